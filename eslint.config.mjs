@@ -1,0 +1,41 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+// A folder of src/ may import only from those before it.
+const LAYERS = ['calls', 'spy', 'stubs', 'report', 'matchers', 'runners', 'private-methods'];
+
+export default defineConfig(
+  { ignores: ['dist', 'coverage'] },
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  { languageOptions: { globals: { ...globals.node, ...globals.jest, vi: 'readonly' } } },
+  {
+    files: ['src/**', 'setup.ts'],
+    extends: [tseslint.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      // Taking methods off their objects, to call them on others, is what this package does.
+      '@typescript-eslint/unbound-method': 'off',
+    },
+  },
+  LAYERS.slice(0, -1).map((layer, index) => ({
+    files: [`src/${layer}/**`],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { patterns: LAYERS.slice(index + 1).map((later) => `../${later}/*`) },
+      ],
+    },
+  })),
+  {
+    ignores: ['src/**', 'setup.ts'],
+    rules: {
+      '@typescript-eslint/no-explicit-any': 'off',
+      '@typescript-eslint/no-require-imports': 'off',
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
+    },
+  },
+);

@@ -1,0 +1,88 @@
+import type { CallResult } from './call';
+import type { Callable } from './reflection';
+import { shared } from './shared';
+
+/** The `mock` property of a `jest.fn` or `vi.fn`. */
+export interface MockState {
+  calls: unknown[][];
+  contexts: unknown[];
+  instances: unknown[];
+  invocationCallOrder: number[];
+  results: CallResult[];
+  settledResults?: { type: string; value: unknown }[];
+}
+
+/** What a `jest.fn` and a `vi.fn` have in common. */
+export interface RunnerMock extends Callable {
+  readonly mock: MockState;
+  getMockName(): string;
+  getMockImplementation(): Callable | undefined;
+  mockImplementation(implementation: Callable): unknown;
+  mockClear(): unknown;
+  mockReset(): unknown;
+}
+
+/** The part of a matcher's `this` that both runners give. */
+export interface MatcherContext {
+  isNot?: boolean;
+  promise?: string;
+  customTesters?: unknown[];
+  equals(a: unknown, b: unknown, testers?: unknown[]): boolean;
+  utils: {
+    iterableEquality: unknown;
+    matcherHint(name: string, received?: string, expected?: string, options?: object): string;
+    diff(expected: unknown, received: unknown, options?: object): string | null | undefined;
+  };
+}
+
+/** The part of `AsyncLocalStorage` that follows senders. */
+export interface AsyncStore<T> {
+  getStore(): T;
+  enterWith(value: T): void;
+  disable(): void;
+}
+
+/** All that the rest of the package knows about Jest or Vitest. */
+export interface Runner {
+  createMock(): RunnerMock;
+  spyOn(object: object, key: string): void;
+  /** What else the runner reads from a function that says it is a mock. */
+  readonly mockMarks: ReadonlyMap<symbol, unknown>;
+  /** Makes `result` the outcome of the mock's newest call. The callback runs once it is final. */
+  attachResult(mock: RunnerMock, state: MockState, result: CallResult): (() => void) | undefined;
+  /** What a plain mock runs now, if anything. */
+  implementationOf(mock: RunnerMock): Callable | undefined;
+  /** The runner's equality and diff, for use outside a matcher. */
+  matcherContext(): MatcherContext;
+  /** Undefined where there is no `AsyncLocalStorage`. */
+  createAsyncStore<T>(): AsyncStore<T> | undefined;
+  /** Starts a timer that fake timers do not affect, and returns its canceller. */
+  startRealTimer(callback: () => void, milliseconds: number): () => void;
+  /** True if a test has begun, though the runner may not have told us yet. */
+  isTestStarting(): boolean;
+  /** Of several tests that run at once, those that the running code may belong to. */
+  narrowToCurrent(tests: object[]): object[];
+  /** Fails the test file for an error that belongs to no test. */
+  failFile(error: Error): void;
+}
+
+const installed = shared<{ runner?: Runner }>('runner', () => ({}));
+
+export function setRunner(runner: Runner): void {
+  installed.runner = runner;
+}
+
+export function getRunner(): Runner {
+  if (installed.runner) return installed.runner;
+  throw new Error(
+    'partial-spy: the set-up file has not run. Add it to the config of your runner:\n' +
+      "  Jest:   setupFiles: ['partial-spy/setup']\n" +
+      "  Vitest: test: { setupFiles: ['partial-spy/vitest'] }",
+  );
+}
+
+export function isRunnerMock(value: unknown): value is RunnerMock {
+  return (
+    typeof value === 'function' && (value as { _isMockFunction?: unknown })._isMockFunction === true
+  );
+}

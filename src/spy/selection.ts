@@ -1,0 +1,72 @@
+import { checkOptions, checkOptionType, describeValue, misuse, suggest } from '../calls/misuse';
+import { printValue } from '../calls/print-value';
+
+/** Options of `spy`. */
+export interface SpyOptions {
+  /** Spy on these methods alone. */
+  only?: readonly (string | symbol | RegExp)[];
+  /** Leave these methods as they are. */
+  except?: readonly (string | symbol | RegExp)[];
+  /** Record deep copies of the arguments, taken at the call. The real method gets the originals. */
+  snapshotArgs?: boolean;
+}
+
+type Pattern = string | symbol | RegExp;
+
+export function checkSpyOptions(options: SpyOptions | undefined): void {
+  if (options === undefined) return;
+  checkOptions('spy()', options, ['only', 'except', 'snapshotArgs']);
+  checkOptionType('snapshotArgs', options.snapshotArgs, 'boolean');
+  for (const name of ['only', 'except'] as const) {
+    const patterns: unknown = options[name];
+    if (patterns === undefined || (Array.isArray(patterns) && patterns.every(isPattern))) continue;
+    throw misuse(
+      `The option ${name} is ${describeValue(patterns)}.`,
+      `Give it an array of names and RegExps, such as { ${name}: ['save', /^load/] }.`,
+    );
+  }
+}
+
+/** Applies `only` and `except`. A name that selects nothing is taken for a mistake. */
+export function select<T extends { key: PropertyKey }>(
+  methods: T[],
+  { only, except }: SpyOptions,
+  describeTarget: () => string,
+): T[] {
+  if (!only && !except) return methods;
+  const keys = methods.map((method) => method.key);
+  const names = (except ?? []).filter((pattern) => typeof pattern !== 'object');
+  const idle = [...(only ?? []), ...names].find(
+    (pattern) => !keys.some((key) => matches(pattern, key)),
+  );
+  if (idle !== undefined) {
+    throw misuse(
+      `${describeTarget()} has no method that matches ${printValue(idle)}.`,
+      `${typeof idle === 'string' ? suggest(idle, keys) : ''}For an accessor, a field or a method made by a getter, use spyOn().`,
+    );
+  }
+  const chosen = methods.filter(
+    ({ key }) =>
+      (only?.some((pattern) => matches(pattern, key)) ?? true) &&
+      !except?.some((pattern) => matches(pattern, key)),
+  );
+  if (chosen.length > 0) return chosen;
+  throw misuse(
+    `only and except leave no method of ${describeTarget()} to spy on.`,
+    'Widen them, or leave them out.',
+  );
+}
+
+function isPattern(value: unknown): value is Pattern {
+  return (
+    ['string', 'symbol'].includes(typeof value) ||
+    Object.prototype.toString.call(value) === '[object RegExp]'
+  );
+}
+
+function matches(pattern: Pattern, key: PropertyKey): boolean {
+  // `search` ignores the `lastIndex` that makes a global RegExp match only every other time.
+  return typeof pattern === 'object'
+    ? typeof key === 'string' && key.search(pattern) >= 0
+    : pattern === key;
+}

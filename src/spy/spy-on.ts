@@ -1,0 +1,195 @@
+import { checkOptions, describeValue, misuse, suggest } from '../calls/misuse';
+import { printValue } from '../calls/print-value';
+import { intrinsics, quietly } from '../calls/quiet';
+import { classNameOf, classOfPrototype, isFunction, isObject } from '../calls/reflection';
+import { getRunner, isRunnerMock } from '../calls/runner';
+import { attach, explainLock } from './attach';
+import { sweepLeftovers } from './leftovers';
+import { memberName, type Access } from './member-spy';
+import { findMember, lineageOf, listMembers, type Member } from './members';
+import { existingPatch, originalDescriptor } from './patch';
+import { attachPrivate, findPrivateMember } from './private-members';
+import { holdsMock } from './spy';
+import { sidesOf } from './subjects';
+import { targetOf } from './targets';
+import type { ClassOf, Handle, KeyOf, MemberOf, MethodKey, MethodOf } from './types';
+import { unwrap } from './wrapper-of';
+
+const { get } = intrinsics;
+
+/** Picks one of several `#private` members of the same name. */
+export interface PrivateMemberOptions {
+  /** The class whose body declares it. By default, the nearest one. */
+  declaredBy: ClassOf<unknown>;
+  access?: 'get' | 'set';
+}
+
+/**
+ * Returns the handle of one method, and spies on it now if nothing did yet. It reaches `private`
+ * and `protected` methods, those made by a getter or a Proxy, and classes held by an object.
+ *
+ * @example
+ * const connect = spyOn(service, 'connect');
+ * service.init();
+ * expect(connect).toHaveBeenInvokedOnce();
+ */
+export function spyOn<T extends object, K extends KeyOf<T>>(
+  target: T,
+  key: K & MethodKey<T, K>,
+): Handle<MethodOf<MemberOf<T, K>>>;
+/**
+ * Returns the handle of the reads of an accessor or a plain field.
+ *
+ * @example
+ * when(spyOn(account, 'balance', 'get')).thenReturn(0);
+ */
+export function spyOn<T extends object, K extends KeyOf<T>>(
+  target: T,
+  key: K,
+  access: 'get',
+): Handle<() => MemberOf<T, K>>;
+/**
+ * Returns the handle of the writes of an accessor or a plain field.
+ *
+ * @example
+ * expect(spyOn(account, 'balance', 'set')).toHaveBeenInvokedOnceWith(10);
+ */
+export function spyOn<T extends object, K extends KeyOf<T>>(
+  target: T,
+  key: K,
+  access: 'set',
+): Handle<(value: MemberOf<T, K>) => void>;
+/**
+ * Returns the handle of an ancestor's `#private` member. It needs the source transform.
+ *
+ * @example
+ * const parentAudit = spyOn(account, '#audit', { declaredBy: Account });
+ */
+export function spyOn(
+  target: object,
+  key: `#${string}`,
+  options: PrivateMemberOptions,
+): Handle<(...args: unknown[]) => unknown>;
+export function spyOn(
+  target: object,
+  key: PropertyKey,
+  how?: 'get' | 'set' | PrivateMemberOptions,
+): unknown {
+  return quietly(() => {
+    getRunner();
+    checkTargetAndKey(target, key);
+    const { access, declaredBy } = readHow(key, how);
+    const real = unwrap(target);
+    sweepLeftovers();
+    const name = typeof key === 'number' ? String(key) : key;
+    if (typeof name === 'string' && name.startsWith('#') && !findMember(real, name)) {
+      const { side, member } = findPrivateMember(sidesOf(real), name, access, declaredBy);
+      const { wrapper } = attachPrivate(side, member);
+      return wrapper.proxy;
+    }
+    return targetOf(real)?.addMember?.(name, access) ?? spyOnProperty(real, name, access);
+  });
+}
+
+function checkTargetAndKey(target: unknown, key: unknown): void {
+  const remedy = "Call it as spyOn(object, 'name').";
+  if (!isObject(target))
+    throw misuse(`spyOn() takes an object or a class, but got ${describeValue(target)}.`, remedy);
+  if (!['string', 'symbol', 'number'].includes(typeof key)) {
+    throw misuse(`spyOn() takes the name of a member, but got ${describeValue(key)}.`, remedy);
+  }
+}
+
+function readHow(key: PropertyKey, how: unknown): { access: Access; declaredBy?: unknown } {
+  const hasOptions = isObject(how) && String(key).startsWith('#');
+  if (hasOptions) checkOptions('spyOn()', how, ['declaredBy', 'access']);
+  const { access, declaredBy } = (
+    hasOptions ? how : { access: how }
+  ) as Partial<PrivateMemberOptions>;
+  if (access === undefined || access === 'get' || access === 'set')
+    return { access: access ?? 'value', declaredBy };
+  throw misuse(
+    `spyOn() got ${describeValue(access)} as the kind of access.`,
+    "Pass 'get' or 'set' for an accessor or a field, and nothing for a method.",
+  );
+}
+
+function spyOnProperty(target: object, key: string | symbol, access: Access): unknown {
+  const existing = existingPatch(target, key)?.[access]?.spy;
+  if (existing) return existing.handle;
+  const member = access === 'value' ? findMethod(target, key) : findAccessor(target, key, access);
+  const current: unknown = member.made ?? member.descriptor[access];
+  if (access === 'value' && !member.made ? holdsMock(member) : isRunnerMock(current))
+    return current;
+  const spy = attach(target, member, access, lineageOf(target));
+  if (spy) return spy.handle;
+  throw explainLock(target, member, access);
+}
+
+function findMethod(target: object, key: string | symbol): Member {
+  const member = findMember(target, key);
+  if (isFunction(member?.descriptor.value)) return member;
+  const name = memberName(member?.owner ?? target, key);
+  const remedy = `To see its reads or writes, call spyOn(object, ${printValue(key)}, 'get') or 'set'.`;
+  if (member?.descriptor.get && classOfPrototype(target)) {
+    throw misuse(
+      `${name} is a getter, so each instance may get another value.`,
+      `For a method that it makes, spy on the instance. ${remedy}`,
+    );
+  }
+  const made = readOnce(target, key, name, remedy);
+  if (isFunction(made)) {
+    const ofProxy = { value: made, writable: true, configurable: true };
+    return member?.descriptor.get
+      ? { ...member, made }
+      : { key, owner: target, descriptor: ofProxy, made };
+  }
+  if (!member) throw missingMember(target, key);
+  throw misuse(`${name} is not a method: its value is ${describeValue(made)}.`, remedy);
+}
+
+/** Reads a member, and takes back what a self-caching getter stores on the object. */
+function readOnce(target: object, key: string | symbol, name: string, remedy: string): unknown {
+  const patched = existingPatch(target, key);
+  const before = originalDescriptor(target, key);
+  try {
+    return get(target, key);
+  } catch (error) {
+    throw Object.assign(misuse(`Reading ${name} threw ${describeValue(error)}.`, remedy), {
+      cause: error,
+    });
+  } finally {
+    if (before?.get && !patched) Reflect.defineProperty(target, key, before);
+    else if (!before && !patched && findMember(Reflect.getPrototypeOf(target), key))
+      Reflect.deleteProperty(target, key);
+  }
+}
+
+function findAccessor(target: object, key: string | symbol, access: 'get' | 'set'): Member {
+  const member = findMember(target, key);
+  if (!member) throw missingMember(target, key);
+  const { descriptor, owner } = member;
+  if ('value' in descriptor ? access === 'get' || descriptor.writable : descriptor[access])
+    return member;
+  throw misuse(
+    `${memberName(owner, key)} ${access === 'get' ? 'has no getter' : 'is read-only: it has no setter'}.`,
+    `Pass '${access === 'get' ? 'set' : 'get'}' instead.`,
+  );
+}
+
+function missingMember(target: object, key: string | symbol): TypeError {
+  const name = classNameOf(target);
+  const [, prototype] = sidesOf(target);
+  let remedy = suggest(
+    key,
+    listMembers(target).map((member) => member.key),
+  );
+  if (prototype && findMember(prototype, key)) {
+    remedy = `It is a member of the instances: pass ${name}.prototype, or one instance.`;
+  } else {
+    remedy += classOfPrototype(target)
+      ? 'A field exists only on instances: spy on one of those.'
+      : 'A field must have been assigned before it is spied on.';
+  }
+  return misuse(`${name} has no member ${printValue(key)}.`, remedy);
+}

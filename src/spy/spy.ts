@@ -1,0 +1,116 @@
+import { describeValue, misuse } from '../calls/misuse';
+import { quietly } from '../calls/quiet';
+import { classNameOf, isClass, isFunction, isObject } from '../calls/reflection';
+import { getRunner, isRunnerMock } from '../calls/runner';
+import { attach, explainLock, isModule } from './attach';
+import { sweepLeftovers } from './leftovers';
+import { memberName, type MemberSpy } from './member-spy';
+import { lineageOf, listMembers, type Lineage, type Member } from './members';
+import { attachPrivate, listPrivateMembers, type PrivateMember } from './private-members';
+import { checkSpyOptions, select, type SpyOptions } from './selection';
+import { sidesOf } from './subjects';
+import { markWhole, refusals, spiesOn, targetOf } from './targets';
+import type { Spied } from './types';
+import { spyOf, unwrap } from './wrapper-of';
+
+/** A method of one side of the target: the object itself, or a class's prototype. */
+interface Method {
+  readonly key: PropertyKey;
+  readonly side: object;
+  readonly lineage: Lineage;
+  readonly member: Member | PrivateMember;
+}
+
+/**
+ * Spies on every method of an object, in place, and returns it. The methods keep working. Given a
+ * class, spies on its static methods and on the methods of all its instances.
+ *
+ * @example
+ * const orders = spy(new RushOrders(db));
+ * await orders.checkout(cart);
+ * expect(orders.validate).toHaveBeenInvokedOnce();
+ */
+export function spy<T extends object>(target: T, options?: SpyOptions): Spied<T> {
+  quietly(() => {
+    getRunner();
+    if (!isObject(target)) {
+      throw misuse(
+        `spy() takes an object or a class, but got ${describeValue(target)}.`,
+        'Pass the object whose methods you want to see.',
+      );
+    }
+    checkSpyOptions(options);
+    sweepLeftovers();
+    spyOnAll(unwrap(target), options ?? {});
+  });
+  return target as Spied<T>;
+}
+
+/** Someone else's mock, or another object's handle. A handle of the target's class is neither. */
+export function holdsMock({ descriptor, owner }: Member): boolean {
+  const value: unknown = descriptor.value;
+  return isRunnerMock(value) && spyOf(value)?.target !== owner;
+}
+
+function spyOnAll(target: object, options: SpyOptions): void {
+  if (targetOf(target)?.isDouble) return;
+  const sides = sidesOf(target);
+  const found = sides.flatMap((side) => methodsOf(side, options));
+  if (found.length === 0) checkMayBeEmpty(target);
+  const methods = select(found, options, () => classNameOf(target));
+
+  const earlier = new Set(sides.flatMap(spiesOn));
+  const spies: MemberSpy[] = [];
+  const locked: [object, Member][] = [];
+  try {
+    for (const { side, member, lineage } of methods) {
+      if ('descriptor' in member && holdsMock(member)) continue;
+      const added =
+        'descriptor' in member
+          ? attach(side, member, 'value', lineage)
+          : attachPrivate(side, member);
+      if (added) spies.push(added);
+      else locked.push([side, member as Member]);
+    }
+    const refused = locked.find(
+      ([, { key }]) => spies.length === 0 || options.only?.includes(key as string),
+    );
+    if (refused) throw explainLock(...refused, 'value');
+  } catch (error) {
+    for (const added of spies.reverse()) if (!earlier.has(added)) added.end();
+    throw error;
+  }
+
+  for (const side of sides) markWhole(side);
+  if (options.snapshotArgs) for (const added of spies) added.snapshotArgs = true;
+  for (const [side, member] of locked) {
+    refusals.set(member.descriptor.value as object, explainLock(side, member, 'value'));
+    (markWhole(side).locked ??= new Set()).add(memberName(member.owner, member.key));
+  }
+}
+
+function methodsOf(side: object, { only }: SpyOptions): Method[] {
+  const lineage = lineageOf(side);
+  // A class is not a method, and code compares classes by identity: it is spied on only by name.
+  const members = listMembers(side).filter(
+    ({ key, descriptor: { value } }) =>
+      isFunction(value) && (!isClass(value) || only?.includes(key as string)),
+  );
+  const hidden = listPrivateMembers(side).filter((member) => member.access === 'value');
+  return [...members, ...hidden].map((member) => ({ key: member.key, side, lineage, member }));
+}
+
+function checkMayBeEmpty(target: object): void {
+  if (isFunction(target) && !isClass(target)) {
+    throw misuse(
+      `spy() got ${describeValue(target)}, which has no methods to spy on.`,
+      "A function cannot be changed in place. Spy on the object that holds it, with spyOn(object, 'name'), or wrap it in jest.fn or vi.fn.",
+    );
+  }
+  if (isModule(target)) {
+    throw misuse(
+      'spy() found no method on this module: its exports are getters or classes, which spy() leaves alone.',
+      "Name each export with spyOn(module, 'name'), or pass an exported class to spy().",
+    );
+  }
+}

@@ -1,0 +1,158 @@
+import { mergeCalls, type CallRecord } from '../calls/call';
+import { describeValue, misuse } from '../calls/misuse';
+import { callsOfPlainMock } from '../calls/plain-mock';
+import { singleLine } from '../calls/print-value';
+import {
+  chainOf,
+  classNameOf,
+  classOfPrototype,
+  isClass,
+  isFunction,
+  isObject,
+  ownValue,
+} from '../calls/reflection';
+import { getRunner, isRunnerMock, type RunnerMock } from '../calls/runner';
+import { isRootPrototype } from './built-ins';
+import { memberName, type MemberSpy } from './member-spy';
+import { listMembers } from './members';
+import { existingPatch } from './patch';
+import { allTargets, formerTargets, refusals, spiesOn, targetOf } from './targets';
+import { spyOf, unwrap } from './wrapper-of';
+
+// Turns what the user passes to a function or a matcher into the spies and calls behind it.
+
+/** A handle, a plain mock, or a spied object, class or double. */
+export interface Subject {
+  readonly name: string;
+  readonly calls: readonly CallRecord[];
+  readonly spies: readonly MemberSpy[];
+  /** Set for a handle. */
+  readonly spy?: MemberSpy;
+  /** Set for an object, class or double. */
+  readonly object?: object;
+}
+
+/** The objects that carry a target's methods: a class has its statics and its prototype. */
+export function sidesOf(target: object): object[] {
+  const prototype = isFunction(target) ? ownValue(target, 'prototype') : undefined;
+  return isObject(prototype) && isClass(target) && !isRootPrototype(prototype)
+    ? [target, prototype]
+    : [target];
+}
+
+export function requireSpy(value: unknown, user: string): MemberSpy {
+  const spy = spyOf(value);
+  if (spy) return spy;
+  if (isRunnerMock(value)) {
+    throw misuse(
+      `${user} needs a handle, but got a plain mock, whose senders and super calls cannot be known.`,
+      "Spy on the real member with spy(object) or spyOn(object, 'name'), or use a mock() double.",
+    );
+  }
+  throw notASpy(value, user, 'a handle (a spied member)');
+}
+
+export function requireHandle(value: unknown, user: string): Subject & { spy: MemberSpy } {
+  const spy = requireSpy(value, user);
+  return { name: spy.name, calls: spy.calls, spies: spy.alone, spy };
+}
+
+export function requireHandleOrMock(value: unknown, user: string): Subject {
+  if (spyOf(value)) return requireHandle(value, user);
+  if (!isRunnerMock(value))
+    throw notASpy(value, user, 'a handle (a spied member) or a mock function');
+  const name = singleLine(value.getMockName());
+  return { name, calls: callsOfPlainMock(value, name), spies: [] };
+}
+
+export function requireObject(value: unknown, user: string): Subject & { object: object } {
+  const subject = isObject(value) ? objectSubject(unwrap(value)) : undefined;
+  if (subject) return subject;
+  if (isRunnerMock(value)) {
+    throw misuse(
+      `${user} needs a spied object, class or mock(), but got one member.`,
+      'Pass the object that it belongs to.',
+    );
+  }
+  throw notASpy(value, user, 'a spied object, class or mock()');
+}
+
+export function requireHandleOrObject(value: unknown, user: string): Subject {
+  if (isRunnerMock(value)) return requireHandle(value, user);
+  const subject = isObject(value) ? objectSubject(value) : undefined;
+  if (subject) return subject;
+  throw notASpy(value, user, 'a handle, or a spied object, class or mock()');
+}
+
+export function allSpies(): MemberSpy[] {
+  return allTargets().flatMap(spiesOn);
+}
+
+/** The members of an object that were mock functions already. */
+export function plainMocksOf(object: object): { name: string; mock: RunnerMock; isOwn: boolean }[] {
+  return listMembers(object).flatMap(({ key, owner, descriptor }) => {
+    const mock: unknown = descriptor.value;
+    // An inherited mock that lies behind one of our spies gets no call that the spy does not see.
+    const isBehindSpy = (): boolean =>
+      chainOf(object).some((link) => existingPatch(link, key)?.value?.spy);
+    return isRunnerMock(mock) && !spyOf(mock) && !isBehindSpy()
+      ? [{ name: memberName(owner, key), mock, isOwn: owner === object }]
+      : [];
+  });
+}
+
+export function objectSubject(object: object): (Subject & { object: object }) | undefined {
+  const sides = sidesOf(object);
+  const spies = sides.flatMap(spiesOn);
+  // Spies on its class see this object among others.
+  const classSpies = targetOf(object)?.isDouble ? [] : prototypesOf(object).flatMap(spiesOn);
+  if (spies.length + classSpies.length === 0 && !targetOf(object)) return undefined;
+  const isPrototype = classOfPrototype(object) !== undefined;
+  const onObject = (calls: readonly CallRecord[]): CallRecord[] =>
+    calls.filter(
+      ({ receiver }) =>
+        receiver === object ||
+        (isPrototype && Object.prototype.isPrototypeOf.call(object, receiver as object)),
+    );
+  const calls = mergeCalls([
+    ...spies.map((spy) => spy.calls),
+    ...classSpies.map((spy) => onObject(spy.calls)),
+    ...sides.flatMap(plainMocksOf).map(({ name, mock, isOwn }) => {
+      const all = callsOfPlainMock(mock, name);
+      return isOwn ? all : onObject(all);
+    }),
+  ]);
+  return { name: singleLine(classNameOf(object)), calls, spies: [...spies, ...classSpies], object };
+}
+
+export function notASpy(value: unknown, user: string, wanted: string): Error {
+  getRunner();
+  const refusal = isObject(value) && refusals.get(value);
+  if (refusal) return new TypeError(refusal.message);
+  return misuse(`${user} needs ${wanted}, but got ${describeValue(value)}.`, likelyRemedy(value));
+}
+
+function prototypesOf(object: object): object[] {
+  try {
+    return chainOf(object).slice(1);
+  } catch {
+    return [];
+  }
+}
+
+function likelyRemedy(value: unknown): string {
+  if (!isObject(value)) {
+    return "Check the spelling, and pass the member itself, not its result: object.method, not object.method(). A field or an accessor needs spyOn(object, name, 'get').";
+  }
+  if (targetOf(value))
+    return 'That is the whole object. Pass one of its members, such as object.method.';
+  if (formerTargets.has(value) && (!isFunction(value) || isClass(value))) {
+    return 'Its spy was already restored: what a test spies on lasts for that test. Call spy() on it again.';
+  }
+  if (!isFunction(value)) return 'It is not spied on. Call spy() on it first.';
+  const twin = allSpies().find((spy) => spy.wrapper.original === unwrap(value));
+  if (twin) {
+    return `${twin.name} is spied on, but this is the real function: a reference taken before spying, or the method of another instance. Read the member from the spied object.`;
+  }
+  return "It is not spied on, or its spy was already restored. Call spy(object) or spyOn(object, 'name') first, and check the options only and except.";
+}

@@ -1,0 +1,125 @@
+/** Any function. */
+export type AnyFunction = (...args: never[]) => unknown;
+
+type AnyConstructor = abstract new (...args: never[]) => unknown;
+
+/** A class, even an abstract one or one with a private constructor. */
+export type ClassOf<T> = NewableFunction & { prototype: T };
+
+/** The arguments and result of each overload, up to four; for a class, of its construction. */
+type SignaturesOf<F> = F extends {
+  (...args: infer A1): infer R1;
+  (...args: infer A2): infer R2;
+  (...args: infer A3): infer R3;
+  (...args: infer A4): infer R4;
+}
+  ? [A1, R1] | [A2, R2] | [A3, R3] | [A4, R4]
+  : F extends abstract new (...args: infer A) => infer R
+    ? [A, R]
+    : [unknown[], F extends { prototype: infer R } ? R : unknown];
+
+export type ArgsOf<F> = Extract<SignaturesOf<F>[0], readonly unknown[]>;
+export type ResultOf<F> = SignaturesOf<F>[1];
+
+/** What the promise that `F` returns resolves with; `never` if it returns none. */
+export type ResolvedOf<F> = Resolved<ResultOf<F>>;
+type Resolved<R> = unknown extends R ? unknown : R extends PromiseLike<infer V> ? V : never;
+
+// A method's parameters are compared both ways, which lets an implementation suit one overload.
+type Implementation<F> = { run(...args: ArgsOf<F>): ResultOf<F> }['run'];
+
+/** The stubbing methods of the runner's mock. */
+interface StubControls<F> {
+  mockImplementation(implementation?: Implementation<F>): this;
+  mockImplementationOnce(implementation: Implementation<F>): this;
+  mockReturnValue(value: ResultOf<F>): this;
+  mockReturnValueOnce(value: ResultOf<F>): this;
+  mockResolvedValue(value: ResolvedOf<F>): this;
+  mockResolvedValueOnce(value: ResolvedOf<F>): this;
+  mockRejectedValue(reason: unknown): this;
+  mockRejectedValueOnce(reason: unknown): this;
+  mockReturnThis(): this;
+}
+
+/** The mock API that Jest and Vitest share. `jest.mocked` and `vi.mocked` give the rest. */
+export interface MockControls<F> extends StubControls<F>, Disposable {
+  readonly mock: {
+    readonly calls: ArgsOf<F>[];
+    readonly lastCall?: ArgsOf<F>;
+    readonly contexts: unknown[];
+    readonly instances: unknown[];
+    readonly invocationCallOrder: number[];
+    readonly results: (
+      | { type: 'return'; value: ResultOf<F> }
+      | { type: 'throw'; value: unknown }
+      | { type: 'incomplete'; value: undefined }
+    )[];
+  };
+  withImplementation(
+    implementation: Implementation<F>,
+    callback: () => Promise<unknown>,
+  ): Promise<unknown>;
+  withImplementation(implementation: Implementation<F>, callback: () => void): void;
+  /** Jest 30.5 and later. */
+  whenCalledWith(...args: MatchableArgs<ArgsOf<F>>): StubControls<F>;
+  getMockImplementation(): Implementation<F> | undefined;
+  getMockName(): string;
+  mockName(name: string): this;
+  mockClear(): this;
+  mockReset(): this;
+  mockRestore(): void;
+}
+
+/** A spied member: the function itself, and the runner's mock API. */
+export type Handle<F> = F & MockControls<F>;
+
+type IsMethod<V> = 0 extends 1 & V ? false : NonNullable<V> extends AnyFunction ? true : false;
+
+type Handles<T> = {
+  [K in keyof T as IsMethod<T[K]> extends true ? K : never]: MockControls<NonNullable<T[K]>>;
+};
+
+/** An object or class whose methods are handles. */
+export type Spied<T> = T &
+  Handles<T> &
+  (T extends NewableFunction & { prototype: infer Instance }
+    ? { prototype: Handles<Instance> }
+    : unknown);
+
+interface AsymmetricMatcher {
+  asymmetricMatch(other: never): boolean;
+}
+
+/** A value, or an asymmetric matcher in its place, at any depth. */
+export type Matchable<T> =
+  | T
+  | AsymmetricMatcher
+  | (T extends AnyFunction
+      ? never
+      : T extends object
+        ? { [K in keyof T]: Matchable<T[K]> }
+        : never);
+
+export type MatchableArgs<Args extends readonly unknown[]> = {
+  [K in keyof Args]: Matchable<Args[K]>;
+};
+
+/** A public key, offered by the editor, or any other name: `private` ones are not in `keyof`. */
+export type KeyOf<T> = keyof T | (string & {}) | symbol;
+
+/** The type of a member. The index signature is what lets it reach a `private` one. */
+export type MemberOf<T, K> = K extends keyof T
+  ? T[K]
+  : K extends string
+    ? (T & { [key: string]: unknown })[K]
+    : unknown;
+
+export type MethodOf<V> = unknown extends V
+  ? (...args: unknown[]) => unknown
+  : Extract<V, AnyFunction | AnyConstructor | NewableFunction>;
+
+/** Rules out a key whose member is known not to be a function. */
+export type MethodKey<T, K> = [MethodOf<MemberOf<T, K>>] extends [never] ? never : unknown;
+
+/** A parent's method has the signature of the override; its constructor may have any. */
+export type SuperOf<F> = F extends AnyFunction ? F : (...args: unknown[]) => unknown;

@@ -1,0 +1,37 @@
+import { singleLine } from '../calls/print-value';
+import { intrinsics, quietly } from '../calls/quiet';
+import type { Callable } from '../calls/reflection';
+import { getRunner, type RunnerMock } from '../calls/runner';
+import { shared } from '../calls/shared';
+import { RuleBook } from './rules';
+
+const { apply } = intrinsics;
+
+interface Stubbing {
+  readonly book: RuleBook;
+  /** What the mock ran before `when`. It stands in for the real method. */
+  readonly real: Callable | undefined;
+}
+
+// By the implementation that we gave the mock, so that a reset or a later stub drops the rules.
+const stubbings = shared('plain-mock-rules', () => new WeakMap<Callable, Stubbing>());
+
+export function stubbingOf(mock: RunnerMock): Stubbing | undefined {
+  const implementation = mock.getMockImplementation();
+  return implementation && stubbings.get(implementation);
+}
+
+export function openStubbing(mock: RunnerMock): Stubbing {
+  const existing = stubbingOf(mock);
+  if (existing) return existing;
+  const book = new RuleBook(singleLine(mock.getMockName()));
+  const real = getRunner().implementationOf(mock);
+  function answerByRules(this: unknown, ...args: unknown[]): unknown {
+    const callReal = (given: unknown[]): unknown => real && apply(real, this, given);
+    const action = quietly(() => book.take(args));
+    return action ? action.run({ callReal }, this, args) : callReal(args);
+  }
+  mock.mockImplementation(answerByRules);
+  stubbings.set(answerByRules, { book, real });
+  return { book, real };
+}

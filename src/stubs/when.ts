@@ -1,0 +1,122 @@
+import { describeValue, misuse } from '../calls/misuse';
+import { quietly } from '../calls/quiet';
+import { isFunction } from '../calls/reflection';
+import { getRunner, isRunnerMock } from '../calls/runner';
+import type { Action } from '../spy/stubs';
+import { notASpy } from '../spy/subjects';
+import type { AnyFunction, ClassOf } from '../spy/types';
+import { spyOf } from '../spy/wrapper-of';
+import { openStubbing } from './plain-mock-rules';
+import { RuleBook, type Rule } from './rules';
+import type { Stubbing } from './types';
+
+interface Stubbed {
+  readonly book: RuleBook;
+  readonly hasReal: boolean;
+}
+
+/**
+ * Stubs a handle or a plain mock. Actions queue, and the last one repeats. A rule with `calledWith`
+ * beats one without; among equals the newest wins; a call that no rule matches runs the real method.
+ *
+ * @example
+ * when(repo.find).thenReturn(first, second);
+ * when(repo.find).calledWith(7).thenThrow(new Error('gone')).thenCallReal();
+ */
+export function when<F extends AnyFunction | ClassOf<unknown>>(handle: F): Stubbing<F>;
+export function when(handle: unknown): unknown {
+  return quietly(() => {
+    const stubbed = open(handle);
+    return chainFor(stubbed, stubbed.book.add(undefined, when));
+  });
+}
+
+function open(handle: unknown): Stubbed {
+  getRunner();
+  const spy = spyOf(handle);
+  if (spy?.isActive()) {
+    const book = spy.openStubs().openRules(() => new RuleBook(spy.name));
+    return { book, hasReal: spy.double?.hasRealMethod(spy.key) ?? true };
+  }
+  if (spy) {
+    throw misuse(
+      `when() got ${spy.name}, whose spy was already restored.`,
+      'Spy on it again, and read the new handle from the object.',
+    );
+  }
+  if (!isRunnerMock(handle))
+    throw notASpy(handle, 'when()', 'a handle (a spied member) or a mock function');
+  const { book, real } = openStubbing(handle);
+  return { book, hasReal: real !== undefined };
+}
+
+function chainFor(stubbed: Stubbed, rule: Rule): object {
+  const { book, hasReal } = stubbed;
+  const queue = (actions: () => Action[]): object => {
+    quietly(() => {
+      // If the action is refused, no rule without one may stay behind.
+      if (rule.actions.length === 0) book.withdraw(rule);
+      book.extend(rule, actions());
+    });
+    return chain;
+  };
+  const each = (values: unknown[], run: (value: unknown) => unknown): object =>
+    queue(() =>
+      (values.length > 0 ? values : [undefined]).map((value) => ({ run: () => run(value) })),
+    );
+  const withoutReal = (user: string): TypeError =>
+    misuse(
+      `${user} cannot run ${book.memberName}: there is no real method behind it.`,
+      'Make the double with mock(Class), give the mock function an implementation, or use thenAnswer or thenReturn.',
+    );
+
+  function calledWith(...args: unknown[]): object {
+    return quietly(() => {
+      // The bare rule that `when` began is only a rule once it gets an action.
+      if (rule.args) book.requireAction(rule);
+      else if (rule.actions.length === 0) book.withdraw(rule);
+      return chainFor(stubbed, book.add(args, calledWith));
+    });
+  }
+
+  const chain = {
+    calledWith,
+    thenReturn: (...values: unknown[]) => each(values, (value) => value),
+    thenResolve: (...values: unknown[]) =>
+      each(values, (value) => quietly(() => Promise.resolve(value))),
+    // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- the user's choice
+    thenReject: (...reasons: unknown[]) =>
+      each(reasons, (reason) => quietly(() => Promise.reject(reason))),
+    thenThrow: (...errors: unknown[]) =>
+      each(errors, (error) => {
+        throw error;
+      }),
+    thenAnswer: (answer: unknown) =>
+      queue(() => [answerWith(answer, hasReal ? undefined : () => withoutReal('proceed()'))]),
+    thenCallReal: () =>
+      queue(() => {
+        if (!hasReal) throw withoutReal('thenCallReal()');
+        return [{ isReal: true, run: (invocation, _receiver, args) => invocation.callReal(args) }];
+      }),
+  };
+  return chain;
+}
+
+function answerWith(answer: unknown, refuse: (() => Error) | undefined): Action {
+  if (!isFunction(answer)) {
+    throw misuse(
+      `thenAnswer() takes a function, but got ${describeValue(answer)}.`,
+      'For a fixed value, use thenReturn().',
+    );
+  }
+  return {
+    run(invocation, receiver, args) {
+      const proceed = (...given: unknown[]): unknown => {
+        if (refuse) throw quietly(refuse);
+        return invocation.callReal(given.length > 0 ? given : args);
+      };
+      // A copy, so that changing it cannot rewrite the record of the call.
+      return answer({ args: quietly(() => args.slice()), receiver, proceed });
+    },
+  };
+}

@@ -1,0 +1,68 @@
+import { mergeCalls, type CallRecord } from '../calls/call';
+import { describeValue, misuse } from '../calls/misuse';
+import { listCalls, treeAround } from '../report/call-lines';
+import { section } from '../report/failure';
+import { historyOf } from '../report/history';
+import { requireHandleOrMock } from '../spy/subjects';
+import { checkArity, type Check } from './matcher';
+
+const USER = 'toHaveBeenCalledInOrder()';
+const REMEDY = 'Write it as expect([first, second]).toHaveBeenCalledInOrder().';
+const MAX_STEPS_SHOWN = 15;
+
+export const toHaveBeenCalledInOrder: Check = (_context, received, args) => {
+  checkArity('toHaveBeenCalledInOrder', args, 0, REMEDY);
+  if (!Array.isArray(received) || received.length < 2) {
+    throw misuse(
+      `${USER} needs an array of two or more handles or mock functions, but got ${describeValue(received)}.`,
+      REMEDY,
+    );
+  }
+  const steps = Array.from(received, (step, index) =>
+    requireHandleOrMock(step, `Item ${index + 1} of ${USER}`),
+  );
+  // Taking the earliest call that fits never rules out a later step.
+  const found: CallRecord[] = [];
+  for (const { calls } of steps) {
+    const call = firstAfter(calls, found.at(-1)?.order ?? 0);
+    if (!call) break;
+    found.push(call);
+  }
+  const missing = steps[found.length];
+  return {
+    pass: !missing,
+    subject: 'calls',
+    explain(not) {
+      const previous = steps[found.length - 1];
+      let happened = 'they did';
+      if (missing)
+        happened = `${missing.name} was ${missing.calls.length > 0 ? `not called after ${previous!.name}` : 'never called'}`;
+      const skipped = Math.max(0, Math.min(found.length, steps.length - 1) + 1 - MAX_STEPS_SHOWN);
+      const lines = steps
+        .map(
+          ({ name }, index) =>
+            `${index + 1}. ${name}${index === found.length ? '  <- missing' : ''}`,
+        )
+        .slice(skipped, skipped + MAX_STEPS_SHOWN);
+      const lists = [...new Set(steps.map((step) => step.calls))];
+      const all = mergeCalls(lists);
+      return [
+        `Expected these calls ${not}to happen in order, but ${happened}.`,
+        section('Order', lines, steps.length - skipped - lines.length),
+        treeAround(found, ...lists),
+        all.length > 20 && listCalls('Calls', all),
+        ...(missing?.calls.length === 0 ? historyOf(missing) : []),
+      ];
+    },
+  };
+};
+
+function firstAfter(calls: readonly CallRecord[], order: number): CallRecord | undefined {
+  let [low, high] = [0, calls.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (calls[middle]!.order > order) high = middle;
+    else low = middle + 1;
+  }
+  return calls[low];
+}

@@ -1,0 +1,43 @@
+import type { CallRecord } from '../calls/call';
+import { describeValue, misuse } from '../calls/misuse';
+import { isFunction, isInstanceOf, isObject, nameOf } from '../calls/reflection';
+import { listCalls } from '../report/call-lines';
+import { nameActors } from '../report/call-tree';
+import { historyOf } from '../report/history';
+import { requireHandleOrMock } from '../spy/subjects';
+import { unwrap } from '../spy/wrapper-of';
+import { checkArity, type Check } from './matcher';
+
+const REMEDY = 'Pass the receiver itself, or its class.';
+
+export const toHaveBeenCalledOn: Check = (_context, received, args) => {
+  checkArity('toHaveBeenCalledOn', args, 1, REMEDY);
+  const subject = requireHandleOrMock(received, 'toHaveBeenCalledOn()');
+  const wanted = unwrap(args[0]);
+  if (!isObject(wanted))
+    throw misuse(
+      `toHaveBeenCalledOn() takes an object or a class, but got ${describeValue(wanted)}.`,
+      REMEDY,
+    );
+  const { name, calls } = subject;
+  const isOnWanted = ({ receiver }: CallRecord): boolean =>
+    unwrap(receiver) === wanted || isInstanceOf(receiver, wanted);
+  const pass = calls.some(isOnWanted);
+  return {
+    pass,
+    subject: name,
+    explain(not) {
+      const shown = pass ? calls.filter(isOnWanted) : calls;
+      const actors = nameActors([wanted, ...shown.map((call) => call.receiver)]);
+      const target = isFunction(wanted)
+        ? `${nameOf(wanted)} or an instance of it`
+        : `${actors.get(wanted)!.label}, which is ${describeValue(wanted)}`;
+      const summary = `Expected ${name} ${not}to be called on ${target}, but it was`;
+      if (calls.length === 0) return [`${summary} never called.`, ...historyOf(subject)];
+      return [
+        `${summary}${pass ? '' : ' called on other receivers only'}.`,
+        listCalls('Calls', shown, (call) => ` [on ${actors.get(call.receiver)!.label}]`),
+      ];
+    },
+  };
+};

@@ -1,0 +1,23 @@
+import { countOf } from '../report/failure';
+import { historyOf } from '../report/history';
+import { requireHandleOrMock } from '../spy/subjects';
+import { checkArity, type Check } from './matcher';
+
+export const toHaveBeenInvokedOnce: Check = (_context, received, args) => {
+  checkArity(
+    'toHaveBeenInvokedOnce',
+    args,
+    0,
+    'To check the arguments too, use toHaveBeenInvokedOnceWith().',
+  );
+  const subject = requireHandleOrMock(received, 'toHaveBeenInvokedOnce()');
+  const { name, calls } = subject;
+  return {
+    pass: calls.length === 1,
+    subject: name,
+    explain: (not) => [
+      `Expected ${name} ${not}to be called exactly once, but it was called ${countOf(calls.length)}.`,
+      ...historyOf(subject),
+    ],
+  };
+};

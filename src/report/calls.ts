@@ -1,0 +1,23 @@
+import type { Call } from '../calls/call';
+import { quietly } from '../calls/quiet';
+import { requireHandleOrObject } from '../spy/subjects';
+import type { AnyFunction, ArgsOf } from '../spy/types';
+
+/**
+ * Returns the calls of a handle, in order of entry.
+ *
+ * @example
+ * const [first] = calls(orders.charge);
+ * expect(first.sender?.name).toBe('Orders#checkout');
+ */
+export function calls<F extends AnyFunction>(handle: F): Call<ArgsOf<F>>[];
+/**
+ * Returns the calls of a spied object, class or mock, in order of entry, super calls included.
+ *
+ * @example
+ * expect(calls(dog).map((call) => call.name)).toEqual(['Dog#speak', 'Animal#speak']);
+ */
+export function calls(target: object): Call[];
+export function calls(target: object): Call[] {
+  return quietly(() => [...requireHandleOrObject(target, 'calls()').calls]);
+}

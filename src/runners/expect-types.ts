@@ -1,0 +1,21 @@
+/* eslint-disable @typescript-eslint/no-empty-object-type, @typescript-eslint/no-namespace -- augmentations */
+import type { PartialSpyMatchers } from '../matchers/types';
+
+// In a declaration file, augmenting a package that is not installed does nothing and is no error.
+
+// @types/jest, and Vitest 3 and 4.
+declare global {
+  namespace jest {
+    interface Matchers<R> extends PartialSpyMatchers<R> {}
+  }
+}
+
+// @jest/globals.
+declare module 'expect' {
+  interface Matchers<R extends void | Promise<void>> extends PartialSpyMatchers<R> {}
+}
+
+// Vitest 5. Its type parameters differ from those of earlier versions, so none are named.
+declare module 'vitest' {
+  interface Assertion extends PartialSpyMatchers<void> {}
+}

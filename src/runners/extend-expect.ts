@@ -1,0 +1,22 @@
+import type { MatcherContext } from '../calls/runner';
+import { lazyMatchers, type Match } from '../matchers/names';
+import { equalityTester, snapshotSerializer } from '../spy/transparency';
+
+/** What Jest's and Vitest's `expect` have in common. */
+export interface Expect {
+  extend(matchers: object): void;
+  addEqualityTesters(testers: unknown[]): void;
+  addSnapshotSerializer(serializer: object): void;
+  anything(): unknown;
+}
+
+export function extendExpect(expect: Expect, loadMatchers: () => Match): void {
+  expect.extend(lazyMatchers(loadMatchers));
+  expect.addEqualityTesters([equalityTester]);
+  expect.addSnapshotSerializer(snapshotSerializer);
+}
+
+/** An asymmetric matcher is the one place outside an assertion that has the runner's equality. */
+export function matcherContextOf(expect: Expect): MatcherContext {
+  return (expect.anything() as { getMatcherContext(): MatcherContext }).getMatcherContext();
+}

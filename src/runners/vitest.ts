@@ -1,0 +1,65 @@
+import { beforeAll, beforeEach, expect, vi } from 'vitest';
+import type { Callable } from '../calls/reflection';
+import { setRunner, type MatcherContext, type Runner } from '../calls/runner';
+import { shared } from '../calls/shared';
+import { match } from '../matchers';
+import { fileFinished, testFinished, testStarted } from '../spy/lifetime';
+import { extendExpect, matcherContextOf } from './extend-expect';
+import { attachResult, implementationOf, mockMarks } from './vitest-mocks';
+
+// This module is the set-up file, and runs once for each test file. Without isolation, files share
+// the globals and `expect`, so what must happen only once is in `worker`.
+
+const worker = shared('vitest', () => {
+  extendExpect(expect, () => match);
+  // Taken before any test can fake them.
+  return { setTimeout: setTimeout.bind(globalThis), clearTimeout: clearTimeout.bind(globalThis) };
+});
+
+const errorsOfFile: Error[] = [];
+let context: MatcherContext | undefined;
+
+const runner: Runner = {
+  createMock: () => vi.fn<Callable>(),
+  spyOn: (object, key) => void vi.spyOn(object as Record<string, () => void>, key),
+  mockMarks,
+  attachResult,
+  implementationOf,
+  matcherContext: () => (context ??= matcherContextOf(expect)),
+  createAsyncStore<T>() {
+    const hooks =
+      typeof process === 'undefined' ? undefined : process.getBuiltinModule?.('node:async_hooks');
+    return hooks && (new hooks.AsyncLocalStorage<T>() as never);
+  },
+  startRealTimer(callback, milliseconds): () => void {
+    const timer = worker.setTimeout(callback, milliseconds);
+    return () => worker.clearTimeout(timer);
+  },
+  // Automatic fixtures and `aroundEach` run ahead of our `beforeEach`.
+  isTestStarting: () =>
+    (globalThis as { __vitest_worker__?: { current?: { type: string } } }).__vitest_worker__
+      ?.current?.type === 'test',
+  narrowToCurrent: (tests) => tests,
+  failFile: (error) => void errorsOfFile.push(error),
+};
+
+// A file that failed to load, or ran no test, has run no hook of ours.
+fileFinished();
+setRunner(runner);
+
+// `onTestFinished` and the function that `beforeAll` returns run after the user's own hooks.
+beforeEach(({ task, onTestFinished }) => {
+  testStarted(task);
+  onTestFinished(() => {
+    const reported = task.result?.errors?.map((error) => error.message) ?? [];
+    const error = testFinished(task).find(
+      ({ message }) => task.result?.state !== 'fail' || !reported.includes(message),
+    );
+    if (error) throw error;
+  });
+});
+
+beforeAll(() => () => {
+  fileFinished();
+  if (errorsOfFile[0]) throw errorsOfFile[0];
+});

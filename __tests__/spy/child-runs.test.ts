@@ -1,0 +1,62 @@
+import { CHILD_TIMEOUT, runFixtures } from '../support/child-run';
+import { isVitest } from '../support/runner';
+
+describe('in several workers', () => {
+  let run;
+  beforeAll(() => {
+    run = runFixtures(['strict', 'failed-test', 'hostile'], {
+      flags: ['--maxWorkers=2', '--no-cache'],
+    });
+  }, CHILD_TIMEOUT);
+
+  test('a failed test is restored', () => {
+    expect(run.failures).toMatchObject({ fails: expect.stringContaining('on purpose'), next: '' });
+  });
+
+  test('a strict mock fails the test whose code caught its error, and names the call', () => {
+    expect(run.status).toBe(1);
+    expect(run.failures.caught).toContain(
+      'A strict mock got an unexpected call: Mailer#send("bob")',
+    );
+    expect(run.failures.caught).toMatch(
+      /when\(Mailer#send\).calledWith\("ann"\) \(.*strict.fixture.js:\d+\)/,
+    );
+    expect(run.failures.concurrent).toContain('Mailer#send("joe")');
+    expect(run.failures.stubbed).toBe('');
+  });
+
+  test('its error is reported once if nothing caught it', () => {
+    expect(run.failures.uncaught.match(/unexpected call/g)).toHaveLength(1);
+  });
+
+  test('outside any test, it fails the file', () => {
+    expect(run.fileFailures).toContain('unexpected call: Mailer#close()');
+  });
+
+  test('a message about hostile arguments reaches the report', () => {
+    expect(run.failures['hostile arguments']).toContain(
+      'Object#run({ big: 1n, self: [Circular] }, [Unreadable])',
+    );
+  });
+});
+
+test(
+  'without the set-up, each function shows the config line to add',
+  () => {
+    const messages = Object.values(runFixtures(['no-setup'], { withSetup: false }).failures);
+    expect(messages).toHaveLength(9);
+    for (const message of messages)
+      expect(message).toMatch(/setupFiles: \['partial-spy\/setup'\][^]*partial-spy\/vitest/);
+  },
+  CHILD_TIMEOUT,
+);
+
+test(
+  'no spy on a Node core prototype outlives its file',
+  () => {
+    const flags = isVitest ? ['--no-isolate', '--no-file-parallelism'] : ['--runInBand'];
+    const { status, failures } = runFixtures(['core-'], { flags });
+    expect({ status, failures }).toEqual({ status: 0, failures: { 'starts clean: true': '' } });
+  },
+  CHILD_TIMEOUT,
+);

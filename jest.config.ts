@@ -1,12 +1,17 @@
 /** @jest-config-loader esbuild-register */
 import type { Config } from 'jest';
 
+// Published packages whose #private methods the specs spy on.
+const nodeModules = ['lru-cache', 'minimatch', 'quick-lru'];
+
 // The specs import 'partial-spy', which is this package's own dist/: they test what is shipped.
 const config: Config = {
   roots: ['<rootDir>/__tests__', '<rootDir>/examples'],
   testMatch: ['**/*.test.ts'],
   setupFiles: ['<rootDir>/dist/setup.js'],
+  transformIgnorePatterns: [`/node_modules/(?!(${nodeModules.join('|')})/)`],
   transform: {
+    '/node_modules/.+\\.js$': ['<rootDir>/dist/transform.js', { transformer: 'babel-jest', nodeModules, options: { presets: [['@babel/preset-env', { targets: { node: 'current' } }]] } }],
     '\\.ts$': [
       '<rootDir>/dist/transform.js',
       { transformer: 'ts-jest', options: { tsconfig: '<rootDir>/__tests__/tsconfig.json' } },

@@ -59,6 +59,13 @@ test('one from a different method is seen, and is no call of the handle', () => 
   expect(superOf(dog.eat)).toHaveBeenInvokedOnceWith('a bone');
 });
 
+test("the handle's own first call leaves earlier super calls on record", () => {
+  const dog = spy(new (animals().Dog)());
+  dog.snack();
+  dog.eat('meat');
+  expect(superOf(dog.eat)).toHaveBeenInvokedOnce();
+});
+
 test('those through mixins and object literals are seen', () => {
   const { Animal } = animals();
   const loud = (Base) =>

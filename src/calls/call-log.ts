@@ -43,7 +43,7 @@ export abstract class CallLog {
 
   get calls(): readonly CallRecord[] {
     if (this.recorder) this.follow(this.recorder.mock);
-    else if (this.kept && this.kept.marker !== clearMarker()) this.clear();
+    else if (this.kept && this.kept.marker !== clearMarker()) this.records = this.kept = undefined;
     return this.records ?? NO_CALLS;
   }
 
@@ -97,7 +97,7 @@ export abstract class CallLog {
 
   private openRecorder(): RunnerMock {
     if (this.recorder) return this.recorder;
-    this.clear();
+ this.records = this.kept = undefined;
     return (this.recorder = getRunner().createMock());
   }
 

@@ -25,6 +25,9 @@ export function rewrite(source: string, filename: string, header = ''): Rewritte
   const edited = new MagicString(source);
   if (source.startsWith('\uFEFF')) edited.remove(0, 1);
   if (header) edited.appendLeft(/^\uFEFF?#!.*\r?\n/.exec(source)?.[0].length ?? 0, `${header}\n`);
+  // A map that came with the file no longer fits it, and a compiler would apply it all the same.
+  const ownMap = /^\/\/[#@] sourceMappingURL=\S*\s*(?![^])/m.exec(source);
+  if (ownMap) edited.remove(ownMap.index, source.length);
   for (const end of found.uses) edited.appendLeft(end, SUFFIX);
   for (const { bodyStart, declarations } of found.classes) {
     // On a line of its own, which maps to nothing, so that coverage leaves it out.

@@ -21,5 +21,7 @@ export function mapToOriginal(compiled: Compiled, rewritten: Rewritten): Compile
 }
 
 export function withInlineMap(code: string, map: string): string {
-  return `${code}\n//# sourceMappingURL=data:application/json;charset=utf-8;base64,${Buffer.from(map).toString('base64')}`;
+  // Joined, or this very file would have a line that tools take for its own source map.
+  const url = `data:application/json;charset=utf-8;base64,${Buffer.from(map).toString('base64')}`;
+  return [code, `//# sourceMappingURL=${url}`].join('\n');
 }

@@ -84,8 +84,8 @@ function chainFor(stubbed: Stubbed, rule: Rule): object {
     thenReturn: (...values: unknown[]) => each(values, (value) => value),
     thenResolve: (...values: unknown[]) =>
       each(values, (value) => quietly(() => Promise.resolve(value))),
-    // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- the user's choice
     thenReject: (...reasons: unknown[]) =>
+      // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- the user's choice
       each(reasons, (reason) => quietly(() => Promise.reject(reason))),
     thenThrow: (...errors: unknown[]) =>
       each(errors, (error) => {

@@ -11,7 +11,14 @@ const config: Config = {
   setupFiles: ['<rootDir>/dist/setup.js'],
   transformIgnorePatterns: [`/node_modules/(?!(${nodeModules.join('|')})/)`],
   transform: {
-    '/node_modules/.+\\.js$': ['<rootDir>/dist/transform.js', { transformer: 'babel-jest', nodeModules, options: { presets: [['@babel/preset-env', { targets: { node: 'current' } }]] } }],
+    '/node_modules/.+\\.js$': [
+      '<rootDir>/dist/transform.js',
+      {
+        transformer: 'babel-jest',
+        nodeModules,
+        options: { presets: [['@babel/preset-env', { targets: { node: 'current' } }]] },
+      },
+    ],
     '\\.ts$': [
       '<rootDir>/dist/transform.js',
       { transformer: 'ts-jest', options: { tsconfig: '<rootDir>/__tests__/tsconfig.json' } },

@@ -102,7 +102,9 @@ test('spyOn gives a handle like any other, for that object alone', () => {
   expect(audit).toHaveBeenCalledTimes(2);
   expect(audit).toHaveBeenCalledOn(account);
   expect(spyOn(account, '#audit')).toBe(audit);
-  expect(messageOf(() => expect(audit).toHaveBeenInvokedOnce())).toMatch(/Account##audit\("deposit 1"\) \(.*private-methods.test.ts:29\)/);
+  expect(messageOf(() => expect(audit).toHaveBeenInvokedOnce())).toMatch(
+    /Account##audit\("deposit 1"\) \(.*private-methods.test.ts:29\)/,
+  );
   restore(audit);
   account.deposit(0);
   expect(audit).toHaveBeenCalledTimes(2);
@@ -141,14 +143,22 @@ test('accessors are spied on and stubbed', () => {
   account.deposit(1);
   expect(write).toHaveBeenInvokedOnceWith(11);
   expect(read()).toBe(11);
-  expect(messageOf(() => expect(write).not.toHaveBeenInvokedOnce())).toMatch(/set Account##balance\(11\) \(.*test.ts:28\)/);
+  expect(messageOf(() => expect(write).not.toHaveBeenInvokedOnce())).toMatch(
+    /set Account##balance\(11\) \(.*test.ts:28\)/,
+  );
 });
 
 test("a parent's and a child's #x stay distinct, and the nearest is meant", () => {
   const savings = new Savings();
-  const [child, parent] = [spyOn(savings, '#audit'), spyOn(savings, '#audit', { declaredBy: Account })];
+  const [child, parent] = [
+    spyOn(savings, '#audit'),
+    spyOn(savings, '#audit', { declaredBy: Account }),
+  ];
   expect(savings.close()).toBe('child');
-  expect([child, parent].map((handle) => calls(handle).map((call) => call.name))).toEqual([['Savings##audit'], []]);
+  expect([child, parent].map((handle) => calls(handle).map((call) => call.name))).toEqual([
+    ['Savings##audit'],
+    [],
+  ]);
 });
 
 test('each use of a mixin has members of its own', () => {

@@ -13,11 +13,15 @@ function inPlainNode(name) {
   return execFileSync(process.execPath, ['-e', script, name], { encoding: 'utf8' }).trim();
 }
 
-test.each(Object.keys(packages))('%s gives the same results untransformed, transformed, and spied on', (name) => {
-  const run = (watch) => JSON.stringify(scenarios[name](packages[name], watch));
-  const expected = inPlainNode(name);
-  let watched;
-  expect(run((object) => object)).toBe(expected);
-  expect(run((object) => (watched = spy(object)))).toBe(expected);
-  expect(calls(watched).filter((call) => /[#.]#/.test(call.name)).length).toBeGreaterThan(5);
-}, 30_000);
+test.each(Object.keys(packages))(
+  '%s gives the same results untransformed, transformed, and spied on',
+  (name) => {
+    const run = (watch) => JSON.stringify(scenarios[name](packages[name], watch));
+    const expected = inPlainNode(name);
+    let watched;
+    expect(run((object) => object)).toBe(expected);
+    expect(run((object) => (watched = spy(object)))).toBe(expected);
+    expect(calls(watched).filter((call) => /[#.]#/.test(call.name)).length).toBeGreaterThan(5);
+  },
+  30_000,
+);

@@ -2,7 +2,9 @@
 module.exports = {
   'lru-cache'({ LRUCache }, watch) {
     const evicted = [];
-    const cache = watch(new LRUCache({ max: 3, dispose: (_value, key, why) => evicted.push([key, why]) }));
+    const cache = watch(
+      new LRUCache({ max: 3, dispose: (_value, key, why) => evicted.push([key, why]) }),
+    );
     for (let step = 0; step < 40; step++) {
       if (step % 7 === 0) cache.delete(step % 5);
       else if (cache.get(step % 4) === undefined) cache.set(step % 5, step);
@@ -13,7 +15,10 @@ module.exports = {
     watch(AST);
     const patterns = ['*.+(js|ts)', '!(a|b)*', 'src/**/?(x)[a-c].js', '@(a|+(b|c))d', '{a,b}*(z)'];
     const files = ['a.js', 'c.ts', 'src/d/xb.js', 'bcd', 'azz'];
-    return patterns.map((pattern) => [String(minimatch.makeRe(pattern)), files.filter(minimatch.filter(pattern))]);
+    return patterns.map((pattern) => [
+      String(minimatch.makeRe(pattern)),
+      files.filter(minimatch.filter(pattern)),
+    ]);
   },
   'quick-lru'({ default: QuickLru }, watch) {
     const cache = watch(new QuickLru({ maxSize: 3 }));

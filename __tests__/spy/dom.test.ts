@@ -13,7 +13,11 @@ test('localStorage is spied on apart from sessionStorage, and gains no item', ()
   expect(localStorage).toHaveLength(0);
   localStorage.setItem('a', '1');
   sessionStorage.setItem('a', '2');
-  expect([localStorage.getItem('token'), localStorage.getItem('a'), sessionStorage.getItem('token')]).toEqual(['stub', '1', null]);
+  expect([
+    localStorage.getItem('token'),
+    localStorage.getItem('a'),
+    sessionStorage.getItem('token'),
+  ]).toEqual(['stub', '1', null]);
   expect(localStorage.setItem).toHaveBeenInvokedOnceWith('a', '1');
   localStorage.clear();
   restore(localStorage);

@@ -26,7 +26,10 @@ class Dog extends Animal {
 function exercise() {
   const dog = spy(new Dog('Rex'), { snapshotArgs: true });
   const double = mock(Dog);
-  when(dog.eat).calledWith(1).thenReturn('stub').thenAnswer((call) => call.proceed(2));
+  when(dog.eat)
+    .calledWith(1)
+    .thenReturn('stub')
+    .thenAnswer((call) => call.proceed(2));
   when(superOf(dog.speak)).thenCallReal();
   when(double.eat).thenResolve(1);
   spyOn(dog, 'name', 'get');
@@ -53,17 +56,20 @@ test.each([
   ['WeakMap.prototype', WeakMap.prototype, 'get', () => new WeakMap().get({})],
   ['Array.prototype', Array.prototype, 'push', () => [].push(1)],
   ['Function.prototype', Function.prototype, 'apply', () => (() => {}).apply(null, [])],
-])('a spy on %s records the calls of the test, and none of ours', (_name, intrinsic, method, use) => {
-  const isAsBefore = rememberShape(intrinsic);
-  const handle = spy(intrinsic)[method];
-  const result = exercise();
-  use();
-  const recorded = calls(intrinsic);
-  restore(intrinsic);
-  expect(result).toBe('Rex! barks');
-  expect(recorded.map((call) => call.name)).toEqual([handle.getMockName()]);
-  expect(isAsBefore()).toBe(true);
-});
+])(
+  'a spy on %s records the calls of the test, and none of ours',
+  (_name, intrinsic, method, use) => {
+    const isAsBefore = rememberShape(intrinsic);
+    const handle = spy(intrinsic)[method];
+    const result = exercise();
+    use();
+    const recorded = calls(intrinsic);
+    restore(intrinsic);
+    expect(result).toBe('Rex! barks');
+    expect(recorded.map((call) => call.name)).toEqual([handle.getMockName()]);
+    expect(isAsBefore()).toBe(true);
+  },
+);
 
 test("stubbing what the runner's mock uses does not loop", () => {
   const push = spyOn(Array.prototype, 'push');

@@ -2,7 +2,15 @@ import 'reflect-metadata';
 import { ConsoleLogger, Controller, Get, NotFoundException } from '@nestjs/common';
 import { PassThrough, Readable, Transform } from 'node:stream';
 import { calls, restore, spy } from 'partial-spy';
-import { BehaviorSubject, Observable, ReplaySubject, Subject, Subscriber, Subscription, map } from 'rxjs';
+import {
+  BehaviorSubject,
+  Observable,
+  ReplaySubject,
+  Subject,
+  Subscriber,
+  Subscription,
+  map,
+} from 'rxjs';
 import { Document, Pair, Scalar, YAMLMap, YAMLSeq, parseDocument } from 'yaml';
 import { rememberShape } from '../support/shape';
 
@@ -44,25 +52,39 @@ const packages = {
       try {
         new Items().list();
       } catch (error) {
-        return [route, Reflect.getMetadata('path', Items), error.getResponse(), error.name, new ConsoleLogger().isLevelEnabled('log')];
+        return [
+          route,
+          Reflect.getMetadata('path', Items),
+          error.getResponse(),
+          error.name,
+          new ConsoleLogger().isLevelEnabled('log'),
+        ];
       }
     },
   },
   'node:stream': {
     classes: [PassThrough, Transform, Readable],
     someCall: { name: 'PassThrough#_transform' },
-    run: () => Readable.from(['a', 'b']).pipe(new PassThrough({ objectMode: true })).toArray(),
+    run: () =>
+      Readable.from(['a', 'b'])
+        .pipe(new PassThrough({ objectMode: true }))
+        .toArray(),
   },
 };
 
-test.each(Object.keys(packages))('%s gives the same results under whole-class spies', async (name) => {
-  const { classes, someCall, run } = packages[name];
-  const expected = await run();
-  const isAsBefore = rememberShape(...classes, ...classes.map((Class) => Class.prototype));
-  classes.forEach((Class) => spy(Class));
-  expect(await run()).toEqual(expected);
-  const recorded = classes.flatMap((Class) => calls(Class)).map(({ name, viaSuper }) => ({ name, viaSuper }));
-  restore();
-  expect(recorded).toContainEqual(expect.objectContaining(someCall));
-  expect(isAsBefore()).toBe(true);
-});
+test.each(Object.keys(packages))(
+  '%s gives the same results under whole-class spies',
+  async (name) => {
+    const { classes, someCall, run } = packages[name];
+    const expected = await run();
+    const isAsBefore = rememberShape(...classes, ...classes.map((Class) => Class.prototype));
+    classes.forEach((Class) => spy(Class));
+    expect(await run()).toEqual(expected);
+    const recorded = classes
+      .flatMap((Class) => calls(Class))
+      .map(({ name, viaSuper }) => ({ name, viaSuper }));
+    restore();
+    expect(recorded).toContainEqual(expect.objectContaining(someCall));
+    expect(isAsBefore()).toBe(true);
+  },
+);

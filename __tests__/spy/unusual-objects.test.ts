@@ -13,7 +13,9 @@ describe('a method that a Proxy makes', () => {
 
   test('is spied on if the Proxy prefers what is defined on it', () => {
     const target = {};
-    const client = new Proxy(target, { get: (object, key) => object[key] ?? onDemand(object, key) });
+    const client = new Proxy(target, {
+      get: (object, key) => object[key] ?? onDemand(object, key),
+    });
     when(spyOn(client, 'findMany')).calledWith(1).thenReturn('stub');
     expect([client.findMany(1), client.findMany(2)]).toEqual(['stub', 'real findMany']);
     restore(client);
@@ -24,7 +26,13 @@ describe('a method that a Proxy makes', () => {
   test('is spied on if the Proxy keeps what is assigned to it', () => {
     const real = () => 'real';
     const methods = new Map([['query', real]]);
-    const client = new Proxy({}, { get: (_target, key) => methods.get(key), set: (_target, key, value) => !!methods.set(key, value) });
+    const client = new Proxy(
+      {},
+      {
+        get: (_target, key) => methods.get(key),
+        set: (_target, key, value) => !!methods.set(key, value),
+      },
+    );
     const query = spyOn(client, 'query');
     expect(client.query()).toBe('real');
     expect(query).toHaveBeenInvokedOnce();
@@ -35,7 +43,9 @@ describe('a method that a Proxy makes', () => {
 
   test('is refused, with nothing left, if the Proxy ignores both', () => {
     const target = {};
-    expect(() => spyOn(new Proxy(target, { get: onDemand }), 'findMany')).toThrow(/findMany cannot be spied on: .*ignores the replacement.\nSpy on the object behind/);
+    expect(() => spyOn(new Proxy(target, { get: onDemand }), 'findMany')).toThrow(
+      /findMany cannot be spied on: .*ignores the replacement.\nSpy on the object behind/,
+    );
     expect(Reflect.ownKeys(target)).toEqual([]);
   });
 });
@@ -50,20 +60,27 @@ describe('a method that a getter makes', () => {
   const click = Object.getOwnPropertyDescriptor(Button.prototype, 'click');
   Object.defineProperty(Button.prototype, 'click', autobind(Button.prototype, 'click', click));
 
-  test.each([false, true])('stays bound under autobind (read before: %p), and leaves nothing', (wasRead) => {
-    const button = new Button();
-    if (wasRead) button.click();
-    const isAsBefore = rememberShape(button);
-    const handle = spyOn(button, 'click');
-    const { click: detached } = button;
-    expect(detached()).toBe('ok');
-    expect(handle).toHaveBeenCalledOn(button);
-    restore(button);
-    expect(isAsBefore()).toBe(true);
-  });
+  test.each([false, true])(
+    'stays bound under autobind (read before: %p), and leaves nothing',
+    (wasRead) => {
+      const button = new Button();
+      if (wasRead) button.click();
+      const isAsBefore = rememberShape(button);
+      const handle = spyOn(button, 'click');
+      const { click: detached } = button;
+      expect(detached()).toBe('ok');
+      expect(handle).toHaveBeenCalledOn(button);
+      restore(button);
+      expect(isAsBefore()).toBe(true);
+    },
+  );
 
   test('is spied on in a compiled barrel', () => {
-    const barrel = Object.defineProperty({ __esModule: true }, 'add', { get: () => Math.max, enumerable: true, configurable: true });
+    const barrel = Object.defineProperty({ __esModule: true }, 'add', {
+      get: () => Math.max,
+      enumerable: true,
+      configurable: true,
+    });
     const isAsBefore = rememberShape(barrel);
     expect(() => spy(barrel)).toThrow(/its exports are getters.*\nName each export with spyOn/);
     when(spyOn(barrel, 'add')).thenReturn(0);
@@ -74,8 +91,13 @@ describe('a method that a getter makes', () => {
 
   test('is refused in a locked barrel, which follows a spy on the module behind it', () => {
     const source = { add: (a, b) => a + b };
-    const barrel = Object.defineProperty({ __esModule: true }, 'add', { get: () => source.add, enumerable: true });
-    expect(() => spyOn(barrel, 'add')).toThrow(/add cannot be spied on: .*non-configurable getter.\nSpy on the CommonJS module that declares it/);
+    const barrel = Object.defineProperty({ __esModule: true }, 'add', {
+      get: () => source.add,
+      enumerable: true,
+    });
+    expect(() => spyOn(barrel, 'add')).toThrow(
+      /add cannot be spied on: .*non-configurable getter.\nSpy on the CommonJS module that declares it/,
+    );
     const add = spyOn(source, 'add');
     barrel.add(1, 2);
     expect(spyOn(barrel, 'add')).toBe(add);
@@ -83,7 +105,12 @@ describe('a method that a getter makes', () => {
   });
 
   test('that throws is skipped by spy and explained by spyOn', () => {
-    const object = spy({ run() {}, get broken() { throw new Error('boom'); } });
+    const object = spy({
+      run() {},
+      get broken() {
+        throw new Error('boom');
+      },
+    });
     expect(() => spyOn(object, 'broken')).toThrow(/Reading Object#broken threw Error\("boom"\)/);
     const read = spyOn(object, 'broken', 'get');
     expect(() => object.broken).toThrow('boom');
@@ -112,36 +139,52 @@ describe('locked members', () => {
     const config = spy(Object.freeze(new Config()));
     config.get();
     expect(config.get).toHaveBeenInvokedOnce();
-    expectMisuse(config.onLoad, 'toHaveBeenInvokedOnce', [], /Config#onLoad cannot be spied on: it is an own member of a frozen object/);
+    expectMisuse(
+      config.onLoad,
+      'toHaveBeenInvokedOnce',
+      [],
+      /Config#onLoad cannot be spied on: it is an own member of a frozen object/,
+    );
     expect(() => when(config.onLoad)).toThrow(/frozen object/);
   });
 
   test('spy refuses an object of which all are', () => {
-    expect(() => spy(Object.freeze({ run() {} }))).toThrow(/Object#run cannot be spied on.*\nSpy on the object before it is locked/);
+    expect(() => spy(Object.freeze({ run() {} }))).toThrow(
+      /Object#run cannot be spied on.*\nSpy on the object before it is locked/,
+    );
     expect(() => spy(Object.freeze(new Set()))).toThrow(/its prototype is built in/);
     class Sealed {
       run() {}
     }
     Object.freeze(Sealed.prototype);
-    expect(() => spy(Object.freeze(new Sealed()))).toThrow(/Sealed#run .* its prototype is frozen too/);
+    expect(() => spy(Object.freeze(new Sealed()))).toThrow(
+      /Sealed#run .* its prototype is frozen too/,
+    );
   });
 });
 
-test.each(['__proto__', 'constructor', 'then', 'mock', 'hasOwnProperty', '0', Symbol('key')])('a method under the key %p is spied on', (key) => {
-  for (const prototype of [null, Object.prototype]) {
-    const object = Object.create(prototype, { [key]: { value: () => 'real', writable: true, configurable: true } });
-    const isAsBefore = rememberShape(object);
-    expect(spy(object)[key]()).toBe('real');
-    expect(object[key]).toHaveBeenInvokedOnce();
-    expect(calls(object)).toHaveLength(1);
-    restore(object);
-    expect(isAsBefore()).toBe(true);
-  }
-});
+test.each(['__proto__', 'constructor', 'then', 'mock', 'hasOwnProperty', '0', Symbol('key')])(
+  'a method under the key %p is spied on',
+  (key) => {
+    for (const prototype of [null, Object.prototype]) {
+      const object = Object.create(prototype, {
+        [key]: { value: () => 'real', writable: true, configurable: true },
+      });
+      const isAsBefore = rememberShape(object);
+      expect(spy(object)[key]()).toBe('real');
+      expect(object[key]).toHaveBeenInvokedOnce();
+      expect(calls(object)).toHaveLength(1);
+      restore(object);
+      expect(isAsBefore()).toBe(true);
+    }
+  },
+);
 
 describe('objects of the host', () => {
   test('from another realm', () => {
-    const object = runInNewContext('new (class Bag extends Set { add(item) { return super.add(item * 2); } })()');
+    const object = runInNewContext(
+      'new (class Bag extends Set { add(item) { return super.add(item * 2); } })()',
+    );
     const isAsBefore = rememberShape(object);
     expect([...spy(object).add(1)]).toEqual([2]);
     expect(superOf(object.add)).toHaveBeenInvokedOnceWith(2);
@@ -171,7 +214,11 @@ describe('a spied function', () => {
     const save = Object.assign(function save(_a, _b) {}, { cancel, pending: 0 });
     const form = spy({ save });
     form.save.pending++;
-    expect([form.save.name, form.save.length, String(form.save)]).toEqual(['save', 2, String(save)]);
+    expect([form.save.name, form.save.length, String(form.save)]).toEqual([
+      'save',
+      2,
+      String(save),
+    ]);
     expect(form.save.cancel).toBe(cancel);
     expect(Object.keys(form.save)).toEqual(['cancel', 'pending']);
     expect(save.pending).toBe(1);
@@ -183,7 +230,8 @@ describe('a spied function', () => {
     }
     Reflect.defineMetadata('path', '/items', Base.prototype.list);
     const controller = spy(new (class extends Base {})());
-    for (const method of [controller.list, Base.prototype.list]) expect(Reflect.getOwnMetadata('path', method)).toBe('/items');
+    for (const method of [controller.list, Base.prototype.list])
+      expect(Reflect.getOwnMetadata('path', method)).toBe('/items');
   });
 
   test('keeps util.promisify.custom, whose calls go through the spy', async () => {
@@ -207,7 +255,11 @@ describe('results are untouched', () => {
   test('a lazy thenable or promise is not started', async () => {
     const then = runner.fn();
     through({ then });
-    through(new (class extends Promise { then = then; })(() => {}));
+    through(
+      new (class extends Promise {
+        then = then;
+      })(() => {}),
+    );
     await null;
     expect(then).not.toHaveBeenCalled();
   });

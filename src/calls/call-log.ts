@@ -97,7 +97,7 @@ export abstract class CallLog {
 
   private openRecorder(): RunnerMock {
     if (this.recorder) return this.recorder;
- this.records = this.kept = undefined;
+    this.records = this.kept = undefined;
     return (this.recorder = getRunner().createMock());
   }
 

@@ -1,6 +1,6 @@
 import { intrinsics } from './quiet';
 
-const { apply, functionToString, getOwnPropertyDescriptor, getPrototypeOf, ownKeys } = intrinsics;
+const { apply, functionToString, getOwnPropertyDescriptor, getPrototypeOf, hasOwn, ownKeys } = intrinsics;
 
 /** A function of unknown signature, as we call it. */
 export type Callable = (this: unknown, ...args: unknown[]) => unknown;
@@ -49,8 +49,8 @@ export function hasFixedThis(fn: Callable): boolean {
 
 /** True for `class` syntax, and for a function whose prototype carries members or a parent. */
 export function isClass(value: unknown): boolean {
-  if (!isFunction(value)) return false;
-  const prototype = ownValue(value, 'prototype');
+  if (!isFunction(value) || !hasOwn(value, 'prototype')) return false;
+ const prototype = ownValue(value, 'prototype');
   if (!isObject(prototype)) return false;
   if (/^class\b/.test(sourceOf(value))) return true;
   const keys = ownKeys(prototype);
@@ -74,7 +74,8 @@ export function classesOf(object: object): Callable[] {
 /** `Dog` for the class, its prototype and its instances; `Math` or `console` for those. */
 export function classNameOf(object: object): string {
   if (isFunction(object)) return nameOf(object);
-  const nearest = classesOf(object)[0];
+  let nearest: Callable | undefined;
+  for (let link: object | null = object; link && !nearest; link = getPrototypeOf(link)) nearest = classOfPrototype(link);
   const name = nearest ? nameOf(nearest) : 'Object';
   const tag = name === 'Object' && ownValue(object, Symbol.toStringTag);
   return typeof tag === 'string' ? tag : name;

@@ -29,13 +29,13 @@ export function currentSender(): CallRecord | undefined {
 }
 
 /** Makes `call` the sender of what runs, and of what is scheduled, until `leaveCall`. */
-export function enterCall(call: CallRecord, isEarlyCall: boolean): void {
+export function enterCall(call: CallRecord, isFirstOfMember: boolean): void {
   if (!tracking.isOn) {
     tracking.store ??= getRunner().createAsyncStore();
     tracking.isOn = true;
   }
-  if (isEarlyCall || call.sender?.result.type !== 'incomplete') {
-    bindFakeTimers(bindToSender, isEarlyCall);
+  if (isFirstOfMember || call.sender?.result.type !== 'incomplete') {
+    bindFakeTimers(bindToSender, isFirstOfMember);
   }
   if (usesLegacyFakeTimers()) tracking.underLegacyTimers.add(call);
   if (!tracking.store) tracking.stretches.set(call, currentStretch());

@@ -19,7 +19,7 @@ export const toBePartialSpyOf: Check = (_context, received, args) => {
     );
   const value = unwrap(received);
   const isSpied =
-    isObject(value) && sidesOf(value).some((side) => targetOf(side) && !targetOf(side)!.isDouble);
+    isObject(value) && sidesOf(value).some((side) => targetOf(side) && !targetOf(side)!.double);
   const isOfKind = value === wanted || isInstanceOf(value, wanted);
   return {
     pass: isSpied && isOfKind,

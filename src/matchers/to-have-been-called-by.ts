@@ -108,7 +108,7 @@ function findDoubt(
         mergeCalls([sender.calls, everyCall().filter(isBelowSender)]),
       )
     : lostSender(calls, sender.calls);
-  if (lost || !sender.object || targetOf(sender.object)?.isDouble) return lost;
+  if (lost || !sender.object || targetOf(sender.object)?.double) return lost;
   return sidesOf(sender.object)
     .map((side) => unspiedCaller(side, sender.spies, isBelowSender ? '' : key))
     .find(Boolean);

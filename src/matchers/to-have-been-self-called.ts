@@ -49,7 +49,7 @@ function findDoubt(spy: MemberSpy, calls: readonly CallRecord[]): string | undef
   for (const [receiver, own] of receivers) {
     const lost = lostSender(own, candidates.get(receiver) ?? []);
     if (lost) return lost;
-    if (!isObject(receiver) || targetOf(receiver)?.isDouble) continue;
+    if (!isObject(receiver) || targetOf(receiver)?.double) continue;
     const kind =
       receiver === spy.target || targetOf(receiver) ? receiver : Reflect.getPrototypeOf(receiver);
     if (examined.has(kind)) continue;

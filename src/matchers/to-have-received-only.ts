@@ -72,14 +72,15 @@ function checkSeesEverything({ object, spies, name }: Subject & { object: object
   const targets = sidesOf(object)
     .flatMap(chainOf)
     .flatMap((link) => targetOf(link) ?? []);
-  const [locked] = targets.flatMap((target) => [...(target.locked ?? [])]);
+  const leases = targets.flatMap((target) => target.leases);
+  const locked = leases.find((lease) => lease.locked)?.locked;
   if (locked !== undefined) {
     throw misuse(
       `${cause}: ${locked} is locked, and could not be spied on.`,
       'Leave it out with the option except, to ignore its calls.',
     );
   }
-  if (targets.some((target) => target.whole ?? target.isDouble)) return;
+  if (targetOf(object)?.double || leases.some((lease) => lease.isWhole)) return;
   const spied = new Set(spies.map((spy) => spy.wrapper.original));
   const unseen = sidesOf(object)
     .flatMap(listMembers)

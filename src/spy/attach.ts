@@ -7,7 +7,7 @@ import { findMember, type Lineage, type Member } from './members';
 import { patchFor } from './patch';
 import type { Site } from './site';
 import { unwatchSupers, watchSupers } from './supers';
-import { register, unregister } from './targets';
+import { register } from './targets';
 
 /** The spy on a member, put there now if there was none. Undefined if the member is locked. */
 export function attach(
@@ -25,8 +25,7 @@ export function attach(
     return undefined;
   }
   if (access !== 'value') spy.wrapper.defaultThis = target;
-  spy.undo = detach;
-  register(spy);
+  register(spy, detach);
   if (!member.made) watchSupers(spy, lineage);
   return spy;
 }
@@ -50,7 +49,6 @@ export function isModule(target: object): boolean {
 function detach(spy: MemberSpy): void {
   vacate(spy.wrapper.route as Site);
   unwatchSupers(spy);
-  unregister(spy);
 }
 
 function vacate(site: Site): void {

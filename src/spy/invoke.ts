@@ -130,7 +130,7 @@ function addToLogs({ spies, continues }: Plan, call: CallRecord, isConstruction:
   let settle: Settle;
   for (const spy of spies) settle = both(settle, spy.add(call, isConstruction));
   if (continues) call.logs = [...call.logs, ...spies];
-  else enterCall(call, spies[0]!.knownCount <= CALLS_WITH_SITE);
+  else enterCall(call, spies[0]!.knownCount === 1);
   return settle;
 }
 

@@ -1,10 +1,9 @@
 import { intrinsics } from '../calls/quiet';
 import { isFunction, type Callable } from '../calls/reflection';
 import { shared } from '../calls/shared';
-import { callUnrecorded } from './invoke';
 import { unwrap } from './wrapper-of';
 
-const { getPrototypeOf } = intrinsics;
+const { apply, construct, getPrototypeOf } = intrinsics;
 
 /**
  * An object put between a child and its parent in the prototype chain. What `super` looks up passes
@@ -51,7 +50,9 @@ function createLink(child: object, parent: object): Link {
 
 function standInFor(parent: Callable, constructor: () => Callable): object {
   function partialSpyLink(this: unknown, ...args: unknown[]): unknown {
-    return callUnrecorded(constructor(), this, args, new.target);
+    // No helper between this and the constructor: a call site keeps only a few frames.
+    const newTarget = new.target as Callable | undefined;
+    return newTarget ? construct(constructor(), args, newTarget) : apply(constructor(), this, args);
   }
   partialSpyLink.prototype = parent.prototype as unknown;
   Reflect.deleteProperty(partialSpyLink, 'name');

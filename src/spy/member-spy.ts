@@ -54,7 +54,7 @@ export class MemberSpy extends CallLog {
   /** The runner's call order when the spy was restored. */
   restoredAt: number | undefined;
   /** Takes the spy off its object. */
-  undo: ((spy: MemberSpy) => void) | undefined;
+  onEnd: (() => void) | undefined;
   private cachedName: string | undefined;
   private cachedAlone: readonly MemberSpy[] | undefined;
   private ignoresThis: boolean | undefined;
@@ -118,6 +118,8 @@ export class MemberSpy extends CallLog {
     if (this.superSpies) for (const spy of this.superSpies) spy.end();
     this.stubs?.release();
     this.takeHistory();
-    this.undo?.(this);
+    this.onEnd?.();
+    // A handle that is still held must not keep its siblings alive.
+    this.onEnd = undefined;
   }
 }

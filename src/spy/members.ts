@@ -4,7 +4,7 @@ import { isRootPrototype } from './built-ins';
 import { parentOf } from './link';
 import { originalDescriptor } from './patch';
 
-const { ownKeys, Map } = intrinsics;
+const { hasOwn, ownKeys } = intrinsics;
 
 /** A property as it is without our patches. */
 export interface Member {
@@ -45,17 +45,24 @@ export function findMember(start: object | null, key: PropertyKey): Member | und
 
 /** Own and inherited members, but not those that every object or function has. Runs no getter. */
 export function listMembers(target: object): Member[] {
-  const members = new Map<PropertyKey, Member>();
+  const members: Member[] = [];
+  const nearer: object[] = [];
   for (let owner: object | null = target; owner; owner = parentOf(owner)) {
     if (owner !== target && isRootPrototype(owner)) break;
     for (const key of ownKeys(owner)) {
-      const descriptor = members.has(key) ? undefined : originalDescriptor(owner, key);
-      if (descriptor) members.set(key, { key, owner, descriptor });
+      const descriptor = isDeclaredByAny(nearer, key) ? undefined : originalDescriptor(owner, key);
+      if (descriptor && !isLinkToClass(key, descriptor)) members.push({ key, owner, descriptor });
     }
+    nearer.push(owner);
   }
-  return [...members.values()].filter((member) => !isLinkToClass(member));
+  return members;
 }
 
-function isLinkToClass({ key, descriptor }: Member): boolean {
+function isDeclaredByAny(holders: readonly object[], key: PropertyKey): boolean {
+  for (const holder of holders) if (hasOwn(holder, key) && originalDescriptor(holder, key)) return true;
+  return false;
+}
+
+function isLinkToClass(key: PropertyKey, descriptor: PropertyDescriptor): boolean {
   return key === 'constructor' && isFunction(descriptor.value) && 'prototype' in descriptor.value;
 }

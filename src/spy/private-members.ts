@@ -12,7 +12,7 @@ import { shared } from '../calls/shared';
 import { MemberSpy, type Access } from './member-spy';
 import { REGISTRY_GLOBAL, type Declaration, type PrivateRegistry } from './private-registry';
 import type { Route } from './route';
-import { register, unregister } from './targets';
+import { register } from './targets';
 import { Wrapper } from './wrapper';
 import { unwrap } from './wrapper-of';
 
@@ -110,13 +110,11 @@ export function attachPrivate(
   const original = declaration[3](target) ?? { [key](): void {} }[key]!;
   new Wrapper(original, entry.route, spy).defaultThis = target;
   entry.spies.set(target, spy);
-  spy.undo = (ended): void => {
+  register(spy, () => {
     entry.spies.delete(target);
     if (entry.spies.size === 0) watched.delete(declaration);
     if (watched.size === 0) registry()!.route = undefined;
-    unregister(ended);
-  };
-  register(spy);
+    });
   return spy;
 }
 

@@ -72,9 +72,8 @@ export class ReplacedProperty {
 
   /** A Proxy or a host object may accept a property and then ignore it, so we look. */
   protected install(descriptor: PropertyDescriptor): boolean {
-    const hasTaken = (): boolean =>
-      descriptor.value ? get(this.holder, this.key) === descriptor.value : this.isIntact();
-    if (this.define(descriptor) && hasTaken()) return true;
+    
+    if (this.define(descriptor) && this.hasTaken(descriptor)) return true;
     if (this.installed) this.putBack();
     if (!this.made || !descriptor.value) return false;
     try {
@@ -83,7 +82,7 @@ export class ReplacedProperty {
       return false;
     }
     this.installed = descriptor;
-    if (hasTaken()) return true;
+    if (this.hasTaken(descriptor)) return true;
     this.putBack();
     return false;
   }
@@ -120,6 +119,10 @@ export class ReplacedProperty {
     }
     if (isOwn) this.written = { value };
   }
+
+  private hasTaken({ value }: PropertyDescriptor): boolean {
+ return value ? get(this.holder, this.key) === value : this.isIntact();
+ }
 
   private putBack(): boolean {
     const { holder, key, before, installed, written } = this;

@@ -44,6 +44,6 @@ function wasSpiedOn(object: object): boolean {
 function restoreObject(object: object): void {
   const target = targetOf(object);
   if (!target) return;
-  for (const spy of [...target.spies].reverse()) spy.restore();
-  target.whole?.restore();
+  for (const lease of target.leases.toReversed()) lease.restore();
+  target.double?.restore();
 }

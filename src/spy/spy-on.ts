@@ -87,7 +87,7 @@ export function spyOn(
       const { wrapper } = attachPrivate(side, member);
       return wrapper.proxy;
     }
-    return targetOf(real)?.addMember?.(name, access) ?? spyOnProperty(real, name, access);
+    return targetOf(real)?.double?.addMember(name, access) ?? spyOnProperty(real, name, access);
   });
 }
 

@@ -9,7 +9,7 @@ import { lineageOf, listMembers, type Lineage, type Member } from './members';
 import { attachPrivate, listPrivateMembers, type PrivateMember } from './private-members';
 import { checkSpyOptions, select, type SpyOptions } from './selection';
 import { sidesOf } from './subjects';
-import { markWhole, refusals, spiesOn, targetOf } from './targets';
+import { leaseOn, refusals, spiesOn, targetOf } from './targets';
 import type { Spied } from './types';
 import { spyOf, unwrap } from './wrapper-of';
 
@@ -53,13 +53,14 @@ export function holdsMock({ descriptor, owner }: Member): boolean {
 }
 
 function spyOnAll(target: object, options: SpyOptions): void {
-  if (targetOf(target)?.isDouble) return;
+  if (targetOf(target)?.double) return;
   const sides = sidesOf(target);
-  const found = sides.flatMap((side) => methodsOf(side, options));
+  const found: Method[] = [];
+  for (const side of sides) addMethodsOf(side, options, found);
   if (found.length === 0) checkMayBeEmpty(target);
   const methods = select(found, options, () => classNameOf(target));
 
-  const earlier = new Set(sides.flatMap(spiesOn));
+  const earlier = sides.filter(targetOf).flatMap(spiesOn);
   const spies: MemberSpy[] = [];
   const locked: [object, Member][] = [];
   try {
@@ -77,27 +78,30 @@ function spyOnAll(target: object, options: SpyOptions): void {
     );
     if (refused) throw explainLock(...refused, 'value');
   } catch (error) {
-    for (const added of spies.reverse()) if (!earlier.has(added)) added.end();
+    for (const added of spies.reverse()) if (!earlier.includes(added)) added.end();
     throw error;
   }
 
-  for (const side of sides) markWhole(side);
+  for (const side of sides) leaseOn(side).isWhole = true;
   if (options.snapshotArgs) for (const added of spies) added.snapshotArgs = true;
   for (const [side, member] of locked) {
     refusals.set(member.descriptor.value as object, explainLock(side, member, 'value'));
-    (markWhole(side).locked ??= new Set()).add(memberName(member.owner, member.key));
+    leaseOn(side).locked ??= memberName(member.owner, member.key);
   }
 }
 
-function methodsOf(side: object, { only }: SpyOptions): Method[] {
+function addMethodsOf(side: object, { only }: SpyOptions, methods: Method[]): void {
   const lineage = lineageOf(side);
-  // A class is not a method, and code compares classes by identity: it is spied on only by name.
-  const members = listMembers(side).filter(
-    ({ key, descriptor: { value } }) =>
-      isFunction(value) && (!isClass(value) || only?.includes(key as string)),
-  );
-  const hidden = listPrivateMembers(side).filter((member) => member.access === 'value');
-  return [...members, ...hidden].map((member) => ({ key: member.key, side, lineage, member }));
+  for (const member of listMembers(side)) {
+    const { key } = member;
+    const value: unknown = member.descriptor.value;
+    // A class is not a method, and code compares classes by identity: it is spied on only by name.
+    const isMethod = isFunction(value) && (!isClass(value) || only?.includes(key as string));
+    if (isMethod) methods.push({ key, side, lineage, member });
+  }
+  for (const member of listPrivateMembers(side)) {
+    if (member.access === 'value') methods.push({ key: member.key, side, lineage, member });
+  }
 }
 
 function checkMayBeEmpty(target: object): void {

@@ -105,7 +105,7 @@ export function objectSubject(object: object): (Subject & { object: object }) | 
   const sides = sidesOf(object);
   const spies = sides.flatMap(spiesOn);
   // Spies on its class see this object among others.
-  const classSpies = targetOf(object)?.isDouble ? [] : prototypesOf(object).flatMap(spiesOn);
+  const classSpies = targetOf(object)?.double ? [] : prototypesOf(object).flatMap(spiesOn);
   if (spies.length + classSpies.length === 0 && !targetOf(object)) return undefined;
   const isPrototype = classOfPrototype(object) !== undefined;
   const onObject = (calls: readonly CallRecord[]): CallRecord[] =>

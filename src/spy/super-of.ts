@@ -17,7 +17,7 @@ import { findMember, lineageOf } from './members';
 import { directRoute } from './route';
 import { requireSpy } from './subjects';
 import { blindSpotAt, superSpyAt, type ParentLevel } from './supers';
-import { register, targetOf, unregister } from './targets';
+import { register, spiesOn } from './targets';
 import type { AnyFunction, ClassOf, Handle, SuperOf } from './types';
 import { Wrapper } from './wrapper';
 import { unwrap } from './wrapper-of';
@@ -128,8 +128,7 @@ function superConstructorOf(child: Callable, ancestor: unknown): MemberSpy {
       'For one further up, pass the class that makes that call.',
     );
   }
-  const existing = [...(targetOf(child)?.spies ?? [])].find(
-    (spy) => spy.label !== undefined && spy.owner === parent,
+  const existing = spiesOn(child).find((spy) => spy.isLive && spy.label !== undefined
   );
   if (existing) return existing;
   if (!/^class\b|callSuper|call_super|getPrototypeOf/.test(sourceOf(child))) {
@@ -150,11 +149,9 @@ function superConstructorOf(child: Callable, ancestor: unknown): MemberSpy {
   spy.label = `new ${nameOf(parent)}`;
   const real = above === link.object ? (Reflect.getPrototypeOf(above) as Callable) : above;
   link.constructWith = new Wrapper(parent, directRoute(real, true), spy).proxy;
-  spy.undo = (): void => {
+  register(spy, () => {
     link.constructWith = undefined;
     link.release();
-    unregister(spy);
-  };
-  register(spy);
+    });
   return spy;
 }

@@ -1,24 +1,49 @@
 import { stopTracking } from '../calls/senders';
 import { shared } from '../calls/shared';
-import { afterEachScope, disown, own, ownedItems, type Owned } from './lifetime';
+import { afterEachScope, disown, isInTest, own, ownedItems, type Owned } from './lifetime';
 import type { Access, MemberSpy } from './member-spy';
 import { followRestoreAllMocks } from './restore-signal';
 
+/** The spies that one scope, the tests or the file, has put on one object. */
+class Lease implements Owned {
+  /** Restored ones too, whose history can still be read through the object. */
+  readonly spies: MemberSpy[] = [];
+  liveCount = 0;
+  /** Whether `spy()`, not just `spyOn()`, is in force. */
+  isWhole = false;
+  /** The name of a method that `spy()` had to leave out. */
+  locked: string | undefined;
+
+  constructor(
+    readonly target: object,
+    readonly isOfTest: boolean,
+  ) {}
+
+  restore(): void {
+    this.end();
+  }
+
+  end(): void {
+    // Newest first, which is the order in which the engine can drop properties cheaply.
+    for (let index = this.spies.length - 1; index >= 0; index--) this.spies[index]!.end();
+    close(this);
+  }
+}
+
 /** What is known about one object, class or prototype while it is spied on. */
 export interface Target {
-  readonly spies: Set<MemberSpy>;
-  /** Present while `spy()`, not just `spyOn()`, is in force. */
-  whole?: Owned | undefined;
-  isDouble?: boolean;
-  /** For a double: the handle of a member, made now if need be. */
-  addMember?: (key: string | symbol, access: Access) => unknown;
-  /** Names of the methods that `spy()` had to leave out. */
-  locked?: Set<string>;
+  readonly leases: Lease[];
+  /** Set for what `mock()` made, which has no lease. */
+  readonly double?: Owned & {
+    readonly spies: readonly MemberSpy[];
+    /** The handle of a member, made now if need be. */
+    readonly addMember: (key: string | symbol, access: Access) => unknown;
+  };
 }
 
 interface Registry {
   live: WeakMap<object, Target>;
-  /** Spies restored in this test, whose history can still be read through their object. */
+  /** The spies of leases that were closed in this test. */
   restored: WeakMap<object, MemberSpy[]>;
   /** For the messages: objects that were spied on once, and why a function could not be. */
   formerTargets: WeakSet<object>;
@@ -40,13 +65,23 @@ export function targetOf(object: object): Target | undefined {
   return registry.live.get(object);
 }
 
-export function openTarget(object: object): Target {
+export function registerDouble(double: NonNullable<Target['double']>): void {
+  registry.live.set(double.target, { leases: [], double });
+}
+
+/** The lease of the running test, or else of the file. */
+export function leaseOn(object: object): Lease {
   let target = targetOf(object);
   if (!target) {
-    registry.live.set(object, (target = { spies: new Set() }));
+    registry.live.set(object, (target = { leases: [] }));
     registry.restored.delete(object);
   }
-  return target;
+  const isOfTest = isInTest();
+  for (const lease of target.leases) if (lease.isOfTest === isOfTest) return lease;
+  const lease = new Lease(object, isOfTest);
+  target.leases.push(lease);
+  adopt(lease);
+  return lease;
 }
 
 /** Ties an item to the running test, or else to the file. */
@@ -59,42 +94,22 @@ export function release(item: Owned): void {
   if (disown(item)) stopTracking();
 }
 
-export function register(spy: MemberSpy): void {
-  openTarget(spy.target).spies.add(spy);
-  adopt(spy);
-}
-
-export function unregister(spy: MemberSpy): void {
-  const target = targetOf(spy.target)!;
-  const restored = registry.restored.get(spy.target);
-  if (restored) restored.push(spy);
-  else registry.restored.set(spy.target, [spy]);
-  target.spies.delete(spy);
-  release(spy);
-  if (target.spies.size > 0) return;
-  target.whole?.end();
-  close(spy.target);
-}
-
-/** Notes that the whole object is spied on, even if it has no method at all. */
-export function markWhole(object: object): Target {
-  const target = openTarget(object);
-  if (target.whole) return target;
-  const end = (): void => {
-    if (target.whole !== mark) return;
-    target.whole = undefined;
-    release(mark);
-    if (target.spies.size === 0) close(object);
+/** Lists a new spy. When it ends, `undo` takes it off its object. */
+export function register(spy: MemberSpy, undo: (spy: MemberSpy) => void): void {
+  const lease = leaseOn(spy.target);
+  lease.spies.push(spy);
+  lease.liveCount++;
+  spy.onEnd = (): void => {
+    undo(spy);
+    if (--lease.liveCount === 0) close(lease);
   };
-  const mark: Owned = { target: object, end, restore: end };
-  adopt((target.whole = mark));
-  return target;
 }
 
 /** The spies on an object, restored ones of this test too, each followed by its super spies. */
 export function spiesOn(object: object): MemberSpy[] {
-  const spies = [...(registry.restored.get(object) ?? []), ...(targetOf(object)?.spies ?? [])];
-  return spies.flatMap((spy) => [spy, ...(spy.superSpies ?? [])]);
+  const target = targetOf(object);
+  const lists = [registry.restored.get(object), target?.double?.spies, ...(target?.leases ?? []).map((lease) => lease.spies)];
+  return lists.flatMap((spies) => spies ?? []).flatMap((spy) => [spy, ...(spy.superSpies ?? [])]);
 }
 
 /** Every object, class, prototype and double that is spied on now. */
@@ -102,7 +117,14 @@ export function allTargets(): object[] {
   return [...new Set(ownedItems().map((item) => item.target))];
 }
 
-function close(object: object): void {
+function close(lease: Lease): void {
+  const { target: object } = lease;
+  const target = targetOf(object);
+  if (!target?.leases.includes(lease)) return;
+  target.leases.splice(target.leases.indexOf(lease), 1);
+  registry.restored.set(object, registry.restored.get(object)?.concat(lease.spies) ?? lease.spies);
+  release(lease);
+  if (target.leases.length > 0 || target.double) return;
   registry.live.delete(object);
   formerTargets.add(object);
 }

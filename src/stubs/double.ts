@@ -5,7 +5,7 @@ import type { Callable } from '../calls/reflection';
 import { currentTests, failLater, type Owned } from '../spy/lifetime';
 import { memberName, MemberSpy, type Access, type DoubleBehaviour } from '../spy/member-spy';
 import { directRoute } from '../spy/route';
-import { adopt, openTarget, release } from '../spy/targets';
+import { adopt, registerDouble, release } from '../spy/targets';
 import { doubles } from '../spy/transparency';
 import { Wrapper } from '../spy/wrapper';
 import type { RuleBook } from './rules';
@@ -15,7 +15,7 @@ import type { RuleBook } from './rules';
  * and leaves it a double. When its test ends it lets go of the runner's mocks, until it is used again.
  */
 export class Double implements Owned, DoubleBehaviour {
-  private readonly spies: Set<MemberSpy>;
+  readonly spies: MemberSpy[] = [];
   private readonly withoutReal = new Set<PropertyKey>();
   private isAwake = false;
   /** The tests that ran when it was made. */
@@ -25,9 +25,9 @@ export class Double implements Owned, DoubleBehaviour {
     readonly target: object,
     private readonly isStrict: boolean,
     private readonly name: string | undefined,
-    addMember: (key: string | symbol, access: Access) => unknown,
+    readonly addMember: (key: string | symbol, access: Access) => unknown,
   ) {
-    this.spies = Object.assign(openTarget(target), { isDouble: true, addMember }).spies;
+    registerDouble(this);
     doubles.add(target);
     this.wake();
   }
@@ -43,7 +43,7 @@ export class Double implements Owned, DoubleBehaviour {
       real ?? Object.defineProperty<Callable>(() => {}, 'name', { value: String(key) });
     const wrapper = new Wrapper(original, directRoute(original), spy);
     if (access !== 'value') wrapper.defaultThis = this.target;
-    this.spies.add(spy);
+    this.spies.push(spy);
     return wrapper.proxy;
   }
 

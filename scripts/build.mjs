@@ -2,33 +2,26 @@
 import { execFileSync } from 'node:child_process';
 import { rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { basename } from 'node:path';
 import { build } from 'esbuild';
 
-/** Keeps an import out of the bundle, to be loaded from another one when it is needed. */
-const loadedLater = (imports) => ({
+/** What the source loads late, by `require` or `import()`, is a bundle of its own. */
+const loadedLater = {
   name: 'loaded-later',
   setup(bundler) {
-    bundler.onResolve({ filter: /^\./ }, ({ path, kind }) =>
-      kind !== 'import-statement' && imports[path]
-        ? { path: imports[path], external: true }
-        : undefined,
-    );
+    bundler.onResolve({ filter: /^\./ }, ({ path, kind }) => {
+      if (kind === 'import-statement' || kind === 'entry-point') return undefined;
+      const isEsm = kind === 'dynamic-import' && bundler.initialOptions.format === 'esm';
+      return { path: `./${basename(path)}.${isEsm ? 'mjs' : 'js'}`, external: true };
+    });
   },
-});
-
-const plugins = [
-  loadedLater({
-    './src/matchers': './matchers.js',
-    './rewrite': './rewrite.js',
-    './source-maps': './source-maps.js',
-  }),
-];
+};
 
 const bundle = (format, entryPoints) =>
   build({
     entryPoints,
     format,
-    plugins,
+    plugins: [loadedLater],
     outdir: 'dist',
     outExtension: { '.js': format === 'esm' ? '.mjs' : '.js' },
     bundle: true,
@@ -39,14 +32,17 @@ const bundle = (format, entryPoints) =>
   });
 
 rmSync('dist', { recursive: true, force: true });
-const both = { index: 'src/index.ts', vite: 'src/private-methods/vite.ts' };
+const both = {
+  index: 'src/index.ts',
+  matchers: 'src/matchers/index.ts',
+  vite: 'src/private-methods/vite.ts',
+  rewrite: 'src/private-methods/rewrite.ts',
+};
 await bundle('esm', { ...both, vitest: 'src/runners/vitest.ts' });
 await bundle('cjs', {
   ...both,
   setup: 'setup.ts',
-  matchers: 'src/matchers/index.ts',
   transform: 'src/private-methods/jest.ts',
-  rewrite: 'src/private-methods/rewrite.ts',
   'source-maps': 'src/private-methods/source-maps.ts',
 });
 

@@ -1,64 +1,35 @@
 import type { CallRecord } from './call';
+import { clearCount, nextOrder } from './call-order';
 import { intrinsics } from './quiet';
 import { getRunner, type MockState, type RunnerMock } from './runner';
-import { shared } from './shared';
 
 const { apply } = intrinsics;
 
 const NO_CALLS: readonly CallRecord[] = [];
 
-const clearSignal = shared<{ mock?: RunnerMock }>('clear-signal', () => ({}));
-
-const latest = shared('latest-call', () => ({ order: 0 }));
-
-/** The place in the runner's call order of the newest call of any spy. */
-export function latestOrder(): number {
-  return latest.order;
-}
-
-/** An object that is replaced whenever the runner clears all mocks. */
-function clearMarker(): object {
-  const mock = (clearSignal.mock ??= getRunner().createMock());
-  // Vitest 5 clears only the mocks that were called.
-  if (mock.mock.calls.length === 0) mock();
-  return mock.mock.calls;
-}
-
 /**
- * The calls of one member, kept in step with the runner's mock that built-in matchers read.
+ * The calls of one member, and the runner's mock through which built-in matchers read them.
  *
- * That mock has no implementation: it is told of each call, and the real method runs beside it,
- * not inside it. So a reset cannot turn results into `undefined`, one call can be on several logs
- * while a single stub answers it, and recursion needs little stack.
+ * That mock is made when `mock` is first read, and is told of the calls so far and of each later
+ * one. The real method runs beside it, not inside it. So a reset cannot turn results into
+ * `undefined`, one call can be on several logs while a single stub answers it, and recursion needs
+ * little stack.
  */
 export abstract class CallLog {
   abstract readonly name: string;
+  isLive = true;
   /** Told of each call as it starts. */
   listeners: Set<() => void> | undefined;
-  private recorder: RunnerMock | undefined;
   private records: CallRecord[] | undefined;
-  /** The runner clears a mock by replacing this array, which is how we notice. */
-  private recorderCalls: unknown[] | undefined;
-  private kept: { state: MockState; marker: object } | undefined;
+  /** The runner's `clearCount` that the records belong to. */
+  private clears: number | undefined;
+  private mirror: RunnerMock | undefined;
+  /** Stands in for the mirror's state once the spy has ended. */
+  private finalState: MockState | undefined;
 
   get calls(): readonly CallRecord[] {
-    if (this.recorder) this.follow(this.recorder.mock);
-    else if (this.kept && this.kept.marker !== clearMarker()) this.records = this.kept = undefined;
+    this.followClear();
     return this.records ?? NO_CALLS;
-  }
-
-  /** The runner's `mock` property. */
-  mockState(isLive: boolean): MockState {
-    if (this.calls.length > 0 && this.kept) return this.kept.state;
-    if (isLive) return this.openRecorder().mock;
-    return {
-      calls: [],
-      contexts: [],
-      instances: [],
-      invocationCallOrder: [],
-      results: [],
-      settledResults: [],
-    };
   }
 
   /** How many calls there were when last looked at; cheaper than `calls.length`. */
@@ -66,56 +37,62 @@ export abstract class CallLog {
     return this.records?.length ?? 0;
   }
 
-  /** Records the start of a call. The callback, if any, must run when the call has ended. */
-  add(call: CallRecord, isConstruction: boolean): (() => void) | undefined {
-    const recorder = this.openRecorder();
-    const state = recorder.mock;
-    const index = state.calls.length;
-    this.follow(state);
-    apply(recorder, call.receiver, call.args);
-    state.calls[index] = call.args;
-    latest.order = call.order ||= state.invocationCallOrder[index]!;
+  /** The `mock` property of the runner's mock. */
+  mockState(): MockState {
+    const { calls } = this;
+    if (this.finalState) return this.finalState;
+    if (!this.mirror) {
+      this.mirror = getRunner().createMock();
+      for (const call of calls) tell(this.mirror, call);
+    }
+    const state = this.mirror.mock;
+    if (!this.isLive) this.releaseMirror();
+    return this.finalState ?? state;
+  }
+
+  add(call: CallRecord): void {
+    this.followClear();
+    call.order ||= nextOrder();
     (this.records ??= []).push(call);
-    const settle = getRunner().attachResult(recorder, state, call.result);
+    if (this.mirror) tell(this.mirror, call);
     if (this.listeners) for (const listener of this.listeners) listener();
-    return isConstruction ? withInstance(state, index, call, settle) : settle;
+  }
+
+  /** A construction has its receiver only when it is over. */
+  noteInstance(call: CallRecord): void {
+    const index = this.mirror ? this.calls.lastIndexOf(call) : -1;
+    if (index < 0) return;
+    const { contexts, instances } = this.mirror!.mock;
+    contexts[index] = instances[index] = call.receiver;
   }
 
   clear(): void {
-    this.recorder?.mockClear();
-    this.records = this.kept = undefined;
+    this.mirror?.mockClear();
+    this.records = this.finalState = undefined;
   }
 
   /** Takes the history out of the runner's mock, which Vitest holds on to for good. */
-  protected takeHistory(): void {
-    if (!this.recorder) return;
-    if (this.calls.length > 0)
-      this.kept = { state: { ...this.recorder.mock }, marker: clearMarker() };
-    this.recorder.mockClear();
-    this.recorder = this.recorderCalls = undefined;
+  protected releaseMirror(): void {
+    if (!this.mirror) return;
+    this.followClear();
+    this.finalState = { ...this.mirror.mock };
+    this.mirror.mockClear();
+    this.mirror = undefined;
   }
 
-  private openRecorder(): RunnerMock {
-    if (this.recorder) return this.recorder;
-    this.records = this.kept = undefined;
-    return (this.recorder = getRunner().createMock());
-  }
-
-  private follow({ calls }: MockState): void {
-    if (calls === this.recorderCalls && calls.length > 0) return;
-    this.recorderCalls = calls;
-    this.records = undefined;
+  private followClear(): void {
+    const clears = clearCount();
+    if (clears === this.clears) return;
+    this.clears = clears;
+    this.records = this.finalState = undefined;
   }
 }
 
-function withInstance(
-  { contexts, instances }: MockState,
-  index: number,
-  call: CallRecord,
-  settle: (() => void) | undefined,
-): () => void {
-  return () => {
-    contexts[index] = instances[index] = call.receiver;
-    settle?.();
-  };
+function tell(mirror: RunnerMock, call: CallRecord): void {
+  apply(mirror, call.receiver, call.args);
+  const state = mirror.mock;
+  const index = state.calls.length - 1;
+  state.calls[index] = call.args;
+  state.invocationCallOrder[index] = call.order;
+  getRunner().attachResult(mirror, index, call.result);
 }

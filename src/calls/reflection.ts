@@ -1,6 +1,7 @@
 import { intrinsics } from './quiet';
 
-const { apply, functionToString, getOwnPropertyDescriptor, getPrototypeOf, hasOwn, ownKeys } = intrinsics;
+const { apply, functionToString, getOwnPropertyDescriptor, getPrototypeOf, hasOwn, ownKeys } =
+  intrinsics;
 
 /** A function of unknown signature, as we call it. */
 export type Callable = (this: unknown, ...args: unknown[]) => unknown;
@@ -50,7 +51,7 @@ export function hasFixedThis(fn: Callable): boolean {
 /** True for `class` syntax, and for a function whose prototype carries members or a parent. */
 export function isClass(value: unknown): boolean {
   if (!isFunction(value) || !hasOwn(value, 'prototype')) return false;
- const prototype = ownValue(value, 'prototype');
+  const prototype = ownValue(value, 'prototype');
   if (!isObject(prototype)) return false;
   if (/^class\b/.test(sourceOf(value))) return true;
   const keys = ownKeys(prototype);
@@ -75,7 +76,8 @@ export function classesOf(object: object): Callable[] {
 export function classNameOf(object: object): string {
   if (isFunction(object)) return nameOf(object);
   let nearest: Callable | undefined;
-  for (let link: object | null = object; link && !nearest; link = getPrototypeOf(link)) nearest = classOfPrototype(link);
+  for (let link: object | null = object; link && !nearest; link = getPrototypeOf(link))
+    nearest = classOfPrototype(link);
   const name = nearest ? nameOf(nearest) : 'Object';
   const tag = name === 'Object' && ownValue(object, Symbol.toStringTag);
   return typeof tag === 'string' ? tag : name;

@@ -48,8 +48,10 @@ export interface Runner {
   spyOn(object: object, key: string): void;
   /** What else the runner reads from a function that says it is a mock. */
   readonly mockMarks: ReadonlyMap<symbol, unknown>;
-  /** Makes `result` the outcome of the mock's newest call. The callback runs once it is final. */
-  attachResult(mock: RunnerMock, state: MockState, result: CallResult): (() => void) | undefined;
+  /** Makes `result`, which may not be final yet, the outcome of that call of the mock. */
+  attachResult(mock: RunnerMock, index: number, result: CallResult): void;
+  /** Told of each result when it is final. */
+  watchResult?(result: CallResult): void;
   /** What a plain mock runs now, if anything. */
   implementationOf(mock: RunnerMock): Callable | undefined;
   /** The runner's equality and diff, for use outside a matcher. */

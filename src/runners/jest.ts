@@ -74,9 +74,7 @@ function createRunner(jest: JestGlobals['jest'], readyExpect: () => JestGlobals[
       readyExpect();
       jest.spyOn(object, key);
     },
-    attachResult(_mock, { results }, result): undefined {
-      results[results.length - 1] = result;
-    },
+    attachResult: ({ mock }, index, result) => void (mock.results[index] = result),
     implementationOf: (mock) => mock.getMockImplementation(),
     matcherContext(): MatcherContext {
       const expect = readyExpect();

@@ -1,13 +1,11 @@
 import type { CallResult } from '../calls/call';
-import type { Callable } from '../calls/reflection';
-import type { MockState, RunnerMock } from '../calls/runner';
+import { isInstanceOf, type Callable } from '../calls/reflection';
+import type { RunnerMock } from '../calls/runner';
 
 // Where Vitest's mocks differ from Jest's, and from one version to the next.
 
-/** Vitest 3 derives `mock.results` and `mock.settledResults` from this state. */
+/** What lies behind a mock of Vitest 3. */
 interface TinyspyState {
-  results: unknown[];
-  resolves: unknown[];
   getOriginal(): Callable | undefined;
 }
 
@@ -22,49 +20,65 @@ function tinyspyStateOf(mock: RunnerMock): TinyspyState | undefined {
   return (mock as unknown as Record<symbol, TinyspyState | undefined>)[TINYSPY_STATE];
 }
 
-export function attachResult(mock: RunnerMock, state: MockState, result: CallResult): () => void {
-  const tinyspy = tinyspyStateOf(mock);
-  if (tinyspy) {
-    const { results, resolves } = tinyspy;
-    const index = results.length - 1;
-    return () => {
-      results[index] = [result.type === 'throw' ? 'error' : 'ok', result.value];
-      observe(
-        result.value,
-        (isFulfilled, value) => (resolves[index] = [isFulfilled ? 'ok' : 'error', value]),
-      );
-    };
-  }
-  const index = state.results.length - 1;
-  const settled = state.settledResults![index]!;
-  state.results[index] = result;
-  settled.type = 'incomplete';
-  const settle = (isFulfilled: boolean, value: unknown): void => {
-    settled.type = isFulfilled ? 'fulfilled' : 'rejected';
-    settled.value = value;
-  };
-  return () => {
-    if (result.type === 'throw' || !observe(result.value, settle))
-      settle(result.type === 'return', result.value);
-  };
+/** An entry of `mock.settledResults`. */
+interface Outcome {
+  type: 'incomplete' | 'fulfilled' | 'rejected';
+  value: unknown;
 }
 
-/** Follows a promise for `toHaveResolved`, and returns whether the value is one. */
-function observe(value: unknown, settle: (isFulfilled: boolean, value: unknown) => void): boolean {
-  try {
-    if (!(value instanceof Promise)) return false;
-  } catch {
-    // A revoked Proxy.
-    return false;
+const outcomes = new WeakMap<CallResult, Outcome>();
+const resultsByArguments = new WeakMap<unknown[], CallResult>();
+
+export function attachResult(mock: RunnerMock, index: number, result: CallResult): void {
+  const state = mock.mock;
+  if (!tinyspyStateOf(mock)) {
+    state.results[index] = result;
+    state.settledResults![index] = outcomeOf(result);
+    return;
+  }
+  // Vitest 3 derives these two lists anew on each read, so we do the same.
+  resultsByArguments.set(state.calls[index]!, result);
+  const results = (): CallResult[] => state.calls.map((args) => resultsByArguments.get(args)!);
+  Object.defineProperties(state, {
+    results: { get: results },
+    settledResults: { get: () => results().map(outcomeOf) },
+  });
+}
+
+/** Follows a promise from the start, for `toHaveResolved`. */
+export function watchResult(result: CallResult): void {
+  const promise = promiseOf(result);
+  if (!promise) {
+    if (outcomes.has(result)) outcomeOf(result);
+    return;
   }
   // A subclass with its own `then` may be lazy, and must not be started.
-  if (value.then === nativeThen || value.constructor === Promise) {
-    value.then(
-      (fulfilled: unknown) => settle(true, fulfilled),
-      (rejected: unknown) => settle(false, rejected),
-    );
+  if (promise.then !== nativeThen && promise.constructor !== Promise) return;
+  const outcome = outcomeOf(result);
+  const settle =
+    (type: Outcome['type']) =>
+    (value: unknown): void => {
+      outcome.type = type;
+      outcome.value = value;
+    };
+  promise.then(settle('fulfilled'), settle('rejected'));
+}
+
+/** The one entry for a result, brought up to date unless a promise decides it. */
+function outcomeOf(result: CallResult): Outcome {
+  const outcome = outcomes.get(result) ?? { type: 'incomplete', value: undefined };
+  outcomes.set(result, outcome);
+  if (result.type !== 'incomplete' && !promiseOf(result)) {
+    outcome.type = result.type === 'throw' ? 'rejected' : 'fulfilled';
+    outcome.value = result.value;
   }
-  return true;
+  return outcome;
+}
+
+function promiseOf({ type, value }: CallResult): Promise<unknown> | undefined {
+  return type === 'return' && isInstanceOf(value, Promise)
+    ? (value as Promise<unknown>)
+    : undefined;
 }
 
 export function implementationOf(mock: RunnerMock): Callable | undefined {

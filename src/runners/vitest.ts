@@ -2,16 +2,20 @@ import { beforeAll, beforeEach, expect, vi } from 'vitest';
 import type { Callable } from '../calls/reflection';
 import { setRunner, type MatcherContext, type Runner } from '../calls/runner';
 import { shared } from '../calls/shared';
-import { match } from '../matchers';
+import type * as Matchers from '../matchers';
 import { fileFinished, testFinished, testStarted } from '../spy/lifetime';
 import { extendExpect, matcherContextOf } from './extend-expect';
-import { attachResult, implementationOf, mockMarks } from './vitest-mocks';
+import { attachResult, implementationOf, mockMarks, watchResult } from './vitest-mocks';
 
 // This module is the set-up file, and runs once for each test file. Without isolation, files share
 // the globals and `expect`, so what must happen only once is in `worker`.
 
+// The matchers' code waits until one of them is used. A browser has no `require` to load it then.
+let matchers = typeof __filename === 'string' ? undefined : await import('../matchers');
+
 const worker = shared('vitest', () => {
-  extendExpect(expect, () => match);
+  // eslint-disable-next-line @typescript-eslint/no-require-imports
+  extendExpect(expect, () => (matchers ??= require('../matchers') as typeof Matchers).match);
   // Taken before any test can fake them.
   return { setTimeout: setTimeout.bind(globalThis), clearTimeout: clearTimeout.bind(globalThis) };
 });
@@ -24,6 +28,7 @@ const runner: Runner = {
   spyOn: (object, key) => void vi.spyOn(object as Record<string, () => void>, key),
   mockMarks,
   attachResult,
+  watchResult,
   implementationOf,
   matcherContext: () => (context ??= matcherContextOf(expect)),
   createAsyncStore<T>() {

@@ -3,6 +3,7 @@ import { captureCallSite } from '../calls/call-site';
 import { copyArguments } from '../calls/copy-arguments';
 import { activity, intrinsics, quietly } from '../calls/quiet';
 import { isClass, isObject, type Callable } from '../calls/reflection';
+import { getRunner } from '../calls/runner';
 import { currentSender, enterCall, leaveCall } from '../calls/senders';
 import { isBuiltIn } from './built-ins';
 import type { MemberSpy } from './member-spy';
@@ -16,8 +17,6 @@ const { apply, construct, create } = intrinsics;
 
 /** Capturing a stack costs more than all the rest of a call, so only the first ones get one. */
 const CALLS_WITH_SITE = 20;
-
-type Settle = (() => void) | undefined;
 
 /**
  * Runs one call of a wrapper. The real function is called from here, not from a helper or a
@@ -47,7 +46,7 @@ export function invoke(
   let self = given;
   let plan: Plan | undefined;
   let call: CallRecord | undefined;
-  let settle: Settle;
+
   activity.quiet = true;
   try {
     if (typeof given === 'function') self = realClassOf(given);
@@ -55,7 +54,7 @@ export function invoke(
     if (plan) {
       if (replacement) plan.real = replacement;
       call = plan.continues ?? createRecord(plan, self, args, entry);
-      settle = addToLogs(plan, call, newTarget !== undefined);
+      begin(plan, call);
     }
   } finally {
     activity.quiet = false;
@@ -79,8 +78,7 @@ export function invoke(
   } finally {
     activity.quiet = true;
     try {
-      if (!plan.continues) leaveCall(call.sender);
-      settle?.();
+      finish(plan, call, newTarget !== undefined);
     } finally {
       activity.quiet = false;
     }
@@ -126,20 +124,17 @@ function createRecord(
   );
 }
 
-function addToLogs({ spies, continues }: Plan, call: CallRecord, isConstruction: boolean): Settle {
-  let settle: Settle;
-  for (const spy of spies) settle = both(settle, spy.add(call, isConstruction));
+function begin({ spies, continues }: Plan, call: CallRecord): void {
+  for (const spy of spies) spy.add(call);
   if (continues) call.logs = [...call.logs, ...spies];
   else enterCall(call, spies[0]!.knownCount === 1);
-  return settle;
 }
 
-function both(first: Settle, second: Settle): Settle {
-  if (!first || !second) return first ?? second;
-  return () => {
-    first();
-    second();
-  };
+function finish({ spies, continues }: Plan, call: CallRecord, isConstruction: boolean): void {
+  if (continues) return;
+  leaveCall(call.sender);
+  if (isConstruction) for (const spy of spies) spy.noteInstance(call);
+  getRunner().watchResult?.(call.result);
 }
 
 function isStubbed(spies: readonly MemberSpy[]): boolean {

@@ -1,4 +1,5 @@
-import { CallLog, latestOrder } from '../calls/call-log';
+import { CallLog } from '../calls/call-log';
+import { latestOrder } from '../calls/call-order';
 import { singleLine } from '../calls/print-value';
 import {
   classNameOf,
@@ -38,7 +39,6 @@ export function memberName(
 /** The state behind one handle: one member of one target, with its calls and stubs. */
 export class MemberSpy extends CallLog {
   wrapper!: Wrapper;
-  isLive = true;
   snapshotArgs = false;
   stubs: Stubs | undefined;
   double: DoubleBehaviour | undefined;
@@ -117,7 +117,7 @@ export class MemberSpy extends CallLog {
     this.restoredAt = latestOrder();
     if (this.superSpies) for (const spy of this.superSpies) spy.end();
     this.stubs?.release();
-    this.takeHistory();
+    this.releaseMirror();
     this.onEnd?.();
     // A handle that is still held must not keep its siblings alive.
     this.onEnd = undefined;

@@ -59,7 +59,8 @@ export function listMembers(target: object): Member[] {
 }
 
 function isDeclaredByAny(holders: readonly object[], key: PropertyKey): boolean {
-  for (const holder of holders) if (hasOwn(holder, key) && originalDescriptor(holder, key)) return true;
+  for (const holder of holders)
+    if (hasOwn(holder, key) && originalDescriptor(holder, key)) return true;
   return false;
 }
 

@@ -29,7 +29,7 @@ export function isMockKey(key: PropertyKey): boolean {
 /** A property of the runner's mock API, as a handle shows it. */
 export function mockProperty(spy: MemberSpy, key: PropertyKey): unknown {
   if (key === '_isMockFunction') return true;
-  if (key === 'mock') return spy.mockState(spy.isActive());
+  if (key === 'mock') return spy.mockState();
   if (typeof key === 'symbol' && !DISPOSE.includes(key)) return getRunner().mockMarks.get(key);
   if (key === 'getMockName') return (): string => spy.mockName ?? quietly(() => spy.name);
   const control = DISPOSE.includes(key) ? () => spy.restore() : ownControl(spy, key);

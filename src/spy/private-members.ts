@@ -114,7 +114,7 @@ export function attachPrivate(
     entry.spies.delete(target);
     if (entry.spies.size === 0) watched.delete(declaration);
     if (watched.size === 0) registry()!.route = undefined;
-    });
+  });
   return spy;
 }
 

@@ -72,7 +72,6 @@ export class ReplacedProperty {
 
   /** A Proxy or a host object may accept a property and then ignore it, so we look. */
   protected install(descriptor: PropertyDescriptor): boolean {
-    
     if (this.define(descriptor) && this.hasTaken(descriptor)) return true;
     if (this.installed) this.putBack();
     if (!this.made || !descriptor.value) return false;
@@ -121,8 +120,8 @@ export class ReplacedProperty {
   }
 
   private hasTaken({ value }: PropertyDescriptor): boolean {
- return value ? get(this.holder, this.key) === value : this.isIntact();
- }
+    return value ? get(this.holder, this.key) === value : this.isIntact();
+  }
 
   private putBack(): boolean {
     const { holder, key, before, installed, written } = this;

@@ -128,8 +128,7 @@ function superConstructorOf(child: Callable, ancestor: unknown): MemberSpy {
       'For one further up, pass the class that makes that call.',
     );
   }
-  const existing = spiesOn(child).find((spy) => spy.isLive && spy.label !== undefined
-  );
+  const existing = spiesOn(child).find((spy) => spy.isLive && spy.label !== undefined);
   if (existing) return existing;
   if (!/^class\b|callSuper|call_super|getPrototypeOf/.test(sourceOf(child))) {
     throw misuse(
@@ -152,6 +151,6 @@ function superConstructorOf(child: Callable, ancestor: unknown): MemberSpy {
   register(spy, () => {
     link.constructWith = undefined;
     link.release();
-    });
+  });
   return spy;
 }

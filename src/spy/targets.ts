@@ -108,7 +108,11 @@ export function register(spy: MemberSpy, undo: (spy: MemberSpy) => void): void {
 /** The spies on an object, restored ones of this test too, each followed by its super spies. */
 export function spiesOn(object: object): MemberSpy[] {
   const target = targetOf(object);
-  const lists = [registry.restored.get(object), target?.double?.spies, ...(target?.leases ?? []).map((lease) => lease.spies)];
+  const lists = [
+    registry.restored.get(object),
+    target?.double?.spies,
+    ...(target?.leases ?? []).map((lease) => lease.spies),
+  ];
   return lists.flatMap((spies) => spies ?? []).flatMap((spy) => [spy, ...(spy.superSpies ?? [])]);
 }
 

@@ -58,6 +58,12 @@ function nanosecondsPerCall(object, name) {
   return ((performance.now() - start) * 1e6) / CALLS;
 }
 
+/** The collection before each sample also drops compiled code, which is not the cost of a call. */
+function afterWarmUp(object, name) {
+  for (let call = 0; call < CALLS / 5; call++) object[name](call);
+  return nanosecondsPerCall(object, name);
+}
+
 test('call', async () => {
   const { Class, names } = classWith(1);
   const withSpy = (measure) => (spyOnAll) => {
@@ -78,7 +84,7 @@ test('call', async () => {
     await inTurn(
       contenders,
       7,
-      withSpy((object) => nanosecondsPerCall(object, 'm0')),
+      withSpy((object) => afterWarmUp(object, 'm0')),
     ),
   );
   report('memory', await inTurn(contenders, 3, withSpy(bytesPerCall)));
@@ -91,7 +97,7 @@ test('bystander', async () => {
   const calls = { inherited: [other, 'm3'], own: [other, 'm5'], recorded: [spied, 'm3'] };
   const nanoseconds = await inTurn(calls, 9, ([object, name]) => {
     spied.m3.mockClear();
-    return nanosecondsPerCall(object, name);
+    return afterWarmUp(object, name);
   });
   report('bystander', nanoseconds);
 });

@@ -25,7 +25,7 @@ describe('one test', () => {
     spy(ofTest);
     spy(ofFile);
     spyOn(ofBeforeAll, 'run');
-    sharedDouble.open();
+    when(sharedDouble.open).thenReturn('kept');
     expect([ofBeforeEach, ofTest].map(isSpied)).toEqual([true, true]);
   });
 });
@@ -39,7 +39,7 @@ describe('the next test', () => {
       false,
       false,
     ]);
-    expect(sharedDouble.open).toHaveBeenInvokedOnce();
+    expect(sharedDouble.open()).toBe('kept');
     expect(() => calls(ofTest)).toThrow(/already restored/);
   });
 });

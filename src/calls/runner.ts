@@ -42,6 +42,9 @@ export interface AsyncStore<T> {
   disable(): void;
 }
 
+/** How long a spy lasts. `earlyTests` are concurrent tests that run beside the ordinary ones. */
+export type Scope = 'file' | 'tests' | 'earlyTests';
+
 /** All that the rest of the package knows about Jest or Vitest. */
 export interface Runner {
   createMock(): RunnerMock;
@@ -60,8 +63,8 @@ export interface Runner {
   createAsyncStore<T>(): AsyncStore<T> | undefined;
   /** Starts a timer that fake timers do not affect, and returns its canceller. */
   startRealTimer(callback: () => void, milliseconds: number): () => void;
-  /** True if a test has begun, though the runner may not have told us yet. */
-  isTestStarting(): boolean;
+  /** The scope of the running code, where the tests that have started do not tell. */
+  scopeHint(): Scope | undefined;
   /** Of several tests that run at once, those that the running code may belong to. */
   narrowToCurrent(tests: object[]): object[];
   /** Fails the test file for an error that belongs to no test. */

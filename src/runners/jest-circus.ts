@@ -30,6 +30,13 @@ type EventHandler = (event: { name: string; test: CircusTest }) => void;
 
 const globals = globalThis as unknown as Record<symbol, unknown>;
 
+let hasEarlyTests = false;
+
+/** Jest 29 starts all concurrent tests of a file at once, and runs the other tests beside them. */
+export function startsConcurrentTestsEarly(): boolean {
+  return hasEarlyTests;
+}
+
 export function circusState(): CircusState {
   const key = Object.getOwnPropertySymbols(globalThis).find(
     (symbol) => symbol.description === 'JEST_STATE_SYMBOL',
@@ -103,9 +110,10 @@ function followTestsOfJest29(state: CircusState): void {
 }
 
 function followConcurrentTest(test: CircusTest): void {
+  hasEarlyTests = true;
   const body = test.fn;
   test.fn = async (): Promise<void> => {
-    testStarted(test);
+    testStarted(test, 'earlyTests');
     let errors: Error[];
     try {
       await body();

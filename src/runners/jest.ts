@@ -5,7 +5,14 @@ import { setRunner, type MatcherContext, type Runner, type RunnerMock } from '..
 import { shared } from '../calls/shared';
 import type { Match } from '../matchers/names';
 import { extendExpect, matcherContextOf, type Expect } from './extend-expect';
-import { circusState, followTests, fullNameOf, onRunStart, type CircusTest } from './jest-circus';
+import {
+  circusState,
+  followTests,
+  fullNameOf,
+  onRunStart,
+  startsConcurrentTestsEarly,
+  type CircusTest,
+} from './jest-circus';
 
 interface JestGlobals {
   jest: { fn(): RunnerMock; spyOn(object: object, key: string): unknown };
@@ -19,6 +26,8 @@ export function setUpJest(loadMatchers: () => Match): void {
   if (status.isSetUp) return;
   const { jest, expect: expectNow } = jestGlobals();
   status.isSetUp = true;
+  // For `using`. Node has it, and Jest 30 gives it to the node environment in just this way.
+  (Symbol as { dispose?: symbol }).dispose ??= Symbol.for('nodejs.dispose');
 
   let expect: JestGlobals['expect'];
   const readyExpect = (): JestGlobals['expect'] => {
@@ -65,6 +74,8 @@ function createRunner(jest: JestGlobals['jest'], readyExpect: () => JestGlobals[
   // Taken from the mock factories' reach: a test may replace these modules with `jest.mock`.
   const builtIn = <T>(name: string): T =>
     (jest as unknown as { requireActual(name: string): T }).requireActual(name);
+  const concurrentTestName = (): string | undefined =>
+    readyExpect()?.getState().currentConcurrentTestName?.();
   let context: MatcherContext | undefined;
   return {
     createMock: () => jest.fn(),
@@ -93,11 +104,13 @@ function createRunner(jest: JestGlobals['jest'], readyExpect: () => JestGlobals[
       const timer = timers.setTimeout(callback, milliseconds);
       return () => timers.clearTimeout(timer);
     },
-    isTestStarting: () => false,
+    scopeHint: () =>
+      startsConcurrentTestsEarly() && concurrentTestName() !== undefined ? 'earlyTests' : undefined,
     narrowToCurrent(tests): object[] {
-      const name =
-        tests.length > 1 ? readyExpect()?.getState().currentConcurrentTestName?.() : undefined;
-      const named = tests.filter((test) => fullNameOf(test as CircusTest) === name);
+      const name = tests.length > 1 ? concurrentTestName() : undefined;
+      const named = (tests as CircusTest[]).filter((test) =>
+        name === undefined ? !test.concurrent : fullNameOf(test) === name,
+      );
       return named.length > 0 ? named : tests;
     },
     failFile: (error) => void circusState().unhandledErrors.push(error),

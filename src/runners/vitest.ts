@@ -41,9 +41,11 @@ const runner: Runner = {
     return () => worker.clearTimeout(timer);
   },
   // Automatic fixtures and `aroundEach` run ahead of our `beforeEach`.
-  isTestStarting: () =>
+  scopeHint: () =>
     (globalThis as { __vitest_worker__?: { current?: { type: string } } }).__vitest_worker__
-      ?.current?.type === 'test',
+      ?.current?.type === 'test'
+      ? 'tests'
+      : undefined,
   narrowToCurrent: (tests) => tests,
   failFile: (error) => void errorsOfFile.push(error),
 };

@@ -1,5 +1,5 @@
 import { quietly } from '../calls/quiet';
-import { getRunner } from '../calls/runner';
+import { getRunner, type Scope } from '../calls/runner';
 import { shared } from '../calls/shared';
 
 /** Something that lasts as long as a test or a file. */
@@ -13,45 +13,45 @@ export interface Owned {
 
 interface Lifetime {
   /** The tests that run now, each with the errors that it must fail with. */
-  running: Map<object, Error[]>;
-  ofTests: Set<Owned>;
-  ofFile: Set<Owned>;
+  running: Map<object, { scope: Scope; errors: Error[] }>;
+  owned: Record<Scope, Set<Owned>>;
   /** Run when a test or the file is over, by name so that each copy of the package adds one. */
   cleanUps: Map<string, () => void>;
 }
 
 const lifetime = shared<Lifetime>('lifetime', () => ({
   running: new Map(),
-  ofTests: new Set(),
-  ofFile: new Set(),
+  owned: { file: new Set(), earlyTests: new Set(), tests: new Set() },
   cleanUps: new Map(),
 }));
 
-export function isInTest(): boolean {
-  return lifetime.running.size > 0 || getRunner().isTestStarting();
+const { file, earlyTests, tests } = lifetime.owned;
+
+export function currentScope(): Scope {
+  return getRunner().scopeHint() ?? (isRunning('tests') ? 'tests' : 'file');
 }
 
 export function own(item: Owned): void {
-  (isInTest() ? lifetime.ofTests : lifetime.ofFile).add(item);
+  lifetime.owned[currentScope()].add(item);
 }
 
 /** Returns whether nothing at all is owned now. */
 export function disown(item: Owned): boolean {
-  if (!lifetime.ofTests.delete(item)) lifetime.ofFile.delete(item);
-  return lifetime.ofTests.size + lifetime.ofFile.size === 0;
+  for (const items of [tests, earlyTests, file]) items.delete(item);
+  return tests.size + earlyTests.size + file.size === 0;
 }
 
-/** Oldest first. */
+/** The file's first, and within a scope the oldest first. */
 export function ownedItems(): Owned[] {
-  return [...lifetime.ofFile, ...lifetime.ofTests];
+  return [...file, ...earlyTests, ...tests];
 }
 
 export function afterEachScope(name: string, cleanUp: () => void): void {
   lifetime.cleanUps.set(name, cleanUp);
 }
 
-export function testStarted(test: object): void {
-  quietly(() => lifetime.running.set(test, []));
+export function testStarted(test: object, scope: Scope = 'tests'): void {
+  quietly(() => lifetime.running.set(test, { scope, errors: [] }));
 }
 
 /**
@@ -60,9 +60,19 @@ export function testStarted(test: object): void {
  */
 export function testFinished(test: object): Error[] {
   return quietly(() => {
-    const errors = lifetime.running.get(test) ?? [];
+    const errors = lifetime.running.get(test)?.errors ?? [];
     lifetime.running.delete(test);
-    if (lifetime.running.size === 0) endAll([...lifetime.ofTests]);
+    const over: Owned[] = [];
+    const stillUsed = new Set<object>();
+    for (const scope of ['earlyTests', 'tests'] as const) {
+      const goesOn = isRunning(scope);
+      for (const item of lifetime.owned[scope]) {
+        if (goesOn) stillUsed.add(item.target);
+        else over.push(item);
+      }
+    }
+    if (over.length > 0 || lifetime.running.size === 0)
+      endAll(over.filter((item) => !stillUsed.has(item.target)));
     return errors;
   });
 }
@@ -80,9 +90,14 @@ export function currentTests(): object[] {
 }
 
 /** Fails the tests when they end, whoever catches the error. With no test, fails the file. */
-export function failLater(tests: readonly object[], error: Error): void {
-  if (tests.length === 0) getRunner().failFile(error);
-  for (const test of tests) lifetime.running.get(test)?.push(error);
+export function failLater(suspects: readonly object[], error: Error): void {
+  if (suspects.length === 0) getRunner().failFile(error);
+  for (const test of suspects) lifetime.running.get(test)?.errors.push(error);
+}
+
+function isRunning(scope: Scope): boolean {
+  for (const test of lifetime.running.values()) if (test.scope === scope) return true;
+  return false;
 }
 
 function endAll(items: Owned[]): void {

@@ -6,11 +6,8 @@ import type { MemberSpy } from './member-spy';
 
 const { apply } = intrinsics;
 
-const DISPOSE: readonly unknown[] = [
-  Symbol.dispose,
-  Symbol.for('nodejs.dispose'),
-  Symbol.for('Symbol.dispose'),
-];
+// The second is what compilers use for `using` where the first is missing.
+const DISPOSE: readonly unknown[] = [Symbol.dispose, Symbol.for('Symbol.dispose')];
 
 const known = shared<{ keys?: Set<PropertyKey> }>('mock-api', () => ({}));
 

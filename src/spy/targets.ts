@@ -1,6 +1,7 @@
+import type { Scope } from '../calls/runner';
 import { stopTracking } from '../calls/senders';
 import { shared } from '../calls/shared';
-import { afterEachScope, disown, isInTest, own, ownedItems, type Owned } from './lifetime';
+import { afterEachScope, currentScope, disown, own, ownedItems, type Owned } from './lifetime';
 import type { Access, MemberSpy } from './member-spy';
 import { followRestoreAllMocks } from './restore-signal';
 
@@ -16,7 +17,7 @@ class Lease implements Owned {
 
   constructor(
     readonly target: object,
-    readonly isOfTest: boolean,
+    readonly scope: Scope,
   ) {}
 
   restore(): void {
@@ -76,9 +77,9 @@ export function leaseOn(object: object): Lease {
     registry.live.set(object, (target = { leases: [] }));
     registry.restored.delete(object);
   }
-  const isOfTest = isInTest();
-  for (const lease of target.leases) if (lease.isOfTest === isOfTest) return lease;
-  const lease = new Lease(object, isOfTest);
+  const scope = currentScope();
+  for (const lease of target.leases) if (lease.scope === scope) return lease;
+  const lease = new Lease(object, scope);
   target.leases.push(lease);
   adopt(lease);
   return lease;

@@ -137,7 +137,7 @@ describe('a class held by an object', () => {
     expect(early).toBeInstanceOf(module.Client);
     expect(new Secure('/s')).toBeInstanceOf(Secure);
     expect(module.Client.count()).toBe(2);
-    expect(runner.isMockFunction(Secure)).toBe(false);
+    expect(runner.isMockFunction(Secure)).toBeFalsy();
     expect(module.Client).toHaveBeenInvokedOnceWith('/s');
   });
 

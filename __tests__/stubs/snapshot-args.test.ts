@@ -40,7 +40,7 @@ test('copies keep prototypes, cycles, Maps, Sets, Dates, errors and bytes', () =
     tags = new Set([['x']]);
     due = new Date(5);
     error = new TypeError('first');
-    bytes = Buffer.from('ab');
+    bytes = Uint8Array.of(1, 2);
     pattern = /a/g;
   }
   const order = new Order();

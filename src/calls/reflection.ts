@@ -52,7 +52,7 @@ export function hasFixedThis(fn: Callable): boolean {
 export function isClass(value: unknown): boolean {
   if (!isFunction(value) || !hasOwn(value, 'prototype')) return false;
   const prototype = ownValue(value, 'prototype');
-  if (!isObject(prototype)) return false;
+  if (!isObject(prototype) || ownValue(value, '_isMockFunction')) return false;
   if (/^class\b/.test(sourceOf(value))) return true;
   const keys = ownKeys(prototype);
   if (keys.some((key) => key !== 'constructor')) return true;

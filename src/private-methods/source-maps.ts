@@ -17,7 +17,8 @@ export function mapToOriginal(compiled: Compiled, rewritten: Rewritten): Compile
   const text = typeof compilerMap === 'string' ? compilerMap : JSON.stringify(compilerMap);
   const map = remapping([text, rewritten.map.toString()], () => null).toString();
   const code = inline ? compiled.code.slice(0, inline.index) : compiled.code;
-  return { ...compiled, map, code: withInlineMap(code, map) };
+  // Jest's coverage takes the map only as an object.
+  return { ...compiled, map: JSON.parse(map), code: withInlineMap(code, map) };
 }
 
 export function withInlineMap(code: string, map: string): string {

@@ -1,4 +1,6 @@
 /* eslint-disable @typescript-eslint/no-empty-object-type, @typescript-eslint/no-namespace -- augmentations */
+// eslint-disable-next-line @typescript-eslint/triple-slash-reference -- CommonJS cannot import it
+/// <reference path="./vitest-types.mts" preserve="true" />
 import type { PartialSpyMatchers } from '../matchers/types';
 
 // In a declaration file, augmenting a package that is not installed does nothing and is no error.
@@ -13,9 +15,4 @@ declare global {
 // @jest/globals.
 declare module 'expect' {
   interface Matchers<R extends void | Promise<void>> extends PartialSpyMatchers<R> {}
-}
-
-// Vitest 5. Its type parameters differ from those of earlier versions, so none are named.
-declare module 'vitest' {
-  interface Assertion extends PartialSpyMatchers<void> {}
 }

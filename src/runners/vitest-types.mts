@@ -1,0 +1,9 @@
+import type { PartialSpyMatchers } from '../matchers/types.js';
+
+// For Vitest 5, which no longer takes Jest's global `Matchers`. This is an ES module so that
+// 'vitest' means the file that users import. Its type parameters differ between versions, so none
+// are named.
+declare module 'vitest' {
+  // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- an augmentation
+  interface Assertion extends PartialSpyMatchers<void> {}
+}

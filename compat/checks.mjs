@@ -1,0 +1,257 @@
+// What is run in a consumer project. Each function returns checks by name.
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { ownSpecs, root } from './project.mjs';
+
+const SETUP = ['partial-spy/setup'];
+const MAIN = ['main.test.ts'];
+const MATCHERS = readdirSync(join(root, 'src/matchers'))
+  .filter((file) => file.startsWith('to-'))
+  .map((file) => file.replace('.ts', '').replace(/-(\w)/g, (_, letter) => letter.toUpperCase()))
+  .join();
+
+const tsconfig = {
+  target: 'ES2022',
+  module: 'node16',
+  types: [],
+  noImplicitAny: false,
+  strict: false,
+  skipLibCheck: true,
+};
+const transformers = {
+  'ts-jest': { tsconfig: { ...tsconfig, isolatedModules: true } },
+  'babel-jest': {
+    presets: [['@babel/preset-env', { targets: { node: 'current' } }], '@babel/preset-typescript'],
+  },
+  '@swc/jest': { jsc: { target: 'es2022' } },
+};
+const using = (name) => ({ transform: { '\\.ts$': [name, transformers[name]] } });
+const wrapping = (transformer, options = transformers[transformer]) => ({
+  transform: { '\\.ts$': ['partial-spy/transform', { transformer, options }] },
+});
+
+/** For each line of vault.ts, whether its statements, functions and branches ran. */
+function coverageOfVault(project) {
+  const [file] = Object.values(JSON.parse(project.read('coverage/coverage-final.json')));
+  const lines = (places, counts) =>
+    Object.entries(places)
+      .map(([id, place]) => `${(place.loc ?? place).start.line}: ${counts[id]}`)
+      .sort();
+  return [
+    lines(file.statementMap, file.s),
+    lines(file.fnMap, file.f),
+    lines(file.branchMap, file.b),
+  ];
+}
+
+async function expectSameCoverage(project, runPlain, runTransformed, adjust = (plain) => plain) {
+  await runPlain();
+  const plain = coverageOfVault(project);
+  assert.ok(plain[0].includes('11: 1'), `Line 11 is not covered: ${plain}`);
+  await runTransformed({ env: { TRANSFORM: '1' } });
+  assert.deepEqual(coverageOfVault(project), adjust(plain));
+}
+
+export function jestChecks(project) {
+  const base = { setupFiles: SETUP, ...using('@swc/jest') };
+  const late = { ...base, setupFiles: [], setupFilesAfterEnv: SETUP };
+  const isJest29 = JSON.parse(project.read('node_modules/jest/package.json')).version.startsWith(
+    '29.',
+  );
+  const esm = { nodeFlags: ['--experimental-vm-modules'] };
+  const checks = {
+    "the package's own specs, in two workers": () =>
+      project.jest(ownSpecs(), { ...base, ...using('ts-jest') }, { flags: ['-w', '2'] }),
+    setupFilesAfterEnv: () => project.jest([...MAIN, 'own/spy/lifetime.test.ts'], late),
+    'injectGlobals: false, setupFiles': () => project.jest(MAIN, { ...base, injectGlobals: false }),
+    'injectGlobals: false, setupFilesAfterEnv': () =>
+      project.jest(MAIN, { ...late, injectGlobals: false }),
+    'native ESM': () =>
+      project.jest(
+        ['main.test.mjs', 'module-namespace.test.mjs'],
+        { setupFiles: SETUP, transform: {} },
+        esm,
+      ),
+    jsdom: () =>
+      project.jest([...MAIN, 'own/spy/dom.test.ts'], { ...base, testEnvironment: 'jsdom' }),
+    retryTimes: () => project.jest(['retry.test.ts'], base),
+    'jest-extended, jest-when and whenCalledWith': () =>
+      project.jest(['jest-libraries.test.ts'], base),
+    'matcher names': () =>
+      project.jest(['names.test.ts'], using('@swc/jest'), { env: { MATCHERS } }),
+    async "#private methods: ts-jest's type errors"() {
+      const source = 'export class Broken {\n  #a(): void {}\n  b(): void { this.#a(1); }\n}\n';
+      project.write('broken.test.ts', source);
+      const output = await project.jest(['broken.test.ts'], wrapping('ts-jest', { tsconfig }), {
+        shouldFail: true,
+      });
+      // eslint-disable-next-line no-control-regex
+      assert.match(output.replace(/\u001b\[\d+m/g, ''), /broken.test.ts:3:23 - error TS2554/);
+    },
+  };
+  for (const FLAG of ['clearMocks', 'resetMocks', 'restoreMocks', 'resetModules']) {
+    checks[FLAG] = () =>
+      project.jest([...MAIN, 'flags.test.ts'], { ...base, [FLAG]: true }, { env: { FLAG } });
+  }
+  for (const name of Object.keys(transformers)) {
+    checks[name] = () => project.jest(MAIN, { ...base, ...using(name) });
+    const covered = {
+      ...base,
+      collectCoverage: true,
+      collectCoverageFrom: ['vault.ts'],
+      coverageReporters: ['json'],
+    };
+    checks[`#private methods: ${name}`] = async () => {
+      await project.jest(['own/private-methods/private-methods.test.ts'], {
+        ...base,
+        ...wrapping(name),
+      });
+      await expectSameCoverage(
+        project,
+        () => project.jest(['vault.test.ts'], { ...covered, ...using(name) }),
+        (options) => project.jest(['vault.test.ts'], { ...covered, ...wrapping(name) }, options),
+        // Jest 29 drops the arm of an `else` that is not written from any file with a source map.
+        isJest29 && name === 'babel-jest'
+          ? ([statements, functions]) => [statements, functions, ['10: 1']]
+          : undefined,
+      );
+    };
+  }
+  return checks;
+}
+
+const WITH_PLUGIN = {
+  imports: "import { privateMethods } from 'partial-spy/vite';",
+  code: 'config.plugins = [privateMethods()];',
+};
+
+export function vitestChecks(project) {
+  const covered = {
+    coverage: {
+      enabled: true,
+      include: ['vault.ts'],
+      reporter: ['json'],
+      experimentalAstAwareRemapping: true,
+    },
+  };
+  const checks = {
+    "the package's own specs, with globals": () =>
+      project.vitest(
+        [...ownSpecs(), 'own/private-methods/private-methods.test.ts'],
+        { globals: true },
+        WITH_PLUGIN,
+      ),
+    'without globals': () => project.vitest(MAIN, {}),
+    'isolate: false': () =>
+      project.vitest([...MAIN, 'main.test.mjs', 'own/spy/lifetime.test.ts'], {
+        globals: true,
+        isolate: false,
+        fileParallelism: false,
+      }),
+    'pool: vmThreads': () => project.vitest(MAIN, { pool: 'vmThreads' }),
+    retry: () => project.vitest(['retry.test.ts'], { retry: 2 }),
+    'matcher names': () =>
+      project.vitest(['names.test.ts'], { setupFiles: [] }, { env: { MATCHERS } }),
+    '#private methods: lines and coverage': () =>
+      expectSameCoverage(
+        project,
+        () => project.vitest(['vault.test.ts'], covered),
+        (options) => project.vitest(['vault.test.ts'], covered, { ...WITH_PLUGIN, ...options }),
+      ),
+    async "Jest's set-up file is refused"() {
+      assert.match(
+        await project.vitest(MAIN, { setupFiles: SETUP }, { shouldFail: true }),
+        /For Vitest, use setupFiles/,
+      );
+    },
+  };
+  for (const [FLAG, option] of [
+    ['clearMocks', 'clearMocks'],
+    ['resetMocks', 'mockReset'],
+    ['restoreMocks', 'restoreMocks'],
+  ]) {
+    checks[option] = () =>
+      project.vitest([...MAIN, 'flags.test.ts'], { [option]: true }, { env: { FLAG } });
+  }
+  return checks;
+}
+
+export function browserCheck(project) {
+  const executablePath =
+    process.env.CHROMIUM ?? execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim();
+  const args = [
+    '--disable-gpu',
+    '--disable-quic',
+    '--disable-background-networking',
+    '--disable-component-update',
+    '--disable-sync',
+  ];
+  const own = [
+    'spy/spy-on',
+    'spy/handles',
+    'spy/restore',
+    'spy/lifetime',
+    'spy/dom',
+    'spy/intrinsics',
+    'stubs/snapshot-args',
+  ];
+  return project.vitest(
+    [
+      ...MAIN,
+      'browser.test.ts',
+      'module-namespace.test.ts',
+      ...own.map((name) => `own/${name}.test.ts`),
+    ],
+    {
+      globals: true,
+      browser: {
+        enabled: true,
+        headless: true,
+        screenshotFailures: false,
+        instances: [{ browser: 'chromium' }],
+      },
+    },
+    {
+      imports: "import { playwright } from '@vitest/browser-playwright';",
+      code: `config.test.browser.provider = playwright(${JSON.stringify({ launchOptions: { executablePath, args } })});`,
+    },
+  );
+}
+
+/** @param source where `expect` comes from: a module, or '@types/jest' for the global */
+export function typeChecks(project, compilers, source) {
+  const isGlobal = source === '@types/jest';
+  const usage =
+    (isGlobal ? '' : `import { expect } from '${source}';\n`) +
+    readFileSync(join(import.meta.dirname, 'types/usage.ts'), 'utf8');
+  // Vitest's types are for ES modules; Jest is used from both kinds.
+  const files = source === 'vitest' ? ['usage.mts'] : ['usage.cts', 'usage.mts'];
+  const compilerOptions = {
+    strict: true,
+    noEmit: true,
+    target: 'ES2022',
+    module: 'nodenext',
+    types: isGlobal ? ['jest'] : [],
+  };
+  const check = (compiler) => async () => {
+    for (const file of files) project.write(`types/${file}`, usage);
+    project.write('types/tsconfig.json', { compilerOptions, files });
+    // Without skipLibCheck, so that our declarations are checked. Those of others are not our concern.
+    const output = await project.runNode([compiler, '-p', 'types']).catch((error) => error.message);
+    const errors = output
+      .split('\n')
+      .filter(
+        (line) => /error TS/.test(line) && !/^node_modules\/(?!.*partial-spy\/dist)/.test(line),
+      );
+    assert.deepEqual(errors, []);
+    assert.ok(output === '' || output.includes('error TS'), output);
+  };
+  return Object.fromEntries(
+    Object.entries(compilers).map(([version, compiler]) => [
+      `types: ${source}, TypeScript ${version}`,
+      check(compiler),
+    ]),
+  );
+}

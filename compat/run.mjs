@@ -1,0 +1,158 @@
+// Installs the package into small projects outside the checkout, and runs real specs in each.
+// Usage: node compat/run.mjs [project...]. KEEP=1 keeps the projects.
+import assert from 'node:assert/strict';
+import { cpSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { browserCheck, jestChecks, typeChecks, vitestChecks } from './checks.mjs';
+import { createProject, root, run } from './project.mjs';
+
+const scratch = mkdtempSync(join(tmpdir(), 'partial-spy-compat-'));
+const tarball = (
+  await run('npm', ['pack', '--silent', '--pack-destination', scratch], { cwd: root })
+)
+  .trim()
+  .split('\n')
+  .at(-1);
+const packed = { 'partial-spy': `file:${join(scratch, tarball)}` };
+
+const tools = createProject(join(scratch, 'tools'));
+await tools.install({
+  ts5: 'npm:typescript@5.9.3',
+  ts6: 'npm:typescript@6.0.3',
+  ts7: 'npm:typescript@7.1.2',
+  pnpm: '10.34.10',
+  node: '24.21.0',
+});
+const tool = (path) => join(tools.folder, 'node_modules', path);
+const compilers = { 5: tool('ts5/bin/tsc'), 6: tool('ts6/bin/tsc'), 7: tool('ts7/bin/tsc') };
+
+const forJest = (jest, types) => ({
+  ...packed,
+  jest,
+  '@jest/globals': jest,
+  'babel-jest': jest,
+  'jest-environment-jsdom': jest,
+  '@types/jest': types,
+  '@babel/core': '7.29.20',
+  '@babel/preset-env': '7.29.20',
+  '@babel/preset-typescript': '7.29.17',
+  '@swc/core': '1.16.31',
+  '@swc/jest': '0.2.39',
+  'jest-extended': '7.0.0',
+  'jest-when': '4.0.3',
+  'ts-jest': '29.4.15',
+  typescript: '5.9.3',
+});
+const forVitest = (vitest) => ({
+  ...packed,
+  vitest,
+  '@vitest/coverage-v8': vitest,
+  'jest-extended': '7.0.0',
+});
+const isAbsent = (project, name) => () =>
+  assert.ok(!existsSync(join(project.folder, 'node_modules', name)));
+
+const allOfJest = (project) => ({
+  ...jestChecks(project),
+  ...typeChecks(project, compilers, '@types/jest'),
+  ...typeChecks(project, compilers, '@jest/globals'),
+  'no Vitest is installed': isAbsent(project, 'vitest'),
+});
+const allOfVitest = (project) => ({
+  ...vitestChecks(project),
+  ...typeChecks(project, compilers, 'vitest'),
+  'no Jest is installed': isAbsent(project, 'jest'),
+});
+
+/** A repository of the working tree, so that changes that are not committed yet are tested too. */
+async function gitUrl() {
+  const cwd = join(scratch, 'repository');
+  const files = await run('git', ['ls-files', '-z', '--cached', '--others', '--exclude-standard'], {
+    cwd: root,
+  });
+  for (const file of files.split('\0'))
+    if (file && existsSync(join(root, file))) cpSync(join(root, file), join(cwd, file));
+  const identity = ['-c', 'user.name=compat', '-c', 'user.email=compat@example.invalid'];
+  for (const args of [['init'], ['add', '.'], [...identity, 'commit', '-m', 'Working tree']])
+    await run('git', args, { cwd });
+  return `git+${pathToFileURL(cwd)}`;
+}
+
+/** Each installs its project, and returns its checks. */
+const projects = {
+  async 'jest-30'(project) {
+    await project.install(forJest('30.5.2', '30.0.0'));
+    return allOfJest(project);
+  },
+  async 'jest-29-pnpm'(project) {
+    await project.install(forJest('29.7.0', '29.5.14'), [
+      process.execPath,
+      tool('pnpm/bin/pnpm.cjs'),
+      'install',
+      '--no-frozen-lockfile',
+      '--prefer-offline',
+    ]);
+    return allOfJest(project);
+  },
+  async 'vitest-4'(project) {
+    await project.install({
+      ...forVitest('4.1.12'),
+      '@vitest/browser-playwright': '4.1.12',
+      playwright: '1.66.0',
+    });
+    return { ...allOfVitest(project), 'browser mode in Chromium': () => browserCheck(project) };
+  },
+  async 'vitest-3'(project) {
+    await project.install(forVitest('3.2.7'));
+    return allOfVitest(project);
+  },
+  async 'vitest-5-node-24'(project) {
+    await project.install(forVitest('5.1.2'));
+    project.useNode(tool('node/bin/node'));
+    assert.match(await project.runNode(['--version']), /^v24\./);
+    return { ...allOfVitest(project), 'vi.when': () => project.vitest(['vi-when.test.ts'], {}) };
+  },
+  async 'git-url'(project) {
+    await project.install({ 'partial-spy': await gitUrl(), jest: '30.5.2' });
+    const config = { setupFiles: ['partial-spy/setup'], transform: {} };
+    return {
+      'the main job': () =>
+        project.jest(['main.test.mjs'], config, { nodeFlags: ['--experimental-vm-modules'] }),
+    };
+  },
+};
+
+let passed = 0;
+const failures = [];
+
+async function attempt(label, action) {
+  try {
+    const result = await action();
+    passed++;
+    console.log(`ok    ${label}`);
+    return result;
+  } catch (error) {
+    failures.push(`${label}\n${error.message}`);
+    console.log(`FAIL  ${label}`);
+    return undefined;
+  }
+}
+
+const queue = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(projects);
+async function work() {
+  for (let name = queue.shift(); name; name = queue.shift()) {
+    const project = createProject(join(scratch, name), { isVitest: name.startsWith('vitest') });
+    const checks = await attempt(`${name}: install`, () => projects[name](project));
+    for (const [label, check] of Object.entries(checks ?? {}))
+      await attempt(`${name}: ${label}`, check);
+  }
+}
+await Promise.all([work(), work()]);
+
+if (process.env.KEEP) console.log(`The projects are in ${scratch}`);
+else rmSync(scratch, { recursive: true });
+for (const failure of failures) console.log(`\n${failure}`);
+console.log(`\n${passed} passed, ${failures.length} failed`);
+process.exitCode = failures.length > 0 ? 1 : 0;

@@ -1,0 +1,152 @@
+// Compiled, never run. run.mjs puts an import of the runner's `expect` first, where it needs one.
+import {
+  anyArgs,
+  calls,
+  mock,
+  restore,
+  spy,
+  spyOn,
+  superOf,
+  trace,
+  waitForCall,
+  when,
+} from 'partial-spy';
+import type { Call, Handle, Spied } from 'partial-spy';
+
+interface User {
+  id: number;
+  name: string;
+}
+
+abstract class Store {
+  protected flush(force: boolean): boolean {
+    return force;
+  }
+  save(_user: User): void {}
+}
+
+class Repo extends Store {
+  table = 'users';
+  private constructor(readonly url: string) {
+    super();
+  }
+  static open(url: string): Repo {
+    return new Repo(url);
+  }
+  async find(id: number, _hint?: string): Promise<User> {
+    return { id, name: this.quote('ann') };
+  }
+  async close(): Promise<void> {}
+  log(_level: number, ..._parts: string[]): void {}
+  parse(text: string): number;
+  parse(bytes: Uint8Array): string;
+  parse(input: string | Uint8Array): number | string {
+    return input.length;
+  }
+  first<T>(items: T[]): T | undefined {
+    return items[0];
+  }
+  private quote(text: string): string {
+    return text;
+  }
+}
+
+class Client {
+  constructor(readonly port: number) {}
+}
+
+const ann: User = { id: 1, name: 'ann' };
+const repo: Spied<Repo> = spy(Repo.open('db'), { only: ['find', /^s/], snapshotArgs: true });
+const stillRepo: Repo = repo;
+const generic: string | undefined = repo.first(['a']);
+
+when(repo.find).calledWith(1).thenResolve(ann, ann).thenReject(new Error()).thenCallReal();
+when(repo.find).calledWith(expect.any(Number), anyArgs).thenResolve(ann);
+when(repo.save)
+  .calledWith({ id: expect.any(Number), name: 'ann' })
+  .thenReturn();
+when(repo.log).calledWith(1, anyArgs, 'end').thenThrow(new Error());
+when(repo.close).thenResolve();
+when(repo.parse).calledWith('1').thenReturn(1);
+when(repo.find).thenAnswer(({ args: [id], proceed }) => proceed(id + 1));
+when(spyOn(repo, 'quote')).calledWith('a').thenReturn('b');
+when(spyOn(stillRepo, 'flush')).thenReturn(true);
+when(spyOn(repo, 'table', 'get')).thenReturn('people');
+when(spyOn(repo, '#audit')).calledWith(1).thenReturn(generic);
+when(spyOn({ Client }, 'Client')).calledWith(80).thenReturn(mock(Client));
+when(spy(Repo).open).thenReturn(mock(Repo, { fields: { table: 't' }, strict: true }));
+when(superOf(repo.save, Store)).calledWith(ann).thenReturn();
+when(mock(Store).save).thenCallReal();
+when(mock<{ send(to: string): boolean }>({ name: 'Mailer' }).send).thenReturn(true);
+spy(Repo).prototype.find.mockResolvedValue(ann).mockClear();
+spyOn(repo, '#audit', { declaredBy: Store });
+restore(superOf(Repo));
+{
+  using handle: Handle<(text: string) => string> = spyOn(repo, 'quote');
+  handle.mockImplementation((text) => text.trim());
+}
+
+const id: number = calls(repo.find)[0]!.args[0] + repo.find.mock.calls[0]![0];
+const sender: Call | undefined = calls(repo)[id]?.sender;
+void waitForCall(repo.save, { times: 2 }).then((call) => call.args[0].name + sender?.name);
+trace(repo, repo.find, { format: 'mermaid' }).split('\n');
+
+expect(repo.find).toHaveBeenInvokedOnce();
+expect(repo.find).not.toHaveBeenInvokedOnceWith(1, anyArgs);
+expect(repo.find).toHaveBeenInvokedTimes({ atLeast: 1 }, { with: [1] });
+expect(repo.find).toHaveBeenCalledOn(Repo);
+expect([repo.find, repo.save]).toHaveBeenCalledInOrder();
+expect(repo.save).toHaveBeenCalledOnSuper(Store);
+expect(repo.save).toHaveBeenSelfCalled();
+expect(repo.save).toHaveBeenCalledBy(repo.find, { transitive: true });
+expect(repo).toBePartialSpyOf(Repo);
+expect(repo).toHaveReceivedOnly(repo.find);
+expect(repo).toHaveNoUnusedStubs();
+expect(repo.find).toHaveBeenCalledWith(1);
+
+// @ts-expect-error a primitive
+spy(42);
+// @ts-expect-error an unknown option
+spy(repo, { onyl: [] });
+// @ts-expect-error a field is no method
+spyOn(repo, 'table');
+// @ts-expect-error not a function
+when(repo.table);
+// @ts-expect-error a wrong argument
+when(repo.find).calledWith('1');
+// @ts-expect-error a wrong argument before anyArgs
+when(repo.find).calledWith('1', anyArgs);
+// @ts-expect-error a missing argument
+when(repo.find).calledWith();
+// @ts-expect-error a wrong field
+when(repo.save).calledWith({ id: '1', name: 'ann' });
+// @ts-expect-error a wrong result
+when(repo.find).thenResolve('ann');
+// @ts-expect-error a value where a promise is due
+when(repo.find).thenReturn(ann);
+// @ts-expect-error not async
+when(repo.parse).thenResolve(1);
+// @ts-expect-error not async
+when(repo.save).thenReject(new Error());
+// @ts-expect-error no value
+when(repo.parse).thenReturn();
+// @ts-expect-error a wrong argument for the real method
+when(repo.find).thenAnswer(({ proceed }) => proceed('1'));
+// @ts-expect-error a private method keeps its type
+when(spyOn(repo, 'quote')).thenReturn(1);
+// @ts-expect-error so does a protected one
+when(spyOn(stillRepo, 'flush')).calledWith('yes');
+// @ts-expect-error and a field
+when(spyOn(repo, 'table', 'get')).thenReturn(1);
+// @ts-expect-error the runner's methods are typed too
+repo.find.mockResolvedValue(1);
+// @ts-expect-error a wrong field of a double
+mock(Repo, { fields: { table: 1 } });
+// @ts-expect-error it takes no arguments
+expect(repo.find).toHaveBeenInvokedOnce(1);
+// @ts-expect-error an empty range
+expect(repo.find).toHaveBeenInvokedTimes({});
+// @ts-expect-error not a class
+expect(repo.save).toHaveBeenCalledOnSuper('Store');
+// @ts-expect-error the class is missing
+expect(repo).toBePartialSpyOf();

@@ -125,7 +125,7 @@ describe('a class held by an object', () => {
     const client = new module.Client('/a');
     expect(Client).toHaveBeenInvokedOnceWith('/a');
     expect(Client.mock.instances[0]).toBe(client);
-    expect(calls(Client)[0]).toMatchObject({ name: 'Object#Client', result: { value: client } });
+    expect(calls(Client)[0]).toMatchObject({ name: 'new Client', result: { value: client } });
     expect(client.target).toBe(Real);
   });
 

@@ -9,7 +9,7 @@ export interface CallResult {
 
 /** One recorded call. */
 export interface Call<Args extends readonly unknown[] = unknown[]> {
-  /** The member, by the class that declares it: `Dog#speak`, or `Dog.create` if static. */
+  /** The member, by the class that declares it: `Dog#speak`, `Dog.create` if static, `new Dog`. */
   readonly name: string;
   /** The `this` of the call; for a construction, the new instance. */
   readonly receiver: unknown;

@@ -6,7 +6,7 @@ import { isClass, isObject, type Callable } from '../calls/reflection';
 import { getRunner } from '../calls/runner';
 import { currentSender, enterCall, leaveCall } from '../calls/senders';
 import { isBuiltIn } from './built-ins';
-import type { MemberSpy } from './member-spy';
+import { constructionName, type MemberSpy } from './member-spy';
 import type { Plan } from './route';
 import type { Invocation } from './stubs';
 import { targetOf } from './targets';
@@ -53,7 +53,7 @@ export function invoke(
     plan = wrapper.route.plan(wrapper, self);
     if (plan) {
       if (replacement) plan.real = replacement;
-      call = plan.continues ?? createRecord(plan, self, args, entry);
+      call = plan.continues ?? createRecord(plan, self, args, newTarget !== undefined, entry);
       begin(plan, call);
     }
   } finally {
@@ -104,6 +104,7 @@ function createRecord(
   { spies, viaSuper }: Plan,
   self: unknown,
   args: unknown[],
+  isConstruction: boolean,
   entry: object,
 ): CallRecord {
   const nearest = spies[0]!;
@@ -114,7 +115,7 @@ function createRecord(
     takesCopies ||= spy.snapshotArgs;
   }
   return new CallRecord(
-    nearest.name,
+    isConstruction ? constructionName(nearest.wrapper.original) : nearest.name,
     nearest.receiverFor(self),
     takesCopies ? copyArguments(args, (value) => targetOf(value) !== undefined) : args,
     currentSender(),

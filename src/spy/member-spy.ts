@@ -6,6 +6,7 @@ import {
   classOfPrototype,
   hasFixedThis,
   isFunction,
+  nameOf,
   type Callable,
 } from '../calls/reflection';
 import type { CallRecord } from '../calls/call';
@@ -34,6 +35,11 @@ export function memberName(
   const member = typeof key === 'symbol' ? `[${key.description ?? ''}]` : String(key);
   const name = `${className}${isFunction(owner) ? '.' : '#'}${member}`;
   return singleLine(access === 'value' ? name : `${access} ${name}`);
+}
+
+/** `new Dog` */
+export function constructionName(Class: Callable): string {
+  return singleLine(`new ${nameOf(Class)}`);
 }
 
 /** The state behind one handle: one member of one target, with its calls and stubs. */

@@ -12,7 +12,7 @@ import {
 import { getRunner } from '../calls/runner';
 import { isRootPrototype } from './built-ins';
 import { linkAbove, parentOf } from './link';
-import { MemberSpy } from './member-spy';
+import { constructionName, MemberSpy } from './member-spy';
 import { findMember, lineageOf } from './members';
 import { directRoute } from './route';
 import { requireSpy } from './subjects';
@@ -145,7 +145,7 @@ function superConstructorOf(child: Callable, ancestor: unknown): MemberSpy {
     );
 
   const spy = new MemberSpy(child, 'constructor', 'value', parent);
-  spy.label = `new ${nameOf(parent)}`;
+  spy.label = constructionName(parent);
   const real = above === link.object ? (Reflect.getPrototypeOf(above) as Callable) : above;
   link.constructWith = new Wrapper(parent, directRoute(real, true), spy).proxy;
   register(spy, () => {

@@ -61,3 +61,60 @@ test('refuses misuse', () => {
   expectMisuse(runner.fn(), 'toHaveBeenSelfCalled', [], /plain mock, whose senders/);
   expectMisuse(spy(new Node()).mark, 'toHaveBeenSelfCalled', [1], /takes no arguments/);
 });
+
+test('.not does not pass when an accessor that is not spied on may have made the call', () => {
+  const cart = () =>
+    spy({
+      items: [],
+      get total() {
+        return this.sum();
+      },
+      get size() {
+        return this.items.length;
+      },
+      sum: () => 0,
+      clear() {},
+    });
+  const unseen = cart();
+  void unseen.total;
+  const doubt = /get Object#total may have made the call.*spyOn\(object, "total", 'get'\)/;
+  expect(() => expect(unseen.sum).not.toHaveBeenSelfCalled()).toThrow(doubt);
+  expect(() => expect(unseen.sum).not.toHaveBeenCalledBy(unseen)).toThrow(doubt);
+
+  const seen = cart();
+  spyOn(seen, 'total', 'get');
+  void seen.total;
+  seen.clear();
+  expect(seen.sum).toHaveBeenSelfCalled();
+  expect(seen.clear).not.toHaveBeenCalledBy(seen, { transitive: true });
+});
+
+test.each(['Eager', 'WithField'])(
+  '.not does not pass when the constructor of %s made the call',
+  (name) => {
+    class Lazy {
+      init() {}
+    }
+    class Eager extends Lazy {
+      constructor() {
+        super();
+        this.init();
+      }
+    }
+    class WithField extends Lazy {
+      state = this.init();
+    }
+    class Owner {
+      constructor() {
+        new Lazy().init();
+      }
+    }
+    const { init } = spy(Lazy).prototype;
+    new Owner();
+    expect(init).not.toHaveBeenSelfCalled();
+    new { Eager, WithField }[name]();
+    expect(() => expect(init).not.toHaveBeenSelfCalled()).toThrow(
+      `The constructor of ${name} made a call`,
+    );
+  },
+);

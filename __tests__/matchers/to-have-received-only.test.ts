@@ -1,4 +1,4 @@
-import { mock, spy, spyOn } from 'partial-spy';
+import { mock, restore, spy, spyOn } from 'partial-spy';
 import { animals } from '../support/animals';
 import { bodyOf, expectMisuse, runner } from '../support/runner';
 
@@ -47,6 +47,77 @@ test('does not pass when a method that it cannot see may have been called', () =
   const locked = () => Object.defineProperty({ open() {} }, 'shut', { value() {} });
   expect(() => expect(spy(locked())).toHaveReceivedOnly()).toThrow(/Object#shut is locked/);
   expect(spy(locked(), { except: ['shut'] })).toHaveReceivedOnly();
+});
+
+describe('does not pass when spy() no longer, or never, covered a method', () => {
+  const classes = () => {
+    class Base {
+      run() {}
+      stop() {}
+    }
+    class WithField extends Base {
+      onDone = () => {};
+    }
+    class WithOverride extends Base {
+      run() {}
+    }
+    return { Base, WithField, WithOverride };
+  };
+
+  test.each([
+    [
+      'assigned later',
+      ({ Base }) => Object.assign(spy(new Base()), { extra() {} }),
+      /Base#extra is not spied on.\nIt was assigned after/,
+    ],
+    [
+      'replaced',
+      ({ Base }) => Object.assign(spy(new Base()), { run() {} }),
+      /Base#run is not spied on/,
+    ],
+    [
+      'a field, under a spy on the class',
+      ({ WithField }) => new (spy(WithField))(),
+      /WithField#onDone is not spied on/,
+    ],
+    [
+      'an override, under a spy on its parent',
+      ({ Base, WithOverride }) => spy(Base) && new WithOverride(),
+      /WithOverride#run is not spied on/,
+    ],
+    [
+      "a function among a double's fields",
+      () => mock({ fields: { run() {} } }),
+      /Mock#run is not spied on/,
+    ],
+    [
+      "another object's handle",
+      () => spy({ run: mock().run, stop() {} }),
+      /Object#run holds another object's handle/,
+    ],
+  ])('%s', (_title, make, pattern) => {
+    const object = make(classes());
+    expect(() => expect(object).toHaveReceivedOnly()).toThrow(pattern);
+  });
+
+  test('restored, alone or with its object', () => {
+    const object = spy(new (classes().Base)());
+    restore(object.stop);
+    expect(() => expect(object).toHaveReceivedOnly()).toThrow(/Base#stop was already restored/);
+    restore(object);
+    expect(() => expect(object).toHaveReceivedOnly()).toThrow(/Base#run was already restored/);
+  });
+
+  test('but passes for what except ignores, a bound copy, and a frozen instance', () => {
+    const { Base } = classes();
+    expect(
+      Object.assign(spy(new Base(), { except: [/^on/] }), { onDone() {} }),
+    ).toHaveReceivedOnly();
+    expect(spy(Object.freeze(new Base()))).toHaveReceivedOnly();
+    const bound = new (spy(Base))();
+    bound.run = bound.run.bind(bound);
+    expect(bound).toHaveReceivedOnly();
+  });
 });
 
 test('refuses misuse', () => {

@@ -38,6 +38,13 @@ export function locate(site: CallSite | undefined): string | undefined {
   return `${relativePath(place.file)}:${place.line}`;
 }
 
+/** The class whose constructor holds the nearest frame, if one does. */
+export function constructorAt(site: CallSite): string | undefined {
+  const frames = String(site.stack).split('\n').slice(1);
+  const nearest = frames.find((frame) => !frame.includes('<instance_members_initializer>'));
+  return /^\s*at new (\S+)/.exec(nearest ?? '')?.[1];
+}
+
 function relativePath(file: string): string {
   const path = file.replace(/^file:\/\//, '').replaceAll('\\', '/');
   const root = typeof process === 'undefined' ? '' : `${process.cwd().replaceAll('\\', '/')}/`;

@@ -1,13 +1,25 @@
 import type { CallRecord } from '../calls/call';
+import { constructorAt } from '../calls/call-site';
 import { misuse } from '../calls/misuse';
-import { chainOf, isClass, isFunction, isObject, sourceOf } from '../calls/reflection';
+import { printValue } from '../calls/print-value';
+import {
+  chainOf,
+  classesOf,
+  isClass,
+  isFunction,
+  isObject,
+  nameOf,
+  sourceOf,
+} from '../calls/reflection';
 import { isRunnerMock } from '../calls/runner';
 import { untrackedPath } from '../calls/senders';
-import { memberName, type MemberSpy } from '../spy/member-spy';
+import { ACCESSES, memberName, type MemberSpy } from '../spy/member-spy';
 import { listMembers } from '../spy/members';
 import { unwrap } from '../spy/wrapper-of';
 
 // A sender that was not found may still have been there. These say when, so `.not` does not pass.
+
+const CALL = /[\w$\])]\s*(\?\.)?\(/;
 
 /** The call at the top of a call's chain of senders. Linear over all calls, thanks to `known`. */
 export function rootFinder(): (call: CallRecord) => CallRecord {
@@ -44,30 +56,47 @@ export function lostSender(
   return undefined;
 }
 
-/** Names a method of the object that is not spied on, and whose source may call the member. */
+/**
+ * Names a method or accessor of the object that is not spied on, and whose source may call the
+ * member; with no `key`, anything at all.
+ */
 export function unspiedCaller(
   object: object,
   spies: readonly MemberSpy[],
-  key: PropertyKey,
+  key: PropertyKey | undefined,
 ): string | undefined {
-  const spied = new Set(
-    spies
-      .filter((spy) => spy.access === 'value' && !spy.overrider)
-      .map((spy) => spy.wrapper.original),
-  );
-  const name = String(key);
-  const suspect = listMembers(object).find(({ descriptor }) => {
-    const method: unknown = descriptor.value;
-    if (!isFunction(method) || isRunnerMock(method) || isClass(method) || spied.has(unwrap(method)))
+  const spied = new Set(spies.filter((spy) => !spy.overrider).map((spy) => spy.wrapper.original));
+  const mayCall = (code: unknown): boolean => {
+    if (!isFunction(code) || isRunnerMock(code) || isClass(code) || spied.has(unwrap(code)))
       return false;
-    const source = sourceOf(unwrap(method));
+    const source = sourceOf(unwrap(code));
+    const isNamed =
+      key === undefined
+        ? CALL.test(source.slice(source.indexOf(')')))
+        : source.includes(`.${String(key)}`);
     // Handing `this` on, or indexing it, may reach any member.
-    return source.includes(`.${name}`) || /\bthis\b(?!\s*\??\.)/.test(source);
-  });
-  return (
-    suspect &&
-    `${memberName(suspect.owner, suspect.key)} may have made the call, and is not spied on. Spy on the whole object with spy(), or on that method too.`
-  );
+    return isNamed || /\bthis\b(?!\s*\??\.)/.test(source);
+  };
+  for (const { owner, key: name, descriptor } of listMembers(object)) {
+    const access = ACCESSES.find((each) => mayCall(descriptor[each]));
+    if (!access) continue;
+    const remedy =
+      access === 'value'
+        ? 'Spy on the whole object with spy(), or on that method too.'
+        : `Add spyOn(object, ${printValue(name)}, '${access}').`;
+    return `${memberName(owner, name, access)} may have made the call, and is not spied on. ${remedy}`;
+  }
+  return undefined;
+}
+
+/** A constructor is no spied call, so what it calls on its own object has no sender. */
+export function constructorCaller(calls: readonly CallRecord[]): string | undefined {
+  for (const { site, receiver } of calls) {
+    const name = site && isObject(receiver) && constructorAt(site);
+    if (name && classesOf(receiver).some((Class) => nameOf(Class) === name))
+      return `The constructor of ${name} made a call, and a constructor is no sender. Clear the handle with mockClear() once the object is made, or assert on the number of calls.`;
+  }
+  return undefined;
 }
 
 export function unknownSender(name: string, reason: string): TypeError {

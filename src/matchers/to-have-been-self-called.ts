@@ -1,5 +1,5 @@
 import type { CallRecord } from '../calls/call';
-import { isObject } from '../calls/reflection';
+import { classOfPrototype, isObject } from '../calls/reflection';
 import { listCalls, treeAround } from '../report/call-lines';
 import { actorOf } from '../report/call-tree';
 import { countOf } from '../report/failure';
@@ -8,7 +8,7 @@ import type { MemberSpy } from '../spy/member-spy';
 import { objectSubject, requireHandle } from '../spy/subjects';
 import { targetOf } from '../spy/targets';
 import { checkArity, type Check } from './matcher';
-import { lostSender, unknownSender, unspiedCaller } from './sender-doubts';
+import { constructorCaller, lostSender, unknownSender, unspiedCaller } from './sender-doubts';
 
 export const toHaveBeenSelfCalled: Check = (context, received, args) => {
   checkArity(
@@ -57,7 +57,8 @@ function findDoubt(spy: MemberSpy, calls: readonly CallRecord[]): string | undef
     const unspied = unspiedCaller(receiver, scope?.spies ?? [], spy.key);
     if (unspied) return unspied;
   }
-  return undefined;
+  // Only a spy on the class is there while a constructor runs.
+  return classOfPrototype(spy.target) && constructorCaller(calls);
 }
 
 function groupByActor(calls: readonly CallRecord[]): Map<unknown, CallRecord[]> {

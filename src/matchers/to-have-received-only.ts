@@ -1,10 +1,12 @@
 import { describeValue, misuse } from '../calls/misuse';
 import { clip } from '../calls/print-value';
-import { chainOf, isClass, isFunction } from '../calls/reflection';
+import { chainOf, isBound, isClass, isFunction } from '../calls/reflection';
 import { isRunnerMock } from '../calls/runner';
 import { listCalls } from '../report/call-lines';
-import { memberName } from '../spy/member-spy';
-import { listMembers } from '../spy/members';
+import { memberName, type MemberSpy } from '../spy/member-spy';
+import { listMembers, type Member } from '../spy/members';
+import { existingPatch } from '../spy/patch';
+import { isSelected } from '../spy/selection';
 import {
   plainMocksOf,
   requireHandleOrMock,
@@ -12,8 +14,8 @@ import {
   sidesOf,
   type Subject,
 } from '../spy/subjects';
-import { targetOf } from '../spy/targets';
-import { unwrap } from '../spy/wrapper-of';
+import { refusals, targetOf } from '../spy/targets';
+import { spyOf } from '../spy/wrapper-of';
 import type { Check } from './matcher';
 
 const USER = 'toHaveReceivedOnly()';
@@ -68,35 +70,58 @@ function requireMember(
 
 /** `only` and `except` are the user's choice of what to ignore. Other gaps would hide calls. */
 function checkSeesEverything({ object, spies, name }: Subject & { object: object }): void {
-  const cause = `Whether ${name} received no other call cannot be known`;
-  const targets = sidesOf(object)
-    .flatMap(chainOf)
-    .flatMap((link) => targetOf(link) ?? []);
-  const leases = targets.flatMap((target) => target.leases);
-  const locked = leases.find((lease) => lease.locked)?.locked;
-  if (locked !== undefined) {
+  for (const side of sidesOf(object)) {
+    const chain = chainOf(side);
+    const selections = chain.flatMap(
+      (link) => targetOf(link)?.leases.flatMap((lease) => lease.selections) ?? [],
+    );
+    const isIgnored = ({ key }: Member): boolean =>
+      selections.length > 0 && !selections.some((options) => isSelected(key, options));
+    const unseen = listMembers(side).find(
+      (member) => isUnseenMethod(member, chain) && !isIgnored(member),
+    );
+    if (!unseen) continue;
+    const [cause, remedy] = whyUnseen(unseen, spies, selections.length > 0);
     throw misuse(
-      `${cause}: ${locked} is locked, and could not be spied on.`,
+      `Whether ${name} received no other call cannot be known: ${memberName(unseen.owner, unseen.key)} ${cause}.`,
+      remedy,
+    );
+  }
+}
+
+function isUnseenMethod({ key, owner, descriptor }: Member, chain: readonly object[]): boolean {
+  const method: unknown = descriptor.value;
+  const handle = spyOf(method);
+  if (handle) return !chain.includes(handle.target);
+  if (!isFunction(method) || isRunnerMock(method) || isClass(method)) return false;
+  // A bound copy leads on to the class's method, where a spy on the class sees it.
+  const passed = isBound(method) ? chain : chain.slice(0, chain.indexOf(owner) + 1);
+  return !passed.some((link) => existingPatch(link, key)?.value?.spy);
+}
+
+function whyUnseen(
+  { key, descriptor }: Member,
+  spies: readonly MemberSpy[],
+  wasWhole: boolean,
+): [cause: string, remedy: string] {
+  if (refusals.has(descriptor.value as object)) {
+    return [
+      'is locked, and could not be spied on',
       'Leave it out with the option except, to ignore its calls.',
-    );
+    ];
   }
-  if (targetOf(object)?.double || leases.some((lease) => lease.isWhole)) return;
-  const spied = new Set(spies.map((spy) => spy.wrapper.original));
-  const unseen = sidesOf(object)
-    .flatMap(listMembers)
-    .find(({ descriptor }) => {
-      const method: unknown = descriptor.value;
-      return (
-        isFunction(method) &&
-        !isRunnerMock(method) &&
-        !isClass(method) &&
-        !spied.has(unwrap(method))
-      );
-    });
-  if (unseen) {
-    throw misuse(
-      `${cause}: ${memberName(unseen.owner, unseen.key)} is not spied on.`,
-      'Spy on the whole object with spy().',
-    );
+  if (spyOf(descriptor.value)) {
+    return [
+      "holds another object's handle, which keeps the calls",
+      'Assert on that handle, and leave it out here with the option except.',
+    ];
   }
+  if (spies.some((spy) => spy.key === key && !spy.isLive))
+    return ['was already restored', 'Assert before you restore it.'];
+  return [
+    'is not spied on',
+    wasWhole
+      ? `It was assigned after spy(), or belongs to an instance or a subclass of the spied class. Call spy() on the object once it has the method, or ignore it with a RegExp in the option except.`
+      : 'Spy on the whole object with spy(), or on that method with spyOn().',
+  ];
 }

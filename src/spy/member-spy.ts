@@ -17,6 +17,8 @@ import type { Wrapper } from './wrapper';
 /** Which use of a member is spied on. `value` is a call of the function that the member holds. */
 export type Access = 'value' | 'get' | 'set';
 
+export const ACCESSES: readonly Access[] = ['value', 'get', 'set'];
+
 /** What a full double adds to the spies of its members. */
 export interface DoubleBehaviour {
   /** The double is used again after the test that made it. */

@@ -2,15 +2,13 @@ import { intrinsics } from '../calls/quiet';
 import { classNameOf, type Callable } from '../calls/reflection';
 import { shared } from '../calls/shared';
 import { isBuiltIn } from './built-ins';
-import type { Access } from './member-spy';
+import { ACCESSES, type Access } from './member-spy';
 import type { Member } from './members';
 import { ReplacedProperty } from './replaced-property';
 import { Site } from './site';
 import { wrapperOf } from './wrapper-of';
 
 const { get, getOwnPropertyDescriptor, getPrototypeOf, Map } = intrinsics;
-
-const ACCESSES = ['value', 'get', 'set'] as const;
 
 const patches = shared('patches', () => new WeakMap<object, Map<PropertyKey, Patch>>());
 

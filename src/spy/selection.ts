@@ -30,9 +30,10 @@ export function checkSpyOptions(options: SpyOptions | undefined): void {
 /** Applies `only` and `except`. A name that selects nothing is taken for a mistake. */
 export function select<T extends { key: PropertyKey }>(
   methods: T[],
-  { only, except }: SpyOptions,
+  options: SpyOptions,
   describeTarget: () => string,
 ): T[] {
+  const { only, except } = options;
   if (!only && !except) return methods;
   const keys = methods.map((method) => method.key);
   const names = (except ?? []).filter((pattern) => typeof pattern !== 'object');
@@ -45,16 +46,17 @@ export function select<T extends { key: PropertyKey }>(
       `${typeof idle === 'string' ? suggest(idle, keys) : ''}For an accessor, a field or a method made by a getter, use spyOn().`,
     );
   }
-  const chosen = methods.filter(
-    ({ key }) =>
-      (only?.some((pattern) => matches(pattern, key)) ?? true) &&
-      !except?.some((pattern) => matches(pattern, key)),
-  );
+  const chosen = methods.filter(({ key }) => isSelected(key, options));
   if (chosen.length > 0) return chosen;
   throw misuse(
     `only and except leave no method of ${describeTarget()} to spy on.`,
     'Widen them, or leave them out.',
   );
+}
+
+export function isSelected(key: PropertyKey, { only, except }: SpyOptions): boolean {
+  const isMatch = (pattern: Pattern): boolean => matches(pattern, key);
+  return (only?.some(isMatch) ?? true) && !except?.some(isMatch);
 }
 
 function isPattern(value: unknown): value is Pattern {

@@ -4,7 +4,7 @@ import { classNameOf, isClass, isFunction, isObject } from '../calls/reflection'
 import { getRunner, isRunnerMock } from '../calls/runner';
 import { attach, explainLock, isModule } from './attach';
 import { sweepLeftovers } from './leftovers';
-import { memberName, type MemberSpy } from './member-spy';
+import type { MemberSpy } from './member-spy';
 import { lineageOf, listMembers, type Lineage, type Member } from './members';
 import { attachPrivate, listPrivateMembers, type PrivateMember } from './private-members';
 import { checkSpyOptions, select, type SpyOptions } from './selection';
@@ -82,11 +82,10 @@ function spyOnAll(target: object, options: SpyOptions): void {
     throw error;
   }
 
-  for (const side of sides) leaseOn(side).isWhole = true;
+  for (const side of sides) leaseOn(side).selections.push(options);
   if (options.snapshotArgs) for (const added of spies) added.snapshotArgs = true;
   for (const [side, member] of locked) {
     refusals.set(member.descriptor.value as object, explainLock(side, member, 'value'));
-    leaseOn(side).locked ??= memberName(member.owner, member.key);
   }
 }
 

@@ -4,16 +4,15 @@ import { shared } from '../calls/shared';
 import { afterEachScope, currentScope, disown, own, ownedItems, type Owned } from './lifetime';
 import type { Access, MemberSpy } from './member-spy';
 import { followRestoreAllMocks } from './restore-signal';
+import type { SpyOptions } from './selection';
 
 /** The spies that one scope, the tests or the file, has put on one object. */
 class Lease implements Owned {
   /** Restored ones too, whose history can still be read through the object. */
   readonly spies: MemberSpy[] = [];
   liveCount = 0;
-  /** Whether `spy()`, not just `spyOn()`, is in force. */
-  isWhole = false;
-  /** The name of a method that `spy()` had to leave out. */
-  locked: string | undefined;
+  /** The options of each `spy()` that is in force; none if there was only `spyOn()`. */
+  readonly selections: SpyOptions[] = [];
 
   constructor(
     readonly target: object,

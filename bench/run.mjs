@@ -22,6 +22,7 @@ function installCopy() {
 const runners = {
   jest: {
     setup: 'partial-spy/setup',
+    oneHook: 'beforeEach(() => {});',
     args(pattern, setupFiles) {
       const config = {
         rootDir: import.meta.dirname,
@@ -41,6 +42,7 @@ const runners = {
   },
   vitest: {
     setup: 'partial-spy/vitest',
+    oneHook: "import { beforeEach } from 'vitest'; beforeEach(() => {});",
     args(pattern, setupFiles) {
       const test = {
         include: [`**/${pattern}`],
@@ -133,7 +135,13 @@ const sections = {
     const empty = time(write('empty.js', ''));
     const ours = time(runner.setup) - empty;
     const extended = time('jest-extended/all') - empty;
-    row('set-up, ms more than an empty set-up file', ours, 3, `empty: ${empty.toFixed(1)} ms`);
+    const oneHook = time(write('hook.js', runner.oneHook)) - empty;
+    row(
+      'set-up, ms more than an empty set-up file',
+      ours,
+      3,
+      `one hook alone: ${oneHook.toFixed(1)} ms`,
+    );
     row(
       'set-up / jest-extended',
       ours / extended,
@@ -142,6 +150,12 @@ const sections = {
     );
   },
 };
+
+/** A negative figure is a failed measurement, not a good result. */
+function verdict(figure, target) {
+  if (!(figure >= 0)) return 'VOID';
+  return figure <= target ? 'met ' : 'MISS';
+}
 
 function chosen(table) {
   const named = Object.entries(table).filter(([name]) => process.argv.includes(name));
@@ -156,7 +170,7 @@ try {
     console.log(`\n${name.padEnd(48)}figure  target`);
     const row = (label, figure, target, detail) =>
       console.log(
-        `${label.padEnd(48)}${figure.toFixed(2).padStart(6)}  ${target.toFixed(2).padStart(6)}  ${figure <= target ? 'met ' : 'MISS'}  ${detail}`,
+        `${label.padEnd(48)}${figure.toFixed(2).padStart(6)}  ${target.toFixed(2).padStart(6)}  ${verdict(figure, target)}  ${detail}`,
       );
     for (const [, section] of chosen(sections)) section(runner, row);
   }

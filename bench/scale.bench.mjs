@@ -1,5 +1,5 @@
 import { restore, spy, trace } from 'partial-spy';
-import { classWith, heapUsed, inTurn, report } from './harness.mjs';
+import { classWith, heapUsed, inTurn, median, report } from './harness.mjs';
 
 /** Each prepares work of a size, and returns what is timed. */
 const works = {
@@ -69,13 +69,17 @@ const works = {
 test.each(Object.keys(works))('%s', async (work) => {
   const [small, prepare] = works[work];
   const sizes = { small: prepare(small), large: prepare(small * 10) };
-  const bytes = new Map();
+  const bytes = new Map(Object.values(sizes).map((run) => [run, []]));
+  const flush = prepare(100);
   const time = await inTurn(sizes, 5, async (run) => {
+    // The engine's caches hold on to the last objects they saw, which would count as freed here.
+    await flush();
+    restore();
     const before = heapUsed();
     const start = performance.now();
     await run();
     const working = performance.now() - start;
-    bytes.set(run, heapUsed() - before);
+    bytes.get(run).push(heapUsed() - before);
     const restoring = performance.now();
     restore();
     return working + performance.now() - restoring;
@@ -83,6 +87,6 @@ test.each(Object.keys(works))('%s', async (work) => {
   report(`scale ${work}`, {
     size: small * 10,
     time: time.large / time.small,
-    memory: bytes.get(sizes.large) / bytes.get(sizes.small),
+    memory: median(bytes.get(sizes.large)) / median(bytes.get(sizes.small)),
   });
 });

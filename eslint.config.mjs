@@ -7,7 +7,7 @@ import tseslint from 'typescript-eslint';
 const LAYERS = ['calls', 'spy', 'stubs', 'report', 'matchers', 'runners', 'private-methods'];
 
 export default defineConfig(
-  { ignores: ['dist', 'coverage'] },
+  { ignores: ['dist', 'coverage', '__tests__/docs/pages'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.jest, vi: 'readonly' } } },

@@ -5,6 +5,8 @@ import { dirname, join } from 'node:path';
 
 export const root = join(import.meta.dirname, '..');
 
+export const PAGE_SPECS = '__tests__/docs/pages';
+
 // What npm sets for this script would point the projects' own installs at the checkout.
 const cleanEnv = Object.fromEntries(
   Object.entries(process.env).filter(
@@ -61,8 +63,12 @@ export function createProject(folder, { isVitest = false } = {}) {
   }
   cpSync(join(root, '__tests__'), join(folder, 'own'), {
     recursive: true,
-    filter: (path) => !path.endsWith('tsconfig.json'),
+    filter: (path) => !/(tsconfig\.json|__tests__.docs)$/.test(path),
   });
+
+  cpSync(join(root, 'examples'), join(folder, 'examples'), { recursive: true });
+  // The manual's specs find the examples by a path relative to the top.
+  cpSync(join(root, PAGE_SPECS), join(folder, PAGE_SPECS), { recursive: true });
 
   return {
     folder,

@@ -1,11 +1,12 @@
 // Installs the package into small projects outside the checkout, and runs real specs in each.
-// Usage: node compat/run.mjs [project...]. KEEP=1 keeps the projects.
+// Usage: npm run test:compat -- [project...]. KEEP=1 keeps the projects.
 import assert from 'node:assert/strict';
 import { cpSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { browserCheck, jestChecks, typeChecks, vitestChecks } from './checks.mjs';
+import { manualChecks } from './manual.mjs';
 import { createProject, root, run } from './project.mjs';
 
 const scratch = mkdtempSync(join(tmpdir(), 'partial-spy-compat-'));
@@ -84,7 +85,7 @@ async function gitUrl() {
 const projects = {
   async 'jest-30'(project) {
     await project.install(forJest('30.5.2', '30.0.0'));
-    return allOfJest(project);
+    return { ...allOfJest(project), ...manualChecks.jest(project, compilers[6]) };
   },
   async 'jest-29-pnpm'(project) {
     await project.install(forJest('29.7.0', '29.5.14'), [
@@ -102,7 +103,11 @@ const projects = {
       '@vitest/browser-playwright': '4.1.12',
       playwright: '1.66.0',
     });
-    return { ...allOfVitest(project), 'browser mode in Chromium': () => browserCheck(project) };
+    return {
+      ...allOfVitest(project),
+      ...manualChecks.vitest(project),
+      'browser mode in Chromium': () => browserCheck(project),
+    };
   },
   async 'vitest-3'(project) {
     await project.install(forVitest('3.2.7'));

@@ -128,3 +128,28 @@ test('refuses misuse', () => {
   misuse(write, [write, { transitiv: true }], /Did you mean "transitive"/);
   misuse(write, [], /got undefined/);
 });
+
+test('a transitive .not does not pass when an unspied arrow or getter may lead to the member', () => {
+  class Meter {
+    read() {}
+    // prettier-ignore
+    relay = value => this.read(value);
+  }
+  const meter = spy(new Meter(), { only: ['read'] });
+  meter.relay(1);
+  expect(() => expect(meter.read).not.toHaveBeenCalledBy(meter, { transitive: true })).toThrow(
+    /Meter#relay may have made the call/,
+  );
+
+  const gauge = spy({
+    level: 1,
+    get doubled() {
+      return this.level * 2;
+    },
+  });
+  const level = spyOn(gauge, 'level', 'get');
+  void gauge.doubled;
+  expect(() => expect(level).not.toHaveBeenCalledBy(gauge, { transitive: true })).toThrow(
+    /get Object#doubled may have made the call/,
+  );
+});

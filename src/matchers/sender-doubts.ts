@@ -13,7 +13,7 @@ import {
 } from '../calls/reflection';
 import { isRunnerMock } from '../calls/runner';
 import { untrackedPath } from '../calls/senders';
-import { ACCESSES, memberName, type MemberSpy } from '../spy/member-spy';
+import { ACCESSES, memberName, type Access, type MemberSpy } from '../spy/member-spy';
 import { listMembers } from '../spy/members';
 import { unwrap } from '../spy/wrapper-of';
 
@@ -58,27 +58,27 @@ export function lostSender(
 
 /**
  * Names a method or accessor of the object that is not spied on, and whose source may call the
- * member; with no `key`, anything at all.
+ * member; if `isTransitive`, by way of other code too.
  */
 export function unspiedCaller(
   object: object,
   spies: readonly MemberSpy[],
-  key: PropertyKey | undefined,
+  key: PropertyKey,
+  isTransitive = false,
 ): string | undefined {
   const spied = new Set(spies.filter((spy) => !spy.overrider).map((spy) => spy.wrapper.original));
-  const mayCall = (code: unknown): boolean => {
+  const mayCall = (code: unknown, access: Access): boolean => {
     if (!isFunction(code) || isRunnerMock(code) || isClass(code) || spied.has(unwrap(code)))
       return false;
     const source = sourceOf(unwrap(code));
-    const isNamed =
-      key === undefined
-        ? CALL.test(source.slice(source.indexOf(')')))
-        : source.includes(`.${String(key)}`);
     // Handing `this` on, or indexing it, may reach any member.
-    return isNamed || /\bthis\b(?!\s*\??\.)/.test(source);
+    if (source.includes(`.${String(key)}`) || /\bthis\b(?!\s*\??\.)/.test(source)) return true;
+    if (!isTransitive) return false;
+    // spy() leaves accessors alone, and most only read a field, so they must show a call.
+    return access === 'value' ? source.includes('.') : CALL.test(source.slice(source.indexOf(')')));
   };
   for (const { owner, key: name, descriptor } of listMembers(object)) {
-    const access = ACCESSES.find((each) => mayCall(descriptor[each]));
+    const access = ACCESSES.find((each) => mayCall(descriptor[each], each));
     if (!access) continue;
     const remedy =
       access === 'value'

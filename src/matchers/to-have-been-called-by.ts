@@ -110,6 +110,6 @@ function findDoubt(
     : lostSender(calls, sender.calls);
   if (lost || !sender.object || targetOf(sender.object)?.double) return lost;
   return sidesOf(sender.object)
-    .map((side) => unspiedCaller(side, sender.spies, isBelowSender ? undefined : key))
+    .map((side) => unspiedCaller(side, sender.spies, key, isBelowSender !== undefined))
     .find(Boolean);
 }

@@ -34,7 +34,7 @@ test('says what happened, plain and negated', () => {
     'Expected Dog to receive no call but Dog#greet, but it received 1 other call.\n\nUnwanted calls:\n  Dog#speak("!"), from Dog#greet (here)',
   );
   expect(bodyOf(() => expect(dog).not.toHaveReceivedOnly(dog.greet, dog.speak))).toContain(
-    'Expected Dog to receive some call but Dog#greet, Dog#speak, but it received none.',
+    'Expected Dog to receive some call but Dog#greet, Dog#speak, but it received no other call.',
   );
 });
 

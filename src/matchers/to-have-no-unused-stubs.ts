@@ -6,7 +6,6 @@ import {
   plainMocksOf,
   requireHandleOrMock,
   requireHandleOrObject,
-  sidesOf,
   type Subject,
 } from '../spy/subjects';
 import { stubbingOf } from '../stubs/plain-mock-rules';
@@ -53,11 +52,7 @@ export const toHaveNoUnusedStubs: Check = (_context, received, args) => {
 };
 
 function booksOf({ spies, spy, object }: Subject, received: unknown): RuleBook[] {
-  const mocks = object
-    ? sidesOf(object)
-        .flatMap(plainMocksOf)
-        .map(({ mock }) => mock)
-    : [];
+  const mocks = object ? plainMocksOf(object).map(({ mock }) => mock) : [];
   if (!spy && !object) mocks.push(received as RunnerMock);
   return [
     ...[...spies, ...(spy?.superSpies ?? [])].map(

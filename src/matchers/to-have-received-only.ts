@@ -38,7 +38,7 @@ export const toHaveReceivedOnly: Check = (context, received, handles) => {
           : '';
       if (others.length === 0) {
         return [
-          `Expected ${name} to receive some call${but}, but it received none.`,
+          `Expected ${name} to receive some call${but}, but it received no${allowed.length > 0 ? ' other' : ''} call.`,
           listCalls('Calls', subject.calls),
         ];
       }
@@ -58,9 +58,7 @@ function requireMember(
   const member = requireHandleOrMock(handle, `Each argument of ${USER}`);
   const isMember = member.spy
     ? spies.includes(member.spy)
-    : sidesOf(object)
-        .flatMap(plainMocksOf)
-        .some(({ mock }) => mock === handle);
+    : plainMocksOf(object).some(({ mock }) => mock === handle);
   if (isMember) return member;
   throw misuse(
     `${USER} got ${member.spy ? member.name : describeValue(handle)}, which is not a member of this ${name}.`,

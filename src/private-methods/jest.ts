@@ -22,6 +22,7 @@ interface FileOptions {
   configString?: string;
 }
 
+// As in source-maps.ts, whose declarations would bring magic-string's into this entry point's.
 interface Compiled {
   code: string;
   map?: unknown;

@@ -84,8 +84,7 @@ export function spyOn(
     const name = typeof key === 'number' ? String(key) : key;
     if (typeof name === 'string' && name.startsWith('#') && !findMember(real, name)) {
       const { side, member } = findPrivateMember(sidesOf(real), name, access, declaredBy);
-      const { wrapper } = attachPrivate(side, member);
-      return wrapper.proxy;
+      return attachPrivate(side, member).handle;
     }
     return targetOf(real)?.double?.addMember(name, access) ?? spyOnProperty(real, name, access);
   });

@@ -88,8 +88,18 @@ export function allSpies(): MemberSpy[] {
   return allTargets().flatMap(spiesOn);
 }
 
-/** The members of an object that were mock functions already. */
-export function plainMocksOf(object: object): { name: string; mock: RunnerMock; isOwn: boolean }[] {
+interface PlainMock {
+  readonly name: string;
+  readonly mock: RunnerMock;
+  readonly isOwn: boolean;
+}
+
+/** The members of an object or a class that were mock functions already. */
+export function plainMocksOf(target: object): PlainMock[] {
+  return sidesOf(target).flatMap(plainMocksOnSide);
+}
+
+function plainMocksOnSide(object: object): PlainMock[] {
   return listMembers(object).flatMap(({ key, owner, descriptor }) => {
     const mock: unknown = descriptor.value;
     // An inherited mock that lies behind one of our spies gets no call that the spy does not see.
@@ -117,7 +127,7 @@ export function objectSubject(object: object): (Subject & { object: object }) | 
   const calls = mergeCalls([
     ...spies.map((spy) => spy.calls),
     ...classSpies.map((spy) => onObject(spy.calls)),
-    ...sides.flatMap(plainMocksOf).map(({ name, mock, isOwn }) => {
+    ...plainMocksOf(object).map(({ name, mock, isOwn }) => {
       const all = callsOfPlainMock(mock, name);
       return isOwn ? all : onObject(all);
     }),

@@ -2,9 +2,26 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
+import { noImportCircle } from './scripts/no-import-circle.mjs';
 
 // A folder of src/ may import only from those before it.
-const LAYERS = ['calls', 'spy', 'stubs', 'report', 'matchers', 'runners', 'private-methods'];
+const LAYERS = [
+  'language',
+  'source',
+  'text',
+  'record',
+  'lifetime',
+  'patching',
+  'handles',
+  'members',
+  'transformed',
+  'spy',
+  'stubs',
+  'report',
+  'matchers',
+  'runners',
+  'transform',
+];
 
 export default defineConfig(
   { ignores: ['dist', 'coverage', '__tests__/docs/pages'] },
@@ -15,7 +32,9 @@ export default defineConfig(
     files: ['src/**', 'setup.ts'],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { layout: { rules: { 'no-import-circle': noImportCircle } } },
     rules: {
+      'layout/no-import-circle': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       // Taking methods off their objects, to call them on others, is what this package does.
       '@typescript-eslint/unbound-method': 'off',
@@ -26,7 +45,7 @@ export default defineConfig(
     rules: {
       'no-restricted-imports': [
         'error',
-        { patterns: LAYERS.slice(index + 1).map((later) => `../${later}/*`) },
+        { patterns: LAYERS.slice(index + 1).map((later) => `../${later}`) },
       ],
     },
   })),

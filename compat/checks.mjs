@@ -64,7 +64,7 @@ export function jestChecks(project) {
   const checks = {
     "the package's own specs, in two workers": () =>
       project.jest(ownSpecs(), { ...base, ...using('ts-jest') }, { flags: ['-w', '2'] }),
-    setupFilesAfterEnv: () => project.jest([...MAIN, 'own/spy/lifetime.test.ts'], late),
+    setupFilesAfterEnv: () => project.jest([...MAIN, 'own/lifetime/lifetime.test.ts'], late),
     'injectGlobals: false, setupFiles': () => project.jest(MAIN, { ...base, injectGlobals: false }),
     'injectGlobals: false, setupFilesAfterEnv': () =>
       project.jest(MAIN, { ...late, injectGlobals: false }),
@@ -75,7 +75,7 @@ export function jestChecks(project) {
         esm,
       ),
     jsdom: () =>
-      project.jest([...MAIN, 'own/spy/dom.test.ts'], { ...base, testEnvironment: 'jsdom' }),
+      project.jest([...MAIN, 'own/patching/dom.test.ts'], { ...base, testEnvironment: 'jsdom' }),
     retryTimes: () => project.jest(['retry.test.ts'], base),
     'jest-extended, jest-when and whenCalledWith': () =>
       project.jest(['jest-libraries.test.ts'], base),
@@ -104,7 +104,7 @@ export function jestChecks(project) {
       coverageReporters: ['json'],
     };
     checks[`#private methods: ${name}`] = async () => {
-      await project.jest(['own/private-methods/private-methods.test.ts'], {
+      await project.jest(['own/transformed/private-methods.test.ts'], {
         ...base,
         ...wrapping(name),
       });
@@ -139,13 +139,13 @@ export function vitestChecks(project) {
   const checks = {
     "the package's own specs, with globals": () =>
       project.vitest(
-        [...ownSpecs(), 'own/private-methods/private-methods.test.ts'],
+        [...ownSpecs(), 'own/transformed/private-methods.test.ts'],
         { globals: true },
         WITH_PLUGIN,
       ),
     'without globals': () => project.vitest(MAIN, {}),
     'isolate: false': () =>
-      project.vitest([...MAIN, 'main.test.mjs', 'own/spy/lifetime.test.ts'], {
+      project.vitest([...MAIN, 'main.test.mjs', 'own/lifetime/lifetime.test.ts'], {
         globals: true,
         isolate: false,
         fileParallelism: false,
@@ -190,12 +190,12 @@ export function browserCheck(project) {
   ];
   const own = [
     'spy/spy-on',
-    'spy/handles',
+    'handles/handles',
     'spy/restore',
-    'spy/lifetime',
-    'spy/dom',
-    'spy/intrinsics',
-    'stubs/snapshot-args',
+    'lifetime/lifetime',
+    'patching/dom',
+    'language/intrinsics',
+    'record/snapshot-args',
   ];
   return project.vitest(
     [

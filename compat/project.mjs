@@ -39,9 +39,7 @@ export function run(command, args, { cwd, env = {}, shouldFail = false }) {
 export function ownSpecs() {
   const foreignImport = /from '(?!partial-spy'|node:|\.\.\/support\/(?!child))/;
   return readdirSync(join(root, '__tests__'), { recursive: true })
-    .filter(
-      (file) => /^(spy|stubs|report|matchers)\/.*\.test\.ts$/.test(file) && !file.includes('dom.'),
-    )
+    .filter((file) => /^(?!docs|transform).*\.test\.ts$/.test(file) && !file.includes('dom.'))
     .filter((file) => !foreignImport.test(readFileSync(join(root, '__tests__', file), 'utf8')))
     .map((file) => `own/${file}`);
 }

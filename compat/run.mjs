@@ -65,6 +65,7 @@ const allOfVitest = (project) => ({
   ...vitestChecks(project),
   ...typeChecks(project, compilers, 'vitest'),
   'no Jest is installed': isAbsent(project, 'jest'),
+  'nor its types': isAbsent(project, 'jest-matcher-utils'),
 });
 
 /** A repository of the working tree, so that changes that are not committed yet are tested too. */

@@ -35,15 +35,15 @@ rmSync('dist', { recursive: true, force: true });
 const both = {
   index: 'src/index.ts',
   matchers: 'src/matchers/index.ts',
-  vite: 'src/private-methods/vite.ts',
-  rewrite: 'src/private-methods/rewrite.ts',
+  vite: 'src/transform/vite.ts',
+  rewrite: 'src/transform/rewrite.ts',
 };
 await bundle('esm', { ...both, vitest: 'src/runners/vitest.ts' });
 await bundle('cjs', {
   ...both,
   setup: 'setup.ts',
-  transform: 'src/private-methods/jest.ts',
-  'source-maps': 'src/private-methods/source-maps.ts',
+  transform: 'src/transform/jest.ts',
+  'source-maps': 'src/transform/source-maps.ts',
 });
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
@@ -53,6 +53,6 @@ execFileSync(process.execPath, [tsc, ...emit], { stdio: 'inherit' });
 // The declarations are CommonJS. ESM entry points share them, so that each type exists once.
 const matcherTypes = "import './types/src/runners/expect-types.js';\nexport {};\n";
 writeFileSync('dist/index.d.mts', "export * from './types/src/index.js';\n");
-writeFileSync('dist/vite.d.mts', "export * from './types/src/private-methods/vite.js';\n");
+writeFileSync('dist/vite.d.mts', "export * from './types/src/transform/vite.js';\n");
 writeFileSync('dist/vitest.d.mts', matcherTypes);
 writeFileSync('dist/setup.d.ts', matcherTypes);

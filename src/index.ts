@@ -1,6 +1,6 @@
 import './runners/expect-types';
 
-export { anyArgs } from './calls/match-arguments';
+export { anyArgs } from './record/any-args';
 export { restore } from './spy/restore';
 export { spy } from './spy/spy';
 export { spyOn } from './spy/spy-on';
@@ -11,5 +11,5 @@ export { calls } from './report/calls';
 export { trace } from './report/trace';
 export { waitForCall } from './report/wait-for-call';
 
-export type { Call } from './calls/call';
-export type { Handle, Spied } from './spy/types';
+export type { Call } from './record/call';
+export type { Handle, Spied } from './handles/types';

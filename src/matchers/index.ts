@@ -1,6 +1,7 @@
-import type { MatcherContext } from '../calls/runner';
-import { runMatcher, type Check, type MatcherResult } from './matcher';
-import type { MatcherName } from './names';
+import { quietly } from '../language/quiet';
+import { joinSections } from '../report/failure';
+import type { Check } from './matcher';
+import type { Match, MatcherName } from './names';
 import { toBePartialSpyOf } from './to-be-partial-spy-of';
 import { toHaveBeenCalledBy } from './to-have-been-called-by';
 import { toHaveBeenCalledInOrder } from './to-have-been-called-in-order';
@@ -27,12 +28,14 @@ const checks: Record<MatcherName, Check> = {
   toHaveReceivedOnly,
 };
 
-/** Runs the matcher of that name. */
-export function match(
-  name: MatcherName,
-  context: MatcherContext,
-  received: unknown,
-  args: unknown[],
-): MatcherResult {
-  return runMatcher(name, checks[name], context, received, args);
-}
+/** Runs a matcher without recording what it calls, and gives its message the runner's heading. */
+export const match: Match = (name, context, received, args) => {
+  const verdict = quietly(() => checks[name](context, received, args));
+  const message = (): string => {
+    const { isNot, promise, utils } = context;
+    const expected = args.length > 0 ? 'expected' : '';
+    const hint = utils.matcherHint(name, verdict.subject, expected, { isNot, promise });
+    return joinSections([hint, ...verdict.explain(verdict.pass ? 'not ' : '')]);
+  };
+  return { pass: verdict.pass, message: () => quietly(message) };
+};

@@ -1,7 +1,6 @@
-import { describeValue, misuse } from '../calls/misuse';
-import { quietly } from '../calls/quiet';
-import type { MatcherContext } from '../calls/runner';
-import { joinSections, type Section } from '../report/failure';
+import type { MatcherContext } from '../record/runner';
+import type { Section } from '../report/failure';
+import { describeValue, misuse } from '../text/misuse';
 
 /** What a matcher found. */
 export interface Verdict {
@@ -13,33 +12,6 @@ export interface Verdict {
 }
 
 export type Check = (context: MatcherContext, received: unknown, args: unknown[]) => Verdict;
-
-export interface MatcherResult {
-  pass: boolean;
-  message(): string;
-}
-
-/** Runs a matcher without recording what it calls, and gives its message the runner's heading. */
-export function runMatcher(
-  name: string,
-  check: Check,
-  context: MatcherContext,
-  received: unknown,
-  args: unknown[],
-): MatcherResult {
-  const verdict = quietly(() => check(context, received, args));
-  const message = (): string => {
-    const { isNot, promise } = context;
-    const hint = context.utils.matcherHint(
-      name,
-      verdict.subject,
-      args.length > 0 ? 'expected' : '',
-      { isNot, promise },
-    );
-    return joinSections([hint, ...verdict.explain(verdict.pass ? 'not ' : '')]);
-  };
-  return { pass: verdict.pass, message: () => quietly(message) };
-}
 
 /** Refuses arguments that the matcher would ignore. */
 export function checkArity(

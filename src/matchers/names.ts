@@ -1,9 +1,10 @@
-import { quietly } from '../calls/quiet';
-import type { MatcherContext } from '../calls/runner';
-import type { MatcherResult } from './matcher';
+import { quietly } from '../language/quiet';
+import type { MatcherContext } from '../record/runner';
 import type { PartialSpyMatchers } from './types';
 
 export type MatcherName = keyof PartialSpyMatchers<void>;
+
+type MatcherResult = { pass: boolean; message(): string };
 
 export type Match = (
   name: MatcherName,

@@ -1,21 +1,26 @@
-import type { CallRecord } from '../calls/call';
-import { constructorAt } from '../calls/call-site';
-import { misuse } from '../calls/misuse';
-import { printValue } from '../calls/print-value';
+import type { Spy } from '../handles/spy';
 import {
+  ACCESSES,
+  attempt,
   chainOf,
   classesOf,
-  isClass,
   isFunction,
   isObject,
   nameOf,
-  sourceOf,
-} from '../calls/reflection';
-import { isRunnerMock } from '../calls/runner';
-import { untrackedPath } from '../calls/senders';
-import { ACCESSES, memberName, type Access, type MemberSpy } from '../spy/member-spy';
-import { listMembers } from '../spy/members';
-import { unwrap } from '../spy/wrapper-of';
+  type Access,
+} from '../language/reflection';
+import { unwrap } from '../language/stand-ins';
+import { listMembers } from '../members/members';
+import { isParentSpy } from '../members/parent-methods';
+import type { CallRecord } from '../record/call';
+import { constructorAt } from '../record/call-site';
+import { isRunnerMock } from '../record/runner';
+import { untrackedPath } from '../record/senders';
+import { sourceOf } from '../source/function-text';
+import { isClass } from '../source/kinds';
+import { misuse } from '../text/misuse';
+import { memberName } from '../text/names';
+import { printValue } from '../text/print-value';
 
 // A sender that was not found may still have been there. These say when, so `.not` does not pass.
 
@@ -62,11 +67,11 @@ export function lostSender(
  */
 export function unspiedCaller(
   object: object,
-  spies: readonly MemberSpy[],
+  spies: readonly Spy[],
   key: PropertyKey,
   isTransitive = false,
 ): string | undefined {
-  const spied = new Set(spies.filter((spy) => !spy.overrider).map((spy) => spy.wrapper.original));
+  const spied = new Set(spies.filter((spy) => !isParentSpy(spy)).map((spy) => spy.original));
   const mayCall = (code: unknown, access: Access): boolean => {
     if (!isFunction(code) || isRunnerMock(code) || isClass(code) || spied.has(unwrap(code)))
       return false;
@@ -105,13 +110,6 @@ export function unknownSender(name: string, reason: string): TypeError {
 
 /** Native, or as compilers lower one. Reads descriptors only: the value may be lazy. */
 function isGenerator(value: unknown): boolean {
-  try {
-    if (!isObject(value)) return false;
-    const chain = chainOf(value);
-    return ['next', 'throw', 'return'].every((key) =>
-      chain.some((link) => Object.hasOwn(link, key)),
-    );
-  } catch {
-    return false;
-  }
+  const chain = (isObject(value) && attempt(() => chainOf(value))) || [];
+  return ['next', 'throw', 'return'].every((key) => chain.some((link) => Object.hasOwn(link, key)));
 }

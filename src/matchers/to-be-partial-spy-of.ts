@@ -1,9 +1,10 @@
-import { describeValue, misuse } from '../calls/misuse';
-import { isFunction, isInstanceOf, isObject, nameOf } from '../calls/reflection';
-import { getRunner } from '../calls/runner';
+import { spyOf } from '../handles/gate';
+import { doubleOf, isFormerTarget, isTarget } from '../handles/targets';
+import { isFunction, isInstanceOf, isObject, nameOf } from '../language/reflection';
+import { unwrap } from '../language/stand-ins';
+import { getRunner } from '../record/runner';
 import { objectSubject, sidesOf } from '../spy/subjects';
-import { formerTargets, targetOf } from '../spy/targets';
-import { spyOf, unwrap } from '../spy/wrapper-of';
+import { describeValue, misuse } from '../text/misuse';
 import { checkArity, type Check } from './matcher';
 
 const REMEDY = 'Pass the class that the spied object is an instance of, or the object itself.';
@@ -19,7 +20,7 @@ export const toBePartialSpyOf: Check = (_context, received, args) => {
     );
   const value = unwrap(received);
   const isSpied =
-    isObject(value) && sidesOf(value).some((side) => targetOf(side) && !targetOf(side)!.double);
+    isObject(value) && sidesOf(value).some((side) => isTarget(side) && !doubleOf(side));
   const isOfKind = value === wanted || isInstanceOf(value, wanted);
   return {
     pass: isSpied && isOfKind,
@@ -41,8 +42,8 @@ function whyNotSpied(value: unknown): string {
   if (!isObject(value)) return 'it is not an object';
   const spy = spyOf(value);
   if (spy) return `it is the handle of ${spy.name}. Pass the object that it belongs to`;
-  if (targetOf(value)) return 'it is a full double, made by mock()';
-  if (formerTargets.has(value)) return 'its spy was already restored';
+  if (isTarget(value)) return 'it is a full double, made by mock()';
+  if (isFormerTarget(value)) return 'its spy was already restored';
   if (objectSubject(value)) return 'only its class is spied on. Call spy() on the instance too';
   return 'it is not spied on. Call spy() on it first';
 }

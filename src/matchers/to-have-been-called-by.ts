@@ -1,9 +1,10 @@
-import { mergeCalls, type CallRecord } from '../calls/call';
-import { checkOptions, checkOptionType } from '../calls/misuse';
+import type { Spy } from '../handles/spy';
+import { doubleOf } from '../handles/targets';
+import { isParentSpy } from '../members/parent-methods';
+import { mergeCalls, type CallRecord } from '../record/call';
 import { listCalls, treeAround } from '../report/call-lines';
 import { countOf } from '../report/failure';
 import { historyOf } from '../report/history';
-import type { MemberSpy } from '../spy/member-spy';
 import {
   allSpies,
   requireHandle,
@@ -11,7 +12,7 @@ import {
   sidesOf,
   type Subject,
 } from '../spy/subjects';
-import { targetOf } from '../spy/targets';
+import { checkOptions, checkOptionType } from '../text/misuse';
 import { checkArity, type Check } from './matcher';
 import { lostSender, rootFinder, unknownSender, unspiedCaller } from './sender-doubts';
 
@@ -68,10 +69,10 @@ function everyCall(): CallRecord[] {
 
 /** Asks the call which spies saw it, so that clearing the sender's history hides nothing. */
 function senderTest({ spy, object }: Subject): (call: CallRecord) => boolean {
-  if (spy) return (call) => call.logs.includes(spy);
+  if (spy) return (call) => call.spies.includes(spy);
   const sides = sidesOf(object!);
   return (call) =>
-    call.receiver === object || call.logs.some((log) => sides.includes((log as MemberSpy).target));
+    call.receiver === object || call.spies.some(({ target }) => sides.includes(target));
 }
 
 /** Whether any call up the chain passes the test. Linear over all calls, thanks to `known`. */
@@ -88,7 +89,7 @@ function chainTest(isSender: (call: CallRecord) => boolean): (call: CallRecord) 
 }
 
 function findDoubt(
-  { key }: MemberSpy,
+  { key }: Spy,
   calls: readonly CallRecord[],
   sender: Subject,
   isBelowSender: ((call: CallRecord) => boolean) | undefined,
@@ -97,7 +98,10 @@ function findDoubt(
   if (!last) return undefined;
   const restored = sender.spies.find(
     (spy) =>
-      !spy.overrider && !spy.double && spy.restoredAt !== undefined && spy.restoredAt < last.order,
+      !isParentSpy(spy) &&
+      spy.kind !== 'double' &&
+      spy.endedAt !== undefined &&
+      spy.endedAt < last.order,
   );
   if (restored)
     return `${restored.name} was restored before the last of those calls. Keep it spied on until the assertion.`;
@@ -108,7 +112,7 @@ function findDoubt(
         mergeCalls([sender.calls, everyCall().filter(isBelowSender)]),
       )
     : lostSender(calls, sender.calls);
-  if (lost || !sender.object || targetOf(sender.object)?.double) return lost;
+  if (lost || !sender.object || doubleOf(sender.object)) return lost;
   return sidesOf(sender.object)
     .map((side) => unspiedCaller(side, sender.spies, key, isBelowSender !== undefined))
     .find(Boolean);

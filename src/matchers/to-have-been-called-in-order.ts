@@ -1,9 +1,9 @@
-import { mergeCalls, type CallRecord } from '../calls/call';
-import { describeValue, misuse } from '../calls/misuse';
+import { mergeCalls, type CallRecord } from '../record/call';
 import { listCalls, treeAround } from '../report/call-lines';
 import { section } from '../report/failure';
 import { historyOf } from '../report/history';
 import { requireHandleOrMock } from '../spy/subjects';
+import { describeValue, misuse } from '../text/misuse';
 import { checkArity, type Check } from './matcher';
 
 const USER = 'toHaveBeenCalledInOrder()';

@@ -1,5 +1,4 @@
-import { mergeCalls, type CallRecord } from '../calls/call';
-import { misuse } from '../calls/misuse';
+import type { Spy } from '../handles/spy';
 import {
   chainOf,
   classNameOf,
@@ -7,16 +6,18 @@ import {
   isFunction,
   isObject,
   ownValue,
-  sourceOf,
-} from '../calls/reflection';
+} from '../language/reflection';
+import { unwrap } from '../language/stand-ins';
+import { isParentSpy } from '../members/parent-methods';
+import { originalDescriptor, spiedProperty } from '../members/spied-property';
+import { mergeCalls, type CallRecord } from '../record/call';
 import { treeAround } from '../report/call-lines';
 import { countOf } from '../report/failure';
 import { historyOf } from '../report/history';
-import type { MemberSpy } from '../spy/member-spy';
-import { existingPatch, originalDescriptor } from '../spy/patch';
+import { sourceOf } from '../source/function-text';
 import { requireHandle } from '../spy/subjects';
-import { declarerIn, explainBlindSpot, levelsAbove } from '../spy/super-of';
-import { unwrap } from '../spy/wrapper-of';
+import { declarerIn, explainBlindSpot, parentsOf } from '../spy/super-of';
+import { misuse } from '../text/misuse';
 import { checkArity, type Check } from './matcher';
 
 export const toHaveBeenCalledOnSuper: Check = (context, received, args) => {
@@ -30,19 +31,16 @@ export const toHaveBeenCalledOnSuper: Check = (context, received, args) => {
   const { name, calls, spy } = subject;
   const owner = args.length > 0 ? declarerIn(spy, args[0]) : undefined;
   const isWanted = (each: { owner: object }): boolean => !owner || each.owner === owner;
-  const levels = levelsAbove(spy);
-  const above =
-    (spy.overrider ?? spy).superSpies?.filter((each) =>
-      levels.some((level) => level.owner === each.owner),
-    ) ?? [];
-  const superCallsOf = (spies: MemberSpy[]): CallRecord[] =>
+  const parents = parentsOf(spy);
+  const above = parents.flatMap((method) => method.spies);
+  const superCallsOf = (spies: Spy[]): CallRecord[] =>
     mergeCalls(spies.map((each) => each.calls.filter((call) => call.viaSuper)));
   const found = superCallsOf([spy, ...above].filter(isWanted));
 
   const doubt =
     found.length > 0
       ? undefined
-      : (levels.filter(isWanted).map(explainBlindSpot).find(Boolean) ?? unseenSuperCall(spy));
+      : (parents.filter(isWanted).map(explainBlindSpot).find(Boolean) ?? unseenSuperCall(spy));
   if (doubt && context.isNot) throw doubt;
   return {
     pass: found.length > 0,
@@ -69,13 +67,13 @@ export const toHaveBeenCalledOnSuper: Check = (context, received, args) => {
   };
 };
 
-function whyNoSuperCall(spy: MemberSpy, calls: readonly CallRecord[]): string | undefined {
+function whyNoSuperCall(spy: Spy, calls: readonly CallRecord[]): string | undefined {
   if (calls.length > 0 && calls.every((call) => call.stubbed))
     return 'A stub answered each call, so the real method never ran.';
-  if (spy.overrider || spy.label) return undefined;
-  if (!spy.levels) return `No ancestor of ${classNameOf(spy.target)} declares that member.`;
-  const isInherited = spy.levels[0]!.isInherited;
-  return isInherited
+  if (isParentSpy(spy) || spy.kind === 'constructor') return undefined;
+  const [nearest] = parentsOf(spy);
+  if (!nearest) return `No ancestor of ${classNameOf(spy.target)} declares that member.`;
+  return nearest.isInherited
     ? `${classNameOf(spy.target)} inherits the method, and plain inheritance is not a super call.`
     : undefined;
 }
@@ -84,12 +82,12 @@ function whyNoSuperCall(spy: MemberSpy, calls: readonly CallRecord[]): string | 
  * On a parent's own handle, `super.m()` from a subclass that neither overrides `m` nor is spied on
  * looks just like `this.m()`.
  */
-function unseenSuperCall({ target, key, name, calls }: MemberSpy): TypeError | undefined {
+function unseenSuperCall({ target, key, name, calls }: Spy): TypeError | undefined {
   const below = new Set<object>();
   for (const receiver of new Set(calls.map((call) => call.receiver))) {
     const chain = isObject(receiver) ? chainOf(receiver) : [];
     const links = chain.slice(0, Math.max(0, chain.indexOf(target)));
-    if (!links.some((link) => existingPatch(link, key))) for (const link of links) below.add(link);
+    if (!links.some((link) => spiedProperty(link, key))) for (const link of links) below.add(link);
   }
   const superCall = `super.${String(key)}(`;
   const caller = [...below].find(

@@ -1,11 +1,11 @@
-import type { CallRecord } from '../calls/call';
-import { describeValue, misuse } from '../calls/misuse';
-import { isFunction, isInstanceOf, isObject, nameOf } from '../calls/reflection';
+import { isFunction, isInstanceOf, isObject, nameOf } from '../language/reflection';
+import { unwrap } from '../language/stand-ins';
+import type { CallRecord } from '../record/call';
 import { listCalls } from '../report/call-lines';
 import { nameActors } from '../report/call-tree';
 import { historyOf } from '../report/history';
 import { requireHandleOrMock } from '../spy/subjects';
-import { unwrap } from '../spy/wrapper-of';
+import { describeValue, misuse } from '../text/misuse';
 import { checkArity, type Check } from './matcher';
 
 const REMEDY = 'Pass the receiver itself, or its class.';

@@ -1,10 +1,10 @@
-import { argumentsMatch } from '../calls/match-arguments';
-import { clip, printArguments } from '../calls/print-value';
+import { argumentsMatch } from '../record/match-arguments';
 import { listCalls } from '../report/call-lines';
 import { countOf } from '../report/failure';
 import { historyOf } from '../report/history';
 import { explainMismatch } from '../report/mismatch';
 import { requireHandleOrMock } from '../spy/subjects';
+import { clip, printArguments } from '../text/print-value';
 import type { Check } from './matcher';
 
 export const toHaveBeenInvokedOnceWith: Check = (context, received, expected) => {

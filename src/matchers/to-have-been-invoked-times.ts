@@ -1,11 +1,11 @@
-import { argumentsMatch } from '../calls/match-arguments';
-import { checkOptions, describeValue, misuse } from '../calls/misuse';
-import { clip, printArguments } from '../calls/print-value';
+import { argumentsMatch } from '../record/match-arguments';
 import { listCalls } from '../report/call-lines';
 import { countOf } from '../report/failure';
 import { historyOf } from '../report/history';
 import { explainMismatch } from '../report/mismatch';
 import { requireHandleOrMock } from '../spy/subjects';
+import { checkOptions, describeValue, misuse } from '../text/misuse';
+import { clip, printArguments } from '../text/print-value';
 import { checkArity, type Check } from './matcher';
 
 const USER = 'toHaveBeenInvokedTimes()';

@@ -1,12 +1,13 @@
-import type { CallRecord } from '../calls/call';
-import { classOfPrototype, isObject } from '../calls/reflection';
+import type { Spy } from '../handles/spy';
+import { doubleOf, isTarget } from '../handles/targets';
+import { groupBy } from '../language/collections';
+import { classOfPrototype, isObject } from '../language/reflection';
+import type { CallRecord } from '../record/call';
 import { listCalls, treeAround } from '../report/call-lines';
 import { actorOf } from '../report/call-tree';
 import { countOf } from '../report/failure';
 import { historyOf } from '../report/history';
-import type { MemberSpy } from '../spy/member-spy';
 import { objectSubject, requireHandle } from '../spy/subjects';
-import { targetOf } from '../spy/targets';
 import { checkArity, type Check } from './matcher';
 import { constructorCaller, lostSender, unknownSender, unspiedCaller } from './sender-doubts';
 
@@ -40,18 +41,18 @@ export const toHaveBeenSelfCalled: Check = (context, received, args) => {
   };
 };
 
-function findDoubt(spy: MemberSpy, calls: readonly CallRecord[]): string | undefined {
-  const receivers = groupByActor(calls);
+function findDoubt(spy: Spy, calls: readonly CallRecord[]): string | undefined {
+  const receivers = groupBy(calls, actorOf);
   // Reading the calls of each receiver apart would take time with the square of their number.
   const scope = objectSubject(spy.target);
-  const candidates = groupByActor(scope?.calls ?? calls);
+  const candidates = groupBy(scope?.calls ?? calls, actorOf);
   const examined = new Set<unknown>();
   for (const [receiver, own] of receivers) {
     const lost = lostSender(own, candidates.get(receiver) ?? []);
     if (lost) return lost;
-    if (!isObject(receiver) || targetOf(receiver)?.double) continue;
+    if (!isObject(receiver) || doubleOf(receiver)) continue;
     const kind =
-      receiver === spy.target || targetOf(receiver) ? receiver : Reflect.getPrototypeOf(receiver);
+      receiver === spy.target || isTarget(receiver) ? receiver : Reflect.getPrototypeOf(receiver);
     if (examined.has(kind)) continue;
     examined.add(kind);
     const unspied = unspiedCaller(receiver, scope?.spies ?? [], spy.key);
@@ -59,14 +60,4 @@ function findDoubt(spy: MemberSpy, calls: readonly CallRecord[]): string | undef
   }
   // Only a spy on the class is there while a constructor runs.
   return classOfPrototype(spy.target) && constructorCaller(calls);
-}
-
-function groupByActor(calls: readonly CallRecord[]): Map<unknown, CallRecord[]> {
-  const groups = new Map<unknown, CallRecord[]>();
-  for (const call of calls) {
-    const group = groups.get(actorOf(call));
-    if (group) group.push(call);
-    else groups.set(actorOf(call), [call]);
-  }
-  return groups;
 }

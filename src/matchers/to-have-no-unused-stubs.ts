@@ -1,5 +1,5 @@
-import { clip } from '../calls/print-value';
-import { isRunnerMock, type RunnerMock } from '../calls/runner';
+import type { RuleBook } from '../handles/rules';
+import { isRunnerMock, type RunnerMock } from '../record/runner';
 import { listCalls } from '../report/call-lines';
 import { section } from '../report/failure';
 import {
@@ -9,7 +9,7 @@ import {
   type Subject,
 } from '../spy/subjects';
 import { stubbingOf } from '../stubs/plain-mock-rules';
-import type { RuleBook } from '../stubs/rules';
+import { clip } from '../text/print-value';
 import { checkArity, type Check } from './matcher';
 
 const USER = 'toHaveNoUnusedStubs()';
@@ -55,9 +55,7 @@ function booksOf({ spies, spy, object }: Subject, received: unknown): RuleBook[]
   const mocks = object ? plainMocksOf(object).map(({ mock }) => mock) : [];
   if (!spy && !object) mocks.push(received as RunnerMock);
   return [
-    ...[...spies, ...(spy?.superSpies ?? [])].map(
-      (each) => each.stubs?.currentRules() as RuleBook | undefined,
-    ),
+    ...[...spies, ...(spy?.superSpies ?? [])].map((each) => each.stubs?.currentRules()),
     ...mocks.map((mock) => stubbingOf(mock)?.book),
   ].filter((book) => book !== undefined);
 }

@@ -1,12 +1,14 @@
-import { describeValue, misuse } from '../calls/misuse';
-import { clip } from '../calls/print-value';
-import { chainOf, isBound, isClass, isFunction } from '../calls/reflection';
-import { isRunnerMock } from '../calls/runner';
+import { spyOf } from '../handles/gate';
+import type { Spy } from '../handles/spy';
+import { realTargetsOf } from '../handles/targets';
+import { chainOf, isBound, isFunction } from '../language/reflection';
+import { refusals } from '../members/member-spy';
+import { listMembers } from '../members/members';
+import { spiedProperty } from '../members/spied-property';
+import type { Member } from '../patching/patch';
+import { isRunnerMock } from '../record/runner';
 import { listCalls } from '../report/call-lines';
-import { memberName, type MemberSpy } from '../spy/member-spy';
-import { listMembers, type Member } from '../spy/members';
-import { existingPatch } from '../spy/patch';
-import { isSelected } from '../spy/selection';
+import { isClass } from '../source/kinds';
 import {
   plainMocksOf,
   requireHandleOrMock,
@@ -14,8 +16,9 @@ import {
   sidesOf,
   type Subject,
 } from '../spy/subjects';
-import { refusals, targetOf } from '../spy/targets';
-import { spyOf } from '../spy/wrapper-of';
+import { describeValue, misuse } from '../text/misuse';
+import { memberName } from '../text/names';
+import { clip } from '../text/print-value';
 import type { Check } from './matcher';
 
 const USER = 'toHaveReceivedOnly()';
@@ -70,11 +73,11 @@ function requireMember(
 function checkSeesEverything({ object, spies, name }: Subject & { object: object }): void {
   for (const side of sidesOf(object)) {
     const chain = chainOf(side);
-    const selections = chain.flatMap(
-      (link) => targetOf(link)?.leases.flatMap((lease) => lease.selections) ?? [],
+    const selections = chain.flatMap((link) =>
+      realTargetsOf(link).flatMap((target) => target.selections),
     );
     const isIgnored = ({ key }: Member): boolean =>
-      selections.length > 0 && !selections.some((options) => isSelected(key, options));
+      selections.length > 0 && !selections.some((isAskedFor) => isAskedFor(key));
     const unseen = listMembers(side).find(
       (member) => isUnseenMethod(member, chain) && !isIgnored(member),
     );
@@ -94,12 +97,12 @@ function isUnseenMethod({ key, owner, descriptor }: Member, chain: readonly obje
   if (!isFunction(method) || isRunnerMock(method) || isClass(method)) return false;
   // A bound copy leads on to the class's method, where a spy on the class sees it.
   const passed = isBound(method) ? chain : chain.slice(0, chain.indexOf(owner) + 1);
-  return !passed.some((link) => existingPatch(link, key)?.value?.spy);
+  return !passed.some((link) => spiedProperty(link, key)?.spyAt('value'));
 }
 
 function whyUnseen(
   { key, descriptor }: Member,
-  spies: readonly MemberSpy[],
+  spies: readonly Spy[],
   wasWhole: boolean,
 ): [cause: string, remedy: string] {
   if (refusals.has(descriptor.value as object)) {

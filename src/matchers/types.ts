@@ -1,4 +1,4 @@
-import type { AnyFunction, ClassOf } from '../spy/types';
+import type { AnyFunction, ClassOf } from '../handles/types';
 
 /** A range of counts for `toHaveBeenInvokedTimes`. Give at least one bound. */
 export type CountRange =

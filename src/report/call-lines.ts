@@ -1,6 +1,6 @@
-import { mergeCalls, type CallRecord } from '../calls/call';
-import { locate } from '../calls/call-site';
-import { clip } from '../calls/print-value';
+import { mergeCalls, type CallRecord } from '../record/call';
+import { locate } from '../record/call-site';
+import { clip } from '../text/print-value';
 import { indentation, printCall, treeOf } from './call-tree';
 import { section, type Section } from './failure';
 

@@ -1,6 +1,7 @@
-import type { CallRecord } from '../calls/call';
-import { printArguments, printValue, singleLine } from '../calls/print-value';
-import { classNameOf, isFunction, isObject } from '../calls/reflection';
+import { groupBy } from '../language/collections';
+import { attempt, classNameOf, isFunction, isObject } from '../language/reflection';
+import type { CallRecord } from '../record/call';
+import { printArguments, printValue, singleLine } from '../text/print-value';
 
 /** Deeper lines give their depth as a number, or a long chain's text would grow with its square. */
 const MAX_INDENT = 32;
@@ -30,12 +31,8 @@ export function parentsAmong(
 
 /** The calls, given in order of entry, depth first. */
 export function treeOf(calls: readonly CallRecord[]): TreeLine[] {
-  const children = new Map<CallRecord | undefined, CallRecord[]>();
-  for (const [call, parent] of parentsAmong(calls)) {
-    const siblings = children.get(parent);
-    if (siblings) siblings.push(call);
-    else children.set(parent, [call]);
-  }
+  const parents = parentsAmong(calls);
+  const children = groupBy(calls, (call) => parents.get(call));
   const lines: TreeLine[] = [];
   const pending: TreeLine[] = [];
   const queueChildren = (parent: CallRecord | undefined, depth: number): void => {
@@ -65,9 +62,7 @@ export function printCall(call: CallRecord): string {
 
 /** What a call was made on; for a function that was called without `this`, what holds it. */
 export function actorOf(call: CallRecord): unknown {
-  return isObject(call.receiver)
-    ? call.receiver
-    : ((call.logs[0] as { target?: object } | undefined)?.target ?? call.receiver);
+  return isObject(call.receiver) ? call.receiver : (call.spies[0]?.target ?? call.receiver);
 }
 
 export interface Actor {
@@ -78,13 +73,7 @@ export interface Actor {
 
 /** Names the values, numbering those of one class in order of appearance. */
 export function nameActors(values: readonly unknown[]): Map<unknown, Actor> {
-  const byName = new Map<string, unknown[]>();
-  for (const value of new Set(values)) {
-    const name = actorName(value);
-    const namesakes = byName.get(name);
-    if (namesakes) namesakes.push(value);
-    else byName.set(name, [value]);
-  }
+  const byName = groupBy(new Set(values), actorName);
   const actors = new Map<unknown, Actor>();
   for (const [name, namesakes] of byName) {
     const isNumbered = namesakes.length > 1;
@@ -97,9 +86,6 @@ export function nameActors(values: readonly unknown[]): Map<unknown, Actor> {
 
 function actorName(value: unknown): string {
   if (!isObject(value)) return printValue(value);
-  try {
-    return singleLine(`${isFunction(value) ? 'class ' : ''}${classNameOf(value)}`);
-  } catch {
-    return '[Unreadable]';
-  }
+  const name = attempt(() => classNameOf(value)) ?? '[Unreadable]';
+  return singleLine(isFunction(value) ? `class ${name}` : name);
 }

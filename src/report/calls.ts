@@ -1,7 +1,7 @@
-import type { Call } from '../calls/call';
-import { quietly } from '../calls/quiet';
+import type { AnyFunction, ArgsOf } from '../handles/types';
+import { quietly } from '../language/quiet';
+import type { Call } from '../record/call';
 import { requireHandleOrObject } from '../spy/subjects';
-import type { AnyFunction, ArgsOf } from '../spy/types';
 
 /**
  * Returns the calls of a handle, in order of entry.

@@ -1,4 +1,4 @@
-import { clip } from '../calls/print-value';
+import { clip } from '../text/print-value';
 
 const MAX_LINE = 400;
 const MAX_MESSAGE = 7000;

@@ -1,8 +1,9 @@
-import { mergeCalls } from '../calls/call';
-import { classOfPrototype, isBound, isFunction, ownValue } from '../calls/reflection';
-import type { MemberSpy } from '../spy/member-spy';
+import type { Spy } from '../handles/spy';
+import { classOfPrototype, isBound, isFunction, ownValue } from '../language/reflection';
+import { unwrap } from '../language/stand-ins';
+import { isParentSpy } from '../members/parent-methods';
+import { mergeCalls } from '../record/call';
 import { allSpies, objectSubject, type Subject } from '../spy/subjects';
-import { unwrap } from '../spy/wrapper-of';
 import { listCalls } from './call-lines';
 import type { Section } from './failure';
 
@@ -17,19 +18,21 @@ export function historyOf({ calls, spy }: Subject): Section[] {
   return [received, likelyCause(spy)];
 }
 
-function likelyCause(spy: MemberSpy): Section {
-  if (!spy.isLive && !spy.double) {
+function likelyCause(spy: Spy): Section {
+  if (!spy.isLive && spy.kind !== 'double') {
     return 'Likely cause: the spy was already restored, and records nothing since. What a test spies on lasts for that test, and restoreAllMocks or restoreMocks ends it sooner.';
   }
   const twins = allSpies().filter(
     (other) =>
-      other.target !== spy.target && other.name === spy.name && !other.overrider === !spy.overrider,
+      other.target !== spy.target &&
+      other.name === spy.name &&
+      isParentSpy(other) === isParentSpy(spy),
   );
   const elsewhere = listCalls(
     'Likely cause: another instance got the call',
     mergeCalls(twins.map((twin) => twin.calls)),
   );
-  if (elsewhere || spy.double || spy.overrider) return elsewhere;
+  if (elsewhere || spy.kind === 'double' || isParentSpy(spy)) return elsewhere;
   const copy = earlyReferenceTo(spy);
   if (copy !== undefined) {
     return `Likely cause: the property ${copy} holds a reference to the method that was taken before spying, and calls through it are not seen. Spy on the class before the instance is made.`;
@@ -37,10 +40,10 @@ function likelyCause(spy: MemberSpy): Section {
   return 'If the code did call it, then through a reference taken before spying, or on another instance. spy(Class), before the instances are made, sees both.';
 }
 
-function earlyReferenceTo({ target, key, wrapper }: MemberSpy): string | undefined {
+function earlyReferenceTo({ target, key, original }: Spy): string | undefined {
   return Object.keys(target).find((name) => {
     const value = unwrap(ownValue(target, name));
     if (name === key || !isFunction(value)) return false;
-    return value === wrapper.original || (isBound(value) && value.name === `bound ${String(key)}`);
+    return value === original || (isBound(value) && value.name === `bound ${String(key)}`);
   });
 }

@@ -1,4 +1,4 @@
-import type { CallRecord } from '../calls/call';
+import type { CallRecord } from '../record/call';
 import { actorOf, nameActors, parentsAmong, printCall } from './call-tree';
 
 /** A sequence diagram of the calls, in order of entry. */

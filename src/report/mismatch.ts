@@ -1,7 +1,8 @@
-import type { CallRecord } from '../calls/call';
-import { anyArgs, isEqual } from '../calls/match-arguments';
-import { isObject, ownValue } from '../calls/reflection';
-import type { MatcherContext } from '../calls/runner';
+import { attempt, isObject, ownValue } from '../language/reflection';
+import { anyArgs } from '../record/any-args';
+import type { CallRecord } from '../record/call';
+import { isEqual } from '../record/match-arguments';
+import type { MatcherContext } from '../record/runner';
 import { listCalls } from './call-lines';
 import { clipLine, section, type Section } from './failure';
 
@@ -43,13 +44,9 @@ function closeness(
   actual: readonly unknown[],
   expected: readonly unknown[],
 ): number {
-  const scores = expected.slice(0, actual.length).map((wanted, index) => {
-    try {
-      return similarity(context, actual[index], wanted);
-    } catch {
-      return 0;
-    }
-  });
+  const scores = expected
+    .slice(0, actual.length)
+    .map((wanted, index) => attempt(() => similarity(context, actual[index], wanted)) ?? 0);
   return (
     scores.reduce((sum, score) => sum + score, 0) - Math.abs(actual.length - expected.length) / 2
   );

@@ -1,10 +1,10 @@
-import { mergeCalls, type CallRecord } from '../calls/call';
-import { checkOptions, describeValue, misuse } from '../calls/misuse';
-import { quietly } from '../calls/quiet';
-import { isObject } from '../calls/reflection';
-import { getRunner } from '../calls/runner';
+import { allTargets, isFormerTarget } from '../handles/targets';
+import { quietly } from '../language/quiet';
+import { isObject } from '../language/reflection';
+import { mergeCalls, type CallRecord } from '../record/call';
+import { getRunner } from '../record/runner';
 import { objectSubject, requireHandleOrObject } from '../spy/subjects';
-import { allTargets, formerTargets } from '../spy/targets';
+import { checkOptions, describeValue, misuse } from '../text/misuse';
 import { actorOf, indentation, nameActors, printCall, treeOf } from './call-tree';
 import { printSequenceDiagram } from './mermaid';
 
@@ -37,7 +37,7 @@ export function trace(...targets: [...object[], TraceOptions] | object[]): strin
 }
 
 function isOptions(value: unknown): boolean {
-  if (!isObject(value) || typeof value === 'function' || formerTargets.has(value)) return false;
+  if (!isObject(value) || typeof value === 'function' || isFormerTarget(value)) return false;
   // An object with methods that is not spied on is a mistake, not a set of options.
   return (
     !objectSubject(value) &&

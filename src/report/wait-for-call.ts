@@ -1,9 +1,9 @@
-import type { Call } from '../calls/call';
-import { checkOptions, describeValue, misuse } from '../calls/misuse';
-import { quietly } from '../calls/quiet';
-import { getRunner } from '../calls/runner';
+import type { AnyFunction, ArgsOf, ClassOf } from '../handles/types';
+import { quietly } from '../language/quiet';
+import type { Call } from '../record/call';
+import { getRunner } from '../record/runner';
 import { requireHandle, requireSpy } from '../spy/subjects';
-import type { AnyFunction, ArgsOf, ClassOf } from '../spy/types';
+import { checkOptions, describeValue, misuse } from '../text/misuse';
 import { countOf, joinSections } from './failure';
 import { historyOf } from './history';
 
@@ -40,16 +40,15 @@ export function waitForCall(handle: unknown, options?: WaitOptions): Promise<Cal
     // Made now, so that its stack shows the line that waits.
     const error = new Error('waitForCall() timed out');
     return new Promise((resolve, reject) => {
-      const listeners = (spy.listeners ??= new Set());
       const onCall = (): void => {
         const call = spy.calls[times - 1];
         if (!call) return;
-        listeners.delete(onCall);
+        stopListening();
         cancelTimer();
         resolve(call);
       };
       const onTimeout = (): void => {
-        listeners.delete(onCall);
+        stopListening();
         const summary = `waitForCall: Expected ${spy.name} to be called ${countOf(times)} within ${timeout} ms, but it was called ${countOf(spy.calls.length)}.`;
         const message = joinSections([
           summary,
@@ -62,7 +61,7 @@ export function waitForCall(handle: unknown, options?: WaitOptions): Promise<Cal
         () => quietly(onTimeout),
         Math.min(timeout, LONGEST_TIMER),
       );
-      listeners.add(onCall);
+      const stopListening = spy.listen(onCall);
     });
   });
 }

@@ -1,5 +1,5 @@
-import type { MatcherContext } from '../calls/runner';
 import { lazyMatchers, type Match } from '../matchers/names';
+import type { MatcherContext } from '../record/runner';
 import { equalityTester, snapshotSerializer } from '../spy/transparency';
 
 /** What Jest's and Vitest's `expect` have in common. */

@@ -1,4 +1,4 @@
-import { testFinished, testStarted } from '../spy/lifetime';
+import { testFinished, testStarted } from '../lifetime/scopes';
 
 // Hooks cannot tell us when a test is over: a set-up file's `afterEach` runs before the user's, and
 // concurrent tests get none. So we listen to jest-circus, which keeps its state in the sandbox.

@@ -1,9 +1,9 @@
 /* eslint-disable @typescript-eslint/no-require-imports -- each is loaded late, and only if needed */
 import type { MatcherState } from 'expect';
 import type { AsyncLocalStorage } from 'node:async_hooks';
-import { setRunner, type MatcherContext, type Runner, type RunnerMock } from '../calls/runner';
-import { shared } from '../calls/shared';
+import { shared } from '../language/shared';
 import type { Match } from '../matchers/names';
+import { setRunner, type MatcherContext, type Runner, type RunnerMock } from '../record/runner';
 import { extendExpect, matcherContextOf, type Expect } from './extend-expect';
 import {
   circusState,

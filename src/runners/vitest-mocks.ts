@@ -1,6 +1,6 @@
-import type { CallResult } from '../calls/call';
-import { isInstanceOf, type Callable } from '../calls/reflection';
-import type { RunnerMock } from '../calls/runner';
+import { isInstanceOf, type Callable } from '../language/reflection';
+import type { CallResult } from '../record/call';
+import type { RunnerMock } from '../record/runner';
 
 // Where Vitest's mocks differ from Jest's, and from one version to the next.
 

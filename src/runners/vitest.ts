@@ -1,9 +1,9 @@
 import { beforeAll, beforeEach, expect, vi } from 'vitest';
-import type { Callable } from '../calls/reflection';
-import { setRunner, type MatcherContext, type Runner } from '../calls/runner';
-import { shared } from '../calls/shared';
 import type * as Matchers from '../matchers';
-import { fileFinished, testFinished, testStarted } from '../spy/lifetime';
+import type { Callable } from '../language/reflection';
+import { shared } from '../language/shared';
+import { fileFinished, testFinished, testStarted } from '../lifetime/scopes';
+import { setRunner, type MatcherContext, type Runner } from '../record/runner';
 import { extendExpect, matcherContextOf } from './extend-expect';
 import { attachResult, implementationOf, mockMarks, watchResult } from './vitest-mocks';
 

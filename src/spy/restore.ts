@@ -1,11 +1,11 @@
-import { quietly } from '../calls/quiet';
-import { isObject } from '../calls/reflection';
-import { getRunner } from '../calls/runner';
-import { sweepLeftovers } from './leftovers';
-import { restoreEverything } from './restore-signal';
+import { spyOf } from '../handles/gate';
+import { isFormerTarget, isTarget, rememberAsFormer, targetsOf } from '../handles/targets';
+import { quietly } from '../language/quiet';
+import { isObject } from '../language/reflection';
+import { restoreEverything } from '../lifetime/restore-all';
+import { sweepLeftovers } from '../patching/leftovers';
+import { getRunner } from '../record/runner';
 import { notASpy, sidesOf } from './subjects';
-import { formerTargets, targetOf } from './targets';
-import { spyOf } from './wrapper-of';
 
 /**
  * Undoes the spies on one object, class or handle, or all spies. It happens by itself after each
@@ -21,14 +21,14 @@ export function restore(target?: object): void;
 export function restore(...given: unknown[]): void {
   quietly(() => {
     getRunner();
-    if (given.length === 0) return restoreEverything();
+    if (given.length === 0) return void restoreEverything();
     const [target] = given;
     const spy = spyOf(target);
     if (spy) {
       spy.restore();
-      formerTargets.add(spy.wrapper.original);
+      rememberAsFormer(spy.original);
     } else if (isObject(target) && sidesOf(target).some(wasSpiedOn)) {
-      sidesOf(target).forEach(restoreObject);
+      for (const each of sidesOf(target).flatMap(targetsOf).reverse()) each.restore();
     } else {
       throw notASpy(target, 'restore()', 'a handle, a spied object or class, or no argument');
     }
@@ -38,12 +38,5 @@ export function restore(...given: unknown[]): void {
 
 /** Restoring twice is no mistake. */
 function wasSpiedOn(object: object): boolean {
-  return targetOf(object) !== undefined || formerTargets.has(object);
-}
-
-function restoreObject(object: object): void {
-  const target = targetOf(object);
-  if (!target) return;
-  for (const lease of target.leases.toReversed()) lease.restore();
-  target.double?.restore();
+  return isTarget(object) || isFormerTarget(object);
 }

@@ -1,5 +1,5 @@
-import { checkOptions, checkOptionType, describeValue, misuse, suggest } from '../calls/misuse';
-import { printValue } from '../calls/print-value';
+import { checkOptions, checkOptionType, describeValue, misuse, suggest } from '../text/misuse';
+import { printValue } from '../text/print-value';
 
 /** Options of `spy`. */
 export interface SpyOptions {

@@ -1,19 +1,29 @@
-import { checkOptions, describeValue, misuse, suggest } from '../calls/misuse';
-import { printValue } from '../calls/print-value';
-import { intrinsics, quietly } from '../calls/quiet';
-import { classNameOf, classOfPrototype, isFunction, isObject } from '../calls/reflection';
-import { getRunner, isRunnerMock } from '../calls/runner';
-import { attach, explainLock } from './attach';
-import { sweepLeftovers } from './leftovers';
-import { memberName, type Access } from './member-spy';
-import { findMember, lineageOf, listMembers, type Member } from './members';
-import { existingPatch, originalDescriptor } from './patch';
-import { attachPrivate, findPrivateMember } from './private-members';
-import { holdsMock } from './spy';
+import { doubleOf } from '../handles/targets';
+import type { ClassOf, Handle, KeyOf, MemberOf, MethodKey, MethodOf } from '../handles/types';
+import { intrinsics } from '../language/intrinsics';
+import { quietly } from '../language/quiet';
+import {
+  classNameOf,
+  classOfPrototype,
+  isFunction,
+  isObject,
+  type Access,
+  type Callable,
+} from '../language/reflection';
+import { unwrap } from '../language/stand-ins';
+import { explainLock, holdsMock, spyOnMember } from '../members/member-spy';
+import { findMember, listMembers } from '../members/members';
+import { originalDescriptor, spiedProperty } from '../members/spied-property';
+import { sweepLeftovers } from '../patching/leftovers';
+import { lineageOf } from '../patching/lineage';
+import type { Member } from '../patching/patch';
+import { getRunner, isRunnerMock } from '../record/runner';
+import { checkOptions, describeValue, misuse, suggest } from '../text/misuse';
+import { memberName } from '../text/names';
+import { printValue } from '../text/print-value';
+import { findPrivateMember } from '../transformed/private-members';
+import { spyOnPrivate } from '../transformed/private-spy';
 import { sidesOf } from './subjects';
-import { targetOf } from './targets';
-import type { ClassOf, Handle, KeyOf, MemberOf, MethodKey, MethodOf } from './types';
-import { unwrap } from './wrapper-of';
 
 const { get } = intrinsics;
 
@@ -84,9 +94,9 @@ export function spyOn(
     const name = typeof key === 'number' ? String(key) : key;
     if (typeof name === 'string' && name.startsWith('#') && !findMember(real, name)) {
       const { side, member } = findPrivateMember(sidesOf(real), name, access, declaredBy);
-      return attachPrivate(side, member).handle;
+      return spyOnPrivate(side, member).handle;
     }
-    return targetOf(real)?.double?.addMember(name, access) ?? spyOnProperty(real, name, access);
+    return doubleOf(real)?.handleOf(name, access) ?? spyOnProperty(real, name, access);
   });
 }
 
@@ -114,20 +124,20 @@ function readHow(key: PropertyKey, how: unknown): { access: Access; declaredBy?:
 }
 
 function spyOnProperty(target: object, key: string | symbol, access: Access): unknown {
-  const existing = existingPatch(target, key)?.[access]?.spy;
+  const existing = spiedProperty(target, key)?.spyAt(access);
   if (existing) return existing.handle;
-  const member = access === 'value' ? findMethod(target, key) : findAccessor(target, key, access);
-  const current: unknown = member.made ?? member.descriptor[access];
-  if (access === 'value' && !member.made ? holdsMock(member) : isRunnerMock(current))
-    return current;
-  const spy = attach(target, member, access, lineageOf(target));
+  const [member, made] =
+    access === 'value' ? findMethod(target, key) : [findAccessor(target, key, access)];
+  const current: unknown = made ?? member.descriptor[access];
+  if (access === 'value' && !made ? holdsMock(member) : isRunnerMock(current)) return current;
+  const spy = spyOnMember(target, member, access, lineageOf(target), made);
   if (spy) return spy.handle;
   throw explainLock(target, member, access);
 }
 
-function findMethod(target: object, key: string | symbol): Member {
+function findMethod(target: object, key: string | symbol): [Member, made?: Callable] {
   const member = findMember(target, key);
-  if (isFunction(member?.descriptor.value)) return member;
+  if (isFunction(member?.descriptor.value)) return [member];
   const name = memberName(member?.owner ?? target, key);
   const remedy = `To see its reads or writes, call spyOn(object, ${printValue(key)}, 'get') or 'set'.`;
   if (member?.descriptor.get && classOfPrototype(target)) {
@@ -139,9 +149,7 @@ function findMethod(target: object, key: string | symbol): Member {
   const made = readOnce(target, key, name, remedy);
   if (isFunction(made)) {
     const ofProxy = { value: made, writable: true, configurable: true };
-    return member?.descriptor.get
-      ? { ...member, made }
-      : { key, owner: target, descriptor: ofProxy, made };
+    return [member?.descriptor.get ? member : { key, owner: target, descriptor: ofProxy }, made];
   }
   if (!member) throw missingMember(target, key);
   throw misuse(`${name} is not a method: its value is ${describeValue(made)}.`, remedy);
@@ -149,7 +157,7 @@ function findMethod(target: object, key: string | symbol): Member {
 
 /** Reads a member, and takes back what a self-caching getter stores on the object. */
 function readOnce(target: object, key: string | symbol, name: string, remedy: string): unknown {
-  const patched = existingPatch(target, key);
+  const patched = spiedProperty(target, key);
   const before = originalDescriptor(target, key);
   try {
     return get(target, key);

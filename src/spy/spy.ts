@@ -1,17 +1,21 @@
-import { describeValue, misuse } from '../calls/misuse';
-import { quietly } from '../calls/quiet';
-import { classNameOf, isClass, isFunction, isObject } from '../calls/reflection';
-import { getRunner, isRunnerMock } from '../calls/runner';
-import { attach, explainLock, isModule } from './attach';
-import { sweepLeftovers } from './leftovers';
-import type { MemberSpy } from './member-spy';
-import { lineageOf, listMembers, type Lineage, type Member } from './members';
-import { attachPrivate, listPrivateMembers, type PrivateMember } from './private-members';
-import { checkSpyOptions, select, type SpyOptions } from './selection';
+import type { Spy } from '../handles/spy';
+import { doubleOf, isTarget, openTarget, spiesOn } from '../handles/targets';
+import type { Spied } from '../handles/types';
+import { quietly } from '../language/quiet';
+import { classNameOf, isFunction, isModule, isObject } from '../language/reflection';
+import { unwrap } from '../language/stand-ins';
+import { explainLock, holdsMock, refusals, spyOnMember } from '../members/member-spy';
+import { listMembers } from '../members/members';
+import { sweepLeftovers } from '../patching/leftovers';
+import { lineageOf, type Lineage } from '../patching/lineage';
+import type { Member } from '../patching/patch';
+import { getRunner } from '../record/runner';
+import { isClass } from '../source/kinds';
+import { describeValue, misuse } from '../text/misuse';
+import { listPrivateMembers, type PrivateMember } from '../transformed/private-members';
+import { spyOnPrivate } from '../transformed/private-spy';
+import { checkSpyOptions, isSelected, select, type SpyOptions } from './selection';
 import { sidesOf } from './subjects';
-import { leaseOn, refusals, spiesOn, targetOf } from './targets';
-import type { Spied } from './types';
-import { spyOf, unwrap } from './wrapper-of';
 
 /** A method of one side of the target: the object itself, or a class's prototype. */
 interface Method {
@@ -46,32 +50,26 @@ export function spy<T extends object>(target: T, options?: SpyOptions): Spied<T>
   return target as Spied<T>;
 }
 
-/** Someone else's mock, or another object's handle. A handle of the target's class is neither. */
-export function holdsMock({ descriptor, owner }: Member): boolean {
-  const value: unknown = descriptor.value;
-  return isRunnerMock(value) && spyOf(value)?.target !== owner;
-}
-
 function spyOnAll(target: object, options: SpyOptions): void {
-  if (targetOf(target)?.double) return;
+  if (doubleOf(target)) return;
   const sides = sidesOf(target);
   const found: Method[] = [];
   for (const side of sides) addMethodsOf(side, options, found);
   if (found.length === 0) checkMayBeEmpty(target);
   const methods = select(found, options, () => classNameOf(target));
 
-  const earlier = sides.filter(targetOf).flatMap(spiesOn);
-  const spies: MemberSpy[] = [];
+  const earlier = sides.filter(isTarget).flatMap(spiesOn);
+  const spies: Spy[] = [];
   const locked: [object, Member][] = [];
   try {
     for (const { side, member, lineage } of methods) {
       if ('descriptor' in member && holdsMock(member)) continue;
       const added =
         'descriptor' in member
-          ? attach(side, member, 'value', lineage)
-          : attachPrivate(side, member);
+          ? spyOnMember(side, member, 'value', lineage)
+          : spyOnPrivate(side, member);
       if (added) spies.push(added);
-      else locked.push([side, member as Member]);
+      else if ('descriptor' in member) locked.push([side, member]);
     }
     const refused = locked.find(
       ([, { key }]) => spies.length === 0 || options.only?.includes(key as string),
@@ -82,8 +80,8 @@ function spyOnAll(target: object, options: SpyOptions): void {
     throw error;
   }
 
-  for (const side of sides) leaseOn(side).selections.push(options);
-  if (options.snapshotArgs) for (const added of spies) added.snapshotArgs = true;
+  for (const side of sides) openTarget(side).select((key) => isSelected(key, options));
+  if (options.snapshotArgs) for (const added of spies) added.snapshotArgs();
   for (const [side, member] of locked) {
     refusals.set(member.descriptor.value as object, explainLock(side, member, 'value'));
   }

@@ -1,23 +1,26 @@
-import { mergeCalls, type CallRecord } from '../calls/call';
-import { describeValue, misuse } from '../calls/misuse';
-import { callsOfPlainMock } from '../calls/plain-mock';
-import { singleLine } from '../calls/print-value';
+import { spyOf } from '../handles/gate';
+import type { Spy } from '../handles/spy';
+import { allTargets, doubleOf, isFormerTarget, isTarget, spiesOn } from '../handles/targets';
 import {
+  attempt,
   chainOf,
   classNameOf,
   classOfPrototype,
-  isClass,
   isFunction,
   isObject,
   ownValue,
-} from '../calls/reflection';
-import { getRunner, isRunnerMock, type RunnerMock } from '../calls/runner';
-import { isRootPrototype } from './built-ins';
-import { memberName, type MemberSpy } from './member-spy';
-import { listMembers } from './members';
-import { existingPatch } from './patch';
-import { allTargets, formerTargets, refusals, spiesOn, targetOf } from './targets';
-import { spyOf, unwrap } from './wrapper-of';
+} from '../language/reflection';
+import { unwrap } from '../language/stand-ins';
+import { refusals } from '../members/member-spy';
+import { listMembers } from '../members/members';
+import { spiedProperty } from '../members/spied-property';
+import { mergeCalls, type CallRecord } from '../record/call';
+import { callsOfPlainMock } from '../record/call-log';
+import { getRunner, isRunnerMock, type RunnerMock } from '../record/runner';
+import { isClass, isRootPrototype } from '../source/kinds';
+import { describeValue, misuse } from '../text/misuse';
+import { memberName } from '../text/names';
+import { singleLine } from '../text/print-value';
 
 // Turns what the user passes to a function or a matcher into the spies and calls behind it.
 
@@ -25,9 +28,9 @@ import { spyOf, unwrap } from './wrapper-of';
 export interface Subject {
   readonly name: string;
   readonly calls: readonly CallRecord[];
-  readonly spies: readonly MemberSpy[];
+  readonly spies: readonly Spy[];
   /** Set for a handle. */
-  readonly spy?: MemberSpy;
+  readonly spy?: Spy;
   /** Set for an object, class or double. */
   readonly object?: object;
 }
@@ -40,7 +43,7 @@ export function sidesOf(target: object): object[] {
     : [target];
 }
 
-export function requireSpy(value: unknown, user: string): MemberSpy {
+export function requireSpy(value: unknown, user: string): Spy {
   const spy = spyOf(value);
   if (spy) return spy;
   if (isRunnerMock(value)) {
@@ -52,7 +55,7 @@ export function requireSpy(value: unknown, user: string): MemberSpy {
   throw notASpy(value, user, 'a handle (a spied member)');
 }
 
-export function requireHandle(value: unknown, user: string): Subject & { spy: MemberSpy } {
+export function requireHandle(value: unknown, user: string): Subject & { spy: Spy } {
   const spy = requireSpy(value, user);
   return { name: spy.name, calls: spy.calls, spies: spy.alone, spy };
 }
@@ -84,7 +87,7 @@ export function requireHandleOrObject(value: unknown, user: string): Subject {
   throw notASpy(value, user, 'a handle, or a spied object, class or mock()');
 }
 
-export function allSpies(): MemberSpy[] {
+export function allSpies(): Spy[] {
   return allTargets().flatMap(spiesOn);
 }
 
@@ -96,27 +99,24 @@ interface PlainMock {
 
 /** The members of an object or a class that were mock functions already. */
 export function plainMocksOf(target: object): PlainMock[] {
-  return sidesOf(target).flatMap(plainMocksOnSide);
-}
-
-function plainMocksOnSide(object: object): PlainMock[] {
-  return listMembers(object).flatMap(({ key, owner, descriptor }) => {
-    const mock: unknown = descriptor.value;
-    // An inherited mock that lies behind one of our spies gets no call that the spy does not see.
-    const isBehindSpy = (): boolean =>
-      chainOf(object).some((link) => existingPatch(link, key)?.value?.spy);
-    return isRunnerMock(mock) && !spyOf(mock) && !isBehindSpy()
-      ? [{ name: memberName(owner, key), mock, isOwn: owner === object }]
-      : [];
-  });
+  return sidesOf(target).flatMap((side) =>
+    listMembers(side).flatMap(({ key, owner, descriptor }) => {
+      const mock: unknown = descriptor.value;
+      if (!isRunnerMock(mock) || spyOf(mock)) return [];
+      // An inherited mock that lies behind one of our spies gets no call that the spy does not see.
+      if (chainOf(side).some((link) => spiedProperty(link, key)?.spyAt('value'))) return [];
+      return { name: memberName(owner, key), mock, isOwn: owner === side };
+    }),
+  );
 }
 
 export function objectSubject(object: object): (Subject & { object: object }) | undefined {
   const sides = sidesOf(object);
   const spies = sides.flatMap(spiesOn);
   // Spies on its class see this object among others.
-  const classSpies = targetOf(object)?.double ? [] : prototypesOf(object).flatMap(spiesOn);
-  if (spies.length + classSpies.length === 0 && !targetOf(object)) return undefined;
+  const prototypes = attempt(() => chainOf(object).slice(1)) ?? [];
+  const classSpies = doubleOf(object) ? [] : prototypes.flatMap(spiesOn);
+  if (spies.length + classSpies.length === 0 && !isTarget(object)) return undefined;
   const isPrototype = classOfPrototype(object) !== undefined;
   const onObject = (calls: readonly CallRecord[]): CallRecord[] =>
     calls.filter(
@@ -142,25 +142,17 @@ export function notASpy(value: unknown, user: string, wanted: string): Error {
   return misuse(`${user} needs ${wanted}, but got ${describeValue(value)}.`, likelyRemedy(value));
 }
 
-function prototypesOf(object: object): object[] {
-  try {
-    return chainOf(object).slice(1);
-  } catch {
-    return [];
-  }
-}
-
 function likelyRemedy(value: unknown): string {
   if (!isObject(value)) {
     return "Check the spelling, and pass the member itself, not its result: object.method, not object.method(). A field or an accessor needs spyOn(object, name, 'get').";
   }
-  if (targetOf(value))
+  if (isTarget(value))
     return 'That is the whole object. Pass one of its members, such as object.method.';
-  if (formerTargets.has(value) && (!isFunction(value) || isClass(value))) {
+  if (isFormerTarget(value) && (!isFunction(value) || isClass(value))) {
     return 'Its spy was already restored: what a test spies on lasts for that test. Call spy() on it again.';
   }
   if (!isFunction(value)) return 'It is not spied on. Call spy() on it first.';
-  const twin = allSpies().find((spy) => spy.wrapper.original === unwrap(value));
+  const twin = allSpies().find((spy) => spy.original === unwrap(value));
   if (twin) {
     return `${twin.name} is spied on, but this is the real function: a reference taken before spying, or the method of another instance. Read the member from the spied object.`;
   }

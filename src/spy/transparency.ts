@@ -1,19 +1,17 @@
-import { quietly } from '../calls/quiet';
-import { shared } from '../calls/shared';
-import { unwrap, wrapperOf } from './wrapper-of';
+import { spyOf } from '../handles/gate';
+import { doubleOf } from '../handles/targets';
+import { quietly } from '../language/quiet';
+import { unwrap } from '../language/stand-ins';
 
 // An arrow field that is spied on holds a handle. These keep the object's equality and its
 // snapshots as they were.
-
-/** The objects that `mock()` made. */
-export const doubles = shared('doubles', () => new WeakSet<object>());
 
 export function equalityTester(a: unknown, b: unknown): boolean | undefined {
   if (typeof a === 'function' && typeof b === 'function')
     return unwrap(a) === unwrap(b) || undefined;
   if (typeof a !== 'object' || typeof b !== 'object' || !a || !b) return undefined;
   // Doubles have no state to tell them apart, so any two would be equal.
-  return quietly(() => doubles.has(a) && doubles.has(b)) ? a === b : undefined;
+  return quietly(() => doubleOf(a) && doubleOf(b)) ? a === b : undefined;
 }
 
 type Printer = (
@@ -25,7 +23,7 @@ type Printer = (
 ) => string;
 
 export const snapshotSerializer = {
-  test: (value: unknown): boolean => wrapperOf(value)?.spy !== undefined,
+  test: (value: unknown): boolean => spyOf(value) !== undefined,
   serialize(
     handle: unknown,
     config: never,

@@ -1,62 +1,94 @@
-import type { CallRecord } from '../calls/call';
-import { printArguments } from '../calls/print-value';
-import { quietly } from '../calls/quiet';
-import type { Callable } from '../calls/reflection';
-import { currentTests, failLater, type Owned } from '../spy/lifetime';
-import { memberName, MemberSpy, type Access, type DoubleBehaviour } from '../spy/member-spy';
-import { directRoute } from '../spy/route';
-import { adopt, registerDouble, release } from '../spy/targets';
-import { doubles } from '../spy/transparency';
-import { Wrapper } from '../spy/wrapper';
-import type { RuleBook } from './rules';
+import { DirectGate } from '../handles/gate';
+import { Spy } from '../handles/spy';
+import { register, type DoubleTarget } from '../handles/targets';
+import { quietly } from '../language/quiet';
+import type { Access, Callable } from '../language/reflection';
+import { own } from '../lifetime/restore-all';
+import { currentTests, disown, failLater } from '../lifetime/scopes';
+import type { CallRecord } from '../record/call';
+import { memberName } from '../text/names';
+import { printArguments } from '../text/print-value';
+
+/** The spy on a member of a double. It records for good, and runs no real method unless told to. */
+class DoubleSpy extends Spy {
+  readonly kind = 'double';
+  readonly handle: Callable;
+
+  constructor(
+    private readonly double: Double,
+    key: PropertyKey,
+    access: Access,
+    owner: object,
+    private readonly real: Callable | undefined,
+  ) {
+    const original =
+      real ?? Object.defineProperty<Callable>(() => {}, 'name', { value: String(key) });
+    super(double.object, key, access, owner, original);
+    this.handle = new DirectGate(this).proxy;
+  }
+
+  override isActive(): boolean {
+    if (!this.isLive) this.double.wake();
+    return true;
+  }
+
+  override hasReal(): boolean {
+    return this.real !== undefined;
+  }
+
+  override fallback(): (call: CallRecord) => unknown {
+    return (call) => this.double.answerUnstubbed(this, call);
+  }
+
+  override restore(): void {
+    this.stubs?.reset();
+  }
+
+  startAfresh(): void {
+    this.revive();
+    this.clear();
+    this.restore();
+  }
+
+  protected override makeName(): string {
+    return memberName(this.owner, this.key, this.access, this.double.name);
+  }
+}
 
 /**
  * The spies of one full double. It has no real state to go back to, so restoring it drops its stubs
  * and leaves it a double. When its test ends it lets go of the runner's mocks, until it is used again.
  */
-export class Double implements Owned, DoubleBehaviour {
-  readonly spies: MemberSpy[] = [];
-  private readonly withoutReal = new Set<PropertyKey>();
+export class Double implements DoubleTarget {
+  readonly kind = 'double';
+  readonly spies: DoubleSpy[] = [];
   private isAwake = false;
   /** The tests that ran when it was made. */
   private makers: readonly object[] = [];
 
   constructor(
-    readonly target: object,
+    readonly object: object,
     private readonly isStrict: boolean,
-    private readonly name: string | undefined,
-    readonly addMember: (key: string | symbol, access: Access) => unknown,
+    readonly name: string | undefined,
+    readonly handleOf: (key: string | symbol, access: Access) => unknown,
   ) {
-    registerDouble(this);
-    doubles.add(target);
+    register(this);
     this.wake();
   }
 
   /** Makes the handle of one member. */
   handleFor(key: PropertyKey, access: Access, owner: object, real: Callable | undefined): Callable {
     if (!this.isAwake) this.wake();
-    const spy = new MemberSpy(this.target, key, access, owner);
-    if (this.name !== undefined) spy.label = memberName(owner, key, access, this.name);
-    spy.double = this;
-    if (!real) this.withoutReal.add(key);
-    const original =
-      real ?? Object.defineProperty<Callable>(() => {}, 'name', { value: String(key) });
-    const wrapper = new Wrapper(original, directRoute(original), spy);
-    if (access !== 'value') wrapper.defaultThis = this.target;
+    const spy = new DoubleSpy(this, key, access, owner, real);
     this.spies.push(spy);
-    return wrapper.proxy;
+    return spy.handle;
   }
 
   wake(): void {
-    for (const spy of this.spies) {
-      spy.isLive = true;
-      spy.restoredAt = undefined;
-      spy.clear();
-      spy.stubs?.reset();
-    }
+    for (const spy of this.spies) spy.startAfresh();
     this.isAwake = true;
     this.makers = currentTests();
-    adopt(this);
+    own(this);
   }
 
   restore(): void {
@@ -67,28 +99,24 @@ export class Double implements Owned, DoubleBehaviour {
     for (const spy of this.spies) spy.end();
     this.isAwake = false;
     this.makers = [];
-    release(this);
+    disown(this);
   }
 
-  hasRealMethod(key: PropertyKey): boolean {
-    return !this.withoutReal.has(key);
-  }
-
-  answerUnstubbed(call: CallRecord): undefined {
+  answerUnstubbed(spy: Spy, call: CallRecord): undefined {
     if (!this.isStrict) return undefined;
     throw quietly(() => {
       const running = currentTests();
       const makers = running.filter((test) => this.makers.includes(test));
       const suspects = makers.length > 0 ? makers : running;
-      const error = new Error(describeViolation(call, suspects.length));
+      const error = new Error(describeViolation(spy, call, suspects.length));
       failLater(suspects, error);
       return error;
     });
   }
 }
 
-function describeViolation(call: CallRecord, suspects: number): string {
-  const book = (call.logs[0] as MemberSpy).stubs?.currentRules() as RuleBook | undefined;
+function describeViolation(spy: Spy, call: CallRecord, suspects: number): string {
+  const book = spy.stubs?.currentRules();
   const rules = book?.rules.slice(-10).map((rule) => `\n  ${book.describe(rule)}`) ?? [];
   return (
     `partial-spy: A strict mock got an unexpected call: ${call.name}(${printArguments(call.args)})` +

@@ -1,19 +1,21 @@
-import { checkOptions, checkOptionType, describeValue, misuse } from '../calls/misuse';
-import { intrinsics, quietly } from '../calls/quiet';
+import { spyOf } from '../handles/gate';
+import type { ClassOf, Spied } from '../handles/types';
+import { intrinsics } from '../language/intrinsics';
+import { quietly } from '../language/quiet';
 import {
   classesOf,
-  isClass,
   isFunction,
   isObject,
   ownValue,
-  sourceOf,
+  type Access,
   type Callable,
-} from '../calls/reflection';
-import { getRunner } from '../calls/runner';
-import type { Access } from '../spy/member-spy';
-import { listMembers } from '../spy/members';
-import type { ClassOf, Spied } from '../spy/types';
-import { spyOf, unwrap } from '../spy/wrapper-of';
+} from '../language/reflection';
+import { unwrap } from '../language/stand-ins';
+import { listMembers } from '../members/members';
+import { getRunner } from '../record/runner';
+import { sourceOf } from '../source/function-text';
+import { isClass } from '../source/kinds';
+import { checkOptions, checkOptionType, describeValue, misuse } from '../text/misuse';
 import { Double } from './double';
 
 const { get, has } = intrinsics;
@@ -143,7 +145,7 @@ function start(
   // For `spyOn`. What it returns nothing for, such as one of the `fields`, is spied on as usual.
   const addMember = (key: string | symbol, access: Access): unknown => {
     const own: unknown = Reflect.getOwnPropertyDescriptor(storage, key)?.[access];
-    if (spyOf(own)?.double) return own;
+    if (spyOf(own)?.kind === 'double') return own;
     if (key in storage) return undefined;
     // A class says which methods it has, so a name that it lacks is a mistake.
     if (storage === target && access === 'value') return undefined;

@@ -1,9 +1,10 @@
-import { singleLine } from '../calls/print-value';
-import { intrinsics, quietly } from '../calls/quiet';
-import type { Callable } from '../calls/reflection';
-import { getRunner, type RunnerMock } from '../calls/runner';
-import { shared } from '../calls/shared';
-import { RuleBook } from './rules';
+import { RuleBook } from '../handles/rules';
+import { intrinsics } from '../language/intrinsics';
+import { quietly } from '../language/quiet';
+import type { Callable } from '../language/reflection';
+import { shared } from '../language/shared';
+import { getRunner, type RunnerMock } from '../record/runner';
+import { singleLine } from '../text/print-value';
 
 const { apply } = intrinsics;
 

@@ -1,5 +1,5 @@
-import type { AnyArgs } from '../calls/match-arguments';
-import type { ArgsOf, Matchable, MatchableArgs, ResolvedOf, ResultOf } from '../spy/types';
+import type { ArgsOf, Matchable, MatchableArgs, ResolvedOf, ResultOf } from '../handles/types';
+import type { AnyArgs } from '../record/any-args';
 
 /** What the function given to `thenAnswer` gets. */
 export interface AnswerContext<F> {

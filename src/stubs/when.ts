@@ -1,13 +1,12 @@
-import { describeValue, misuse } from '../calls/misuse';
-import { quietly } from '../calls/quiet';
-import { isFunction } from '../calls/reflection';
-import { getRunner, isRunnerMock } from '../calls/runner';
-import type { Action } from '../spy/stubs';
+import { spyOf } from '../handles/gate';
+import type { Action, Rule, RuleBook } from '../handles/rules';
+import type { AnyFunction, ClassOf } from '../handles/types';
+import { quietly } from '../language/quiet';
+import { isFunction } from '../language/reflection';
+import { getRunner, isRunnerMock } from '../record/runner';
 import { notASpy } from '../spy/subjects';
-import type { AnyFunction, ClassOf } from '../spy/types';
-import { spyOf } from '../spy/wrapper-of';
+import { describeValue, misuse } from '../text/misuse';
 import { openStubbing } from './plain-mock-rules';
-import { RuleBook, type Rule } from './rules';
 import type { Stubbing } from './types';
 
 interface Stubbed {
@@ -35,8 +34,8 @@ function open(handle: unknown): Stubbed {
   getRunner();
   const spy = spyOf(handle);
   if (spy?.isActive()) {
-    const book = spy.openStubs().openRules(() => new RuleBook(spy.name));
-    return { book, hasReal: spy.double?.hasRealMethod(spy.key) ?? true };
+    const book = spy.openStubs().openRules(spy.name);
+    return { book, hasReal: spy.hasReal() };
   }
   if (spy) {
     throw misuse(

@@ -1,0 +1,140 @@
+import { classOfPrototype, type Access, type Callable } from '../language/reflection';
+import type { CallRecord, Witness } from '../record/call';
+import { CallLog } from '../record/call-log';
+import { latestOrder } from '../record/call-order';
+import { hasFixedThis } from '../source/function-text';
+import { memberName } from '../text/names';
+import { Stubs } from './stubs';
+
+/** What is spied on. Copies of the package have classes of their own, so `instanceof` cannot tell. */
+export type SpyKind = 'member' | 'parent' | 'constructor' | 'private' | 'double';
+
+const NONE: readonly Spy[] = [];
+
+/** The state behind one handle: the calls and stubs of one member of one target. */
+export abstract class Spy extends CallLog implements Witness {
+  abstract readonly kind: SpyKind;
+  abstract readonly handle: Callable;
+  stubs: Stubs | undefined;
+  snapshotsArgs = false;
+  /** The runner's call order when the spy ended. */
+  endedAt: number | undefined;
+  private keeper: { noteEnd(): void } | undefined;
+  private customName: string | undefined;
+  private cachedName: string | undefined;
+  private cachedAlone: readonly Spy[] | undefined;
+  private ignoresThis: boolean | undefined;
+
+  constructor(
+    readonly target: object,
+    readonly key: PropertyKey,
+    readonly access: Access,
+    readonly owner: object,
+    readonly original: Callable,
+  ) {
+    super();
+  }
+
+  get name(): string {
+    return (this.cachedName ??= this.makeName());
+  }
+
+  get mockName(): string {
+    return this.customName ?? this.name;
+  }
+
+  get isLive(): boolean {
+    return this.endedAt === undefined;
+  }
+
+  /** A list of just this spy, shared by its calls to save memory. */
+  get alone(): readonly Spy[] {
+    return (this.cachedAlone ??= [this]);
+  }
+
+  /** The spies on the ancestors' implementations, as far as they were needed. */
+  get superSpies(): readonly Spy[] {
+    return NONE;
+  }
+
+  /** Whether it records calls now. */
+  isActive(): boolean {
+    return this.isLive;
+  }
+
+  /** Whether `original` is a real method, which a stub may run. */
+  hasReal(): boolean {
+    return true;
+  }
+
+  /** What answers a call that no stub does, where the real method must not. */
+  fallback(): ((call: CallRecord) => unknown) | undefined {
+    return undefined;
+  }
+
+  /** The `this` of a handle that is called on its own. An accessor's needs one; a method's has none. */
+  defaultThis(): object | undefined {
+    return this.access === 'value' ? undefined : this.target;
+  }
+
+  /** An arrow field that is passed as a callback gets no `this`, yet works on its object. */
+  receiverFor(self: unknown): unknown {
+    if (self === this.target) return self;
+    this.ignoresThis ??= !classOfPrototype(this.target) && hasFixedThis(this.original);
+    return this.ignoresThis ? this.target : self;
+  }
+
+  openStubs(): Stubs {
+    return (this.stubs ??= new Stubs());
+  }
+
+  snapshotArgs(): void {
+    this.snapshotsArgs = true;
+  }
+
+  rename(name: string | undefined): void {
+    this.customName = name;
+  }
+
+  reportEndTo(keeper: { noteEnd(): void }): void {
+    this.keeper = keeper;
+  }
+
+  /** Super calls are part of the member's history, so they go too. */
+  override clear(): void {
+    super.clear();
+    for (const spy of this.superSpies) spy.clear();
+  }
+
+  reset(): void {
+    this.clear();
+    this.stubs?.reset();
+    this.rename(undefined);
+  }
+
+  restore(): void {
+    this.end();
+  }
+
+  end(): void {
+    if (!this.isLive) return;
+    this.endedAt = latestOrder();
+    this.stubs?.release();
+    this.releaseMirror();
+    this.detach();
+    this.keeper?.noteEnd();
+    // A handle that is still held must not keep its siblings alive.
+    this.keeper = undefined;
+  }
+
+  /** Takes the spy off its object. */
+  protected detach(): void {}
+
+  protected revive(): void {
+    this.endedAt = undefined;
+  }
+
+  protected makeName(): string {
+    return memberName(this.owner, this.key, this.access);
+  }
+}

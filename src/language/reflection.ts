@@ -1,0 +1,85 @@
+import { intrinsics } from './intrinsics';
+
+const { getOwnPropertyDescriptor, getPrototypeOf } = intrinsics;
+
+/** A function of unknown signature, as we call it. */
+export type Callable = (this: unknown, ...args: unknown[]) => unknown;
+
+/** One use of a member. `value` is a call of the function that it holds. */
+export type Access = 'value' | 'get' | 'set';
+
+export const ACCESSES: readonly Access[] = ['value', 'get', 'set'];
+
+export function isObject(value: unknown): value is object {
+  return typeof value === 'function' || (typeof value === 'object' && value !== null);
+}
+
+export function isFunction(value: unknown): value is Callable {
+  return typeof value === 'function';
+}
+
+/** An own data property, read without running a getter. */
+export function ownValue(object: object, key: PropertyKey): unknown {
+  return getOwnPropertyDescriptor(object, key)?.value;
+}
+
+/** The object and its prototypes, nearest first. */
+export function chainOf(object: object): object[] {
+  const chain: object[] = [];
+  for (let link: object | null = object; link; link = getPrototypeOf(link)) chain.push(link);
+  return chain;
+}
+
+export function nameOf(fn: Callable): string {
+  const name = ownValue(fn, 'name');
+  return typeof name === 'string' && name !== '' ? name : '(anonymous)';
+}
+
+export function isBound(fn: Callable): boolean {
+  return nameOf(fn).startsWith('bound ');
+}
+
+/** The class whose `prototype` this very object is. */
+export function classOfPrototype(object: object): Callable | undefined {
+  const constructor = ownValue(object, 'constructor');
+  return isFunction(constructor) && ownValue(constructor, 'prototype') === object
+    ? constructor
+    : undefined;
+}
+
+/** The classes that an object is an instance of, nearest first. */
+export function classesOf(object: object): Callable[] {
+  return chainOf(object).flatMap((link) => classOfPrototype(link) ?? []);
+}
+
+/** `Dog` for the class, its prototype and its instances; `Math` or `console` for those. */
+export function classNameOf(object: object): string {
+  if (isFunction(object)) return nameOf(object);
+  let nearest: Callable | undefined;
+  for (let link: object | null = object; link && !nearest; link = getPrototypeOf(link))
+    nearest = classOfPrototype(link);
+  const name = nearest ? nameOf(nearest) : 'Object';
+  const tag = name === 'Object' && ownValue(object, Symbol.toStringTag);
+  return typeof tag === 'string' ? tag : name;
+}
+
+/** Undefined where reading throws, as a revoked Proxy does. */
+export function attempt<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}
+
+/** Like `instanceof`, but false where that would throw. */
+export function isInstanceOf(value: unknown, candidate: unknown): boolean {
+  return attempt(() => isFunction(candidate) && value instanceof candidate) ?? false;
+}
+
+export function isModule(target: object): boolean {
+  const { [Symbol.toStringTag]: tag, __esModule: flag } = Object.getOwnPropertyDescriptors(
+    target,
+  ) as Record<PropertyKey, PropertyDescriptor | undefined>;
+  return tag?.value === 'Module' || flag !== undefined;
+}

@@ -1,0 +1,26 @@
+import type { Callable } from './reflection';
+
+/** The handler of a Proxy of ours that takes a function's place. */
+export interface StandIn {
+  readonly proxy: Callable;
+  readonly original: Callable;
+}
+
+/** Such a Proxy gives its handler for this key. That costs less than an entry in a WeakMap. */
+export const STAND_IN = Symbol.for('partial-spy:stand-in');
+
+export function standInOf(value: unknown): StandIn | undefined {
+  if (typeof value !== 'function') return undefined;
+  try {
+    const standIn = (value as { [STAND_IN]?: StandIn })[STAND_IN];
+    // A subclass or someone else's proxy can answer too.
+    return standIn?.proxy === value ? standIn : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The real function behind a stand-in; any other value as it is. */
+export function unwrap<T>(value: T): T {
+  return (standInOf(value)?.original as T | undefined) ?? value;
+}

@@ -1,0 +1,106 @@
+import { quietly } from '../language/quiet';
+import { shared } from '../language/shared';
+import { getRunner, type Scope } from '../record/runner';
+import { stopTracking } from '../record/senders';
+
+/** Something that lasts as long as a test or a file. */
+export interface Owned {
+  readonly object: object;
+  /** The user asked for it to be undone. */
+  restore(): void;
+  /** Its test or file is over. It must `disown` itself. */
+  end(): void;
+}
+
+interface Lifetime {
+  /** The tests that run now, each with the errors that it must fail with. */
+  running: Map<object, { scope: Scope; errors: Error[] }>;
+  owned: Record<Scope, Set<Owned>>;
+  /** Run when a test or the file is over, by name so that each copy of the package adds one. */
+  cleanUps: Map<string, () => void>;
+}
+
+const lifetime = shared<Lifetime>('lifetime', () => ({
+  running: new Map(),
+  owned: { file: new Set(), earlyTests: new Set(), tests: new Set() },
+  cleanUps: new Map(),
+}));
+
+const { file, earlyTests, tests } = lifetime.owned;
+
+export function currentScope(): Scope {
+  return getRunner().scopeHint() ?? (isRunning('tests') ? 'tests' : 'file');
+}
+
+export function addToScope(item: Owned): void {
+  lifetime.owned[currentScope()].add(item);
+}
+
+export function disown(item: Owned): void {
+  for (const items of [tests, earlyTests, file]) items.delete(item);
+  if (tests.size + earlyTests.size + file.size === 0) stopTracking();
+}
+
+/** The file's first, and within a scope the oldest first. */
+export function ownedItems(): Owned[] {
+  return [...file, ...earlyTests, ...tests];
+}
+
+export function afterEachScope(name: string, run: () => void): void {
+  lifetime.cleanUps.set(name, run);
+}
+
+export function testStarted(test: object, scope: Scope = 'tests'): void {
+  quietly(() => lifetime.running.set(test, { scope, errors: [] }));
+}
+
+/**
+ * Returns the errors to fail the test with. Tests that overlap may share spies in ways that we
+ * cannot see, so what any of them spied on is restored when the last one ends.
+ */
+export function testFinished(test: object): Error[] {
+  return quietly(() => {
+    const errors = lifetime.running.get(test)?.errors ?? [];
+    lifetime.running.delete(test);
+    const over: Owned[] = [];
+    const stillUsed = new Set<object>();
+    for (const scope of ['earlyTests', 'tests'] as const) {
+      const goesOn = isRunning(scope);
+      for (const item of lifetime.owned[scope]) {
+        if (goesOn) stillUsed.add(item.object);
+        else over.push(item);
+      }
+    }
+    if (over.length > 0 || lifetime.running.size === 0)
+      endAll(over.filter((item) => !stillUsed.has(item.object)));
+    return errors;
+  });
+}
+
+export function fileFinished(): void {
+  quietly(() => {
+    lifetime.running.clear();
+    endAll(ownedItems());
+  });
+}
+
+/** The tests that the running code may belong to. */
+export function currentTests(): object[] {
+  return getRunner().narrowToCurrent([...lifetime.running.keys()]);
+}
+
+/** Fails the tests when they end, whoever catches the error. With no test, fails the file. */
+export function failLater(suspects: readonly object[], error: Error): void {
+  if (suspects.length === 0) getRunner().failFile(error);
+  for (const test of suspects) lifetime.running.get(test)?.errors.push(error);
+}
+
+function isRunning(scope: Scope): boolean {
+  for (const test of lifetime.running.values()) if (test.scope === scope) return true;
+  return false;
+}
+
+function endAll(items: Owned[]): void {
+  for (const item of items.reverse()) item.end();
+  for (const run of lifetime.cleanUps.values()) run();
+}

@@ -1,0 +1,42 @@
+import { isModule } from '../language/reflection';
+import { isBuiltIn } from '../source/kinds';
+import type { Member } from './patch';
+import { parentOf } from './prototype-patch';
+
+/** Why a patch of that member was refused. */
+export function lockOf(
+  target: object,
+  { owner, descriptor }: Member,
+): [cause: string, remedy: string] {
+  const isLocked = owner === target && descriptor.configurable === false;
+  if (isLocked && isModule(target)) {
+    const cause = descriptor.get
+      ? 'the compiler exports it through a non-configurable getter'
+      : 'the exports of an ES module namespace are read-only';
+    return [
+      cause,
+      'Spy on the CommonJS module that declares it, or on an exported object or class; or replace the module with jest.mock or vi.mock.',
+    ];
+  }
+  if (isLocked) {
+    const cause = Object.isFrozen(target)
+      ? 'it is an own member of a frozen object'
+      : 'the property is non-configurable';
+    return [
+      cause,
+      'Spy on the object before it is locked, or give the code a copy of it or a mock().',
+    ];
+  }
+  if (!Object.isExtensible(target) && owner !== target) {
+    const prototype = parentOf(target);
+    const reason = prototype && isBuiltIn(prototype) ? 'is built in' : 'is frozen too';
+    return [
+      `the object is frozen or sealed, and its prototype ${reason}`,
+      'Spy on the object before it is locked, or use mock().',
+    ];
+  }
+  return [
+    'the object is a Proxy or a host object that ignores the replacement',
+    'Spy on the object behind the Proxy, or give the code a mock().',
+  ];
+}

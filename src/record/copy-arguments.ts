@@ -1,0 +1,102 @@
+import { classesOf, isObject, type Callable } from '../language/reflection';
+import { isNative, sourceOf } from '../source/function-text';
+import { builtInKindOf } from '../source/kinds';
+
+// `#private` members, natively and as compilers lower them, and WeakMaps keyed by the instance.
+const HIDDEN_STATE =
+  /\.#[\p{ID_Start}$_]|[pP]rivate(Field|Method|Add|Get)|_private_|\.(set|add)\(this\s*[,)]/u;
+
+const hidesState = new WeakMap<Callable, boolean>();
+
+/**
+ * Deep copies for `snapshotArgs`. `structuredClone` would drop prototypes, run getters and throw on
+ * functions. What cannot be copied faithfully, or what `keep` names, is kept by reference.
+ */
+export function copyArguments(
+  args: readonly unknown[],
+  keep: (value: object) => boolean,
+): unknown[] {
+  const copies = new Map<object, object>();
+  const copy = (value: unknown): unknown => {
+    if (!isObject(value) || typeof value === 'function' || keep(value)) return value;
+    if (!copies.has(value)) copies.set(value, emptyCopyOf(value) ?? value);
+    return copies.get(value);
+  };
+  const result = args.map(copy);
+  // The map grows as it is walked, so depth costs no stack.
+  for (const [original, empty] of copies) if (original !== empty) fill(empty, original, copy);
+  return result;
+}
+
+function emptyCopyOf(original: object): object | undefined {
+  try {
+    if (classesOf(original).some(hasHiddenState)) return undefined;
+    const copy = emptyBuiltInLike(original);
+    return copy && (Object.setPrototypeOf(copy, Reflect.getPrototypeOf(original)) as object);
+  } catch {
+    // A revoked proxy, or an object that only looks like a built-in one.
+    return undefined;
+  }
+}
+
+function hasHiddenState(constructor: Callable): boolean {
+  let hides = hidesState.get(constructor);
+  if (hides === undefined) {
+    hides = !isNative(constructor) && HIDDEN_STATE.test(sourceOf(constructor));
+    hidesState.set(constructor, hides);
+  }
+  return hides;
+}
+
+function emptyBuiltInLike(original: object): object | undefined {
+  if (Array.isArray(original)) return [];
+  const kind = builtInKindOf(original);
+  if (ArrayBuffer.isView(original)) {
+    const View = (globalThis as unknown as Record<string, new (buffer: ArrayBuffer) => object>)[
+      kind
+    ]!;
+    return new View(
+      new Uint8Array(original.buffer, original.byteOffset, original.byteLength).slice().buffer,
+    );
+  }
+  switch (kind) {
+    case 'Object':
+      // Generators, iterators and host objects have no built-in class, but do have a tag.
+      return Symbol.toStringTag in original ? undefined : {};
+    case 'Map':
+      return new Map(Map.prototype.entries.call(original));
+    case 'Set':
+      return new Set(Set.prototype.values.call(original));
+    case 'Date':
+      return new Date(Date.prototype.getTime.call(original));
+    case 'RegExp':
+      return new RegExp(original as RegExp);
+    case 'ArrayBuffer':
+      return ArrayBuffer.prototype.slice.call(original, 0);
+    case 'Error':
+      return Symbol.toStringTag in original ? undefined : new Error();
+    default:
+      return undefined;
+  }
+}
+
+function fill(target: object, original: object, copy: (value: unknown) => unknown): void {
+  if (ArrayBuffer.isView(original)) return;
+  const kind = builtInKindOf(original);
+  // The built-in methods, as a subclass may override them.
+  if (kind === 'Map') {
+    Map.prototype.clear.call(target);
+    Map.prototype.forEach.call(original, (value, key) =>
+      Map.prototype.set.call(target, copy(key), copy(value)),
+    );
+  } else if (kind === 'Set') {
+    Set.prototype.clear.call(target);
+    Set.prototype.forEach.call(original, (value) => Set.prototype.add.call(target, copy(value)));
+  }
+  for (const key of Reflect.ownKeys(original)) {
+    const descriptor = Reflect.getOwnPropertyDescriptor(original, key);
+    if (!descriptor) continue;
+    if ('value' in descriptor) descriptor.value = copy(descriptor.value);
+    Reflect.defineProperty(target, key, descriptor);
+  }
+}

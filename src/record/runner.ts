@@ -1,0 +1,90 @@
+import type * as MatcherUtils from 'jest-matcher-utils';
+import type { Callable } from '../language/reflection';
+import { shared } from '../language/shared';
+import type { CallResult } from './call';
+
+/** The `mock` property of a `jest.fn` or `vi.fn`. */
+export interface MockState {
+  calls: unknown[][];
+  contexts: unknown[];
+  instances: unknown[];
+  invocationCallOrder: number[];
+  results: CallResult[];
+  settledResults?: { type: string; value: unknown }[];
+}
+
+/** What a `jest.fn` and a `vi.fn` have in common. */
+export interface RunnerMock extends Callable {
+  readonly mock: MockState;
+  getMockName(): string;
+  getMockImplementation(): Callable | undefined;
+  mockImplementation(implementation: Callable): unknown;
+  mockClear(): unknown;
+  mockReset(): unknown;
+}
+
+/** The part of a matcher's `this` that both runners give. */
+export interface MatcherContext {
+  isNot?: boolean;
+  promise?: string;
+  customTesters?: unknown[];
+  equals(a: unknown, b: unknown, testers?: unknown[]): boolean;
+  utils: Pick<typeof MatcherUtils, 'diff' | 'matcherHint'> & { iterableEquality: unknown };
+}
+
+/** The part of `AsyncLocalStorage` that follows senders. */
+export interface AsyncStore<T> {
+  getStore(): T;
+  enterWith(value: T): void;
+  disable(): void;
+}
+
+/** How long a spy lasts. `earlyTests` are concurrent tests that run beside the ordinary ones. */
+export type Scope = 'file' | 'tests' | 'earlyTests';
+
+/** All that the rest of the package knows about Jest or Vitest. */
+export interface Runner {
+  createMock(): RunnerMock;
+  spyOn(object: object, key: string): void;
+  /** What else the runner reads from a function that says it is a mock. */
+  readonly mockMarks: ReadonlyMap<symbol, unknown>;
+  /** Makes `result`, which may not be final yet, the outcome of that call of the mock. */
+  attachResult(mock: RunnerMock, index: number, result: CallResult): void;
+  /** Told of each result when it is final. */
+  watchResult?(result: CallResult): void;
+  /** What a plain mock runs now, if anything. */
+  implementationOf(mock: RunnerMock): Callable | undefined;
+  /** The runner's equality and diff, for use outside a matcher. */
+  matcherContext(): MatcherContext;
+  /** Undefined where there is no `AsyncLocalStorage`. */
+  createAsyncStore<T>(): AsyncStore<T> | undefined;
+  /** Starts a timer that fake timers do not affect, and returns its canceller. */
+  startRealTimer(callback: () => void, milliseconds: number): () => void;
+  /** The scope of the running code, where the tests that have started do not tell. */
+  scopeHint(): Scope | undefined;
+  /** Of several tests that run at once, those that the running code may belong to. */
+  narrowToCurrent(tests: object[]): object[];
+  /** Fails the test file for an error that belongs to no test. */
+  failFile(error: Error): void;
+}
+
+const installed = shared<{ runner?: Runner }>('runner', () => ({}));
+
+export function setRunner(runner: Runner): void {
+  installed.runner = runner;
+}
+
+export function getRunner(): Runner {
+  if (installed.runner) return installed.runner;
+  throw new Error(
+    'partial-spy: the set-up file has not run. Add it to the config of your runner:\n' +
+      "  Jest:   setupFiles: ['partial-spy/setup']\n" +
+      "  Vitest: test: { setupFiles: ['partial-spy/vitest'] }",
+  );
+}
+
+export function isRunnerMock(value: unknown): value is RunnerMock {
+  return (
+    typeof value === 'function' && (value as { _isMockFunction?: unknown })._isMockFunction === true
+  );
+}

@@ -1,0 +1,69 @@
+import { intrinsics } from '../language/intrinsics';
+import {
+  chainOf,
+  classesOf,
+  classOfPrototype,
+  isBound,
+  isFunction,
+  isObject,
+  nameOf,
+  ownValue,
+} from '../language/reflection';
+import { unwrap } from '../language/stand-ins';
+import { isNative, sourceOf } from './function-text';
+
+const { getPrototypeOf, hasOwn, ownKeys } = intrinsics;
+
+const verdicts = new WeakMap<object, boolean>();
+
+/** True for a class of the engine, its prototype, and the engine's iterator prototypes. */
+export function isBuiltIn(holder: object): boolean {
+  let verdict = verdicts.get(holder);
+  if (verdict === undefined) {
+    const sample = isFunction(holder)
+      ? holder
+      : (classOfPrototype(holder) ?? firstMethodOf(holder));
+    const real = unwrap(sample);
+    verdict = isFunction(real) && isNative(real) && !isBound(real);
+    verdicts.set(holder, verdict);
+  }
+  return verdict;
+}
+
+/** True for `Object.prototype` and `Function.prototype`, of any realm. */
+export function isRootPrototype(holder: object): boolean {
+  if (isFunction(holder)) return classOfPrototype(holder) !== undefined && isBuiltIn(holder);
+  return getPrototypeOf(holder) === null && hasOwn(holder, 'isPrototypeOf') && isBuiltIn(holder);
+}
+
+function firstMethodOf(holder: object): unknown {
+  return ownKeys(holder)
+    .map((key) => ownValue(holder, key))
+    .find(isFunction);
+}
+
+/** True for `class` syntax, and for a function whose prototype carries members or a parent. */
+export function isClass(value: unknown): boolean {
+  if (!isFunction(value) || !hasOwn(value, 'prototype')) return false;
+  const prototype = ownValue(value, 'prototype');
+  if (!isObject(prototype) || ownValue(value, '_isMockFunction')) return false;
+  if (/^class\b/.test(sourceOf(value))) return true;
+  const keys = ownKeys(prototype);
+  if (keys.some((key) => key !== 'constructor')) return true;
+  return keys.length > 0 && chainOf(prototype).length > 2;
+}
+
+const builtInKinds = new WeakMap<object, string>();
+
+/** The nearest built-in class of an object, by name, so that it holds across realms. */
+export function builtInKindOf(object: object): string {
+  const prototype = getPrototypeOf(object);
+  if (!prototype) return 'Object';
+  let kind = builtInKinds.get(prototype);
+  if (kind === undefined) {
+    const builtIn = classesOf(prototype).find(isNative);
+    kind = builtIn ? nameOf(builtIn).replace(/^\w+Error$/, 'Error') : 'Object';
+    builtInKinds.set(prototype, kind);
+  }
+  return kind;
+}

@@ -1,0 +1,25 @@
+import {
+  classNameOf,
+  isFunction,
+  nameOf,
+  type Access,
+  type Callable,
+} from '../language/reflection';
+import { singleLine } from './print-value';
+
+/** `Dog#speak`, `Dog.create`, `get Dog#age`, `Dog#[Symbol.iterator]`. */
+export function memberName(
+  owner: object,
+  key: PropertyKey,
+  access: Access = 'value',
+  className = classNameOf(owner),
+): string {
+  const member = typeof key === 'symbol' ? `[${key.description ?? ''}]` : String(key);
+  const name = `${className}${isFunction(owner) ? '.' : '#'}${member}`;
+  return singleLine(access === 'value' ? name : `${access} ${name}`);
+}
+
+/** `new Dog` */
+export function constructionName(Class: Callable): string {
+  return singleLine(`new ${nameOf(Class)}`);
+}

@@ -1,0 +1,5 @@
+/** What a Jest transformer returns. */
+export interface Compiled {
+  code: string;
+  map?: unknown;
+}

@@ -18,6 +18,7 @@ const LAYERS = [
   'spy',
   'stubs',
   'report',
+  'doubts',
   'matchers',
   'runners',
   'transform',

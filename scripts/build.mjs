@@ -35,6 +35,7 @@ rmSync('dist', { recursive: true, force: true });
 const both = {
   index: 'src/index.ts',
   matchers: 'src/matchers/index.ts',
+  reader: 'src/source/reader.ts',
   vite: 'src/transform/vite.ts',
   rewrite: 'src/transform/rewrite.ts',
 };

@@ -127,3 +127,44 @@ test.each([
 ])('bad input %# is refused', (args, message) => {
   expect(() => mock(...args)).toThrow(message);
 });
+
+test('a double without fields is no empty object and no real instance; one with fields is those', () => {
+  const [double, fn] = [mock(Store), runner.fn()];
+  fn({});
+  fn(new Store());
+  fn({ table: undefined });
+  expect(fn).not.toHaveBeenCalledWith(double);
+  expect(double).not.toEqual({});
+  expect(double).toMatchObject({ load: expect.any(Function) });
+  expect(mock(Store, { fields: { table: 'a' } })).toEqual({ table: 'a' });
+});
+
+test('each handle of a double equals itself alone', () => {
+  const [one, two] = [mock(Store), mock(Store)];
+  expect([one.load]).toEqual([one.load]);
+  for (const other of [two.load, Store.prototype.load]) expect([one.load]).not.toEqual([other]);
+});
+
+test.each([
+  [
+    'iterable',
+    class Rows {
+      *[Symbol.iterator]() {}
+    },
+  ],
+  ['a Map', class Rows extends Map {}],
+  ['a Set', class Rows extends Set {}],
+  ['an Array', class Rows extends Array {}],
+])('a double of a class that is %s can be compared and printed', (_title, Rows) => {
+  for (const rows of [mock(Rows), mock(Rows, { fields: { id: 1 } })]) {
+    const report = spy({ print: () => 'real' });
+    when(report.print).calledWith(rows).thenReturn('stubbed');
+    expect([report.print(rows), report.print(Object.assign(new Rows(), { page: 2 }))]).toEqual([
+      'stubbed',
+      'real',
+    ]);
+    expect(() => expect(rows).toEqual(new Rows())).toThrow(/equal/);
+    expect(() => expect(report.print).toHaveBeenInvokedOnceWith(1)).toThrow(/print\(Rows \{/);
+    expect(inspect(rows)).toMatch(/^Rows/);
+  }
+});

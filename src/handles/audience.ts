@@ -14,9 +14,13 @@ export interface SuperListener {
   readonly home: object;
   /** The target runs this very implementation, so only `super.m()` in another method reaches it. */
   readonly isInherited: boolean;
+  /** An ordinary read of the member may have given the ancestor's gate, before the target's shadow. */
+  readonly mayHoldGate: boolean;
   /** When it began to listen, by `tick`. */
   readonly since: number;
   openSpy(): Spy;
+  /** A call came that may or may not have been a super call. */
+  noteUnclearCall(): void;
 }
 
 const clock = shared('audience-clock', () => ({ now: 0 }));

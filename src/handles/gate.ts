@@ -5,7 +5,7 @@ import { STAND_IN, standInOf, type StandIn } from '../language/stand-ins';
 import { sourceOf } from '../source/function-text';
 import { isClass } from '../source/kinds';
 import { copyMetadata, PROMISIFY, proxyTargetFor, staticOnRealClass } from './function-traits';
-import { invoke, type Route, type Router } from './invoke';
+import { partialSpyInvoke, type Route, type Router } from './invoke';
 import { isMockKey, mockProperty } from './mock-api';
 import type { Spy } from './spy';
 
@@ -33,12 +33,12 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router {
 
   apply(_target: Callable, self: unknown, args: unknown[]): unknown {
     const receiver = self === undefined ? this.spy?.defaultThis() : self;
-    return invoke(this, receiver, args, undefined, this.apply);
+    return partialSpyInvoke(this, receiver, args, undefined, this.apply);
   }
 
   construct(_target: Callable, args: unknown[], newTarget: unknown): object {
     const realTarget = newTarget === this.proxy ? this.original : (newTarget as Callable);
-    return invoke(this, undefined, args, realTarget, this.construct) as object;
+    return partialSpyInvoke(this, undefined, args, realTarget, this.construct) as object;
   }
 
   get(target: Callable, key: PropertyKey, receiver: unknown): unknown {
@@ -54,6 +54,7 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router {
     const value: unknown = get(original, key);
     if (!isFunction(value)) return value;
     if (value === functionToString) return (): string => sourceOf(original);
+    if (key === 'bind' && !hasOwn(original, key)) return this.binder(value);
     if (key === PROMISIFY) return this.throughSpy(value);
     return quietly(() => (isClass(original) ? staticOnRealClass(original, key, value) : value));
   }
@@ -73,6 +74,11 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router {
     return has(target, key) || (this.spy !== undefined && quietly(() => this.answers(target, key)));
   }
 
+  /** What reading `bind` gives. */
+  protected binder(bind: Callable): Callable {
+    return bind;
+  }
+
   private answers(target: Callable, key: PropertyKey): boolean {
     return (isMockKey(key) || this.assigned?.has(key) === true) && !hasOwn(target, key);
   }
@@ -80,7 +86,7 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router {
   /** `util.promisify` calls this in place of the function, which would bypass the spy. */
   private throughSpy(custom: Callable): Callable {
     const call = (self: unknown, args: unknown[]): unknown =>
-      invoke(this, self, args, undefined, promisified, custom);
+      partialSpyInvoke(this, self, args, undefined, promisified, custom);
     const promisified = (this.promisified ??= function (
       this: unknown,
       ...args: unknown[]

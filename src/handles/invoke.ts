@@ -1,6 +1,12 @@
 import { intrinsics } from '../language/intrinsics';
 import { activity, quietly } from '../language/quiet';
-import { isObject, type Callable } from '../language/reflection';
+import {
+  classNameOf,
+  classOfPrototype,
+  isFunction,
+  isObject,
+  type Callable,
+} from '../language/reflection';
 import { standInOf } from '../language/stand-ins';
 import { CallRecord } from '../record/call';
 import { nextOrder } from '../record/call-order';
@@ -10,14 +16,11 @@ import { getRunner } from '../record/runner';
 import { currentSender, enterCall, leaveCall } from '../record/senders';
 import { isBuiltIn, isClass } from '../source/kinds';
 import { constructionName } from '../text/names';
-import type { Invocation } from './rules';
+import { chooseAnswer, type Invocation } from './answer';
 import type { Spy } from './spy';
 import { isTarget } from './targets';
 
 const { apply, construct, create } = intrinsics;
-
-/** Capturing a stack costs more than all the rest of a call, so only the first ones get one. */
-const CALLS_WITH_SITE = 20;
 
 /** Where one call goes. */
 export interface Route {
@@ -40,46 +43,43 @@ export interface Router {
 
 /**
  * The path of one call: route, record, answer, finish. The real function is called from here, not
- * from a helper, as every frame counts against the depth that the user's recursion can reach.
+ * from a helper, as every frame counts against the depth that the user's recursion can reach. Its
+ * name marks our frames in a call site.
  *
  * @param entry the outermost function of ours on the stack
- * @param replacement runs in place of the real function
+ * @param promisified what `util.promisify` runs in place of the real function
  */
-export function invoke(
+export function partialSpyInvoke(
   gate: Router,
   given: unknown,
   args: unknown[],
   newTarget: Callable | undefined,
   entry: object,
-  replacement?: Callable,
+  promisified?: Callable,
 ): unknown {
-  if (activity.quiet) {
-    if (gate.spy?.fallback()) return undefined;
-    return callUnrecorded(replacement ?? gate.realFor(given), given, args, newTarget);
-  }
+  if (activity.quiet) return invokeInsideOurs(gate, given, args, newTarget, promisified);
 
   let self = given;
   let route: Route | undefined;
   let call: CallRecord | undefined;
-
   activity.quiet = true;
   try {
     if (typeof given === 'function') self = realClassOf(given);
     route = gate.route(self);
-    if (route && replacement) route = { ...route, real: replacement };
     if (route) call = begin(route, self, args, newTarget !== undefined, entry);
   } finally {
     activity.quiet = false;
   }
-  if (!route || !call) {
-    return callUnrecorded(replacement ?? gate.realFor(self), self, args, newTarget);
-  }
+  const real = promisified ?? route?.real ?? gate.realFor(self);
+  if (!route || !call)
+    return newTarget ? construct(real, args, newTarget) : apply(real, self, args);
 
   const { result } = call;
   try {
+    const answer = isStubbed(route) && answerOf(route, call, self, args, newTarget, promisified);
     let value: unknown;
-    if (isStubbed(route.spies)) value = answer(route, call, self, args, newTarget);
-    else value = newTarget ? construct(route.real, args, newTarget) : apply(route.real, self, args);
+    if (answer) value = answer();
+    else value = newTarget ? construct(real, args, newTarget) : apply(real, self, args);
     if (newTarget)
       call.noteInstance((value = isObject(value) ? value : create(newTarget.prototype as object)));
     result.type = 'return';
@@ -97,13 +97,46 @@ export function invoke(
   }
 }
 
-function callUnrecorded(
-  real: Callable,
+/** Nothing is recorded. Stubs answer the user's code, and a double never runs its real method. */
+function invokeInsideOurs(
+  gate: Router,
   self: unknown,
   args: unknown[],
   newTarget: Callable | undefined,
+  promisified: Callable | undefined,
 ): unknown {
+  const route = activity.isUsers ? quietly(() => routeForStubs(gate, self)) : undefined;
+  const answer =
+    route && isStubbed(route) && answerOf(route, undefined, self, args, newTarget, promisified);
+  if (answer) {
+    const value = answer();
+    return newTarget && !isObject(value) ? create(newTarget.prototype as object) : value;
+  }
+  if (!route && gate.spy?.fallback()) return undefined;
+  const real = promisified ?? gate.realFor(self);
   return newTarget ? construct(real, args, newTarget) : apply(real, self, args);
+}
+
+/** The runner's equality is built on these, and it runs along with the user's code. */
+const FOUNDATIONS = [
+  'Object',
+  'Reflect',
+  'Function',
+  'Array',
+  'Map',
+  'Set',
+  'WeakMap',
+  'String',
+  'RegExp',
+];
+
+function routeForStubs(gate: Router, self: unknown): Route | undefined {
+  const route = gate.route(self);
+  const isFoundation = ({ target }: Spy): boolean =>
+    isBuiltIn(target) &&
+    FOUNDATIONS.includes(classNameOf(target)) &&
+    (isFunction(target) || target === intrinsics.Reflect || !!classOfPrototype(target));
+  return route?.spies.some(isFoundation) ? undefined : route;
 }
 
 /** `this` is always the real receiver, even for a static method of a class that is a handle. */
@@ -128,7 +161,7 @@ function begin(
   let isEarly = false;
   let takesCopies = false;
   for (const spy of spies) {
-    isEarly ||= spy.knownCount < CALLS_WITH_SITE;
+    isEarly ||= spy.wantsSite();
     takesCopies ||= spy.snapshotsArgs;
   }
   const call = new CallRecord(
@@ -153,7 +186,7 @@ function finish({ spies, continues }: Route, call: CallRecord, isConstruction: b
   getRunner().watchResult?.(call.result);
 }
 
-function isStubbed(spies: readonly Spy[]): boolean {
+function isStubbed({ spies }: Route): boolean {
   // An index, as this runs unguarded and the array iterator may be spied on.
   for (let index = 0; index < spies.length; index++) {
     if (spies[index]!.stubs ?? spies[index]!.fallback()) return true;
@@ -161,28 +194,29 @@ function isStubbed(spies: readonly Spy[]): boolean {
   return false;
 }
 
-/** Asks the stubs of each spy in turn: the instance's before its class's. */
-function answer(
+/** An instance's stubs come before its class's. */
+function answerOf(
   { spies, real }: Route,
-  call: CallRecord,
+  call: CallRecord | undefined,
   self: unknown,
   args: unknown[],
   newTarget: Callable | undefined,
-): unknown {
-  const invocation: Invocation = {
-    call,
-    self,
-    newTarget,
-    callReal: (given) => callUnrecorded(real, self, given, newTarget),
-  };
-  const fallback = spies[0]!.fallback();
-  const askFrom = (index: number, given: unknown[]): unknown => {
-    const spy = spies[index];
-    if (!spy) return fallback ? fallback(call) : invocation.callReal(given);
-    // The runner's mock itself uses `Array#push` and the like: stubbing those must not loop.
-    const wouldLoop = spy.stubs?.isInsideMock && quietly(() => isBuiltIn(spy.target));
-    if (!spy.stubs || wouldLoop) return askFrom(index + 1, given);
-    return spy.stubs.answer(invocation, given, (passed) => askFrom(index + 1, passed));
-  };
-  return askFrom(0, args);
+  promisified: Callable | undefined,
+): (() => unknown) | undefined {
+  return quietly(() => {
+    const nearest = spies[0]!;
+    const stubs = [
+      ...spies.flatMap((spy) => spy.stubs?.all ?? []),
+      nearest.fallback() ?? [],
+    ].flat();
+    const invocation: Invocation = {
+      call,
+      isInsideOurs: !call,
+      self,
+      newTarget,
+      real: promisified ?? real,
+      promisified: promisified && nearest.original,
+    };
+    return chooseAnswer(stubs, invocation, args);
+  });
 }

@@ -1,6 +1,6 @@
 import { intrinsics } from '../language/intrinsics';
 import { quietly } from '../language/quiet';
-import { isFunction, type Callable } from '../language/reflection';
+import { isFunction, isObject, type Callable } from '../language/reflection';
 import { shared } from '../language/shared';
 import { getRunner } from '../record/runner';
 import type { Router } from './invoke';
@@ -11,12 +11,15 @@ const { apply } = intrinsics;
 // The second is what compilers use for `using` where the first is missing.
 const DISPOSE: readonly unknown[] = [Symbol.dispose, Symbol.for('Symbol.dispose')];
 
-const known = shared<{ keys?: Set<PropertyKey> }>('mock-api', () => ({}));
+const known = shared<{ keys?: Set<PropertyKey>; restoreChains?: boolean }>('mock-api', () => ({}));
 
 /** Whether mocks of this runner, in this version, have that property. */
 export function isMockKey(key: PropertyKey): boolean {
-  known.keys ??= new Set<PropertyKey>([
-    ...Object.keys(getRunner().createMock()),
+  if (known.keys) return known.keys.has(key);
+  const sample = getRunner().createMock();
+  known.restoreChains = sample.mockRestore() === sample;
+  known.keys = new Set<PropertyKey>([
+    ...Object.keys(sample),
     ...DISPOSE.filter((symbol) => typeof symbol === 'symbol'),
     'mock',
     '_isMockFunction',
@@ -31,36 +34,31 @@ export function mockProperty(spy: Spy, router: Router, key: PropertyKey): unknow
   if (key === 'mock') return spy.mockState();
   if (typeof key === 'symbol' && !DISPOSE.includes(key)) return getRunner().mockMarks.get(key);
   if (key === 'getMockName') return (): string => quietly(() => spy.mockName);
-  const control = DISPOSE.includes(key) ? () => spy.restore() : ownControl(spy, key);
-  if (!control) return (...args: unknown[]): unknown => configureStub(spy, router, key, args);
-  return (...args: unknown[]): unknown => {
-    quietly(() => control(args[0]));
-    return spy.handle;
-  };
+  if (DISPOSE.includes(key)) return (): void => quietly(() => spy.restore());
+  const control = CONTROLS[String(key)];
+  if (!control)
+    return (...args: unknown[]): unknown => configureStub(spy, router, String(key), args);
+  return (argument: unknown): unknown => quietly(() => control(spy, argument));
 }
 
-function ownControl(spy: Spy, key: PropertyKey): ((argument: unknown) => void) | undefined {
-  switch (key) {
-    case 'mockName':
-      return (name) => spy.rename(String(name));
-    case 'mockClear':
-      return () => spy.clear();
-    case 'mockReset':
-      return () => spy.reset();
-    case 'mockRestore':
-      return () => {
-        spy.reset();
-        spy.restore();
-      };
-    default:
-      return undefined;
-  }
-}
+/** The methods that act on the spy itself. Each returns what the runner's own does. */
+const CONTROLS: Partial<Record<string, (spy: Spy, argument: unknown) => unknown>> = {
+  mockName: (spy, name) => (spy.openStubs().rename(name), spy.handle),
+  mockClear: (spy) => (spy.clear(), spy.handle),
+  mockReset: (spy) => (spy.reset(), spy.handle),
+  mockRestore(spy) {
+    spy.reset();
+    spy.restore();
+    return known.restoreChains ? spy.handle : undefined;
+  },
+};
 
-function configureStub(spy: Spy, router: Router, key: PropertyKey, args: unknown[]): unknown {
+function configureStub(spy: Spy, router: Router, key: string, args: unknown[]): unknown {
   const mock = quietly(() => {
     if (!spy.isActive()) return undefined;
-    return spy.openStubs().openMock((self, given) => apply(router.realFor(self), self, given));
+    const real = (self: unknown, given: unknown[]): unknown =>
+      spy.fallback() ? undefined : apply(router.realFor(self), self, given);
+    return spy.openStubs().openMock(spy.target, real, key, args[0]);
   });
   const callback = args[1];
   if (!mock) {
@@ -73,5 +71,7 @@ function configureStub(spy: Spy, router: Router, key: PropertyKey, args: unknown
   const configure = (): unknown =>
     apply((mock as unknown as Record<PropertyKey, Callable>)[key]!, mock, args);
   const result = key === 'withImplementation' ? configure() : quietly(configure);
-  return result === mock ? spy.handle : result;
+  const asHandle = (value: unknown): unknown => (value === mock ? spy.handle : value);
+  const isPending = key === 'withImplementation' && isObject(result) && 'then' in result;
+  return isPending ? (result as Promise<unknown>).then(asHandle) : asHandle(result);
 }

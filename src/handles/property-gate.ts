@@ -1,17 +1,26 @@
 import { intrinsics } from '../language/intrinsics';
-import { isBound, isFunction, isObject, ownValue, type Callable } from '../language/reflection';
+import { quietly } from '../language/quiet';
+import { chainOf, isBound, isObject, ownValue, type Callable } from '../language/reflection';
+import { shared } from '../language/shared';
 import { unwrap } from '../language/stand-ins';
 import { homeOf } from '../patching/lineage';
 import type { Patch } from '../patching/patch';
 import type { CallRecord } from '../record/call';
 import { currentSender } from '../record/senders';
-import { sourceOf } from '../source/function-text';
-import type { Audience, SuperListener } from './audience';
-import { Gate, gateOf } from './gate';
+import { bodiesOf, codeIn, superBodiesOf } from '../source/code-of';
+import { mayContain } from '../source/function-text';
+import { tick, type Audience, type SuperListener } from './audience';
+import { Gate, gateOf, spyOf } from './gate';
 import type { Route } from './invoke';
 import type { Spy } from './spy';
 
-const { getOwnPropertyDescriptor, getPrototypeOf, hasOwn } = intrinsics;
+const { apply, getOwnPropertyDescriptor, getPrototypeOf, hasOwn } = intrinsics;
+
+/** The bound copies whose calls are seen, and for each object the members that were bound to it. */
+export const boundThroughGates = shared('bound-copies', () => ({
+  copies: new WeakSet<Callable>(),
+  keys: new WeakMap<object, PropertyKey[]>(),
+}));
 
 const NOBODY: readonly Spy[] = [];
 
@@ -24,11 +33,17 @@ const NOBODY: readonly Spy[] = [];
  */
 export class PropertyGate extends Gate {
   spy: Spy | undefined;
+  private readonly since = tick();
   private retiredAt: number | undefined;
+  private twin: PropertyGate | undefined;
 
-  constructor(readonly audience: Audience) {
-    super(audience.own ?? unwrap(audience.inherited()));
-    this.spy = audience.spy;
+  /** @param copied the gate that this one stands for in bound copies, which make no super calls */
+  constructor(
+    readonly audience: Audience,
+    private readonly copied?: PropertyGate,
+  ) {
+    super(copied?.original ?? audience.own ?? unwrap(audience.inherited()));
+    this.spy = copied ? copied.spy : audience.spy;
   }
 
   /** Another gate takes its place. References to this one may still be called. */
@@ -59,7 +74,8 @@ export class PropertyGate extends Gate {
     let real: Callable;
     let audience = entry;
     for (;;) {
-      if (audience.listeners) passed = this.addPassed(audience.listeners, receiver, passed);
+      if (audience.listeners && !this.copied)
+        passed = this.addPassed(audience.listeners, receiver, passed);
       real = audience.own ?? audience.inherited();
       const next = audience.own ? undefined : gateBehind(audience, real);
       if (!next) break;
@@ -74,8 +90,30 @@ export class PropertyGate extends Gate {
       spies = spies.filter((spy) => !continues.spies.includes(spy));
       return spies.length > 0 ? { spies, real, viaSuper: false, continues } : undefined;
     }
-    if (!passed) return { spies, real, viaSuper: isOverriddenBelow(entry.patch, receiver) };
+    if (!passed) return { spies, real, viaSuper: !this.copied && this.isOverriddenBelow(receiver) };
     return { spies: [...passed.map((each) => each.openSpy()), ...spies], real, viaSuper: true };
+  }
+
+  /** `this.m.bind(this)` is an ordinary use of `m`, whatever comes to shadow it later. */
+  protected override binder(bind: Callable): Callable {
+    const { proxy, audience } = this;
+    const targetFor = (self: unknown): Callable => {
+      const { key } = audience.patch;
+      const holder = isObject(self) && chainOf(self).find((link) => hasOwn(link, key));
+      if (!holder || ownValue(holder, key) !== proxy) return proxy;
+      boundThroughGates.keys.set(self, [...(boundThroughGates.keys.get(self) ?? []), key]);
+      return (this.twin ??= new PropertyGate(audience, this)).proxy;
+    };
+    return function (...args) {
+      if (this !== proxy) return apply(bind, this, args);
+      const copy = apply(
+        bind,
+        quietly(() => targetFor(args[0])),
+        args,
+      ) as Callable;
+      quietly(() => boundThroughGates.copies.add(copy));
+      return copy;
+    };
   }
 
   /** Adds the listeners whose target lies between the receiver and this gate. */
@@ -88,13 +126,56 @@ export class PropertyGate extends Gate {
     let passed = found;
     for (let link = receiver; link !== holder; link = getPrototypeOf(link)) {
       if (!isObject(link)) return found;
-      const listener = listeners.get(link);
-      if (!listener) continue;
-      const isOlderReference = this.retiredAt !== undefined && this.retiredAt <= listener.since;
-      if (listener.isInherited && (holder === listener.home || isOlderReference)) continue;
-      passed = [...(passed ?? []), listener];
+      const listener =
+        listeners.get(link) ??
+        (link === receiver ? this.listenerBehind(link, listeners) : undefined);
+      if (listener && this.isSuperCallFor(listener, receiver as object))
+        passed = [...(passed ?? []), listener];
     }
     return passed;
+  }
+
+  /** A Proxy of a spied object is another receiver, but shows that object's shadow as its own. */
+  private listenerBehind(
+    receiver: object,
+    listeners: ReadonlyMap<object, SuperListener>,
+  ): SuperListener | undefined {
+    const { patch, access } = this.audience;
+    const spy = spyOf(getOwnPropertyDescriptor(receiver, patch.key)?.[access]);
+    return spy && listeners.get(spy.target);
+  }
+
+  private isSuperCallFor(listener: SuperListener, receiver: object): boolean {
+    const { holder, key } = this.audience.patch;
+    if (listener.isInherited && holder === listener.home) return false;
+    if (!listener.mayHoldGate || this.since > listener.since) return true;
+    if (this.retiredAt !== undefined && this.retiredAt <= listener.since) return false;
+    const verdict = cameThroughSuper(receiver, key, listener.isInherited);
+    if (verdict === undefined) listener.noteUnclearCall();
+    return verdict === true;
+  }
+
+  /** For a receiver that is not spied on itself: could an ordinary call not have come here? */
+  private isOverriddenBelow(receiver: unknown): boolean {
+    const { holder, key } = this.audience.patch;
+    if (!isObject(receiver) || (getPrototypeOf(receiver) === holder && !hasOwn(receiver, key)))
+      return false;
+    const chain = chainOf(receiver);
+    const overriders = chain
+      .slice(0, Math.max(0, chain.indexOf(holder)))
+      .filter((link) => this.isOverriddenBy(link));
+    // A field is as often a wrapped copy of the method as an override of it.
+    const isField =
+      overriders.length === 1 && overriders[0] === receiver && homeOf(receiver) !== receiver;
+    return isField ? cameThroughSuper(receiver, key, false) === true : overriders.length > 0;
+  }
+
+  /** Our shadow of the inherited member is no override, nor is this very gate under the same key. */
+  private isOverriddenBy(object: object): boolean {
+    const descriptor = getOwnPropertyDescriptor(object, this.audience.patch.key);
+    const patch = propertyGateOf(descriptor?.value ?? descriptor?.get)?.audience.patch;
+    if (!descriptor || patch === this.audience.patch) return false;
+    return patch?.holder !== object || patch.before !== undefined;
   }
 }
 
@@ -129,25 +210,26 @@ function callThatForwardsTo(
   return isFirstArrival || !defining.isIntact() ? running : undefined;
 }
 
-/** For a receiver that is not spied on itself: could an ordinary call not have come here? */
-function isOverriddenBelow({ holder, key }: Patch, receiver: unknown): boolean {
-  if (!isObject(receiver) || (getPrototypeOf(receiver) === holder && !hasOwn(receiver, key)))
-    return false;
-  let isOverridden = false;
-  for (let link: object | null = receiver; link !== holder; link = getPrototypeOf(link)) {
-    if (!link) return false;
-    if (!declares(link, key)) continue;
-    // A field is more often a bound or debounced copy of the method than an override of it.
-    const field =
-      link === receiver && homeOf(link) !== link ? unwrap(ownValue(link, key)) : undefined;
-    isOverridden ||= !isFunction(field) || /super|\.prototype\./i.test(sourceOf(field));
-  }
-  return isOverridden;
-}
-
-/** Whether the object has that property of its own, and not just our shadow of an inherited one. */
-function declares(object: object, key: PropertyKey): boolean {
-  const descriptor = getOwnPropertyDescriptor(object, key);
-  const patch = propertyGateOf(descriptor?.value ?? descriptor?.get)?.audience.patch;
-  return descriptor !== undefined && (patch?.holder !== object || patch.before !== undefined);
+/**
+ * For a call that went round a shadow, where an older reference would do the same: only the source
+ * can tell. Undefined if it cannot either.
+ */
+function cameThroughSuper(
+  receiver: object,
+  key: PropertyKey,
+  isInherited: boolean,
+): boolean | undefined {
+  const running = currentSender();
+  const sender = running?.receiver === receiver ? running.spies[0]!.original : undefined;
+  const code = codeIn(chainOf(receiver));
+  const callers = code.filter((each) => superBodiesOf(each, key).length > 0);
+  if (callers.some(({ fn }) => fn === sender)) return true;
+  const takesReference = code.some(
+    (each) =>
+      mayContain(each.fn, String(key)) &&
+      bodiesOf(each)?.some((body) => body.takenNames.has(String(key))),
+  );
+  if (takesReference) return callers.length > 0 ? undefined : false;
+  // A compiler may have moved the sender's body to where we cannot read it.
+  return callers.length > 0 || (isInherited && sender !== undefined) || undefined;
 }

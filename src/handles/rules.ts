@@ -1,24 +1,12 @@
-import type { Callable } from '../language/reflection';
-import type { CallRecord } from '../record/call';
 import { captureCallSite, locate, type CallSite } from '../record/call-site';
 import { argumentsMatch } from '../record/match-arguments';
 import { getRunner } from '../record/runner';
 import { misuse } from '../text/misuse';
 import { printArguments } from '../text/print-value';
-
-/** A call that is being answered. */
-export interface Invocation {
-  readonly call: CallRecord;
-  readonly self: unknown;
-  readonly newTarget: Callable | undefined;
-  callReal(args: unknown[]): unknown;
-}
+import type { Answer, Invocation, Stub } from './answer';
 
 /** One answer of a `when` rule. */
-export interface Action {
-  readonly isReal?: boolean;
-  run(invocation: Pick<Invocation, 'callReal'>, receiver: unknown, args: unknown[]): unknown;
-}
+export type Action = ((invocation: Invocation, args: unknown[]) => unknown) | 'real';
 
 export interface Rule {
   /** Undefined for a rule that takes any call. */
@@ -26,18 +14,26 @@ export interface Rule {
   readonly actions: Action[];
   /** How many of the actions have been taken. */
   taken: number;
+  wasUsed: boolean;
   readonly site: CallSite | undefined;
 }
 
 /** The `when` rules of one handle or plain mock, oldest first. */
-export class RuleBook {
+export class RuleBook implements Stub {
   readonly rules: Rule[] = [];
+  private isMatching = false;
 
   constructor(readonly memberName: string) {}
 
   /** @param entry the function that the user called, for the rule's file and line */
   add(args: readonly unknown[] | undefined, entry: object): Rule {
-    const rule: Rule = { args, actions: [], taken: 0, site: captureCallSite(entry) };
+    const rule: Rule = {
+      args,
+      actions: [],
+      taken: 0,
+      wasUsed: false,
+      site: captureCallSite(entry),
+    };
     this.rules.push(rule);
     return rule;
   }
@@ -56,15 +52,31 @@ export class RuleBook {
     return this.rules.lastIndexOf(rule) >= 0;
   }
 
-  take(args: readonly unknown[]): Action | undefined {
-    const rule =
-      this.rules.findLast(
-        (each) => each.args && argumentsMatch(getRunner().matcherContext(), args, each.args),
-      ) ?? this.rules.findLast((each) => !each.args);
+  answerFor(invocation: Invocation, args: unknown[]): Answer | undefined {
+    const rule = this.ruleFor(args);
     if (!rule) return undefined;
     this.requireAction(rule);
-    rule.taken = Math.min(rule.taken + 1, rule.actions.length);
-    return rule.actions[rule.taken - 1];
+    const action = rule.actions[Math.min(rule.taken, rule.actions.length - 1)]!;
+    rule.wasUsed = true;
+    // A comparison that reads a stubbed getter must not use up what the code under test is to get.
+    if (!invocation.isInsideOurs) rule.taken++;
+    if (action === 'real') return action;
+    invocation.call?.markStubbed(true);
+    return () => action(invocation, args);
+  }
+
+  private ruleFor(args: readonly unknown[]): Rule | undefined {
+    const bare = (): Rule | undefined => this.rules.findLast((each) => !each.args);
+    // A rule's own matcher may call this very member.
+    if (this.isMatching) return bare();
+    this.isMatching = true;
+    try {
+      const matches = (rule: Rule): boolean =>
+        rule.args !== undefined && argumentsMatch(getRunner().matcherContext(), args, rule.args);
+      return this.rules.findLast(matches) ?? bare();
+    } finally {
+      this.isMatching = false;
+    }
   }
 
   requireAction(rule: Rule): void {

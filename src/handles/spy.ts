@@ -1,13 +1,16 @@
 import { classOfPrototype, type Access, type Callable } from '../language/reflection';
-import type { CallRecord, Witness } from '../record/call';
+import type { Witness } from '../record/call';
 import { CallLog } from '../record/call-log';
 import { latestOrder } from '../record/call-order';
 import { hasFixedThis } from '../source/function-text';
 import { memberName } from '../text/names';
+import type { Stub } from './answer';
 import { Stubs } from './stubs';
 
 /** What is spied on. Copies of the package have classes of their own, so `instanceof` cannot tell. */
 export type SpyKind = 'member' | 'parent' | 'constructor' | 'private' | 'double';
+
+const CALLS_WITH_SITE = 20;
 
 const NONE: readonly Spy[] = [];
 
@@ -17,10 +20,10 @@ export abstract class Spy extends CallLog implements Witness {
   abstract readonly handle: Callable;
   stubs: Stubs | undefined;
   snapshotsArgs = false;
-  /** The runner's call order when the spy ended. */
+  /** The runner's call order when the spy began, and when it ended. */
+  readonly since = latestOrder();
   endedAt: number | undefined;
   private keeper: { noteEnd(): void } | undefined;
-  private customName: string | undefined;
   private cachedName: string | undefined;
   private cachedAlone: readonly Spy[] | undefined;
   private ignoresThis: boolean | undefined;
@@ -40,7 +43,7 @@ export abstract class Spy extends CallLog implements Witness {
   }
 
   get mockName(): string {
-    return this.customName ?? this.name;
+    return this.stubs?.mockName ?? this.name;
   }
 
   get isLive(): boolean {
@@ -57,6 +60,15 @@ export abstract class Spy extends CallLog implements Witness {
     return NONE;
   }
 
+  wasLiveAt(order: number): boolean {
+    return this.since < order && order <= (this.endedAt ?? Infinity);
+  }
+
+  /** Whether the call is to have a site. Capturing one costs more than all the rest of a call. */
+  wantsSite(): boolean {
+    return this.knownCount < CALLS_WITH_SITE;
+  }
+
   /** Whether it records calls now. */
   isActive(): boolean {
     return this.isLive;
@@ -68,7 +80,7 @@ export abstract class Spy extends CallLog implements Witness {
   }
 
   /** What answers a call that no stub does, where the real method must not. */
-  fallback(): ((call: CallRecord) => unknown) | undefined {
+  fallback(): Stub | undefined {
     return undefined;
   }
 
@@ -92,10 +104,6 @@ export abstract class Spy extends CallLog implements Witness {
     this.snapshotsArgs = true;
   }
 
-  rename(name: string | undefined): void {
-    this.customName = name;
-  }
-
   reportEndTo(keeper: { noteEnd(): void }): void {
     this.keeper = keeper;
   }
@@ -109,7 +117,6 @@ export abstract class Spy extends CallLog implements Witness {
   reset(): void {
     this.clear();
     this.stubs?.reset();
-    this.rename(undefined);
   }
 
   restore(): void {

@@ -1,112 +1,175 @@
 import { intrinsics } from '../language/intrinsics';
 import { quietly } from '../language/quiet';
-import type { Callable } from '../language/reflection';
+import { isFunction, type Callable } from '../language/reflection';
+import { resetCount } from '../record/call-order';
 import { getRunner, type RunnerMock } from '../record/runner';
-import { isClass } from '../source/kinds';
-import { RuleBook, type Invocation } from './rules';
+import { mayContain } from '../source/function-text';
+import { isBuiltIn, isClass } from '../source/kinds';
+import { throughCallback, type Answer, type Invocation, type Stub } from './answer';
+import { RuleBook } from './rules';
 
 const { apply, construct, create } = intrinsics;
 
-type Next = (args: unknown[]) => unknown;
-
 /**
- * How one member is stubbed. `mockReturnValue` and its kin act on a mock of the runner, whose
- * default implementation is ours: the `when` rules, and then whatever would have run anyway.
+ * What `mockReturnValue` and its kin act on: a mock of the runner, whose default implementation is
+ * to pass the call on.
  */
-export class Stubs {
-  private rules: RuleBook | undefined;
-  private mock: RunnerMock | undefined;
-  /** Until the user touches the mock, calls need not go through it. */
-  private isMockInUse = false;
-  private running: { invocation: Invocation; next: Next } | undefined;
-  private readonly fallback: Callable;
-  /** What the fallback runs when a user's implementation calls it after an `await`. */
-  private real: ((self: unknown, args: unknown[]) => unknown) | undefined;
+class MockStub implements Stub {
+  readonly mock = getRunner().createMock();
+  /** Whether it was told what to do with every call, and not just with some. */
+  answersAll = false;
+  private readonly implementations: Callable[] = [];
+  private passOn: ((args: unknown[]) => unknown) | undefined;
 
-  constructor() {
+  /** @param real what the default runs when a user's implementation calls it after an `await` */
+  constructor(
+    private readonly target: object,
+    real: (self: unknown, args: unknown[]) => unknown,
+  ) {
     const answer = (self: unknown, args: unknown[]): unknown =>
-      this.running
-        ? this.answerByRules(this.running.invocation, args, this.running.next)
-        : this.real?.(self, args);
-    this.fallback = function (this: unknown, ...args: unknown[]): unknown {
+      this.passOn ? this.passOn(args) : real(self, args);
+    this.mock.mockImplementation(function (...args) {
       return answer(this, args);
+    });
+  }
+
+  /** Told of each method of the mock that the user calls. */
+  note(method: string, argument: unknown): void {
+    this.answersAll ||= method.startsWith('mock') && !method.endsWith('Once');
+    if (method.includes('Implementation') && isFunction(argument))
+      this.implementations.push(argument);
+  }
+
+  answerFor(
+    invocation: Invocation,
+    args: unknown[],
+    passOn: (args: unknown[]) => unknown,
+  ): Answer | undefined {
+    // The runner's mock itself uses `Array#push` and the like: stubbing those must not loop.
+    if (this.passOn && isBuiltIn(this.target)) return undefined;
+    const { promisified, call } = invocation;
+    call?.markStubbed(true);
+    const declares = (fn: Callable): boolean => fn.length > args.length;
+    const mayTake = (fn: Callable): boolean => declares(fn) || mayContain(fn, '...', 'arguments');
+    if (!promisified || !this.implementations.some(mayTake))
+      return () => this.run(invocation, args, passOn);
+    const isDeclared = this.implementations.some(declares);
+    return () => {
+      let wasPassedOn = false;
+      const withoutCallback = (given: unknown[]): unknown => {
+        wasPassedOn = true;
+        return passOn(given.slice(0, args.length));
+      };
+      return throughCallback(
+        promisified,
+        (callback) => this.run(invocation, [...args, callback], withoutCallback),
+        (returned) => !wasPassedOn && (isDeclared || returned === undefined),
+      );
     };
   }
 
-  /** Whether the runner's mock is answering a call right now. */
-  get isInsideMock(): boolean {
-    return this.running !== undefined;
-  }
-
-  /** The runner's mock, for the user to configure. */
-  openMock(real: (self: unknown, args: unknown[]) => unknown): RunnerMock {
-    const mock = this.followReset();
-    this.isMockInUse = true;
-    this.real = real;
-    return mock;
-  }
-
-  /** The rules, to add to. They win over what the mock was told before. */
-  openRules(memberName: string): RuleBook {
-    const mock = this.followReset();
-    if (this.isMockInUse) {
-      if (mock.getMockImplementation() !== this.fallback) this.rules = undefined;
-      mock.mockReset();
-      mock.mockImplementation(this.fallback);
-      this.isMockInUse = false;
-    }
-    return (this.rules ??= new RuleBook(memberName));
-  }
-
-  currentRules(): RuleBook | undefined {
-    if (this.mock) this.followReset();
-    return this.rules;
-  }
-
-  answer(invocation: Invocation, args: unknown[], next: Next): unknown {
-    const mock = this.mock && quietly(() => this.followReset());
-    if (!mock || !this.isMockInUse) return this.answerByRules(invocation, args, next);
-    const outer = this.running;
-    this.running = { invocation, next };
-    invocation.call.markStubbed(true);
+  private run(
+    { self, newTarget }: Invocation,
+    args: unknown[],
+    passOn: (args: unknown[]) => unknown,
+  ): unknown {
+    const { mock, passOn: outer } = this;
+    this.passOn = passOn;
     try {
-      const { newTarget } = invocation;
-      if (!newTarget) return apply(mock, invocation.self, args);
+      if (!newTarget) return apply(mock, self, args);
       const standIn = quietly(() => [mock.getMockImplementation()].find(isClass));
       if (standIn) return construct(mock, args, standIn);
       const instance = create(newTarget.prototype as object);
       return apply(mock, instance, args) ?? instance;
     } finally {
-      this.running = outer;
+      this.passOn = outer;
     }
+  }
+}
+
+/** How one member is stubbed. The later stub is asked first, and passes on what it does not take. */
+export class Stubs {
+  private rules: RuleBook | undefined;
+  /** Configured since the last `when`. */
+  private newest: MockStub | undefined;
+  private older: MockStub[] = [];
+  /** A mock that only keeps the `mockName`, so that it follows the runner's own rules. */
+  private named: { mock: RunnerMock; initial: string } | undefined;
+  /** Undefined once the spy has ended: its rules then stay, to be asserted on. */
+  private resets: number | undefined = resetCount();
+
+  /** In the order in which they are asked. */
+  get all(): Stub[] {
+    this.followReset();
+    return [this.newest, this.rules, ...this.older].filter((stub) => stub !== undefined);
+  }
+
+  get mockName(): string | undefined {
+    const name = this.named?.mock.getMockName();
+    return name === this.named?.initial ? undefined : name;
+  }
+
+  rename(name: unknown): void {
+    const mock = this.named?.mock ?? getRunner().createMock();
+    this.named ??= { mock, initial: mock.getMockName() };
+    mock.mockName(name);
+  }
+
+  /** The runner's mock, for the user to call that method of. */
+  openMock(
+    target: object,
+    real: (self: unknown, args: unknown[]) => unknown,
+    method: string,
+    argument: unknown,
+  ): RunnerMock {
+    this.followReset();
+    this.newest ??= new MockStub(target, real);
+    this.newest.note(method, argument);
+    return this.newest.mock;
+  }
+
+  /** The rules, to add to. */
+  openRules(memberName: string): RuleBook {
+    this.followReset();
+    const { newest } = this;
+    this.newest = undefined;
+    if (newest?.answersAll) this.drop();
+    if (newest) this.older.unshift(newest);
+    return (this.rules ??= new RuleBook(memberName));
+  }
+
+  currentRules(): RuleBook | undefined {
+    this.followReset();
+    return this.rules;
   }
 
   reset(): void {
-    this.release();
+    this.drop();
+    this.named?.mock.mockReset();
+    this.resets = resetCount();
+  }
+
+  /** Empties the mocks, which Vitest holds on to for good. */
+  release(): void {
+    this.followReset();
+    this.dropMocks();
+    this.resets = undefined;
+  }
+
+  private drop(): void {
+    this.dropMocks();
     this.rules = undefined;
   }
 
-  /** Empties the mock, which Vitest holds on to for good. The rules stay, to be asserted on. */
-  release(): void {
-    this.mock?.mockReset();
-    this.mock = undefined;
-    this.isMockInUse = false;
+  private dropMocks(): void {
+    for (const stub of [this.newest, ...this.older]) stub?.mock.mockReset();
+    this.newest = undefined;
+    this.older = [];
   }
 
-  private answerByRules(invocation: Invocation, args: unknown[], next: Next): unknown {
-    const action = quietly(() => this.rules?.take(args));
-    invocation.call.markStubbed(action !== undefined && !action.isReal);
-    return action ? action.run(invocation, invocation.call.receiver, args) : next(args);
-  }
-
-  /** A reset by the runner shows as a mock that has lost its implementation. */
-  private followReset(): RunnerMock {
-    const mock = (this.mock ??= getRunner().createMock());
-    if (mock.getMockImplementation() === undefined) {
-      this.rules = undefined;
-      this.isMockInUse = false;
-      mock.mockImplementation(this.fallback);
-    }
-    return mock;
+  private followReset(): void {
+    if (this.resets === undefined || this.resets === resetCount()) return;
+    this.resets = resetCount();
+    this.drop();
   }
 }

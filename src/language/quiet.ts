@@ -1,18 +1,28 @@
 import { shared } from './shared';
 
 /**
- * While `quiet` is set, every spy passes straight through. Our own code runs that way, so it
- * records nothing even when the user spies on `Map.prototype` or on a getter that we compare.
+ * While `quiet` is set, no spy records. Our own code runs that way, and gets past stubs too, so it
+ * works even when the user stubs `Map.prototype`. Where it runs the user's code, `isUsers` is set.
  */
-export const activity = shared('activity', () => ({ quiet: false }));
+export const activity = shared('activity', () => ({ quiet: false, isUsers: false }));
 
-/** Runs our own work without recording the calls that it makes. */
+/** Runs our own work: it meets no spy and no stub. */
 export function quietly<T>(work: () => T): T {
-  const wasQuiet = activity.quiet;
+  const { quiet, isUsers } = activity;
   activity.quiet = true;
+  activity.isUsers = false;
   try {
     return work();
   } finally {
-    activity.quiet = wasQuiet;
+    activity.quiet = quiet;
+    activity.isUsers = isUsers;
   }
+}
+
+/** Runs the user's code inside ours: stubs answer its calls, and no spy records them. */
+export function withStubs<T>(work: () => T): T {
+  return quietly(() => {
+    activity.isUsers = true;
+    return work();
+  });
 }

@@ -1,4 +1,5 @@
 import { intrinsics } from './intrinsics';
+import { withStubs } from './quiet';
 
 const { getOwnPropertyDescriptor, getPrototypeOf } = intrinsics;
 
@@ -74,7 +75,9 @@ export function attempt<T>(read: () => T): T | undefined {
 
 /** Like `instanceof`, but false where that would throw. */
 export function isInstanceOf(value: unknown, candidate: unknown): boolean {
-  return attempt(() => isFunction(candidate) && value instanceof candidate) ?? false;
+  return (
+    attempt(() => isFunction(candidate) && withStubs(() => value instanceof candidate)) ?? false
+  );
 }
 
 export function isModule(target: object): boolean {

@@ -1,12 +1,10 @@
-import type { Spy } from '../handles/spy';
-import { doubleOf } from '../handles/targets';
-import { isParentSpy } from '../members/parent-methods';
-import { mergeCalls, type CallRecord } from '../record/call';
+import { senderDoubt, unknownSender } from '../doubts/senders';
+import type { CallRecord } from '../record/call';
 import { listCalls, treeAround } from '../report/call-lines';
 import { countOf } from '../report/failure';
 import { historyOf } from '../report/history';
 import {
-  allSpies,
+  everyCall,
   requireHandle,
   requireHandleOrObject,
   sidesOf,
@@ -14,7 +12,6 @@ import {
 } from '../spy/subjects';
 import { checkOptions, checkOptionType } from '../text/misuse';
 import { checkArity, type Check } from './matcher';
-import { lostSender, rootFinder, unknownSender, unspiedCaller } from './sender-doubts';
 
 const USER = 'toHaveBeenCalledBy()';
 
@@ -38,9 +35,7 @@ export const toHaveBeenCalledBy: Check = (context, received, args) => {
     (call) => call.sender && (transitive ? isBelowSender(call) : isSender(call.sender)),
   );
   const doubt =
-    found.length > 0
-      ? undefined
-      : findDoubt(spy, calls, sender, transitive ? isBelowSender : undefined);
+    found.length > 0 ? undefined : senderDoubt(spy, sender, transitive ? isBelowSender : undefined);
   if (doubt && context.isNot) throw unknownSender(name, doubt);
   return {
     pass: found.length > 0,
@@ -63,10 +58,6 @@ export const toHaveBeenCalledBy: Check = (context, received, args) => {
   };
 };
 
-function everyCall(): CallRecord[] {
-  return mergeCalls(allSpies().map((spy) => spy.calls));
-}
-
 /** Asks the call which spies saw it, so that clearing the sender's history hides nothing. */
 function senderTest({ spy, object }: Subject): (call: CallRecord) => boolean {
   if (spy) return (call) => call.spies.includes(spy);
@@ -86,34 +77,4 @@ function chainTest(isSender: (call: CallRecord) => boolean): (call: CallRecord) 
     for (const link of path) known.set(link, isFound);
     return isFound;
   };
-}
-
-function findDoubt(
-  { key }: Spy,
-  calls: readonly CallRecord[],
-  sender: Subject,
-  isBelowSender: ((call: CallRecord) => boolean) | undefined,
-): string | undefined {
-  const last = calls.at(-1);
-  if (!last) return undefined;
-  const restored = sender.spies.find(
-    (spy) =>
-      !isParentSpy(spy) &&
-      spy.kind !== 'double' &&
-      spy.endedAt !== undefined &&
-      spy.endedAt < last.order,
-  );
-  if (restored)
-    return `${restored.name} was restored before the last of those calls. Keep it spied on until the assertion.`;
-
-  const lost = isBelowSender
-    ? lostSender(
-        mergeCalls([calls, calls.map(rootFinder())]),
-        mergeCalls([sender.calls, everyCall().filter(isBelowSender)]),
-      )
-    : lostSender(calls, sender.calls);
-  if (lost || !sender.object || doubleOf(sender.object)) return lost;
-  return sidesOf(sender.object)
-    .map((side) => unspiedCaller(side, sender.spies, key, isBelowSender !== undefined))
-    .find(Boolean);
 }

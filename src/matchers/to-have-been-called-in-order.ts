@@ -1,3 +1,4 @@
+import { firstWhere } from '../language/collections';
 import { mergeCalls, type CallRecord } from '../record/call';
 import { listCalls, treeAround } from '../report/call-lines';
 import { section } from '../report/failure';
@@ -24,7 +25,7 @@ export const toHaveBeenCalledInOrder: Check = (_context, received, args) => {
   // Taking the earliest call that fits never rules out a later step.
   const found: CallRecord[] = [];
   for (const { calls } of steps) {
-    const call = firstAfter(calls, found.at(-1)?.order ?? 0);
+    const call = calls[firstWhere(calls, ({ order }) => order > (found.at(-1)?.order ?? 0))];
     if (!call) break;
     found.push(call);
   }
@@ -56,13 +57,3 @@ export const toHaveBeenCalledInOrder: Check = (_context, received, args) => {
     },
   };
 };
-
-function firstAfter(calls: readonly CallRecord[], order: number): CallRecord | undefined {
-  let [low, high] = [0, calls.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (calls[middle]!.order > order) high = middle;
-    else low = middle + 1;
-  }
-  return calls[low];
-}

@@ -1,23 +1,13 @@
+import { superCallDoubt } from '../doubts/super-calls';
 import type { Spy } from '../handles/spy';
-import {
-  chainOf,
-  classNameOf,
-  classOfPrototype,
-  isFunction,
-  isObject,
-  ownValue,
-} from '../language/reflection';
-import { unwrap } from '../language/stand-ins';
+import { classNameOf } from '../language/reflection';
+import { declarerIn, parentsOf } from '../members/ancestors';
 import { isParentSpy } from '../members/parent-methods';
-import { originalDescriptor, spiedProperty } from '../members/spied-property';
 import { mergeCalls, type CallRecord } from '../record/call';
 import { treeAround } from '../report/call-lines';
 import { countOf } from '../report/failure';
 import { historyOf } from '../report/history';
-import { sourceOf } from '../source/function-text';
 import { requireHandle } from '../spy/subjects';
-import { declarerIn, explainBlindSpot, parentsOf } from '../spy/super-of';
-import { misuse } from '../text/misuse';
 import { checkArity, type Check } from './matcher';
 
 export const toHaveBeenCalledOnSuper: Check = (context, received, args) => {
@@ -38,9 +28,7 @@ export const toHaveBeenCalledOnSuper: Check = (context, received, args) => {
   const found = superCallsOf([spy, ...above].filter(isWanted));
 
   const doubt =
-    found.length > 0
-      ? undefined
-      : (parents.filter(isWanted).map(explainBlindSpot).find(Boolean) ?? unseenSuperCall(spy));
+    found.length > 0 ? undefined : superCallDoubt(spy, parents.filter(isWanted), isWanted(spy));
   if (doubt && context.isNot) throw doubt;
   return {
     pass: found.length > 0,
@@ -76,36 +64,4 @@ function whyNoSuperCall(spy: Spy, calls: readonly CallRecord[]): string | undefi
   return nearest.isInherited
     ? `${classNameOf(spy.target)} inherits the method, and plain inheritance is not a super call.`
     : undefined;
-}
-
-/**
- * On a parent's own handle, `super.m()` from a subclass that neither overrides `m` nor is spied on
- * looks just like `this.m()`.
- */
-function unseenSuperCall({ target, key, name, calls }: Spy): TypeError | undefined {
-  const below = new Set<object>();
-  for (const receiver of new Set(calls.map((call) => call.receiver))) {
-    const chain = isObject(receiver) ? chainOf(receiver) : [];
-    const links = chain.slice(0, Math.max(0, chain.indexOf(target)));
-    if (!links.some((link) => spiedProperty(link, key))) for (const link of links) below.add(link);
-  }
-  const superCall = `super.${String(key)}(`;
-  const caller = [...below].find(
-    (link) =>
-      (isFunction(link) || classOfPrototype(link)) &&
-      !originalDescriptor(link, key) &&
-      Reflect.ownKeys(link).some((member) => {
-        const method = unwrap(ownValue(link, member));
-        return (
-          member !== 'constructor' && isFunction(method) && sourceOf(method).includes(superCall)
-        );
-      }),
-  );
-  return (
-    caller &&
-    misuse(
-      `Whether ${name} was reached through super cannot be known: ${classNameOf(caller)} calls ${superCall}) without overriding it, and is not spied on.`,
-      `Call spy(${classNameOf(caller)}) too, or spy on the instance.`,
-    )
-  );
 }

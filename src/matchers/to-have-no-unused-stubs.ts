@@ -24,7 +24,7 @@ export const toHaveNoUnusedStubs: Check = (_context, received, args) => {
     book.rules.map((rule) => ({ book, rule })),
   );
   for (const { book, rule } of rules) book.requireAction(rule);
-  const unused = rules.filter(({ rule }) => rule.taken === 0);
+  const unused = rules.filter(({ rule }) => !rule.wasUsed);
   const { name, calls } = subject;
   return {
     pass: unused.length === 0,

@@ -4,7 +4,7 @@ import { openTarget, spiesOn } from '../handles/targets';
 import { isFunction, nameOf, type Callable } from '../language/reflection';
 import { unwrap } from '../language/stand-ins';
 import { parentOf, PrototypePatch } from '../patching/prototype-patch';
-import { sourceOf } from '../source/function-text';
+import { factsOf, sourceOf } from '../source/function-text';
 import { isRootPrototype } from '../source/kinds';
 import { misuse } from '../text/misuse';
 import { constructionName } from '../text/names';
@@ -48,7 +48,7 @@ export function spyOnSuperConstructor(child: Callable, ancestor: unknown): Spy {
   }
   const existing = spiesOn(child).find((spy) => spy.isLive && spy.kind === 'constructor');
   if (existing) return existing;
-  if (!/^class\b|callSuper|call_super|getPrototypeOf/.test(sourceOf(child))) {
+  if (sourceOf(child).includes('function') && !factsOf(child)?.looksUpParent) {
     throw misuse(
       `The super(...) call of ${name} cannot be seen: it is compiled to ES5, which holds the parent in a closure.`,
       'Compile tests to ES2015 or later.',

@@ -7,6 +7,7 @@ import type { Lineage } from '../patching/lineage';
 import { lockOf } from '../patching/locks';
 import type { Member } from '../patching/patch';
 import { parentOf } from '../patching/prototype-patch';
+import { isBypassed } from '../patching/reactive';
 import { isRunnerMock } from '../record/runner';
 import { misuse } from '../text/misuse';
 import { memberName } from '../text/names';
@@ -21,22 +22,28 @@ export class MemberSpy extends Spy {
   /** The ancestors' implementations that `super` can reach, nearest first. */
   readonly parents: readonly ParentMethod[];
 
-  /** @param lineage undefined if the member has no parents to look for */
+  /** @param isMade a getter or a Proxy gave the method */
   constructor(
     private readonly property: SpiedProperty,
     member: Member,
     access: Access,
-    lineage: Lineage | undefined,
+    lineage: Lineage,
+    isMade: boolean,
   ) {
     const { holder } = property.patch;
     super(holder, member.key, access, declarerOf(holder, member), property.originalAt(access));
     const handle = property.addSpy(this);
     this.handle = handle ?? this.original;
-    this.parents = handle && lineage ? listenToParents(this, lineage) : [];
+    this.parents = handle ? listenToParents(this, lineage, isMade) : [];
   }
 
   override get superSpies(): readonly Spy[] {
     return this.parents.flatMap(({ spies }) => spies);
+  }
+
+  /** A reactive Proxy may run an accessor on the plain object behind it. */
+  override receiverFor(self: unknown): unknown {
+    return self === this.property.patch.storage ? this.target : super.receiverFor(self);
   }
 
   protected override detach(): void {
@@ -61,19 +68,26 @@ export function spyOnMember(
   lineage: Lineage,
   made?: Callable,
 ): Spy | undefined {
+  if (access !== 'value' && isBypassed(target, member.descriptor)) return undefined;
   const property = openProperty(target, member, made);
   const existing = property.spyAt(access);
   if (existing) return existing;
-  const spy = new MemberSpy(property, member, access, made ? undefined : lineage);
+  const spy = new MemberSpy(property, member, access, lineage, made !== undefined);
   if (property.spyAt(access) !== spy) return undefined;
   openTarget(target).add(spy);
   return spy;
 }
 
-/** Someone else's mock, or another object's handle. A handle of the target's class is neither. */
+/**
+ * Someone else's mock, or another object's handle. A handle of the target's class is neither, and
+ * one that has ended is a function like any other.
+ */
 export function holdsMock({ descriptor, owner }: Member): boolean {
-  const value: unknown = descriptor.value;
-  return isRunnerMock(value) && spyOf(value)?.target !== owner;
+  return isLiveMock(descriptor.value) && spyOf(descriptor.value)?.target !== owner;
+}
+
+export function isLiveMock(value: unknown): boolean {
+  return isRunnerMock(value) && (spyOf(value)?.isActive() ?? true);
 }
 
 /** For the messages: why `spy()` had to leave a function out. */

@@ -1,11 +1,12 @@
 import { intrinsics } from '../language/intrinsics';
+import { withStubs } from '../language/quiet';
 import { isFunction } from '../language/reflection';
 import type { Member } from '../patching/patch';
 import { parentOf } from '../patching/prototype-patch';
 import { isRootPrototype } from '../source/kinds';
 import { originalDescriptor } from './spied-property';
 
-const { hasOwn, ownKeys } = intrinsics;
+const { get, getOwnPropertyDescriptor, hasOwn, ownKeys } = intrinsics;
 
 // Members as they are without our spies.
 
@@ -40,4 +41,17 @@ function isDeclaredByAny(holders: readonly object[], key: PropertyKey): boolean 
 
 function isLinkToClass(key: PropertyKey, descriptor: PropertyDescriptor): boolean {
   return key === 'constructor' && isFunction(descriptor.value) && 'prototype' in descriptor.value;
+}
+
+/** Reads a member, and takes back what a self-caching getter stores in its place. */
+export function peek(target: object, key: PropertyKey): unknown {
+  const before = getOwnPropertyDescriptor(target, key);
+  try {
+    return withStubs(() => get(target, key) as unknown);
+  } finally {
+    const now = getOwnPropertyDescriptor(target, key);
+    if (before?.get && now?.get !== before.get) Reflect.defineProperty(target, key, before);
+    else if (!before && now && findMember(parentOf(target), key))
+      Reflect.deleteProperty(target, key);
+  }
 }

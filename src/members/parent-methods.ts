@@ -2,11 +2,13 @@ import { tick, type SuperListener } from '../handles/audience';
 import { DirectGate } from '../handles/gate';
 import { Spy } from '../handles/spy';
 import { intrinsics } from '../language/intrinsics';
-import { isFunction, type Callable } from '../language/reflection';
+import { chainOf, isFunction, ownValue, type Callable } from '../language/reflection';
 import type { Lineage } from '../patching/lineage';
 import type { Member } from '../patching/patch';
 import { PrototypePatch } from '../patching/prototype-patch';
-import { sourceOf } from '../source/function-text';
+import { isRunnerMock } from '../record/runner';
+import { bodiesOf, codeIn, mayUseSuper, type Code } from '../source/code-of';
+import { mayContain } from '../source/function-text';
 import { isBuiltIn, isRootPrototype } from '../source/kinds';
 import { openProperty, originalDescriptor, type SpiedProperty } from './spied-property';
 
@@ -43,6 +45,7 @@ export class ParentMethod implements SuperListener {
   readonly owner: object;
   readonly home: object;
   readonly isInherited: boolean;
+  readonly mayHoldGate: boolean;
   readonly since = tick();
   /** Undefined if a getter makes the method. */
   readonly real: Callable | undefined;
@@ -50,6 +53,7 @@ export class ParentMethod implements SuperListener {
   /** Undefined if calls of it cannot be seen. */
   private property: SpiedProperty | undefined;
   private between: PrototypePatch | undefined;
+  private hadUnclearCall = false;
 
   constructor(
     readonly overrider: Spy,
@@ -61,6 +65,8 @@ export class ParentMethod implements SuperListener {
     this.owner = member.owner;
     this.home = home;
     this.isInherited = member.owner === overrider.owner;
+    this.mayHoldGate =
+      this.isInherited || (overrider.owner === this.target && home !== this.target);
     this.real = isFunction(real) ? real : undefined;
     if (!this.real || (!isBuiltIn(this.owner) && this.listenAt(this.owner, member))) return;
     const child = [this.target, ...ancestors.slice(0, ancestors.indexOf(this.owner))].findLast(
@@ -80,16 +86,34 @@ export class ParentMethod implements SuperListener {
     return spy;
   }
 
-  /** Why super calls to it may go unseen, if they may. */
+  noteUnclearCall(): void {
+    this.hadUnclearCall = true;
+  }
+
+  /** Why super calls to it cannot be seen, if they cannot. */
   blindSpot(): string | undefined {
-    const { key, original } = this.overrider;
     if (!this.real) return 'a getter makes the method there';
     if (!this.property)
       return 'that prototype is frozen or built in, and nothing can be put in between';
-    if (this.between && sourceOf(original).includes(`.prototype.${String(key)}.`)) {
+    const name = String(this.overrider.key);
+    const callsDirectly = (code: Code): boolean =>
+      mayContain(code.fn, 'prototype') &&
+      !!bodiesOf(code)?.some((body) => body.prototypeNames.has(name));
+    if (this.between && codeIn(chainOf(this.target)).some(callsDirectly)) {
       return 'the override calls it directly, as ES5 code does, on a prototype that is built in or frozen';
     }
     return undefined;
+  }
+
+  /** Why some super calls to it may have been missed, if they may. */
+  gap(): string | undefined {
+    if (this.hadUnclearCall)
+      return 'a call came there that may as well be through a reference taken before spying';
+    const { patch } = this.property ?? {};
+    if (!patch || !this.overrider.isLive || patch.isIntact()) return undefined;
+    const cover = ownValue(patch.holder, patch.key);
+    const isHarmless = isRunnerMock(cover) && (this.isInherited || cover.mock.calls.length === 0);
+    return isHarmless ? undefined : 'that method has been replaced since';
   }
 
   end(): void {
@@ -106,19 +130,21 @@ export class ParentMethod implements SuperListener {
 }
 
 /** Starts to see the calls that the spy's target makes to its ancestors' implementations. */
-export function listenToParents(spy: Spy, lineage: Lineage): ParentMethod[] {
+export function listenToParents(spy: Spy, lineage: Lineage, isMade: boolean): ParentMethod[] {
   const { key, access } = spy;
   const { ancestors, home } = lineage;
   const parents: ParentMethod[] = [];
   for (const owner of ancestors) {
-    if ((owner === spy.owner && owner === home) || !hasOwn(owner, key)) continue;
+    if ((owner === spy.owner && (owner === home || isMade)) || !hasOwn(owner, key)) continue;
     const descriptor = originalDescriptor(owner, key);
     if (!descriptor) continue;
     if (!isFunction(descriptor[access]) && !(access === 'value' && descriptor.get)) break;
     // Many objects have a `toString`; few of them ask `Object.prototype` for its own.
     if (
       isRootPrototype(owner) &&
-      ![spy.original, ...parents.map(({ real }) => real)].some(mayCallSuper)
+      ![spy.original, ...parents.map(({ real }) => real)].some(
+        (real) => real && mayUseSuper(real, key),
+      )
     )
       break;
     const isShared = isBuiltIn(owner);
@@ -127,8 +153,4 @@ export function listenToParents(spy: Spy, lineage: Lineage): ParentMethod[] {
     if (isShared) break;
   }
   return parents;
-}
-
-function mayCallSuper(real: Callable | undefined): boolean {
-  return real !== undefined && /super|_get\(|Object\.prototype/i.test(sourceOf(real));
 }

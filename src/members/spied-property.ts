@@ -1,4 +1,5 @@
 import { Audience, tick, type SuperListener } from '../handles/audience';
+import { spyOf } from '../handles/gate';
 import { PropertyGate, propertyGateOf } from '../handles/property-gate';
 import type { Spy } from '../handles/spy';
 import { intrinsics } from '../language/intrinsics';
@@ -98,7 +99,7 @@ export class SpiedProperty {
   addListener(access: Access, listener: SuperListener): boolean {
     // A new object may already hold the present gate, say bound as a listener. Calls through that
     // reference are no super calls, and a fresh gate is how we tell them apart.
-    if (listener.isInherited && !this.spyAt(access)) this.retireGate(access, listener.since);
+    if (listener.mayHoldGate && !this.spyAt(access)) this.retireGate(access, listener.since);
     this.audience(access).addListener(listener);
     if (this.sync()) return true;
     this.removeListener(access, listener);
@@ -138,7 +139,8 @@ export class SpiedProperty {
 
   private ownImplementation(access: Access): Callable | undefined {
     const { before, member } = this.patch;
-    if (access === 'value') return this.made ?? (before?.value as Callable | undefined);
+    if (access === 'value')
+      return behindEnded(this.made ?? (before?.value as Callable | undefined));
     const isRealAccessor = !('value' in member.descriptor) && !this.isInUse('value');
     return isRealAccessor ? (before?.[access] as Callable) : this.openAccessors()[access];
   }
@@ -214,7 +216,11 @@ export class SpiedProperty {
   /** What reading the method gives on that receiver, if not the real one. */
   private methodFor(receiver: unknown): Callable | undefined {
     const audience = this.audiences.value;
-    if (!audience || this.patch.wasWritten) return undefined;
+    const { wasWritten, holder, storage } = this.patch;
+    if (!audience || wasWritten) return undefined;
+    // A reactive library may have been given another method, past our setter.
+    if (storage !== holder && this.made && this.patch.read(receiver) !== this.made)
+      return undefined;
     return quietly(
       () =>
         (audience.guests?.get(receiver) ?? (audience.isListening ? this.gate('value') : undefined))
@@ -244,4 +250,10 @@ function isStorage({ holder, before }: Patch): boolean {
     classNameOf(holder) === 'Storage' &&
     Symbol.toStringTag in holder
   );
+}
+
+/** A store may have copied a handle, which has ended since. */
+function behindEnded(fn: Callable | undefined): Callable | undefined {
+  const spy = spyOf(fn);
+  return spy?.isActive() === false ? spy.original : fn;
 }

@@ -2,6 +2,7 @@ import { isModule } from '../language/reflection';
 import { isBuiltIn } from '../source/kinds';
 import type { Member } from './patch';
 import { parentOf } from './prototype-patch';
+import { isBypassed, isMobxObject } from './reactive';
 
 /** Why a patch of that member was refused. */
 export function lockOf(
@@ -9,6 +10,18 @@ export function lockOf(
   { owner, descriptor }: Member,
 ): [cause: string, remedy: string] {
   const isLocked = owner === target && descriptor.configurable === false;
+  if (isLocked && isMobxObject(target)) {
+    return [
+      'MobX has locked it',
+      'Call configure({ safeDescriptors: false }) of MobX in your tests, before the object is made.',
+    ];
+  }
+  if (!isLocked && isBypassed(target, descriptor)) {
+    return [
+      'the object is reactive, and its library reads and writes the value past the property',
+      "Assert on the value, spy on the action that changes it, or use the library's own watcher.",
+    ];
+  }
   if (isLocked && isModule(target)) {
     const cause = descriptor.get
       ? 'the compiler exports it through a non-configurable getter'

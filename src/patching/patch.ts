@@ -1,6 +1,7 @@
 import { intrinsics } from '../language/intrinsics';
-import { attempt, type Callable } from '../language/reflection';
+import { attempt, isObject, type Callable } from '../language/reflection';
 import { rememberLeftover } from './leftovers';
+import { storageOf } from './reactive';
 
 const {
   apply,
@@ -25,6 +26,8 @@ export class Patch {
   readonly key: PropertyKey;
   /** Undefined if the holder has no such property of its own: ours then only shadows it. */
   readonly before: PropertyDescriptor | undefined;
+  /** Where the property really is: behind the holder, if that is a reactive Proxy. */
+  readonly storage: object;
   private installed: PropertyDescriptor | undefined;
   /** What was assigned while the property was our accessor. */
   private written: { value: unknown } | undefined;
@@ -38,6 +41,7 @@ export class Patch {
     private readonly isVirtual = false,
   ) {
     this.key = member.key;
+    this.storage = storageOf(holder);
     this.before = member.owner === holder && !isVirtual ? member.descriptor : undefined;
   }
 
@@ -107,7 +111,11 @@ export class Patch {
   /** Assigns to the member as if we were not there. */
   write(receiver: unknown, value: unknown): void {
     const real = this.member.descriptor;
-    const isOwn = receiver === this.holder;
+    // A Proxy around the holder, or the object behind it, has our accessor as its own too.
+    const isOwn =
+      receiver === this.holder ||
+      (isObject(receiver) &&
+        getOwnPropertyDescriptor(receiver, this.key)?.set === (this.installed?.set ?? null));
     if (!('value' in real)) {
       apply(real.set as Callable, receiver, [value]);
     } else if (
@@ -121,7 +129,7 @@ export class Patch {
   }
 
   private define(descriptor: PropertyDescriptor): boolean {
-    if (!attempt(() => defineProperty(this.holder, this.key, descriptor))) return false;
+    if (!attempt(() => defineProperty(this.storage, this.key, descriptor))) return false;
     this.installed = descriptor;
     return true;
   }
@@ -131,7 +139,7 @@ export class Patch {
   }
 
   private putBack(): boolean {
-    const { holder, key, before, installed, written } = this;
+    const { storage: holder, key, before, installed, written } = this;
     let isDone: boolean;
     try {
       if (before && 'value' in before) {
@@ -155,12 +163,12 @@ export class Patch {
 
   private putRealOnSealed(): boolean {
     const value: unknown = this.member.descriptor.value;
-    return this.installed?.value !== undefined && defineProperty(this.holder, this.key, { value });
+    return this.installed?.value !== undefined && defineProperty(this.storage, this.key, { value });
   }
 
   /** Without our hidden shadow, an assignment would have made an enumerable property. */
   private revealAssignment(): void {
-    const { holder, key } = this;
+    const { storage: holder, key } = this;
     if (this.before || !this.installed?.value || this.isVirtual) return;
     if (attempt(() => getOwnPropertyDescriptor(holder, key)))
       attempt(() => defineProperty(holder, key, { enumerable: true }));

@@ -12,9 +12,12 @@ interface Ticker {
   calls?: unknown[];
   clears: number;
   latest: number;
+  /** A second private mock, whose implementation a reset takes away. */
+  stubbed?: RunnerMock;
+  resets: number;
 }
 
-const ticker = shared<Ticker>('call-order', () => ({ clears: 0, latest: 0 }));
+const ticker = shared<Ticker>('call-order', () => ({ clears: 0, latest: 0, resets: 0 }));
 
 /** A number that changes whenever the runner clears or resets all mocks. */
 export function clearCount(): number {
@@ -42,4 +45,14 @@ export function nextOrder(): number {
 /** The place of the newest call of any spy. */
 export function latestOrder(): number {
   return ticker.latest;
+}
+
+/** A number that changes whenever the runner resets all mocks. */
+export function resetCount(): number {
+  const mock = (ticker.stubbed ??= getRunner().createMock());
+  if (!mock.getMockImplementation()) {
+    ticker.resets++;
+    mock.mockImplementation(resetCount);
+  }
+  return ticker.resets;
 }

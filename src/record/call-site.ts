@@ -1,12 +1,28 @@
 import { intrinsics } from '../language/intrinsics';
+import { shared } from '../language/shared';
+import { placeOf } from '../source/facts';
+import { getRunner } from './runner';
 
 /** A captured stack. The engine formats and source-maps it only when `stack` is read. */
 export interface CallSite {
-  stack?: string;
+  stack?: unknown;
 }
 
-// Enough to get past `forEach` or `emit` to the user's line; each further frame costs time.
-const FRAMES = 4;
+/** One frame, as the engine ran it: with no source map applied. */
+export interface Frame {
+  readonly name: string;
+  /** The class of its `this`. */
+  readonly typeName: string;
+  readonly file: string;
+  readonly isConstructor: boolean;
+  /** The column at which its function starts. */
+  readonly column: number;
+  /** Where in its function it stands; see `placeOf`. */
+  readonly place: number;
+}
+
+/** Enough to get past helpers and `emit` to the code that began it; each frame costs time. */
+export const MAX_FRAMES = 10;
 
 const { Error: StackError } = intrinsics;
 
@@ -15,38 +31,86 @@ export function captureCallSite(entry: object): CallSite | undefined {
   if (typeof StackError.captureStackTrace !== 'function') return undefined;
   const site: CallSite = {};
   const limit = StackError.stackTraceLimit;
-  StackError.stackTraceLimit = FRAMES;
+  StackError.stackTraceLimit = MAX_FRAMES;
   StackError.captureStackTrace(site, entry as () => void);
   StackError.stackTraceLimit = limit;
   return site;
 }
 
-/** `src/orders.ts:12` for the nearest frame in the user's own code, else in a package. */
-export function locate(site: CallSite | undefined): string | undefined {
-  const places = String(site?.stack)
-    .split('\n')
-    // Our stand-ins for a parent constructor and a private accessor carry this name.
-    .filter((frame) => !frame.includes('partialSpy'))
-    .flatMap((frame) => {
-      const [, file, line] = /^\s*at (?:.*? \()?(.+):(\d+):\d+\)?$/.exec(frame) ?? [];
-      return file === undefined || file.startsWith('node:') ? [] : [{ file, line }];
-    });
-  const place = places.find(({ file }) => !file.includes('node_modules')) ?? places[0];
-  if (!place) return undefined;
-  // A browser reports lines of the compiled file, which would mislead.
-  if (/^https?:/.test(place.file)) return new URL(place.file).pathname;
-  return `${relativePath(place.file)}:${place.line}`;
+type EngineFrame = NodeJS.CallSite;
+
+const engineFrames = shared('frames', () => new WeakMap<CallSite, EngineFrame[]>());
+
+/** A stack can be read only once, so we take the frames themselves and format them later. */
+function engineFramesOf(site: CallSite): EngineFrame[] {
+  if (!engineFrames.has(site)) {
+    const format = StackError.prepareStackTrace;
+    StackError.prepareStackTrace = (_error, frames): unknown => frames;
+    try {
+      engineFrames.set(site, Array.isArray(site.stack) ? (site.stack as EngineFrame[]) : []);
+    } finally {
+      StackError.prepareStackTrace = format;
+    }
+  }
+  return engineFrames.get(site)!;
 }
 
-/** The class whose constructor holds the nearest frame, if one does. */
-export function constructorAt(site: CallSite): string | undefined {
-  const frames = String(site.stack).split('\n').slice(1);
-  const nearest = frames.find((frame) => !frame.includes('<instance_members_initializer>'));
-  return /^\s*at new (\S+)/.exec(nearest ?? '')?.[1];
+/** The frames that were running, nearest first: not those that only await them. */
+export function framesOf(site: CallSite): Frame[] {
+  return engineFramesOf(site)
+    .filter((frame) => !frame.isAsync())
+    .map((frame) => ({
+      name: frame.getFunctionName() ?? '',
+      typeName: frame.getTypeName() ?? '',
+      file: frame.getFileName() ?? (frame.isEval() ? 'eval' : ''),
+      isConstructor: frame.isConstructor(),
+      column: frame.getEnclosingColumnNumber()! - 1,
+      place: placeOf(
+        { line: frame.getEnclosingLineNumber()!, column: frame.getEnclosingColumnNumber()! - 1 },
+        { line: frame.getLineNumber()!, column: frame.getColumnNumber()! - 1 },
+      ),
+    }));
+}
+
+/** `src/orders.ts:12` for the nearest frame in the user's own code, else in a package. */
+export function locate(site: CallSite | undefined): string | undefined {
+  // Our stand-ins for a parent constructor and a private accessor carry this name.
+  const frames = (site ? engineFramesOf(site) : []).filter(
+    (frame) =>
+      !frame.getFunctionName()?.includes('partialSpy') &&
+      !(frame.getFileName() ?? 'node:').startsWith('node:'),
+  );
+  const frame = frames.find((each) => !each.getFileName()!.includes('node_modules')) ?? frames[0];
+  if (!frame) return undefined;
+  // The runner's formatter applies the source maps. Jest keeps it outside its sandbox.
+  type Realm = Partial<ErrorConstructor> | undefined;
+  const format =
+    (StackError as Realm)?.prepareStackTrace ??
+    (getRunner().coreModule('vm')?.runInThisContext('Error') as Realm)?.prepareStackTrace;
+  const text = format
+    ? String(format(new StackError(), [frame]))
+    : `at ${(frame as { toString(): string }).toString()}`;
+  return describePlace(text.split('\n').at(-1)!);
+}
+
+/** A frame is `at name (file:1:2)` or `at file:1:2`, and the file may have parentheses of its own. */
+function describePlace(frame: string): string | undefined {
+  const form = frame.endsWith(')') ? /^.*? \((.+):(\d+):\d+\)$/ : /at (?:async )?(.+):(\d+):\d+$/;
+  const [, file, line] = form.exec(frame) ?? [];
+  if (file === undefined) return undefined;
+  // A browser reports lines of the compiled file, which would mislead.
+  return /^https?:/.test(file) ? new URL(file).pathname : `${relativePath(file)}:${line}`;
 }
 
 function relativePath(file: string): string {
-  const path = file.replace(/^file:\/\//, '').replaceAll('\\', '/');
-  const root = typeof process === 'undefined' ? '' : `${process.cwd().replaceAll('\\', '/')}/`;
+  const plain = file.startsWith('file://')
+    ? decodeURIComponent(file.slice('file://'.length))
+    : file;
+  const normal = (path: string): string =>
+    path
+      .replaceAll('\\', '/')
+      .replace(/^\/?([a-z]):/i, (_, drive: string) => `${drive.toUpperCase()}:`);
+  const path = normal(plain);
+  const root = typeof process === 'undefined' ? '' : `${normal(process.cwd())}/`;
   return path.startsWith(root) ? path.slice(root.length) : path;
 }

@@ -1,12 +1,6 @@
-import { classesOf, isObject, type Callable } from '../language/reflection';
-import { isNative, sourceOf } from '../source/function-text';
-import { builtInKindOf } from '../source/kinds';
-
-// `#private` members, natively and as compilers lower them, and WeakMaps keyed by the instance.
-const HIDDEN_STATE =
-  /\.#[\p{ID_Start}$_]|[pP]rivate(Field|Method|Add|Get)|_private_|\.(set|add)\(this\s*[,)]/u;
-
-const hidesState = new WeakMap<Callable, boolean>();
+import { chainOf, classesOf, isObject, type Callable } from '../language/reflection';
+import { hidesState } from '../source/hidden-state';
+import { builtInKindOf, isHostPrototype } from '../source/kinds';
 
 /**
  * Deep copies for `snapshotArgs`. `structuredClone` would drop prototypes, run getters and throw on
@@ -30,22 +24,13 @@ export function copyArguments(
 
 function emptyCopyOf(original: object): object | undefined {
   try {
-    if (classesOf(original).some(hasHiddenState)) return undefined;
+    if (classesOf(original).some(hidesState)) return undefined;
     const copy = emptyBuiltInLike(original);
     return copy && (Object.setPrototypeOf(copy, Reflect.getPrototypeOf(original)) as object);
   } catch {
     // A revoked proxy, or an object that only looks like a built-in one.
     return undefined;
   }
-}
-
-function hasHiddenState(constructor: Callable): boolean {
-  let hides = hidesState.get(constructor);
-  if (hides === undefined) {
-    hides = !isNative(constructor) && HIDDEN_STATE.test(sourceOf(constructor));
-    hidesState.set(constructor, hides);
-  }
-  return hides;
 }
 
 function emptyBuiltInLike(original: object): object | undefined {
@@ -62,7 +47,7 @@ function emptyBuiltInLike(original: object): object | undefined {
   switch (kind) {
     case 'Object':
       // Generators, iterators and host objects have no built-in class, but do have a tag.
-      return Symbol.toStringTag in original ? undefined : {};
+      return hasHostTag(original) ? undefined : {};
     case 'Map':
       return new Map(Map.prototype.entries.call(original));
     case 'Set':
@@ -74,10 +59,21 @@ function emptyBuiltInLike(original: object): object | undefined {
     case 'ArrayBuffer':
       return ArrayBuffer.prototype.slice.call(original, 0);
     case 'Error':
-      return Symbol.toStringTag in original ? undefined : new Error();
+      return hasHostTag(original) ? undefined : new Error();
+    case 'Number':
+    case 'String':
+    case 'Boolean':
+    case 'BigInt':
+    case 'Symbol':
+      return Object((globalThis[kind].prototype.valueOf as Callable).call(original)) as object;
     default:
       return undefined;
   }
+}
+
+function hasHostTag(object: object): boolean {
+  const holder = chainOf(object).find((link) => Object.hasOwn(link, Symbol.toStringTag));
+  return holder !== undefined && isHostPrototype(holder);
 }
 
 function fill(target: object, original: object, copy: (value: unknown) => unknown): void {

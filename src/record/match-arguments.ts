@@ -1,3 +1,4 @@
+import { withStubs } from '../language/quiet';
 import { isObject } from '../language/reflection';
 import { anyArgs } from './any-args';
 import type { MatcherContext } from './runner';
@@ -6,13 +7,11 @@ import type { MatcherContext } from './runner';
 export function isEqual(context: MatcherContext, actual: unknown, expected: unknown): boolean {
   if (Object.is(actual, expected)) return true;
   try {
-    return context.equals(actual, expected, [
-      ...(context.customTesters ?? []),
-      context.utils.iterableEquality,
-    ]);
+    const testers = [...(context.customTesters ?? []), context.utils.iterableEquality];
+    return withStubs(() => context.equals(actual, expected, testers));
   } catch (error) {
     // A revoked proxy equals nothing but itself. An error of the expectation must surface.
-    if (isReadable(actual)) throw error;
+    if (withStubs(() => isReadable(actual))) throw error;
     return false;
   }
 }

@@ -17,10 +17,12 @@ export interface MockState {
 export interface RunnerMock extends Callable {
   readonly mock: MockState;
   getMockName(): string;
+  mockName(name: unknown): unknown;
   getMockImplementation(): Callable | undefined;
   mockImplementation(implementation: Callable): unknown;
   mockClear(): unknown;
   mockReset(): unknown;
+  mockRestore(): unknown;
 }
 
 /** The part of a matcher's `this` that both runners give. */
@@ -32,11 +34,13 @@ export interface MatcherContext {
   utils: Pick<typeof MatcherUtils, 'diff' | 'matcherHint'> & { iterableEquality: unknown };
 }
 
-/** The part of `AsyncLocalStorage` that follows senders. */
-export interface AsyncStore<T> {
-  getStore(): T;
-  enterWith(value: T): void;
-  disable(): void;
+interface CoreModules {
+  async_hooks: typeof import('node:async_hooks');
+  child_process: typeof import('node:child_process');
+  module: typeof import('node:module');
+  timers: typeof import('node:timers');
+  util: typeof import('node:util');
+  vm: typeof import('node:vm');
 }
 
 /** How long a spy lasts. `earlyTests` are concurrent tests that run beside the ordinary ones. */
@@ -56,8 +60,8 @@ export interface Runner {
   implementationOf(mock: RunnerMock): Callable | undefined;
   /** The runner's equality and diff, for use outside a matcher. */
   matcherContext(): MatcherContext;
-  /** Undefined where there is no `AsyncLocalStorage`. */
-  createAsyncStore<T>(): AsyncStore<T> | undefined;
+  /** One of Node's core modules, whatever mocks there are. Undefined in a browser. */
+  coreModule<Name extends keyof CoreModules>(name: Name): CoreModules[Name] | undefined;
   /** Starts a timer that fake timers do not affect, and returns its canceller. */
   startRealTimer(callback: () => void, milliseconds: number): () => void;
   /** The scope of the running code, where the tests that have started do not tell. */

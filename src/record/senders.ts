@@ -1,16 +1,17 @@
+import type { AsyncLocalStorage } from 'node:async_hooks';
 import { intrinsics } from '../language/intrinsics';
 import { activity, quietly } from '../language/quiet';
 import type { Callable } from '../language/reflection';
 import { shared } from '../language/shared';
 import type { CallRecord } from './call';
 import { bindFakeTimers, releaseFakeTimers, usesLegacyFakeTimers } from './fake-timers';
-import { getRunner, type AsyncStore } from './runner';
+import { getRunner } from './runner';
 
 const { apply } = intrinsics;
 
 interface Tracking {
   isOn: boolean;
-  store?: AsyncStore<CallRecord | undefined> | undefined;
+  store?: AsyncLocalStorage<CallRecord | undefined> | undefined;
   /** Without a store: the running call, and the stretch of synchronous code of each call. */
   current?: CallRecord | undefined;
   stretch?: object | undefined;
@@ -32,7 +33,8 @@ export function currentSender(): CallRecord | undefined {
 /** Makes `call` the sender of what runs, and of what is scheduled, until `leaveCall`. */
 export function enterCall(call: CallRecord, isFirstOfMember: boolean): void {
   if (!tracking.isOn) {
-    tracking.store ??= getRunner().createAsyncStore();
+    const hooks = getRunner().coreModule('async_hooks');
+    tracking.store ??= hooks && new hooks.AsyncLocalStorage();
     tracking.isOn = true;
   }
   if (isFirstOfMember || call.sender?.result.type !== 'incomplete') {

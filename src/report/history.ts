@@ -1,3 +1,4 @@
+import { boundThroughGates } from '../handles/property-gate';
 import type { Spy } from '../handles/spy';
 import { classOfPrototype, isBound, isFunction, ownValue } from '../language/reflection';
 import { unwrap } from '../language/stand-ins';
@@ -40,10 +41,10 @@ function likelyCause(spy: Spy): Section {
   return 'If the code did call it, then through a reference taken before spying, or on another instance. spy(Class), before the instances are made, sees both.';
 }
 
-function earlyReferenceTo({ target, key, original }: Spy): string | undefined {
+export function earlyReferenceTo({ target, key, original }: Spy): string | undefined {
   return Object.keys(target).find((name) => {
     const value = unwrap(ownValue(target, name));
-    if (name === key || !isFunction(value)) return false;
+    if (name === key || !isFunction(value) || boundThroughGates.copies.has(value)) return false;
     return value === original || (isBound(value) && value.name === `bound ${String(key)}`);
   });
 }

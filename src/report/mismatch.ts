@@ -1,3 +1,4 @@
+import { withStubs } from '../language/quiet';
 import { attempt, isObject, ownValue } from '../language/reflection';
 import { anyArgs } from '../record/any-args';
 import type { CallRecord } from '../record/call';
@@ -81,7 +82,9 @@ function diffOf(context: MatcherContext, expected: unknown[], actual: unknown[])
   try {
     // The runner's diff takes time with the product of the two sizes.
     if (isHuge(expected) && isHuge(actual)) return 'The arguments are too large for a diff.';
-    diff = context.utils.diff(expected, actual, { expand: false, contextLines: 3 });
+    diff = withStubs(() =>
+      context.utils.diff(expected, actual, { expand: false, contextLines: 3 }),
+    );
   } catch {
     // A value that cannot be read cannot be compared. The list of calls shows it.
     return undefined;

@@ -1,6 +1,5 @@
 /* eslint-disable @typescript-eslint/no-require-imports -- each is loaded late, and only if needed */
 import type { MatcherState } from 'expect';
-import type { AsyncLocalStorage } from 'node:async_hooks';
 import { shared } from '../language/shared';
 import type { Match } from '../matchers/names';
 import { setRunner, type MatcherContext, type Runner, type RunnerMock } from '../record/runner';
@@ -94,10 +93,7 @@ function createRunner(jest: JestGlobals['jest'], readyExpect: () => JestGlobals[
         'partial-spy: calledWith needs expect, which does not exist yet in setupFiles.\nMove this code to setupFilesAfterEnv.',
       );
     },
-    createAsyncStore: <T>() =>
-      new (builtIn<{ AsyncLocalStorage: typeof AsyncLocalStorage }>(
-        'node:async_hooks',
-      ).AsyncLocalStorage)<T>() as never,
+    coreModule: (name) => builtIn(`node:${name}`),
     startRealTimer(callback, milliseconds): () => void {
       // Fake timers replace the sandbox's globals, and leave this module alone.
       const timers = builtIn<Pick<typeof globalThis, 'setTimeout' | 'clearTimeout'>>('node:timers');

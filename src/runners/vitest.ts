@@ -1,21 +1,27 @@
 import { beforeAll, beforeEach, expect, vi } from 'vitest';
 import type * as Matchers from '../matchers';
+import type * as Reader from '../source/reader';
 import type { Callable } from '../language/reflection';
 import { shared } from '../language/shared';
 import { fileFinished, testFinished, testStarted } from '../lifetime/scopes';
 import { setRunner, type MatcherContext, type Runner } from '../record/runner';
+import { setReaderLoader } from '../source/function-text';
 import { extendExpect, matcherContextOf } from './extend-expect';
 import { attachResult, implementationOf, mockMarks, watchResult } from './vitest-mocks';
 
 // This module is the set-up file, and runs once for each test file. Without isolation, files share
 // the globals and `expect`, so what must happen only once is in `worker`.
 
-// The matchers' code waits until one of them is used. A browser has no `require` to load it then.
-let matchers = typeof __filename === 'string' ? undefined : await import('../matchers');
+// The matchers and the parser wait until they are used. A browser has no `require` to load them then.
+const canRequire = typeof __filename === 'string';
+let matchers = canRequire ? undefined : await import('../matchers');
+const reader = canRequire ? undefined : await import('../source/reader');
 
 const worker = shared('vitest', () => {
   // eslint-disable-next-line @typescript-eslint/no-require-imports
   extendExpect(expect, () => (matchers ??= require('../matchers') as typeof Matchers).match);
+  // eslint-disable-next-line @typescript-eslint/no-require-imports
+  setReaderLoader(() => (reader ?? (require('../source/reader') as typeof Reader)).readSource);
   // Taken before any test can fake them.
   return { setTimeout: setTimeout.bind(globalThis), clearTimeout: clearTimeout.bind(globalThis) };
 });
@@ -31,11 +37,10 @@ const runner: Runner = {
   watchResult,
   implementationOf,
   matcherContext: () => (context ??= matcherContextOf(expect)),
-  createAsyncStore<T>() {
-    const hooks =
-      typeof process === 'undefined' ? undefined : process.getBuiltinModule?.('node:async_hooks');
-    return hooks && (new hooks.AsyncLocalStorage<T>() as never);
-  },
+  coreModule: (name) =>
+    typeof process === 'undefined'
+      ? undefined
+      : (process.getBuiltinModule?.(`node:${name}`) as never),
   startRealTimer(callback, milliseconds): () => void {
     const timer = worker.setTimeout(callback, milliseconds);
     return () => worker.clearTimeout(timer);

@@ -12,7 +12,7 @@ import {
 import { unwrap } from '../language/stand-ins';
 import { isNative, sourceOf } from './function-text';
 
-const { getPrototypeOf, hasOwn, ownKeys } = intrinsics;
+const { getOwnPropertyDescriptor, getPrototypeOf, hasOwn, ownKeys } = intrinsics;
 
 const verdicts = new WeakMap<object, boolean>();
 
@@ -47,7 +47,9 @@ export function isClass(value: unknown): boolean {
   if (!isFunction(value) || !hasOwn(value, 'prototype')) return false;
   const prototype = ownValue(value, 'prototype');
   if (!isObject(prototype) || ownValue(value, '_isMockFunction')) return false;
-  if (/^class\b/.test(sourceOf(value))) return true;
+  // Only a class is born with a read-only prototype; a frozen function has one too.
+  if (!getOwnPropertyDescriptor(value, 'prototype')!.writable && sourceOf(value).includes('class'))
+    return true;
   const keys = ownKeys(prototype);
   if (keys.some((key) => key !== 'constructor')) return true;
   return keys.length > 0 && chainOf(prototype).length > 2;
@@ -66,4 +68,11 @@ export function builtInKindOf(object: object): string {
     builtInKinds.set(prototype, kind);
   }
   return kind;
+}
+
+/** True for the prototype of a built-in class, or of a host's: those have a read-only tag. */
+export function isHostPrototype(holder: object): boolean {
+  return (
+    isBuiltIn(holder) || getOwnPropertyDescriptor(holder, Symbol.toStringTag)?.writable === false
+  );
 }

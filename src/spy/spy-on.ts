@@ -1,6 +1,5 @@
 import { doubleOf } from '../handles/targets';
 import type { ClassOf, Handle, KeyOf, MemberOf, MethodKey, MethodOf } from '../handles/types';
-import { intrinsics } from '../language/intrinsics';
 import { quietly } from '../language/quiet';
 import {
   classNameOf,
@@ -11,21 +10,19 @@ import {
   type Callable,
 } from '../language/reflection';
 import { unwrap } from '../language/stand-ins';
-import { explainLock, holdsMock, spyOnMember } from '../members/member-spy';
-import { findMember, listMembers } from '../members/members';
-import { originalDescriptor, spiedProperty } from '../members/spied-property';
+import { explainLock, holdsMock, isLiveMock, spyOnMember } from '../members/member-spy';
+import { findMember, listMembers, peek } from '../members/members';
+import { spiedProperty } from '../members/spied-property';
 import { sweepLeftovers } from '../patching/leftovers';
 import { lineageOf } from '../patching/lineage';
 import type { Member } from '../patching/patch';
-import { getRunner, isRunnerMock } from '../record/runner';
+import { getRunner } from '../record/runner';
 import { checkOptions, describeValue, misuse, suggest } from '../text/misuse';
 import { memberName } from '../text/names';
 import { printValue } from '../text/print-value';
 import { findPrivateMember } from '../transformed/private-members';
 import { spyOnPrivate } from '../transformed/private-spy';
 import { sidesOf } from './subjects';
-
-const { get } = intrinsics;
 
 /** Picks one of several `#private` members of the same name. */
 export interface PrivateMemberOptions {
@@ -129,7 +126,7 @@ function spyOnProperty(target: object, key: string | symbol, access: Access): un
   const [member, made] =
     access === 'value' ? findMethod(target, key) : [findAccessor(target, key, access)];
   const current: unknown = made ?? member.descriptor[access];
-  if (access === 'value' && !made ? holdsMock(member) : isRunnerMock(current)) return current;
+  if (access === 'value' && !made ? holdsMock(member) : isLiveMock(current)) return current;
   const spy = spyOnMember(target, member, access, lineageOf(target), made);
   if (spy) return spy.handle;
   throw explainLock(target, member, access);
@@ -155,20 +152,13 @@ function findMethod(target: object, key: string | symbol): [Member, made?: Calla
   throw misuse(`${name} is not a method: its value is ${describeValue(made)}.`, remedy);
 }
 
-/** Reads a member, and takes back what a self-caching getter stores on the object. */
 function readOnce(target: object, key: string | symbol, name: string, remedy: string): unknown {
-  const patched = spiedProperty(target, key);
-  const before = originalDescriptor(target, key);
   try {
-    return get(target, key);
+    return peek(target, key);
   } catch (error) {
     throw Object.assign(misuse(`Reading ${name} threw ${describeValue(error)}.`, remedy), {
       cause: error,
     });
-  } finally {
-    if (before?.get && !patched) Reflect.defineProperty(target, key, before);
-    else if (!before && !patched && findMember(Reflect.getPrototypeOf(target), key))
-      Reflect.deleteProperty(target, key);
   }
 }
 

@@ -158,3 +158,7 @@ function likelyRemedy(value: unknown): string {
   }
   return "It is not spied on, or its spy was already restored. Call spy(object) or spyOn(object, 'name') first, and check the options only and except.";
 }
+
+export function everyCall(): CallRecord[] {
+  return mergeCalls(allSpies().map((spy) => spy.calls));
+}

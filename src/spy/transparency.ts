@@ -1,17 +1,28 @@
 import { spyOf } from '../handles/gate';
 import { doubleOf } from '../handles/targets';
 import { quietly } from '../language/quiet';
+import { isObject } from '../language/reflection';
 import { unwrap } from '../language/stand-ins';
 
 // An arrow field that is spied on holds a handle. These keep the object's equality and its
 // snapshots as they were.
 
 export function equalityTester(a: unknown, b: unknown): boolean | undefined {
-  if (typeof a === 'function' && typeof b === 'function')
-    return unwrap(a) === unwrap(b) || undefined;
-  if (typeof a !== 'object' || typeof b !== 'object' || !a || !b) return undefined;
-  // Doubles have no state to tell them apart, so any two would be equal.
-  return quietly(() => doubleOf(a) && doubleOf(b)) ? a === b : undefined;
+  if (!isObject(a) || !isObject(b)) return undefined;
+  return quietly(() => {
+    if (typeof a === 'function' || typeof b === 'function') {
+      if (spyOf(a)?.kind === 'double' || spyOf(b)?.kind === 'double') return a === b;
+      return unwrap(a) === unwrap(b) || undefined;
+    }
+    const [double, other] = doubleOf(a) ? [a, b] : [b, a];
+    if (!doubleOf(double)) return undefined;
+    // A double has no state but its fields to tell it from anything, and cannot be iterated.
+    const hasState = Object.values(Object.getOwnPropertyDescriptors(other)).some(
+      (field) => field.enumerable && (field.get ?? field.value) !== undefined,
+    );
+    const areIterable = Symbol.iterator in double && Symbol.iterator in other;
+    return doubleOf(other) || !hasState || areIterable ? a === b : undefined;
+  });
 }
 
 type Printer = (

@@ -1,3 +1,4 @@
+import type { Answer, Invocation, Stub } from '../handles/answer';
 import { DirectGate } from '../handles/gate';
 import { Spy } from '../handles/spy';
 import { register, type DoubleTarget } from '../handles/targets';
@@ -10,7 +11,7 @@ import { memberName } from '../text/names';
 import { printArguments } from '../text/print-value';
 
 /** The spy on a member of a double. It records for good, and runs no real method unless told to. */
-class DoubleSpy extends Spy {
+class DoubleSpy extends Spy implements Stub {
   readonly kind = 'double';
   readonly handle: Callable;
 
@@ -36,8 +37,12 @@ class DoubleSpy extends Spy {
     return this.real !== undefined;
   }
 
-  override fallback(): (call: CallRecord) => unknown {
-    return (call) => this.double.answerUnstubbed(this, call);
+  override fallback(): Stub {
+    return this;
+  }
+
+  answerFor({ call }: Invocation): Answer {
+    return () => call && this.double.answerUnstubbed(this, call);
   }
 
   override restore(): void {

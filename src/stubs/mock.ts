@@ -3,6 +3,7 @@ import type { ClassOf, Spied } from '../handles/types';
 import { intrinsics } from '../language/intrinsics';
 import { quietly } from '../language/quiet';
 import {
+  chainOf,
   classesOf,
   isFunction,
   isObject,
@@ -13,7 +14,7 @@ import {
 import { unwrap } from '../language/stand-ins';
 import { listMembers } from '../members/members';
 import { getRunner } from '../record/runner';
-import { sourceOf } from '../source/function-text';
+import { factsOf, mayContain } from '../source/function-text';
 import { isClass } from '../source/kinds';
 import { checkOptions, checkOptionType, describeValue, misuse } from '../text/misuse';
 import { Double } from './double';
@@ -33,10 +34,6 @@ export interface MockOptions<T> {
 /** What `await`, printers and equality look for on any object. A double of an interface has none. */
 const PROBES =
   /^(then|toJSON|inspect|asymmetricMatch|toAsymmetricMatcher|nodeType|tagName|hasAttribute|length|_isMockFunction|\$\$.*|@@.*|__.*)$/;
-
-/** `name = (…) =>` in a class body or constructor, as written and as compilers lower it. */
-const FUNCTION_FIELD =
-  /(?:(?:\bthis\.|^[ \t]*)([\w$]+)\s*=|\(this,\s*["']([\w$]+)["'],)\s*(?:async\s*)?(?:(?:\((?:[^()]|\([^()]*\))*\)|[\w$]+)\s*=>|function\b)/gm;
 
 /**
  * Makes a full double of a class, without running its constructor. It is an `instanceof` the class,
@@ -84,7 +81,7 @@ function prototypeOf(Class: unknown): object {
 }
 
 function doubleOfClass(prototype: object, options: MockOptions<object>): object {
-  const object = Object.create(prototype) as object;
+  const object = Object.create(withoutBuiltInTag(prototype)) as object;
   const { double, addMethod } = start(object, object, options, options.name);
   for (const { key, owner, descriptor } of listMembers(prototype)) {
     const handle = (access: Access): Callable | undefined => {
@@ -105,12 +102,19 @@ function doubleOfClass(prototype: object, options: MockOptions<object>): object 
   }
   // Arrow fields are made by the constructor, which does not run, so only its source tells of them.
   for (const Class of classesOf(prototype)) {
-    for (const [, assigned, defined] of sourceOf(Class).matchAll(FUNCTION_FIELD)) {
-      const key = (assigned ?? defined)!;
-      if (!(key in object)) addMethod(key);
-    }
+    const fields = mayContain(Class, '=>', 'function', 'bind') ? factsOf(Class)?.methodFields : [];
+    for (const key of fields ?? []) if (!(key in object)) addMethod(key);
   }
   return object;
+}
+
+/** Printers that go by the tag of a `Map` would read entries that a double does not have. */
+function withoutBuiltInTag(prototype: object): object {
+  const tag: unknown = chainOf(prototype)
+    .map((link) => ownValue(link, Symbol.toStringTag))
+    .find(Boolean);
+  const hidden = { [Symbol.toStringTag]: { value: undefined } };
+  return tag === 'Map' || tag === 'Set' ? (Object.create(prototype, hidden) as object) : prototype;
 }
 
 function doubleOfInterface(options: MockOptions<object>): object {

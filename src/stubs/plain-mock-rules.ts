@@ -1,12 +1,10 @@
+import { callReal, chooseAnswer, type Invocation } from '../handles/answer';
 import { RuleBook } from '../handles/rules';
-import { intrinsics } from '../language/intrinsics';
-import { quietly } from '../language/quiet';
+import { activity, quietly } from '../language/quiet';
 import type { Callable } from '../language/reflection';
 import { shared } from '../language/shared';
 import { getRunner, type RunnerMock } from '../record/runner';
 import { singleLine } from '../text/print-value';
-
-const { apply } = intrinsics;
 
 interface Stubbing {
   readonly book: RuleBook;
@@ -28,9 +26,16 @@ export function openStubbing(mock: RunnerMock): Stubbing {
   const book = new RuleBook(singleLine(mock.getMockName()));
   const real = getRunner().implementationOf(mock);
   function answerByRules(this: unknown, ...args: unknown[]): unknown {
-    const callReal = (given: unknown[]): unknown => real && apply(real, this, given);
-    const action = quietly(() => book.take(args));
-    return action ? action.run({ callReal }, this, args) : callReal(args);
+    const invocation: Invocation = {
+      call: undefined,
+      isInsideOurs: activity.quiet,
+      self: this,
+      newTarget: undefined,
+      real,
+      promisified: undefined,
+    };
+    const answer = quietly(() => chooseAnswer([book], invocation, args));
+    return answer ? answer() : callReal(invocation, args);
   }
   mock.mockImplementation(answerByRules);
   stubbings.set(answerByRules, { book, real });

@@ -1,8 +1,9 @@
+import { callReal, throughCallback } from '../handles/answer';
 import { spyOf } from '../handles/gate';
 import type { Action, Rule, RuleBook } from '../handles/rules';
 import type { AnyFunction, ClassOf } from '../handles/types';
 import { quietly } from '../language/quiet';
-import { isFunction } from '../language/reflection';
+import { isFunction, type Callable } from '../language/reflection';
 import { getRunner, isRunnerMock } from '../record/runner';
 import { notASpy } from '../spy/subjects';
 import { describeValue, misuse } from '../text/misuse';
@@ -60,9 +61,7 @@ function chainFor(stubbed: Stubbed, rule: Rule): object {
     return chain;
   };
   const each = (values: unknown[], run: (value: unknown) => unknown): object =>
-    queue(() =>
-      (values.length > 0 ? values : [undefined]).map((value) => ({ run: () => run(value) })),
-    );
+    queue(() => (values.length > 0 ? values : [undefined]).map((value) => () => run(value)));
   const withoutReal = (user: string): TypeError =>
     misuse(
       `${user} cannot run ${book.memberName}: there is no real method behind it.`,
@@ -95,7 +94,7 @@ function chainFor(stubbed: Stubbed, rule: Rule): object {
     thenCallReal: () =>
       queue(() => {
         if (!hasReal) throw withoutReal('thenCallReal()');
-        return [{ isReal: true, run: (invocation, _receiver, args) => invocation.callReal(args) }];
+        return ['real'];
       }),
   };
   return chain;
@@ -108,14 +107,27 @@ function answerWith(answer: unknown, refuse: (() => Error) | undefined): Action 
       'For a fixed value, use thenReturn().',
     );
   }
-  return {
-    run(invocation, receiver, args) {
+  return (invocation, args) => {
+    const { call, self, promisified } = invocation;
+    const run = (callback?: Callable, onTaken?: () => void): unknown => {
       const proceed = (...given: unknown[]): unknown => {
         if (refuse) throw quietly(refuse);
-        return invocation.callReal(given.length > 0 ? given : args);
+        if (callback && given.at(-1) === callback) given.pop();
+        return callReal(invocation, given.length > 0 ? given : args);
       };
       // A copy, so that changing it cannot rewrite the record of the call.
-      return answer({ args: quietly(() => args.slice()), receiver, proceed });
-    },
+      const copy = quietly(() => args.slice());
+      const get = (): unknown => (onTaken!(), callback);
+      if (callback)
+        Object.defineProperty(copy, args.length, { get, enumerable: true, configurable: true });
+      return answer({ args: copy, receiver: call ? call.receiver : self, proceed });
+    };
+    if (!promisified) return run();
+    let wasTaken = false;
+    return throughCallback(
+      promisified,
+      (callback) => run(callback, () => (wasTaken = true)),
+      (returned) => wasTaken && returned === undefined,
+    );
   };
 }

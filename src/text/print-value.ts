@@ -1,3 +1,4 @@
+import { withStubs } from '../language/quiet';
 import {
   attempt,
   chainOf,
@@ -106,7 +107,7 @@ function printMatcher(matcher: object, path: readonly object[]): string {
     const print = chainOf(matcher)
       .map((link) => ownValue(link, method))
       .find(isFunction);
-    return print && singleLine(clip(String(print.call(matcher)), MAX_TEXT));
+    return print && singleLine(clip(String(withStubs(() => print.call(matcher))), MAX_TEXT));
   };
   return (
     label('toAsymmetricMatcher') ??

@@ -1,0 +1,177 @@
+import { spyOf } from '../handles/gate';
+import type { Spy } from '../handles/spy';
+import { doubleOf, isTarget, spiesOn } from '../handles/targets';
+import { groupBy } from '../language/collections';
+import { attempt, chainOf, isObject, ownValue } from '../language/reflection';
+import { isParentSpy } from '../members/parent-methods';
+import { parentOf } from '../patching/prototype-patch';
+import { mergeCalls, type CallRecord } from '../record/call';
+import { getRunner, isRunnerMock } from '../record/runner';
+import { untrackedPath } from '../record/senders';
+import { actorOf } from '../report/call-tree';
+import { earlyReferenceTo } from '../report/history';
+import { codeIn } from '../source/code-of';
+import { isClass } from '../source/kinds';
+import { everyCall, objectSubject, sidesOf, type Subject } from '../spy/subjects';
+import { misuse } from '../text/misuse';
+import { functionsRunBy, UnseenCode } from './unseen-code';
+
+// A sender that was not found may still have been there. These say when, so `.not` does not pass.
+
+/** Why a call of the spy may have come from its own object, though none was seen to. */
+export function selfCallDoubt(spy: Spy): string | undefined {
+  const { calls } = spy;
+  // Reading the calls of each receiver apart would take time with the square of their number.
+  const candidates = groupBy(objectSubject(spy.target)?.calls ?? calls, actorOf);
+  const byPrototype = new Map<unknown, UnseenCode>();
+  for (const [actor, own] of groupBy(calls, actorOf)) {
+    const lost = lostSender(own, candidates.get(actor) ?? []);
+    if (lost) return lost;
+    if (!isObject(actor) || doubleOf(actor)) continue;
+    const isLikeOthers = !isTarget(actor) && codeIn([actor]).length === 0;
+    const kind = isLikeOthers ? Reflect.getPrototypeOf(actor) : actor;
+    if (!byPrototype.has(kind)) byPrototype.set(kind, codeOfObject(actor));
+    for (const call of own) {
+      const doubt = proxyDoubt(call.sender, actor) ?? byPrototype.get(kind)!.doubt(call);
+      if (doubt) return doubt;
+    }
+  }
+  return earlyCopyDoubt(spy);
+}
+
+/**
+ * Why a call of the spy may have come from that sender, though none was seen to.
+ *
+ * @param isBelowSender given if the sender may be anywhere up the chain
+ */
+export function senderDoubt(
+  spy: Spy,
+  sender: Subject,
+  isBelowSender: ((call: CallRecord) => boolean) | undefined,
+): string | undefined {
+  const { calls } = spy;
+  const last = calls.at(-1);
+  if (!last) return earlyCopyDoubt(spy);
+  const restored = sender.spies.find(
+    (each) =>
+      !isParentSpy(each) && each.kind !== 'double' && (each.endedAt ?? Infinity) < last.order,
+  );
+  if (restored)
+    return `${restored.name} was restored before the last of those calls. Keep it spied on until the assertion.`;
+
+  const lost = isBelowSender
+    ? lostSender(
+        mergeCalls([calls, calls.map(rootFinder())]),
+        mergeCalls([sender.calls, everyCall().filter(isBelowSender)]),
+      )
+    : lostSender(calls, sender.calls);
+  if (lost) return lost;
+  // Between any two links of a chain there may be code that is not seen.
+  const links = new Set(calls);
+  if (isBelowSender) for (const link of links) if (link.sender) links.add(link.sender);
+  for (const code of codeOfSender(sender, isBelowSender !== undefined)) {
+    for (const link of links) {
+      const doubt = (sender.object && proxyDoubt(link.sender, sender.object)) ?? code.doubt(link);
+      if (doubt) return doubt;
+    }
+  }
+  return earlyCopyDoubt(spy);
+}
+
+function codeOfSender({ spy, object }: Subject, isTransitive: boolean): UnseenCode[] {
+  if (object)
+    return doubleOf(object) ? [] : sidesOf(object).map((side) => codeOfObject(side, isTransitive));
+  if (!spy || spy.kind === 'double' || isClass(spy.original)) return [];
+  const { owner, key, access } = spy;
+  const code = functionsRunBy(spy).map((fn) => ({ fn, owner, key, access }));
+  return [new UnseenCode(code, [isParentSpy(spy) ? spy.overrider : spy], undefined, isTransitive)];
+}
+
+function codeOfObject(object: object, isTransitive = false): UnseenCode {
+  const chain = chainOf(object);
+  // A Proxy of a spied object has no spies of its own, but shows that object's handles.
+  const shown = Reflect.ownKeys(object).flatMap((key) => spyOf(ownValue(object, key)) ?? []);
+  const spies = [...chain.flatMap(spiesOn), ...shown].filter((spy) => !isParentSpy(spy));
+  const code = codeIn(chain).flatMap((each) => {
+    if (!isRunnerMock(each.fn)) return each;
+    const fn = each.fn.mock.calls.length > 0 && each.fn.getMockImplementation();
+    return fn ? { ...each, fn } : [];
+  });
+  return new UnseenCode(code, spies, object, isTransitive);
+}
+
+/** An object and a Proxy of it are two receivers, and nothing tells what is behind a Proxy. */
+function proxyDoubt(sender: CallRecord | undefined, object: object): string | undefined {
+  const other = sender?.receiver;
+  if (!sender || !isObject(other) || other === object) return undefined;
+  const isProxy = getRunner().coreModule('util')?.types.isProxy;
+  const showsOurs = (a: object, b: object): boolean =>
+    Reflect.ownKeys(a).some(
+      (key) =>
+        spyOf(ownValue(a, key))?.target === b &&
+        !Object.prototype.propertyIsEnumerable.call(a, key),
+    );
+  const mayBeOne = attempt(() =>
+    isProxy
+      ? (isProxy(other) || isProxy(object)) &&
+        !doubleOf(other) &&
+        !(isTarget(other) && isTarget(object)) &&
+        parentOf(other) === parentOf(object)
+      : showsOurs(other, object) || showsOurs(object, other),
+  );
+  return mayBeOne
+    ? `${sender.name} made the call, and it or the member ran on a Proxy, which may stand for the same object. Use one of the two throughout, or name the method with toHaveBeenCalledBy().`
+    : undefined;
+}
+
+/** A field may hold a copy of the member that was taken before spying: its calls pass the spy by. */
+function earlyCopyDoubt(spy: Spy): string | undefined {
+  const key = earlyReferenceTo(spy);
+  if (key === undefined || spyOf(ownValue(spy.target, key))?.calls.length === 0) return undefined;
+  return `The property ${key} holds a reference to it that was taken before spying, and calls through that are not seen. Spy on the class before the instance is made.`;
+}
+
+/** The call at the top of a call's chain of senders. Linear over all calls, thanks to `known`. */
+function rootFinder(): (call: CallRecord) => CallRecord {
+  const known = new Map<CallRecord, CallRecord>();
+  return (call) => {
+    const path: CallRecord[] = [];
+    let top = call;
+    for (; top.sender && !known.has(top); top = top.sender) path.push(top);
+    const root = known.get(top) ?? top;
+    for (const link of path) known.set(link, root);
+    return root;
+  };
+}
+
+/** Why one of `candidates` may have sent one of `calls` unseen. Both are in order of entry. */
+function lostSender(
+  calls: readonly CallRecord[],
+  candidates: readonly CallRecord[],
+): string | undefined {
+  const last = calls.at(-1);
+  const earlier = candidates.filter((candidate) => last && candidate.order < last.order);
+  const generator = earlier.find(
+    (candidate) => candidate.result.type === 'return' && isGenerator(candidate.result.value),
+  );
+  if (generator) {
+    return `${generator.name} returned a generator, whose body runs after the call has returned, in the context of whoever iterates it. Assert on the method that consumes it, or on the calls themselves.`;
+  }
+  const orphan = calls.findLast((call) => !call.sender);
+  for (const candidate of earlier) {
+    const reason =
+      orphan && candidate.order < orphan.order ? untrackedPath(candidate, orphan) : undefined;
+    if (reason) return reason;
+  }
+  return undefined;
+}
+
+export function unknownSender(name: string, reason: string): TypeError {
+  return misuse(`The sender of ${name} cannot be known here, so .not would prove nothing.`, reason);
+}
+
+/** Native, or as compilers lower one. Reads descriptors only: the value may be lazy. */
+function isGenerator(value: unknown): boolean {
+  const chain = (isObject(value) && attempt(() => chainOf(value))) || [];
+  return ['next', 'throw', 'return'].every((key) => chain.some((link) => Object.hasOwn(link, key)));
+}

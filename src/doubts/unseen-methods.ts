@@ -1,0 +1,146 @@
+import { spyOf } from '../handles/gate';
+import { boundThroughGates } from '../handles/property-gate';
+import type { Spy } from '../handles/spy';
+import { doubleOf, realTargetsOf } from '../handles/targets';
+import {
+  attempt,
+  chainOf,
+  classOfPrototype,
+  isFunction,
+  isObject,
+  type Callable,
+} from '../language/reflection';
+import { isLiveMock, refusals } from '../members/member-spy';
+import { listMembers, peek } from '../members/members';
+import { spiedProperty } from '../members/spied-property';
+import type { Member } from '../patching/patch';
+import type { RunnerMock } from '../record/runner';
+import { bodiesOf, codeIn } from '../source/code-of';
+import type { Body } from '../source/facts';
+import { factsOf, mayContain } from '../source/function-text';
+import { isClass, isHostPrototype } from '../source/kinds';
+import { sidesOf, type Subject } from '../spy/subjects';
+import { misuse } from '../text/misuse';
+import { memberName } from '../text/names';
+
+type Reason = readonly [cause: string, remedy: string];
+
+const IS_MADE: Reason = [
+  'is a getter that gives a function, whose calls are not seen',
+  'Spy on it with spyOn() before the code runs, or ignore it with a RegExp in the option except.',
+];
+
+const WAS_BOUND: Reason = [
+  'was bound by the constructor before spying, and calls through that copy are not seen',
+  'Spy on the class before the instance is made, or list that method too.',
+];
+
+/** `only` and `except` are the user's choice of what to ignore. Other gaps would hide calls. */
+export function checkSeesEverything(
+  { object, spies, name, calls }: Subject & { object: object },
+  allowed: readonly Spy[],
+): void {
+  for (const side of sidesOf(object)) {
+    const chain = chainOf(side);
+    const selections = chain.flatMap((link) =>
+      realTargetsOf(link).flatMap((target) => target.selections),
+    );
+    const isIgnored = ({ key }: Member): boolean =>
+      selections.length > 0 && !selections.some((isAskedFor) => isAskedFor(key));
+    // A prototype's getter needs an instance, and must leave nothing on the prototype itself.
+    const reader = classOfPrototype(side)
+      ? (calls
+          .map((call) => call.receiver)
+          .filter(isObject)
+          .find((each) => chainOf(each).includes(side)) ?? (Object.create(side) as object))
+      : side;
+    const bound = boundBeforeSpying(side).filter((key) => !allowed.some((spy) => spy.key === key));
+    const reasonFor = (member: Member): Reason | false => {
+      if (isUnseenMethod(member, chain)) return whyUnseen(member, spies, selections.length > 0);
+      if (bound.includes(member.key) && isFunction(member.descriptor.value)) return WAS_BOUND;
+      return !doubleOf(side) && givesUnseenMethod(member, chain, reader) && IS_MADE;
+    };
+    const unseen = listMembers(side).find((member) => !isIgnored(member) && reasonFor(member));
+    if (!unseen) continue;
+    const [cause, remedy] = reasonFor(unseen) as Reason;
+    throw misuse(
+      `Whether ${name} received no other call cannot be known: ${memberName(unseen.owner, unseen.key)} ${cause}.`,
+      remedy,
+    );
+  }
+}
+
+function isUnseenMethod({ key, owner, descriptor }: Member, chain: readonly object[]): boolean {
+  const method: unknown = descriptor.value;
+  const handle = spyOf(method);
+  if (handle?.isActive()) return !chain.includes(handle.target);
+  if (!isFunction(method) || isLiveMock(method) || isClass(method)) return false;
+  // A copy that was bound through a spy on the class leads on to it.
+  const passed = boundThroughGates.copies.has(method)
+    ? chain
+    : chain.slice(0, chain.indexOf(owner) + 1);
+  return !passed.some((link) => spiedProperty(link, key)?.spyAt('value'));
+}
+
+/** Only running a getter tells what it gives, unless its source shows a plain value. */
+function givesUnseenMethod(
+  { key, owner, descriptor }: Member,
+  chain: readonly object[],
+  reader: object,
+): boolean {
+  const getter = descriptor.get as Callable | undefined;
+  if (!getter || (classOfPrototype(owner) && isHostPrototype(owner))) return false;
+  if (chain.some((link) => spiedProperty(link, key)?.spyAt('value'))) return false;
+  const isMethod = (value: unknown): boolean => {
+    if (!isFunction(value) || isClass(value)) return false;
+    return isLiveMock(value) ? (value as RunnerMock).mock.calls.length > 0 : true;
+  };
+  const reads = chain.map((link) => spiedProperty(link, key)?.spyAt('get')).find(Boolean);
+  if (reads) return reads.calls.some(({ result }) => isMethod(result.value));
+  if (
+    factsOf(getter)?.bodies[0]?.traits.has('mayGiveFunction') === false &&
+    !factsOf(getter)!.isArrow
+  )
+    return false;
+  return isMethod(attempt(() => peek(reader, key)));
+}
+
+/** The methods that an instance's constructor has bound and handed out, with no spy there yet. */
+function boundBeforeSpying(object: object): PropertyKey[] {
+  if (isFunction(object) || classOfPrototype(object) || doubleOf(object)) return [];
+  const isConstructing = (body: Body): boolean =>
+    body.owner
+      ? body.kind === 'inline' && isConstructing(body.owner)
+      : body.kind === 'constructor' || !body.key;
+  return codeIn(chainOf(object))
+    .filter(({ fn, access }) => access === 'class' && mayContain(fn, 'bind'))
+    .flatMap((code) =>
+      bodiesOf(code)!
+        .filter(isConstructing)
+        .flatMap((body) => [...body.boundNames]),
+    )
+    .filter((key) => !boundThroughGates.keys.get(object)?.includes(key));
+}
+
+function whyUnseen({ key, descriptor }: Member, spies: readonly Spy[], wasWhole: boolean): Reason {
+  if (refusals.has(descriptor.value as object)) {
+    return [
+      'is locked, and could not be spied on',
+      'Leave it out with the option except, to ignore its calls.',
+    ];
+  }
+  if (spyOf(descriptor.value)?.isLive) {
+    return [
+      "holds another object's handle, which keeps the calls",
+      'Assert on that handle, and leave it out here with the option except.',
+    ];
+  }
+  if (spies.some((spy) => spy.key === key && !spy.isLive))
+    return ['was already restored', 'Assert before you restore it.'];
+  return [
+    'is not spied on',
+    wasWhole
+      ? `It was assigned after spy(), or belongs to an instance or a subclass of the spied class. Call spy() on the object once it has the method, or ignore it with a RegExp in the option except.`
+      : 'Spy on the whole object with spy(), or on that method with spyOn().',
+  ];
+}

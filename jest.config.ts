@@ -1,8 +1,13 @@
 /** @jest-config-loader esbuild-register */
 import type { Config } from 'jest';
 
-// Published packages whose #private methods the specs spy on.
-const nodeModules = ['lru-cache', 'minimatch', 'quick-lru'];
+// Published packages whose functions, or whose #private methods, the specs spy on.
+const withFunctions = ['marked', 'immer', 'ramda', 'minimatch'];
+const functions = [
+  '{examples,__tests__/transformed/modules}/**',
+  `node_modules/{${withFunctions}}/**`,
+];
+const nodeModules = ['lru-cache', 'quick-lru', ...withFunctions];
 
 // The specs import 'partial-spy', which is this package's own dist/: they test what is shipped.
 const config: Config = {
@@ -16,12 +21,17 @@ const config: Config = {
       {
         transformer: 'babel-jest',
         nodeModules,
+        functions,
         options: { presets: [['@babel/preset-env', { targets: { node: 'current' } }]] },
       },
     ],
     '\\.ts$': [
       '<rootDir>/dist/transform.js',
-      { transformer: 'ts-jest', options: { tsconfig: '<rootDir>/__tests__/tsconfig.json' } },
+      {
+        transformer: 'ts-jest',
+        functions,
+        options: { tsconfig: '<rootDir>/__tests__/tsconfig.json' },
+      },
     ],
   },
 };

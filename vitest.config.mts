@@ -1,12 +1,16 @@
-import { privateMethods } from 'partial-spy/vite';
+import { partialSpy } from 'partial-spy/vite';
 import { defineConfig } from 'vitest/config';
+
+// Published packages whose functions, or whose #private methods, the specs spy on.
+const withFunctions = ['marked', 'immer', 'ramda', 'minimatch'];
+const nodeModules = ['lru-cache', 'quick-lru', ...withFunctions];
+const functions = [
+  '{examples,__tests__/transformed/modules}/**',
+  `node_modules/{${withFunctions}}/**`,
+];
 
 // The specs import 'partial-spy', which is this package's own dist/: they test what is shipped.
 export default defineConfig({
-  plugins: [privateMethods({ nodeModules: ['lru-cache', 'minimatch', 'quick-lru'] })],
-  test: {
-    include: ['{__tests__,examples}/**/*.test.ts'],
-    setupFiles: ['./dist/vitest.mjs'],
-    globals: true,
-  },
+  plugins: [partialSpy({ nodeModules, functions })],
+  test: { include: ['{__tests__,examples}/**/*.test.ts'], globals: true },
 });

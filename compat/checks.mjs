@@ -5,7 +5,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ownSpecs, root } from './project.mjs';
 
-const SETUP = ['partial-spy/setup'];
+export const SETUP = ['partial-spy/setup'];
 const MAIN = ['main.test.ts'];
 const MATCHERS = readdirSync(join(root, 'src/matchers'))
   .filter((file) => file.startsWith('to-'))
@@ -20,7 +20,7 @@ const tsconfig = {
   strict: false,
   skipLibCheck: true,
 };
-const transformers = {
+export const transformers = {
   'ts-jest': { tsconfig: { ...tsconfig, isolatedModules: true } },
   'babel-jest': {
     presets: [['@babel/preset-env', { targets: { node: 'current' } }], '@babel/preset-typescript'],
@@ -28,8 +28,8 @@ const transformers = {
   '@swc/jest': { jsc: { target: 'es2022' } },
 };
 const using = (name) => ({ transform: { '\\.ts$': [name, transformers[name]] } });
-const wrapping = (transformer, options = transformers[transformer]) => ({
-  transform: { '\\.ts$': ['partial-spy/transform', { transformer, options }] },
+export const wrapping = (transformer, options = transformers[transformer], more = {}) => ({
+  transform: { '\\.ts$': ['partial-spy/transform', { transformer, options, ...more }] },
 });
 
 /** For each line of vault.ts, whether its statements, functions and branches ran. */
@@ -54,12 +54,47 @@ async function expectSameCoverage(project, runPlain, runTransformed, adjust = (p
   assert.deepEqual(coverageOfVault(project), adjust(plain));
 }
 
+/** Skipped, todo, filtered, concurrent and retried tests, which each version of Jest runs its own way. */
+export function jestLifetimeChecks(project) {
+  const base = { setupFiles: SETUP, ...using('@swc/jest') };
+  const lifetime = ['own/lifetime/lifetime.test.ts'];
+  return {
+    'skip, todo and concurrent tests': () => project.jest(lifetime, base),
+    'a filter on test names': () =>
+      project.jest(lifetime, base, { flags: ['-i', '-t', '^(?!.*unwanted)'] }),
+    retryTimes: () => project.jest(['retry.test.ts'], base),
+    'a library that reads the time-out early'() {
+      project.write('early.js', "globalThis[Symbol.for('TEST_TIMEOUT_SYMBOL')];");
+      return project.jest(lifetime, {
+        ...base,
+        setupFiles: [...SETUP, './early.js'],
+        setupFilesAfterEnv: ['./early.js'],
+      });
+    },
+    automock: () =>
+      project.jest([...MAIN, 'own/doubts/senders.test.ts'], {
+        ...base,
+        automock: true,
+        unmockedModulePathPatterns: ['own/support'],
+      }),
+    async 'a circus that we cannot follow is refused'() {
+      project.write(
+        'deaf.js',
+        "Object.defineProperty(globalThis, Symbol.for('TEST_TIMEOUT_SYMBOL'), { value: 5000 });",
+      );
+      const config = { ...base, setupFilesAfterEnv: ['./deaf.js'] };
+      assert.match(
+        await project.jest(MAIN, config, { shouldFail: true }),
+        /does not report its tests/,
+      );
+    },
+  };
+}
+
 export function jestChecks(project) {
   const base = { setupFiles: SETUP, ...using('@swc/jest') };
   const late = { ...base, setupFiles: [], setupFilesAfterEnv: SETUP };
-  const isJest29 = JSON.parse(project.read('node_modules/jest/package.json')).version.startsWith(
-    '29.',
-  );
+  const isJest29 = project.versionOf('jest').startsWith('29.');
   const esm = { nodeFlags: ['--experimental-vm-modules'] };
   const checks = {
     "the package's own specs, in two workers": () =>
@@ -76,7 +111,14 @@ export function jestChecks(project) {
       ),
     jsdom: () =>
       project.jest([...MAIN, 'own/patching/dom.test.ts'], { ...base, testEnvironment: 'jsdom' }),
-    retryTimes: () => project.jest(['retry.test.ts'], base),
+    async 'jest-jasmine2 is refused'() {
+      const output = await project.jest(
+        ['own/report/calls.test.ts'],
+        { ...base, testRunner: 'jest-jasmine2' },
+        { shouldFail: true },
+      );
+      assert.match(output, /the test runner is not jest-circus/);
+    },
     'jest-extended, jest-when and whenCalledWith': () =>
       project.jest(['jest-libraries.test.ts'], base),
     'matcher names': () =>
@@ -127,7 +169,10 @@ const WITH_PLUGIN = {
   code: 'config.plugins = [privateMethods()];',
 };
 
+const SHARED_WORKER = { globals: true, isolate: false, fileParallelism: false };
+
 export function vitestChecks(project) {
+  const isVitest3 = project.versionOf('vitest').startsWith('3.');
   const covered = {
     coverage: {
       enabled: true,
@@ -145,11 +190,26 @@ export function vitestChecks(project) {
       ),
     'without globals': () => project.vitest(MAIN, {}),
     'isolate: false': () =>
-      project.vitest([...MAIN, 'main.test.mjs', 'own/lifetime/lifetime.test.ts'], {
-        globals: true,
-        isolate: false,
-        fileParallelism: false,
-      }),
+      project.vitest([...MAIN, 'main.test.mjs', 'own/lifetime/lifetime.test.ts'], SHARED_WORKER),
+    "isolate: false, through the user's own set-up file"() {
+      project.write('own-setup.mjs', "import 'partial-spy/vitest';");
+      const files = [...MAIN, 'main.test.mjs', 'own/lifetime/lifetime.test.ts', 'fixtures.test.ts'];
+      return project.vitest(files, { ...SHARED_WORKER, setupFiles: ['./own-setup.mjs'] });
+    },
+    'fixtures of the file and the worker': () =>
+      // Vitest 3 resets all mocks between files.
+      project.vitest(
+        ['fixtures.test.ts', ...(isVitest3 ? [] : ['fixtures.test.mjs'])],
+        SHARED_WORKER,
+      ),
+    'fake timers ahead of the set-up, and { spy: true }'() {
+      project.write('timers.mjs', "import { vi } from 'vitest'; vi.useFakeTimers();");
+      const test = {
+        setupFiles: ['./timers.mjs', 'partial-spy/vitest'],
+        sequence: { setupFiles: 'list' },
+      };
+      return project.vitest(['fake-timers.test.ts', 'spy-mock.test.ts'], test);
+    },
     'pool: vmThreads': () => project.vitest(MAIN, { pool: 'vmThreads' }),
     retry: () => project.vitest(['retry.test.ts'], { retry: 2 }),
     'matcher names': () =>
@@ -178,7 +238,7 @@ export function vitestChecks(project) {
   return checks;
 }
 
-export function browserCheck(project) {
+export function browserCheck(project, { files, imports = '', code = '' } = {}) {
   const executablePath =
     process.env.CHROMIUM ?? execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim();
   const args = [
@@ -198,9 +258,10 @@ export function browserCheck(project) {
     'record/snapshot-args',
   ];
   return project.vitest(
-    [
+    files ?? [
       ...MAIN,
       'browser.test.ts',
+      'own/doubts/unseen-methods.test.ts',
       'module-namespace.test.ts',
       ...own.map((name) => `own/${name}.test.ts`),
     ],
@@ -214,8 +275,8 @@ export function browserCheck(project) {
       },
     },
     {
-      imports: "import { playwright } from '@vitest/browser-playwright';",
-      code: `config.test.browser.provider = playwright(${JSON.stringify({ launchOptions: { executablePath, args } })});`,
+      imports: `import { playwright } from '@vitest/browser-playwright';${imports}`,
+      code: `config.test.browser.provider = playwright(${JSON.stringify({ launchOptions: { executablePath, args } })});${code}`,
     },
   );
 }

@@ -37,7 +37,7 @@ export function run(command, args, { cwd, env = {}, shouldFail = false }) {
 
 /** The package's own specs that need no other package, and start no runner themselves. */
 export function ownSpecs() {
-  const foreignImport = /from '(?!partial-spy'|node:|\.\.\/support\/(?!child))/;
+  const foreignImport = /from '(?!partial-spy'|node:|\.\.\/support\/(?!child|compilers))/;
   return readdirSync(join(root, '__tests__'), { recursive: true })
     .filter((file) => /^(?!docs|transform).*\.test\.ts$/.test(file) && !file.includes('dom.'))
     .filter((file) => !foreignImport.test(readFileSync(join(root, '__tests__', file), 'utf8')))
@@ -54,6 +54,11 @@ export function createProject(folder, { isVitest = false } = {}) {
 
   for (const name of readdirSync(join(import.meta.dirname, 'specs'))) {
     let text = readFileSync(join(import.meta.dirname, 'specs', name), 'utf8');
+    // The runners hoist this call only under their own name.
+    if (text.includes('MOCKER'))
+      text = text
+        .replace('MOCKER', isVitest ? 'vi' : 'jest')
+        .replace('jest as mocker', `${isVitest ? 'vi' : 'jest'}, $&`);
     if (isVitest)
       text = text.replace('jest as mocker', 'vi as mocker').replace('@jest/globals', 'vitest');
     for (const extension of name.endsWith('.js') ? ['.ts', '.mjs'] : ['.ts'])
@@ -73,6 +78,8 @@ export function createProject(folder, { isVitest = false } = {}) {
     write,
     runNode,
     read: (name) => readFileSync(join(folder, name), 'utf8'),
+    versionOf: (name) =>
+      JSON.parse(readFileSync(join(folder, 'node_modules', name, 'package.json'), 'utf8')).version,
     useNode: (path) => (node = path),
 
     install(dependencies, [command, ...args] = ['npm', 'install', '--prefer-offline']) {

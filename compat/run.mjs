@@ -1,13 +1,25 @@
 // Installs the package into small projects outside the checkout, and runs real specs in each.
-// Usage: npm run test:compat -- [project...]. KEEP=1 keeps the projects.
+// Usage: npm run test:compat -- [project...]. ONLY=<pattern> picks checks; KEEP=1 keeps the projects.
 import assert from 'node:assert/strict';
 import { cpSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { browserCheck, jestChecks, typeChecks, vitestChecks } from './checks.mjs';
+import {
+  browserCheck,
+  jestChecks,
+  jestLifetimeChecks,
+  typeChecks,
+  vitestChecks,
+} from './checks.mjs';
 import { manualChecks } from './manual.mjs';
 import { createProject, root, run } from './project.mjs';
+import {
+  browserAndVueChecks,
+  frameworkChecks,
+  jestFunctionChecks,
+  vitestFunctionChecks,
+} from './transform.mjs';
 
 const scratch = mkdtempSync(join(tmpdir(), 'partial-spy-compat-'));
 const tarball = (
@@ -35,6 +47,7 @@ const forJest = (jest, types) => ({
   '@jest/globals': jest,
   'babel-jest': jest,
   'jest-environment-jsdom': jest,
+  'jest-jasmine2': jest,
   '@types/jest': types,
   '@babel/core': '7.29.20',
   '@babel/preset-env': '7.29.20',
@@ -57,12 +70,15 @@ const isAbsent = (project, name) => () =>
 
 const allOfJest = (project) => ({
   ...jestChecks(project),
+  ...jestFunctionChecks(project),
+  ...jestLifetimeChecks(project),
   ...typeChecks(project, compilers, '@types/jest'),
   ...typeChecks(project, compilers, '@jest/globals'),
   'no Vitest is installed': isAbsent(project, 'vitest'),
 });
 const allOfVitest = (project) => ({
   ...vitestChecks(project),
+  ...vitestFunctionChecks(project),
   ...typeChecks(project, compilers, 'vitest'),
   'no Jest is installed': isAbsent(project, 'jest'),
   'nor its types': isAbsent(project, 'jest-matcher-utils'),
@@ -98,15 +114,28 @@ const projects = {
     ]);
     return allOfJest(project);
   },
+  async 'jest-30.0'(project) {
+    await project.install({
+      ...packed,
+      jest: '30.0.5',
+      '@swc/core': '1.16.31',
+      '@swc/jest': '0.2.39',
+    });
+    assert.match(project.versionOf('jest-circus'), /^30\.0\./);
+    return jestLifetimeChecks(project);
+  },
   async 'vitest-4'(project) {
     await project.install({
       ...forVitest('4.1.12'),
       '@vitest/browser-playwright': '4.1.12',
       playwright: '1.66.0',
+      '@vitejs/plugin-vue': '6.1.1',
+      vue: '3.5.47',
     });
     return {
       ...allOfVitest(project),
       ...manualChecks.vitest(project),
+      ...browserAndVueChecks(project),
       'browser mode in Chromium': () => browserCheck(project),
     };
   },
@@ -119,6 +148,20 @@ const projects = {
     project.useNode(tool('node/bin/node'));
     assert.match(await project.runNode(['--version']), /^v24\./);
     return { ...allOfVitest(project), 'vi.when': () => project.vitest(['vi-when.test.ts'], {}) };
+  },
+  async frameworks(project) {
+    await project.install({
+      ...packed,
+      jest: '30.5.2',
+      '@babel/core': '7.29.20',
+      '@fast-check/jest': '2.3.0',
+      '@react-native/babel-preset': '0.89.1',
+      'babel-preset-react-app': '10.1.0',
+      next: '16.5.2',
+      react: '19.3.1',
+      'react-dom': '19.3.1',
+    });
+    return frameworkChecks(project);
   },
   async 'git-url'(project) {
     await project.install({ 'partial-spy': await gitUrl(), jest: '30.5.2' });
@@ -152,7 +195,7 @@ async function work() {
     const project = createProject(join(scratch, name), { isVitest: name.startsWith('vitest') });
     const checks = await attempt(`${name}: install`, () => projects[name](project));
     for (const [label, check] of Object.entries(checks ?? {}))
-      await attempt(`${name}: ${label}`, check);
+      if (new RegExp(process.env.ONLY ?? '').test(label)) await attempt(`${name}: ${label}`, check);
   }
 }
 await Promise.all([work(), work()]);

@@ -1,6 +1,7 @@
 // Builds dist/. Each entry point is one file, because a test file pays for every module it loads.
 import { execFileSync } from 'node:child_process';
-import { rmSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename } from 'node:path';
 import { build } from 'esbuild';
@@ -17,10 +18,17 @@ const loadedLater = {
   },
 };
 
+// Copies of the package share their state only if they were built from the same source.
+const digest = createHash('sha256');
+for (const file of readdirSync('src', { recursive: true }).sort())
+  if (file.endsWith('.ts')) digest.update(readFileSync(`src/${file}`));
+const define = { BUILD_ID: JSON.stringify(`build-${digest.digest('hex').slice(0, 12)}`) };
+
 const bundle = (format, entryPoints) =>
   build({
     entryPoints,
     format,
+    define,
     plugins: [loadedLater],
     outdir: 'dist',
     outExtension: { '.js': format === 'esm' ? '.mjs' : '.js' },
@@ -29,6 +37,8 @@ const bundle = (format, entryPoints) =>
     platform: 'node',
     target: 'node20',
     logLevel: 'warning',
+    // The CommonJS build has `__dirname`, and never gets to `import.meta`.
+    logOverride: { 'empty-import-meta': 'silent' },
   });
 
 rmSync('dist', { recursive: true, force: true });
@@ -38,6 +48,7 @@ const both = {
   reader: 'src/source/reader.ts',
   vite: 'src/transform/vite.ts',
   rewrite: 'src/transform/rewrite.ts',
+  functions: 'src/transform/functions/index.ts',
 };
 await bundle('esm', { ...both, vitest: 'src/runners/vitest.ts' });
 await bundle('cjs', {

@@ -47,13 +47,16 @@ export const program = fc.record({
   isAsync: fc.boolean(),
 });
 
-function sourceOf({ root, subclasses, isAsync }) {
+/** Two forms are lowered wrongly: by TypeScript, `super` in a #private method; by Babel, an async `super.m?.()`. */
+function sourceOf({ root, subclasses, isAsync }, compiler) {
   const classSource = (pieces, level) => {
     const body = (name, list, { hasSuper = true, waits = false } = {}) => {
       const statements = list.map(([kind, callee]) => {
         const isPossible =
           !/super|parent/i.test(kind) || (level > 0 && (hasSuper || kind === 'parent'));
-        const text = (isPossible ? STEPS[kind] : STEPS.self)(callee, level);
+        const form =
+          kind === 'optionalSuper' && waits && /Babel|ES5/.test(compiler) ? 'super' : kind;
+        const text = (isPossible ? STEPS[form] : STEPS.self)(callee, level);
         return `if (me.fuel > 0) ${text.replace('$super', 'world.send(me, true)').replace('$', 'world.send(me)')};`;
       });
       const pause = waits ? 'await null;' : '';
@@ -72,7 +75,7 @@ function sourceOf({ root, subclasses, isAsync }) {
       field && `field${level} = ((message) => ${body('field', field)})(${start});`,
       constructor_ &&
         `constructor() { ${level > 0 ? 'super();' : ''} const message = ${start}; ${body('constructor', constructor_)} }`,
-      `${async} #hidden(message) ${body('#hidden', hidden, { waits: isAsync })}`,
+      `${async} #hidden(message) ${body('#hidden', hidden, { waits: isAsync, hasSuper: !compiler.includes('TypeScript') })}`,
       ...METHODS.map(
         (name) =>
           pieces[name] &&
@@ -107,6 +110,7 @@ export function build(description, compiler) {
       return message;
     },
   };
-  const classes = compileAndRun(compiler, sourceOf(description))(world);
-  return { classes, objects, log, send: world.send, source: sourceOf(description) };
+  const source = sourceOf(description, compiler);
+  const classes = compileAndRun(compiler, source)(world);
+  return { classes, objects, log, send: world.send, source };
 }

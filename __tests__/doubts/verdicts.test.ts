@@ -119,11 +119,22 @@ function claimsAbout({ objects, log, handles, wholes }) {
     return chain;
   };
   const claims = [];
-  const add = (received, matcher, args, isTrue) => claims.push({ received, matcher, args, isTrue });
+  const add = (received, matcher, args, isTrue) =>
+    isTrue !== undefined && claims.push({ received, matcher, args, isTrue });
   for (const [handle, { key, level, isFor, since }] of handles) {
     const own = calls(handle).map((call) => call.args[0]);
-    const wasSent = (isSender, isTransitive) =>
-      own.some((entry) => above(entry, isTransitive).some((link) => isSender(link, entry)));
+    // Undefined where unseen code only set off other unseen code: that may count as its call, or not.
+    const wasSent = (isSender, isTransitive) => {
+      const chains = own.map((entry) => [entry, ...above(entry, isTransitive)]);
+      const found = chains.flatMap((chain) =>
+        chain.flatMap((link, index) =>
+          index > 0 && isSender(link, chain[0])
+            ? [records.has(link) || records.has(chain[index - 1])]
+            : [],
+        ),
+      );
+      return found.includes(true) || (found.length > 0 ? undefined : false);
+    };
     const entries = log.slice(since).filter((entry) => entry.name === key && isFor(entry.id));
     add(
       handle,

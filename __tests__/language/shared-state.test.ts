@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { createContext, runInContext } from 'node:vm';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import * as first from 'partial-spy';
@@ -17,4 +19,23 @@ test('a second copy of the package sees the same spies', () => {
   expect(second.trace()).toBe('Object#run(0, 1) [stubbed]\nObject#run(2)');
   second.restore(service);
   expect(runner.isMockFunction(service.run)).toBe(false);
+});
+
+test('a copy of another version is refused, whichever comes first', () => {
+  const source = readFileSync(
+    createRequire(join(process.cwd(), 'package.json')).resolve('partial-spy'),
+    'utf8',
+  );
+  const load = (code, context) => runInContext(`(function (module) {${code}\n})({})`, context);
+  const firstRelease = `(globalThis[Symbol.for('partial-spy')] ??= {}).activity ??= {};`;
+  const other = source.replace(/build-\w+/g, 'build-other');
+  for (const [one, two] of [
+    [source, other],
+    [source, firstRelease],
+    [firstRelease, source],
+  ]) {
+    const context = createContext();
+    load(one, context);
+    expect(() => load(two, context)).toThrow(/two different versions.*\nInstall one version/);
+  }
 });

@@ -58,6 +58,38 @@ describe('a double that outlives its test', () => {
   });
 });
 
+describe.each(['skip', 'todo', 'filtered out'])('after a test that is %s', (kind) => {
+  const mailer = service();
+
+  describe('first', () => {
+    if (kind === 'todo') test.todo('is to do');
+    else
+      (kind === 'skip' ? test.skip : test)('is unwanted', () =>
+        expect(isSpied(mailer)).toBe(false),
+      );
+  });
+
+  describe('a beforeAll', () => {
+    beforeAll(() => void when(spyOn(mailer, 'run')).thenReturn('stub'));
+    test.each([1, 2])('has its stub in test %d', () => expect(mailer.run()).toBe('stub'));
+  });
+});
+
+describe('beside a slow concurrent test', () => {
+  const clock = service();
+
+  test('an ordinary one stubs', () => {
+    when(spyOn(clock, 'run')).thenReturn('stub');
+    expect(clock.run()).toBe('stub');
+  });
+  test('and the next starts clean', () => expect(clock.run()).toBe('real'));
+  test.concurrent('which has a spy of its own', async () => {
+    const own = spy(service());
+    await sleep(300);
+    expect(isSpied(own)).toBe(true);
+  });
+});
+
 describe('concurrent tests', () => {
   const [quick, slow] = [service(), service()];
   afterAll(() => expect([quick, slow].map(isSpied)).toEqual([false, false]));

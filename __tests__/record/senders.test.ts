@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { calls, restore, spy, when } from 'partial-spy';
-import { runner, sleep } from '../support/runner';
+import { isVitest, runner, sleep } from '../support/runner';
 
 class Worker {
   leaf(_tag) {}
@@ -88,6 +88,16 @@ describe('with fake timers', () => {
     });
     await runner.advanceTimersByTimeAsync(25);
     expect(senders(worker.leaf)).toEqual(['Worker#run', 'Worker#run']);
+  });
+
+  test('a clock that fakes nextTick alone keeps the sender', () => {
+    worker.run(() => {});
+    const others = ['setTimeout', 'setInterval', 'setImmediate', 'queueMicrotask'];
+    // Under Vitest, a faked nextTick stops a worker that is a child process, so it refuses one.
+    runner.useFakeTimers(isVitest ? { toFake: ['queueMicrotask'] } : { doNotFake: others });
+    worker.run(() => (isVitest ? queueMicrotask : process.nextTick)(() => worker.leaf()));
+    runner.runAllTicks();
+    expect(senders(worker.leaf)).toEqual(['Worker#run']);
   });
 
   test('the real timers come back', () => {

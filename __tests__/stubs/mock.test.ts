@@ -163,8 +163,24 @@ test.each([
       'stubbed',
       'real',
     ]);
-    expect(() => expect(rows).toEqual(new Rows())).toThrow(/equal/);
+    expect(() => expect(rows).toEqual({ page: 2 })).toThrow(/equal/);
     expect(() => expect(report.print).toHaveBeenInvokedOnceWith(1)).toThrow(/print\(Rows \{/);
     expect(inspect(rows)).toMatch(/^Rows/);
+  }
+});
+
+test("the runner's matchers for results tell two doubles apart", () => {
+  const [one, two] = [mock(Store), mock(Store)];
+  for (const open of [
+    runner.fn(() => ({ store: one })),
+    spy({ open: () => ({ store: one }) }).open,
+  ]) {
+    open();
+    expect(open).toHaveReturnedWith({ store: one });
+    for (const store of [two, {}]) {
+      expect(open).not.toHaveReturnedWith({ store });
+      expect(open).not.toHaveNthReturnedWith(1, { store });
+      expect(() => expect(open).toHaveLastReturnedWith({ store })).toThrow(/return/i);
+    }
   }
 });

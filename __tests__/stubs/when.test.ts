@@ -226,3 +226,40 @@ describe('bad input', () => {
     );
   });
 });
+
+describe("when on the runner's own mocks", () => {
+  test('a value that is queued once is used once, and the lasting one after it', () => {
+    const [bare, lasting] = [runner.fn(), runner.fn().mockReturnValue('lasting')];
+    for (const next of [bare, lasting]) {
+      when(next.mockReturnValueOnce('once')).calledWith(1).thenReturn('one');
+      expect(next).not.toHaveNoUnusedStubs();
+    }
+    expect([bare(0), bare(1), bare(0)]).toEqual(['once', 'one', undefined]);
+    expect([lasting(0), lasting(1), lasting(0)]).toEqual(['once', 'one', 'lasting']);
+  });
+
+  test('rules apply inside a recursion, and after a throw', () => {
+    const maths = {
+      sum(n) {
+        if (n < 0) throw new RangeError('negative');
+        return n === 0 ? 0 : n + this.sum(n - 1);
+      },
+    };
+    const sum = runner.spyOn(maths, 'sum');
+    when(sum).calledWith(1).thenReturn(100);
+    expect(maths.sum(4)).toBe(109);
+    expect(sum.mock.calls).toEqual([[4], [3], [2], [1]]);
+    expect(sum.mock.results.map(({ value }) => value)).toEqual([109, 105, 102, 100]);
+    expect(() => maths.sum(-1)).toThrow('negative');
+    expect(maths.sum(1)).toBe(100);
+  });
+
+  test('a mock that only spies keeps its real function', () => {
+    const real = { upper: (word) => word.toUpperCase() };
+    const upper = runner.mockObject?.(real, { spy: true }).upper ?? runner.fn(real.upper);
+    // Vitest 3 has no such option here, and gives a plain automock.
+    if (upper('x') === undefined) upper.mockImplementation(real.upper);
+    when(upper).calledWith('a').thenReturn('stubbed').calledWith('c').thenCallReal();
+    expect(['a', 'b', 'c'].map((word) => upper(word))).toEqual(['stubbed', 'B', 'C']);
+  });
+});

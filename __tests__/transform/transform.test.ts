@@ -6,7 +6,7 @@ import ts from 'typescript';
 const load =
   typeof vi === 'undefined' ? require : createRequire(join(process.cwd(), 'package.json'));
 const { createTransformer } = load('partial-spy/transform');
-const { privateMethods } = load('partial-spy/vite');
+const { partialSpy, privateMethods } = load('partial-spy/vite');
 
 const transformer = (options = {}) =>
   createTransformer({
@@ -118,4 +118,99 @@ test('a wrong config is refused', () => {
   expect(() => transformer({ transformer: 'node:path' })).toThrow(/not a Jest transformer/);
   expect(() => transformer({ option: {} })).toThrow(/Did you mean "options"/);
   expect(() => privateMethods({ nodeModules: 'lib' })).toThrow(/array of package names/);
+});
+
+test('its output has no static block, which some Babel presets cannot compile', () => {
+  expect(rewritten(SOURCE)).not.toMatch(/static\s*\{/);
+});
+
+test('it wraps a transformer that is named with <rootDir>, or that starts asynchronously', async () => {
+  const options = { config: { rootDir: join(process.cwd(), '__tests__') } };
+  const byRoot = (name) =>
+    createTransformer({ transformer: `<rootDir>/transform/${name}-transformer.cjs` });
+  expect(byRoot('echo').process('a', '/app/a.js', options).code).toBe('a');
+  expect((await byRoot('async').processAsync('a', '/app/a.js', options)).code).toBe('a;');
+  const started = await createTransformer({
+    transformer: '<rootDir>/__tests__/transform/async-transformer.cjs',
+  });
+  expect(started.process('a', '/app/a.js', { config: { rootDir: process.cwd() } }).code).toBe('a;');
+});
+
+describe('the Vite plugins', () => {
+  const configured = (options, test) => {
+    for (const plugin of partialSpy(options)) plugin.config({ test });
+    return test;
+  };
+
+  test("add to the user's inline packages and set-up files", () => {
+    const inline = (nodeModules, given) =>
+      configured({ nodeModules }, { server: { deps: { inline: given } } }).server.deps.inline;
+    expect([inline(['a'], [/b/]), inline(['a'], true), inline(true, ['b'])]).toEqual([
+      [/b/, 'a'],
+      true,
+      true,
+    ]);
+    for (const setupFiles of ['own.ts', ['own.ts', 'partial-spy/vitest']])
+      expect(configured({}, { setupFiles }).setupFiles).toEqual([
+        expect.stringMatching(/vitest.mjs$/),
+        'own.ts',
+      ]);
+  });
+
+  test('leave a dev server alone', async () => {
+    const plugin = privateMethods();
+    plugin.configResolved({ root: '/app', plugins: [{ name: 'vite:css' }] });
+    expect(await plugin.transform(SOURCE, '/app/a.js')).toBeUndefined();
+  });
+});
+
+describe('with functions', () => {
+  const exposed = (source, filename = '/app/src/a.js', functions = true) =>
+    transformer({ functions }).process(source, filename, { config: { rootDir: '/app' } }).code;
+  const runBothWays = (source) => {
+    const withRegistry = () => ({
+      module: { exports: {} },
+      __partialSpyModule: globalThis.__partialSpyModule,
+    });
+    const results = [
+      [source, {}],
+      [exposed(source), {}],
+      [exposed(source), withRegistry()],
+    ].map(([code, globals]) => {
+      const log = [];
+      runInNewContext(code, { ...globals, log: (value) => log.push(String(value)) });
+      return log;
+    });
+    expect(exposed(source)).not.toBe(source);
+    expect(results.slice(1)).toEqual([results[0], results[0]]);
+    expect(results[0]).not.toEqual([]);
+  };
+
+  test.each([
+    'log(f()); function f() { return 1 }\nlog([f].includes(f))',
+    '"use strict"\nfunction f() { return this }\nlog(f())',
+    '#!/usr/bin/env node\r\nconst é = () => 1, b = é\r\n;[b === é, é.name, é].forEach((each) => log(each)) // end',
+    'function f() { return 1 } const g = f; f = () => 2; log([f(), g()])',
+    'const f = () => 1; try { f = 2 } catch (error) { log(error.name) }',
+    'try { f() } catch (error) { log(error.name) } const f = () => 1',
+    'function f() {} function f() { return 2 } log(f)',
+    'function F() {} F.prototype.m = F; log([new F().constructor === F, new F() instanceof F, F.bind(0).name])',
+    'function make() { const a = () => b(); function b() { return 1 } const api = { a, "*/": b }; return api } log(make().a())',
+    'const Proxy = 1, Object = 2; function f() {} log(f)',
+    'class A { static make() { return [new this(), new A()] } } class B extends A {} log(B.make().map((each) => each.constructor.name))',
+  ])('%j runs as it was written, with the set-up and without', runBothWays);
+
+  test('globs are from the root, and what does not parse is handed on untouched', () => {
+    const isExposed = (...args) => exposed('function f() {}', ...args) !== 'function f() {}';
+    const globs = ['./src/**', '!**/*.gen.js'];
+    expect(
+      ['/app/src/a.js', '/app/lib/a.js', '/app/src/a.gen.js'].map((file) => isExposed(file, globs)),
+    ).toEqual([true, false, false]);
+    expect([isExposed('/app/node_modules/a/a.js'), isExposed('/app/a.js', [])]).toEqual([
+      false,
+      false,
+    ]);
+    expect(exposed('function f( {')).toBe('function f( {');
+    expect(() => transformer({ functions: 'src' })).toThrow(/array of globs/);
+  });
 });

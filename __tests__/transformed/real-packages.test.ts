@@ -1,4 +1,7 @@
 import * as lruCache from 'lru-cache';
+import * as immer from 'immer';
+import * as marked from 'marked';
+import * as ramda from 'ramda';
 import * as minimatch from 'minimatch';
 import { execFileSync } from 'node:child_process';
 import { calls, spy } from 'partial-spy';
@@ -22,6 +25,21 @@ test.each(Object.keys(packages))(
     expect(run((object) => object)).toBe(expected);
     expect(run((object) => (watched = spy(object)))).toBe(expected);
     expect(calls(watched).filter((call) => /[#.]#/.test(call.name)).length).toBeGreaterThan(5);
+  },
+  30_000,
+);
+
+test.each(
+  Object.entries({ marked, immer, ramda, minimatch }).map(([name, module]) => ({ name, module })),
+)(
+  '$name gives the same results with all its functions transformed, and spied on',
+  ({ name, module }) => {
+    const run = () => JSON.stringify(scenarios[name](module, (object) => object));
+    const expected = inPlainNode(name);
+    expect(run()).toBe(expected);
+    spy(module);
+    expect(run()).toBe(expected);
+    expect(calls(module).filter((call) => call.sender).length).toBeGreaterThan(5);
   },
   30_000,
 );

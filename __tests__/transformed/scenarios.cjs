@@ -26,4 +26,42 @@ module.exports = {
     cache.resize(2);
     return [[...cache.entriesAscending()], cache.size];
   },
+  marked({ marked }) {
+    const page =
+      '# Title\n\n- a *b* [c](d "e")\n  1. `f` <g>\n\n> h\n\n| i | j |\n|---|--:|\n| k | l |\n\n```js\nm\n```\n';
+    return marked.parse(page.repeat(3));
+  },
+  immer({ produce, current }) {
+    let state = {
+      users: Array.from({ length: 20 }, (_, id) => ({
+        id,
+        tags: ['a'],
+        address: { city: 'Oslo' },
+      })),
+    };
+    const seen = [];
+    for (let id = 0; id < 10; id++) {
+      state = produce(state, (draft) => {
+        draft.users[id].tags.push(String(id));
+        draft.users[id + 1].address.city += '!';
+        delete draft.users[id + 2].tags[5];
+        seen.push(current(draft.users[id]));
+      });
+    }
+    return [state, seen];
+  },
+  ramda(R) {
+    const rows = R.times((id) => ({ id, group: id % 3, name: `n${id}` }), 30);
+    const names = R.pipe(
+      R.reject(R.propEq(1, 'group')),
+      R.sortBy(R.prop('name')),
+      R.groupBy(R.prop('group')),
+      R.map(R.pluck('name')),
+    );
+    return [
+      names(rows),
+      R.uniq(R.map(R.omit(['id', 'name']), rows)),
+      R.assocPath(['a', 'b'], 1, {}),
+    ];
+  },
 };

@@ -10,10 +10,12 @@ import { getRunner, isRunnerMock } from '../record/runner';
 import { untrackedPath } from '../record/senders';
 import { actorOf } from '../report/call-tree';
 import { earlyReferenceTo } from '../report/history';
-import { codeIn } from '../source/code-of';
+import { codeIn, type Code } from '../source/code-of';
 import { isClass } from '../source/kinds';
-import { everyCall, objectSubject, sidesOf, type Subject } from '../spy/subjects';
+import { sidesOf } from '../spy/parts';
+import { everyCall, objectSubject, type Subject } from '../spy/subjects';
 import { misuse } from '../text/misuse';
+import { functionsOf } from '../transformed/namespaces';
 import { functionsRunBy, UnseenCode } from './unseen-code';
 
 // A sender that was not found may still have been there. These say when, so `.not` does not pass.
@@ -22,13 +24,13 @@ import { functionsRunBy, UnseenCode } from './unseen-code';
 export function selfCallDoubt(spy: Spy): string | undefined {
   const { calls } = spy;
   // Reading the calls of each receiver apart would take time with the square of their number.
-  const candidates = groupBy(objectSubject(spy.target)?.calls ?? calls, actorOf);
+  const candidates = groupBy(objectSubject(spy.actor ?? spy.target)?.calls ?? calls, actorOf);
   const byPrototype = new Map<unknown, UnseenCode>();
   for (const [actor, own] of groupBy(calls, actorOf)) {
     const lost = lostSender(own, candidates.get(actor) ?? []);
     if (lost) return lost;
     if (!isObject(actor) || doubleOf(actor)) continue;
-    const isLikeOthers = !isTarget(actor) && codeIn([actor]).length === 0;
+    const isLikeOthers = !spy.actor && !isTarget(actor) && codeIn([actor]).length === 0;
     const kind = isLikeOthers ? Reflect.getPrototypeOf(actor) : actor;
     if (!byPrototype.has(kind)) byPrototype.set(kind, codeOfObject(actor));
     for (const call of own) {
@@ -91,13 +93,22 @@ function codeOfObject(object: object, isTransitive = false): UnseenCode {
   const chain = chainOf(object);
   // A Proxy of a spied object has no spies of its own, but shows that object's handles.
   const shown = Reflect.ownKeys(object).flatMap((key) => spyOf(ownValue(object, key)) ?? []);
-  const spies = [...chain.flatMap(spiesOn), ...shown].filter((spy) => !isParentSpy(spy));
+  const functions = functionsOf(object).filter(({ fn }) => !isClass(fn.original));
+  const spies = [...[...chain, ...functions.map(({ fn }) => fn)].flatMap(spiesOn), ...shown].filter(
+    (spy) => !isParentSpy(spy),
+  );
   const code = codeIn(chain).flatMap((each) => {
     if (!isRunnerMock(each.fn)) return each;
     const fn = each.fn.mock.calls.length > 0 && each.fn.getMockImplementation();
     return fn ? { ...each, fn } : [];
   });
-  return new UnseenCode(code, spies, object, isTransitive);
+  const ofModule = functions.map(({ fn }): Code => ({
+    fn: fn.original,
+    owner: fn.module.actor,
+    key: fn.name,
+    access: 'value',
+  }));
+  return new UnseenCode([...ofModule, ...code], spies, object, isTransitive);
 }
 
 /** An object and a Proxy of it are two receivers, and nothing tells what is behind a Proxy. */

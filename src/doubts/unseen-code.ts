@@ -16,7 +16,10 @@ import type { Body } from '../source/facts';
 import { factsOf, mayContain } from '../source/function-text';
 import { memberName } from '../text/names';
 import { printValue } from '../text/print-value';
+import { moduleOf } from '../transformed/namespaces';
 import { evidenceFor, mayBeIn, mayBeInCode, mayRunOn } from './evidence';
+
+const IN_SENDER = Symbol('the frame is the sender');
 
 /**
  * The code of an object or of one member. Any of it may have made a call without showing as its
@@ -44,6 +47,8 @@ export class UnseenCode {
     const evidence = evidenceFor(call);
     for (const frame of evidence?.frames ?? []) {
       const doubt = this.doubtAt(frame, call);
+      // What lies below the sender's own frame has called the sender, and not the member.
+      if (doubt === IN_SENDER) break;
       if (doubt) return doubt;
     }
     if (evidence) this.constructed.add(call.receiver);
@@ -74,12 +79,12 @@ export class UnseenCode {
     );
   }
 
-  private doubtAt(frame: Frame, call: CallRecord): string | undefined {
+  private doubtAt(frame: Frame, call: CallRecord): string | typeof IN_SENDER | undefined {
     const holds = (code: Code): boolean => mayBeInCode(frame, code);
     const unspied = this.code.find((code) => !this.isSeen(code, call) && holds(code));
     if (unspied) return this.explain(unspied, call);
     const { sender } = call;
-    if (sender && this.isInSender(frame, sender)) return undefined;
+    if (sender && this.isInSender(frame, sender)) return IN_SENDER;
 
     const classes = this.code.filter(({ access }) => access === 'class');
     const isAnonymous = ({ fn }: Code): boolean => nameOf(fn) === '(anonymous)';
@@ -89,12 +94,21 @@ export class UnseenCode {
     if (constructing) return constructorDoubt(constructing);
     // The frame of the constructor follows, and tells whose fields these are.
     if (frame.name.includes('_initializer')) return undefined;
-    const other =
-      this.code.findLast((code) => code.access !== 'class' && holds(code)) ?? classes.find(holds);
-    if (other) return this.explain(other, call);
-
     // A compiler may have moved a function to where we cannot read it, but it keeps its `this`.
     const movesItsBody = (fn: Callable): boolean => hasTrait(fn, 'borrows');
+    const mayBeSender =
+      !!sender && mayRunOn(frame, sender.receiver) && codeOfCall(sender).some(movesItsBody);
+    // On one long line, a function without a name looks like many another.
+    const isDistinct = (body: Body): boolean =>
+      !mayBeSender || !body.owner || body.column !== undefined;
+    const surelyHolds = (code: Code): boolean =>
+      !!bodiesOf(code)?.some((body) => isDistinct(body) && mayBeIn(frame, code.fn, body));
+    const other =
+      this.code.findLast((code) => code.access !== 'class' && surelyHolds(code)) ??
+      classes.find(surelyHolds);
+    if (other) return this.explain(other, call);
+    if (mayBeSender) return IN_SENDER;
+
     const owner =
       this.object ??
       (this.code.some(({ fn }) => movesItsBody(fn)) ? this.spies[0]?.target : undefined);
@@ -103,8 +117,7 @@ export class UnseenCode {
       !(owner && classOfPrototype(owner) && mayRunOn(frame, call.receiver))
     )
       return undefined;
-    if (sender && mayRunOn(frame, sender.receiver) && codeOfCall(sender).some(movesItsBody))
-      return undefined;
+
     return `Code that runs on a ${frame.typeName}, and is not spied on, may have made the call. ${BY_COUNT}`;
   }
 
@@ -113,7 +126,7 @@ export class UnseenCode {
     const isAsWritten = (code: Code): boolean =>
       code.access === 'class' &&
       bodiesOf(code)!.some(
-        (body) => outermost(body).key === sender.spies[0]!.key && mayBeIn(frame, code.fn, body),
+        (body) => body.member === sender.spies[0]!.key && mayBeIn(frame, code.fn, body),
       );
     const holds = (fn: Callable): boolean =>
       factsOf(fn)?.bodies.some((body) => mayBeIn(frame, fn, body)) ?? false;
@@ -150,17 +163,13 @@ export class UnseenCode {
       (this.mayReachAnything(code) || (code.access === 'value' && hasTrait(code.fn, 'callsFree')))
     )
       return true;
-    if (
-      isSeen &&
-      code.access !== 'class' &&
-      typeof key === 'string' &&
-      !mayContain(code.fn, key, '#', 'call')
-    )
+    if (isSeen && code.access !== 'class' && !mayContain(code.fn, String(key), 'this'))
       return false;
     const runsUnseen = (body: Body): boolean => {
       if (body.kind === 'inline') return runsUnseen(body.owner!);
       if (body.kind === 'closure') return true;
-      if (code.access !== 'class') return !isSeen || (body.isAsync && !call.sender);
+      if (code.access !== 'class')
+        return !isSeen || ((body.isAsync || body.traits.has('borrows')) && !call.sender);
       return mayBeConstructing && (body.kind === 'constructor' || !body.key);
     };
     const privates = this.code
@@ -169,7 +178,9 @@ export class UnseenCode {
     const reached = new Set(bodiesOf(code)?.filter(runsUnseen));
     for (const body of reached) {
       const isOpen =
-        body.traits.has('borrows') || (code.access === 'class' && body.traits.has('handsOn'));
+        body.traits.has('borrows') ||
+        (body.traits.has('handsOn') &&
+          (code.access === 'class' || body.kind === 'closure' || body.isAsync));
       if (
         isOpen ||
         body.names.has(String(key)) ||
@@ -192,7 +203,7 @@ export class UnseenCode {
     if (access === 'class') {
       return `The constructor of ${nameOf(code.fn)}, a #private method or a callback in it may have made the call, and those are no senders.${aside} ${BY_COUNT}`;
     }
-    const name = memberName(owner, key, access);
+    const name = moduleOf(owner)?.actor === owner ? String(key) : memberName(owner, key, access);
     if (this.isSeen(code, call)) {
       return `${name} may have made the call unseen: in a callback, through a reference taken before spying, or in a run that began before.${aside} ${BY_COUNT}`;
     }

@@ -19,9 +19,11 @@ import { bodiesOf, codeIn } from '../source/code-of';
 import type { Body } from '../source/facts';
 import { factsOf, mayContain } from '../source/function-text';
 import { isClass, isHostPrototype } from '../source/kinds';
-import { sidesOf, type Subject } from '../spy/subjects';
+import { sidesOf } from '../spy/parts';
+import type { Subject } from '../spy/subjects';
 import { misuse } from '../text/misuse';
 import { memberName } from '../text/names';
+import { functionsOf } from '../transformed/namespaces';
 
 type Reason = readonly [cause: string, remedy: string];
 
@@ -45,7 +47,7 @@ export function checkSeesEverything(
     const selections = chain.flatMap((link) =>
       realTargetsOf(link).flatMap((target) => target.selections),
     );
-    const isIgnored = ({ key }: Member): boolean =>
+    const isIgnored = ({ key }: { key: PropertyKey }): boolean =>
       selections.length > 0 && !selections.some((isAskedFor) => isAskedFor(key));
     // A prototype's getter needs an instance, and must leave nothing on the prototype itself.
     const reader = classOfPrototype(side)
@@ -60,7 +62,23 @@ export function checkSeesEverything(
       if (bound.includes(member.key) && isFunction(member.descriptor.value)) return WAS_BOUND;
       return !doubleOf(side) && givesUnseenMethod(member, chain, reader) && IS_MADE;
     };
-    const unseen = listMembers(side).find((member) => !isIgnored(member) && reasonFor(member));
+    const functions = functionsOf(side);
+    const missed = functions.find(
+      (each) =>
+        !each.fn.handle &&
+        !isClass(each.fn.original) &&
+        !functions.some((alias) => alias.fn === each.fn && isIgnored(alias)),
+    );
+    if (missed) {
+      throw misuse(
+        `Whether ${name} received no other call cannot be known: ${missed.fn.name} is not spied on.`,
+        'Spy on the whole module with spy(), or ignore that function with the option except.',
+      );
+    }
+    const unseen = listMembers(side).find(
+      (member) =>
+        !isIgnored(member) && !functions.some(({ key }) => key === member.key) && reasonFor(member),
+    );
     if (!unseen) continue;
     const [cause, remedy] = reasonFor(unseen) as Reason;
     throw misuse(

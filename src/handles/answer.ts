@@ -14,7 +14,7 @@ export interface Invocation {
   readonly isInsideOurs: boolean;
   readonly self: unknown;
   readonly newTarget: Callable | undefined;
-  readonly real: Callable | undefined;
+  readonly real: Callable;
   /** For a call through `util.promisify`: the function that was promisified. */
   readonly promisified: Callable | undefined;
 }
@@ -53,7 +53,7 @@ export function chooseAnswer(
 }
 
 export function callReal({ real, self, newTarget }: Invocation, args: unknown[]): unknown {
-  return real && (newTarget ? construct(real, args, newTarget) : apply(real, self, args));
+  return newTarget ? construct(real, args, newTarget) : apply(real, self, args);
 }
 
 /**

@@ -2,14 +2,15 @@ import { intrinsics } from '../language/intrinsics';
 import { quietly } from '../language/quiet';
 import { isFunction, type Callable } from '../language/reflection';
 import { STAND_IN, standInOf, type StandIn } from '../language/stand-ins';
-import { sourceOf } from '../source/function-text';
+import { isToString, sourceOf } from '../source/function-text';
 import { isClass } from '../source/kinds';
+import { withoutMarks } from '../source/marks';
 import { copyMetadata, PROMISIFY, proxyTargetFor, staticOnRealClass } from './function-traits';
 import { partialSpyInvoke, type Route, type Router } from './invoke';
 import { isMockKey, mockProperty } from './mock-api';
 import type { Spy } from './spy';
 
-const { get, has, hasOwn, set, functionToString, Proxy } = intrinsics;
+const { get, getOwnPropertyDescriptor, has, hasOwn, set, Proxy } = intrinsics;
 
 /**
  * Where calls come in: the handler of a Proxy that takes a real function's place, and keeps its
@@ -22,9 +23,13 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router {
   private assigned: Map<PropertyKey, unknown> | undefined;
   private promisified: Callable | undefined;
 
-  constructor(readonly original: Callable) {
-    this.proxy = new Proxy(proxyTargetFor(original), this);
-    copyMetadata(original, this.proxy);
+  /** @param real given if `original` is a Proxy of it already, which then lends its traps to this gate */
+  constructor(
+    readonly original: Callable,
+    readonly real = original,
+  ) {
+    this.proxy = real === original ? new Proxy(proxyTargetFor(original), this) : original;
+    if (real === original) copyMetadata(original, this.proxy);
   }
 
   abstract route(receiver: unknown): Route | undefined;
@@ -45,7 +50,7 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router {
     if (key === STAND_IN) return this;
     // A subclass of a spied class inherits its statics, not its being a mock.
     if (receiver !== this.proxy) return get(target, key, receiver);
-    const { spy, original } = this;
+    const { spy, real: original } = this;
     if (spy && quietly(() => this.answers(target, key))) {
       return quietly(() =>
         this.assigned?.has(key) ? this.assigned.get(key) : mockProperty(spy, this, key),
@@ -53,9 +58,12 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router {
     }
     const value: unknown = get(original, key);
     if (!isFunction(value)) return value;
-    if (value === functionToString) return (): string => sourceOf(original);
+    if (isToString(key, value))
+      return (): string => quietly(() => withoutMarks(sourceOf(original)));
     if (key === 'bind' && !hasOwn(original, key)) return this.binder(value);
-    if (key === PROMISIFY) return this.throughSpy(value);
+    // A Proxy must give a locked property as it is.
+    if (key === PROMISIFY && getOwnPropertyDescriptor(target, key)?.configurable !== false)
+      return this.throughSpy(value);
     return quietly(() => (isClass(original) ? staticOnRealClass(original, key, value) : value));
   }
 
@@ -67,7 +75,7 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router {
       (this.assigned ??= new Map()).set(key, value);
       return true;
     });
-    return isForMock || set(this.original, key, value);
+    return isForMock || set(this.real, key, value);
   }
 
   has(target: Callable, key: PropertyKey): boolean {
@@ -101,19 +109,20 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router {
 export class DirectGate extends Gate {
   constructor(
     readonly spy: Spy,
-    private readonly real = spy.original,
+    private readonly runs = spy.original,
     private readonly viaSuper = false,
+    behindOriginal?: Callable,
   ) {
-    super(spy.original);
+    super(spy.original, behindOriginal);
   }
 
   route(): Route | undefined {
-    const { spy, real, viaSuper } = this;
+    const { spy, runs: real, viaSuper } = this;
     return spy.isActive() ? { spies: spy.alone, real, viaSuper } : undefined;
   }
 
   realFor(): Callable {
-    return this.real;
+    return this.runs;
   }
 }
 

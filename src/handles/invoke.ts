@@ -175,7 +175,7 @@ function begin(
     isEarly ? captureCallSite(entry) : undefined,
   );
   for (const spy of spies) spy.add(call);
-  enterCall(call, nearest.knownCount === 1);
+  enterCall(call, isEarly && call.sender?.result.type !== 'incomplete');
   return call;
 }
 

@@ -8,7 +8,7 @@ import type { Stub } from './answer';
 import { Stubs } from './stubs';
 
 /** What is spied on. Copies of the package have classes of their own, so `instanceof` cannot tell. */
-export type SpyKind = 'member' | 'parent' | 'constructor' | 'private' | 'double';
+export type SpyKind = 'member' | 'parent' | 'constructor' | 'private' | 'function' | 'double';
 
 const CALLS_WITH_SITE = 20;
 
@@ -53,6 +53,10 @@ export abstract class Spy extends CallLog implements Witness {
   /** A list of just this spy, shared by its calls to save memory. */
   get alone(): readonly Spy[] {
     return (this.cachedAlone ??= [this]);
+  }
+
+  get actor(): object | undefined {
+    return undefined;
   }
 
   /** The spies on the ancestors' implementations, as far as they were needed. */

@@ -81,9 +81,10 @@ type Handles<T> = {
   [K in keyof T as IsMethod<T[K]> extends true ? K : never]: MockControls<NonNullable<T[K]>>;
 };
 
-/** An object or class whose methods are handles. */
+/** An object, class or module whose methods are handles; or a function that is one itself. */
 export type Spied<T> = T &
   Handles<T> &
+  (T extends AnyFunction ? MockControls<T> : unknown) &
   (T extends NewableFunction & { prototype: infer Instance }
     ? { prototype: Handles<Instance> }
     : unknown);

@@ -80,9 +80,13 @@ export function isInstanceOf(value: unknown, candidate: unknown): boolean {
   );
 }
 
+/** True for a namespace, and for the exports of a module that was compiled to CommonJS. */
 export function isModule(target: object): boolean {
-  const { [Symbol.toStringTag]: tag, __esModule: flag } = Object.getOwnPropertyDescriptors(
-    target,
-  ) as Record<PropertyKey, PropertyDescriptor | undefined>;
-  return tag?.value === 'Module' || flag !== undefined;
+  const hasFlag = getOwnPropertyDescriptor(target, '__esModule') !== undefined;
+  return hasFlag || getOwnPropertyDescriptor(target, Symbol.toStringTag)?.value === 'Module';
+}
+
+export function isPlainObject(object: object): boolean {
+  const prototype = getPrototypeOf(object);
+  return !isFunction(object) && (!prototype || !getPrototypeOf(prototype));
 }

@@ -1,16 +1,36 @@
+import { BUILD } from './build';
+
 const STATE_KEY = Symbol.for('partial-spy');
 
-function processState(): Record<string, unknown> {
-  if (!(STATE_KEY in globalThis)) {
-    Object.defineProperty(globalThis, STATE_KEY, {
-      value: Object.create(null),
-      configurable: true,
-    });
-  }
-  return (globalThis as unknown as Record<symbol, Record<string, unknown>>)[STATE_KEY]!;
+interface State {
+  readonly build?: string;
+  readonly slots: Record<string, unknown>;
 }
 
-const state = processState();
+function twoVersions(): Error {
+  return new Error(
+    'partial-spy: two different versions of the package are loaded in one run, and cannot share their spies.\n' +
+      'Install one version for the set-up file and for all tests. `npm ls partial-spy` shows who asks for which.',
+  );
+}
+
+function processState(): State {
+  if (!(STATE_KEY in globalThis)) {
+    const state: State = { build: BUILD, slots: Object.create(null) as State['slots'] };
+    // The first release checks no version, and this is the first thing that it reads.
+    Object.defineProperty(state, 'activity', {
+      get(): never {
+        throw twoVersions();
+      },
+    });
+    Object.defineProperty(globalThis, STATE_KEY, { value: state, configurable: true });
+  }
+  const state = (globalThis as unknown as Record<symbol, State>)[STATE_KEY]!;
+  if (state.build !== BUILD) throw twoVersions();
+  return state;
+}
+
+const { slots } = processState();
 
 /**
  * State that every copy of this package sees. The set-up, the CommonJS build, the ESM build and
@@ -18,5 +38,5 @@ const state = processState();
  * own and never tests one of our classes with `instanceof`.
  */
 export function shared<T>(name: string, create: () => T): T {
-  return (state[name] ??= create()) as T;
+  return (slots[name] ??= create()) as T;
 }

@@ -3,7 +3,10 @@ import type { Callable } from './reflection';
 /** The handler of a Proxy of ours that takes a function's place. */
 export interface StandIn {
   readonly proxy: Callable;
+  /** The function as the user's code knows it. A module function is a Proxy from birth, and so is its own. */
   readonly original: Callable;
+  /** The function that has the source. */
+  readonly real: Callable;
 }
 
 /** Such a Proxy gives its handler for this key. That costs less than an entry in a WeakMap. */

@@ -22,7 +22,7 @@ export function afterEachRestore(name: string, retry: () => boolean): void {
 
 /** Returns whether something has to wait for others' mocks. */
 export function restoreEverything(): boolean {
-  for (const item of ownedItems().reverse()) item.restore();
+  for (const item of ownedItems(!getRunner().isBetweenFiles()).reverse()) item.restore();
   return retryAll();
 }
 

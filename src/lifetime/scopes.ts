@@ -22,14 +22,17 @@ interface Lifetime {
 
 const lifetime = shared<Lifetime>('lifetime', () => ({
   running: new Map(),
-  owned: { file: new Set(), earlyTests: new Set(), tests: new Set() },
+  owned: { worker: new Set(), file: new Set(), concurrent: new Set(), tests: new Set() },
   cleanUps: new Map(),
 }));
 
-const { file, earlyTests, tests } = lifetime.owned;
+const { worker, file, concurrent, tests } = lifetime.owned;
 
+/** Throws if the end of that scope cannot be guaranteed, so ask before anything is changed. */
 export function currentScope(): Scope {
-  return getRunner().scopeHint() ?? (isRunning('tests') ? 'tests' : 'file');
+  const runner = getRunner();
+  runner.followTests();
+  return runner.scopeHint() ?? (isRunning('tests') ? 'tests' : 'file');
 }
 
 export function addToScope(item: Owned): void {
@@ -37,13 +40,14 @@ export function addToScope(item: Owned): void {
 }
 
 export function disown(item: Owned): void {
-  for (const items of [tests, earlyTests, file]) items.delete(item);
-  if (tests.size + earlyTests.size + file.size === 0) stopTracking();
+  const scopes = [tests, concurrent, file, worker];
+  for (const items of scopes) items.delete(item);
+  if (scopes.every((items) => items.size === 0)) stopTracking();
 }
 
-/** The file's first, and within a scope the oldest first. */
-export function ownedItems(): Owned[] {
-  return [...file, ...earlyTests, ...tests];
+/** The longest-lived first, and within a scope the oldest first. */
+export function ownedItems(withWorker = true): Owned[] {
+  return [...(withWorker ? worker : []), ...file, ...concurrent, ...tests];
 }
 
 export function afterEachScope(name: string, run: () => void): void {
@@ -64,7 +68,7 @@ export function testFinished(test: object): Error[] {
     lifetime.running.delete(test);
     const over: Owned[] = [];
     const stillUsed = new Set<object>();
-    for (const scope of ['earlyTests', 'tests'] as const) {
+    for (const scope of ['concurrent', 'tests'] as const) {
       const goesOn = isRunning(scope);
       for (const item of lifetime.owned[scope]) {
         if (goesOn) stillUsed.add(item.object);
@@ -80,12 +84,13 @@ export function testFinished(test: object): Error[] {
 export function fileFinished(): void {
   quietly(() => {
     lifetime.running.clear();
-    endAll(ownedItems());
+    endAll(ownedItems(false));
   });
 }
 
 /** The tests that the running code may belong to. */
 export function currentTests(): object[] {
+  getRunner().followTests();
   return getRunner().narrowToCurrent([...lifetime.running.keys()]);
 }
 

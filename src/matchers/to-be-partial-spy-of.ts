@@ -3,7 +3,8 @@ import { doubleOf, isFormerTarget, isTarget } from '../handles/targets';
 import { isFunction, isInstanceOf, isObject, nameOf } from '../language/reflection';
 import { unwrap } from '../language/stand-ins';
 import { getRunner } from '../record/runner';
-import { objectSubject, sidesOf } from '../spy/subjects';
+import { partsOf, realTargetOf } from '../spy/parts';
+import { objectSubject } from '../spy/subjects';
 import { describeValue, misuse } from '../text/misuse';
 import { checkArity, type Check } from './matcher';
 
@@ -20,7 +21,8 @@ export const toBePartialSpyOf: Check = (_context, received, args) => {
     );
   const value = unwrap(received);
   const isSpied =
-    isObject(value) && sidesOf(value).some((side) => isTarget(side) && !doubleOf(side));
+    isObject(value) &&
+    partsOf(realTargetOf(value)).some((side) => isTarget(side) && !doubleOf(side));
   const isOfKind = value === wanted || isInstanceOf(value, wanted);
   return {
     pass: isSpied && isOfKind,

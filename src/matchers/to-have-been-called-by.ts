@@ -3,13 +3,8 @@ import type { CallRecord } from '../record/call';
 import { listCalls, treeAround } from '../report/call-lines';
 import { countOf } from '../report/failure';
 import { historyOf } from '../report/history';
-import {
-  everyCall,
-  requireHandle,
-  requireHandleOrObject,
-  sidesOf,
-  type Subject,
-} from '../spy/subjects';
+import { partsOf } from '../spy/parts';
+import { everyCall, requireHandle, requireHandleOrObject, type Subject } from '../spy/subjects';
 import { checkOptions, checkOptionType } from '../text/misuse';
 import { checkArity, type Check } from './matcher';
 
@@ -61,9 +56,8 @@ export const toHaveBeenCalledBy: Check = (context, received, args) => {
 /** Asks the call which spies saw it, so that clearing the sender's history hides nothing. */
 function senderTest({ spy, object }: Subject): (call: CallRecord) => boolean {
   if (spy) return (call) => call.spies.includes(spy);
-  const sides = sidesOf(object!);
-  return (call) =>
-    call.receiver === object || call.spies.some(({ target }) => sides.includes(target));
+  const parts = new Set(partsOf(object!));
+  return (call) => call.receiver === object || call.spies.some(({ target }) => parts.has(target));
 }
 
 /** Whether any call up the chain passes the test. Linear over all calls, thanks to `known`. */

@@ -8,7 +8,7 @@ import {
   requireHandleOrObject,
   type Subject,
 } from '../spy/subjects';
-import { stubbingOf } from '../stubs/plain-mock-rules';
+import { rulesOfMock } from '../stubs/plain-mock-rules';
 import { clip } from '../text/print-value';
 import { checkArity, type Check } from './matcher';
 
@@ -56,6 +56,6 @@ function booksOf({ spies, spy, object }: Subject, received: unknown): RuleBook[]
   if (!spy && !object) mocks.push(received as RunnerMock);
   return [
     ...[...spies, ...(spy?.superSpies ?? [])].map((each) => each.stubs?.currentRules()),
-    ...mocks.map((mock) => stubbingOf(mock)?.book),
+    ...mocks.map((mock) => rulesOfMock(mock)?.book),
   ].filter((book) => book !== undefined);
 }

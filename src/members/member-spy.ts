@@ -69,12 +69,22 @@ export function spyOnMember(
   made?: Callable,
 ): Spy | undefined {
   if (access !== 'value' && isBypassed(target, member.descriptor)) return undefined;
-  const property = openProperty(target, member, made);
+  const create = (property: SpiedProperty): Spy =>
+    new MemberSpy(property, member, access, lineage, made !== undefined);
+  return enlist(openProperty(target, member, made), access, create);
+}
+
+/** The spy that the property has, or else a new one, which lasts for the current scope. */
+export function enlist(
+  property: SpiedProperty,
+  access: Access,
+  create: (property: SpiedProperty) => Spy,
+): Spy | undefined {
   const existing = property.spyAt(access);
   if (existing) return existing;
-  const spy = new MemberSpy(property, member, access, lineage, made !== undefined);
+  const spy = create(property);
   if (property.spyAt(access) !== spy) return undefined;
-  openTarget(target).add(spy);
+  openTarget(spy.target).add(spy);
   return spy;
 }
 

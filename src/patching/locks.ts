@@ -1,5 +1,6 @@
 import { isModule } from '../language/reflection';
 import { isBuiltIn } from '../source/kinds';
+import { FUNCTIONS_CONFIG } from '../text/misuse';
 import type { Member } from './patch';
 import { parentOf } from './prototype-patch';
 import { isBypassed, isMobxObject } from './reactive';
@@ -28,7 +29,8 @@ export function lockOf(
       : 'the exports of an ES module namespace are read-only';
     return [
       cause,
-      'Spy on the CommonJS module that declares it, or on an exported object or class; or replace the module with jest.mock or vi.mock.',
+      'Spy on the CommonJS module that declares it, or on an exported object or class; or replace the module with jest.mock or vi.mock. For your own module, turn the option functions on:\n' +
+        FUNCTIONS_CONFIG,
     ];
   }
   if (isLocked) {

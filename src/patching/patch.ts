@@ -1,5 +1,6 @@
 import { intrinsics } from '../language/intrinsics';
 import { attempt, isObject, type Callable } from '../language/reflection';
+import { getRunner } from '../record/runner';
 import { rememberLeftover } from './leftovers';
 import { storageOf } from './reactive';
 
@@ -131,6 +132,7 @@ export class Patch {
   private define(descriptor: PropertyDescriptor): boolean {
     if (!attempt(() => defineProperty(this.storage, this.key, descriptor))) return false;
     this.installed = descriptor;
+    getRunner().shareWithImports(this.holder, this.key);
     return true;
   }
 
@@ -158,6 +160,7 @@ export class Patch {
       isDone = false;
     }
     if (isDone) this.installed = undefined;
+    getRunner().shareWithImports(this.holder, key);
     return isDone;
   }
 

@@ -32,6 +32,8 @@ export interface Witness {
   /** The object in the target's chain that declares the implementation. */
   readonly owner: object;
   readonly original: Callable;
+  /** What its calls count as made on, if not their receiver: for a module function, the module. */
+  readonly actor: object | undefined;
 }
 
 /**

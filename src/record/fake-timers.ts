@@ -9,14 +9,24 @@ import { isRunnerMock } from './runner';
 
 const { apply, global } = intrinsics;
 
-const GLOBAL_SCHEDULERS = ['setTimeout', 'setInterval', 'setImmediate', 'requestAnimationFrame'];
-const CLOCK_SCHEDULERS = [...GLOBAL_SCHEDULERS, 'requestIdleCallback', 'nextTick'];
+const GLOBAL_SCHEDULERS = [
+  'setTimeout',
+  'setInterval',
+  'setImmediate',
+  'requestAnimationFrame',
+  'requestIdleCallback',
+  'queueMicrotask',
+];
+const CLOCK_SCHEDULERS = [...GLOBAL_SCHEDULERS, 'nextTick'];
 
 type Clock = Record<string, unknown>;
-type Scheduler = { clock?: unknown; nextTick?: unknown } | undefined;
+type Scheduler = { clock?: unknown } | undefined;
+
+const { process } = global as { process?: { nextTick?: object } };
 
 const timers = shared<{
   seen?: Scheduler;
+  seenTick?: unknown;
   isLegacy: boolean;
   clock?: Clock | undefined;
   originals: Clock;
@@ -24,15 +34,17 @@ const timers = shared<{
 
 /**
  * Passes the callbacks of the installed fake clock, if any, through `bind`. Reading a global is
- * slow in Jest, so clocks that leave `setTimeout` real are looked for only when `thorough`.
+ * slow in Jest, so clocks that leave `setTimeout` and `nextTick` real are looked for only when `thorough`.
  */
 export function bindFakeTimers(bind: (callback: Callable) => Callable, thorough: boolean): void {
   const schedulers = global as unknown as Record<string, Scheduler>;
   const setTimeout = schedulers.setTimeout;
-  if (setTimeout === timers.seen && !thorough) return;
+  const nextTick: Scheduler = process?.nextTick;
+  if (setTimeout === timers.seen && nextTick === timers.seenTick && !thorough) return;
   timers.seen = setTimeout;
-  timers.isLegacy = isRunnerMock(setTimeout) && isRunnerMock(schedulers.process?.nextTick);
-  let clock: unknown;
+  timers.seenTick = nextTick;
+  timers.isLegacy = isRunnerMock(setTimeout) && isRunnerMock(nextTick);
+  let clock = nextTick?.clock;
   for (const name of GLOBAL_SCHEDULERS) clock ??= schedulers[name]?.clock;
   if (isObject(clock) && clock !== timers.clock) bindClock(clock as Clock, bind);
 }

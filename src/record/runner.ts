@@ -43,8 +43,20 @@ interface CoreModules {
   vm: typeof import('node:vm');
 }
 
-/** How long a spy lasts. `earlyTests` are concurrent tests that run beside the ordinary ones. */
-export type Scope = 'file' | 'tests' | 'earlyTests';
+/**
+ * How long a spy lasts. Some runners start `concurrent` tests ahead, beside the ordinary `tests`.
+ * What a fixture of the `worker` spies on outlives the file.
+ */
+export type Scope = 'worker' | 'file' | 'concurrent' | 'tests';
+
+/** A plain mock whose calls we answer. */
+export interface Takeover {
+  /** Runs what the mock would have run. */
+  readonly real: Callable;
+  readonly hasReal: boolean;
+  /** False once the user has reset the mock, or given it another implementation. */
+  isInForce(): boolean;
+}
 
 /** All that the rest of the package knows about Jest or Vitest. */
 export interface Runner {
@@ -56,14 +68,22 @@ export interface Runner {
   attachResult(mock: RunnerMock, index: number, result: CallResult): void;
   /** Told of each result when it is final. */
   watchResult?(result: CallResult): void;
-  /** What a plain mock runs now, if anything. */
-  implementationOf(mock: RunnerMock): Callable | undefined;
+  /** Makes `answer` the implementation of a plain mock. Values that are queued still go first. */
+  takeOver(mock: RunnerMock, answer: Callable): Takeover;
   /** The runner's equality and diff, for use outside a matcher. */
   matcherContext(): MatcherContext;
   /** One of Node's core modules, whatever mocks there are. Undefined in a browser. */
   coreModule<Name extends keyof CoreModules>(name: Name): CoreModules[Name] | undefined;
+  /** Whether the object is what one of Node's core modules exports. */
+  isCoreModule(object: object): boolean;
+  /** If so, makes `import { key }` give what that property now holds. */
+  shareWithImports(object: object, key: PropertyKey): void;
   /** Starts a timer that fake timers do not affect, and returns its canceller. */
   startRealTimer(callback: () => void, milliseconds: number): () => void;
+  /** Makes sure that we hear of the end of each running test. Throws if that cannot be done. */
+  followTests(): void;
+  /** Whether the runner itself is cleaning up after a file, in a worker that goes on. */
+  isBetweenFiles(): boolean;
   /** The scope of the running code, where the tests that have started do not tell. */
   scopeHint(): Scope | undefined;
   /** Of several tests that run at once, those that the running code may belong to. */

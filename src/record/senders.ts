@@ -31,14 +31,14 @@ export function currentSender(): CallRecord | undefined {
 }
 
 /** Makes `call` the sender of what runs, and of what is scheduled, until `leaveCall`. */
-export function enterCall(call: CallRecord, isFirstOfMember: boolean): void {
+export function enterCall(call: CallRecord, looksForAnyClock: boolean): void {
   if (!tracking.isOn) {
     const hooks = getRunner().coreModule('async_hooks');
     tracking.store ??= hooks && new hooks.AsyncLocalStorage();
     tracking.isOn = true;
   }
-  if (isFirstOfMember || call.sender?.result.type !== 'incomplete') {
-    bindFakeTimers(bindToSender, isFirstOfMember);
+  if (looksForAnyClock || call.sender?.result.type !== 'incomplete') {
+    bindFakeTimers(bindToSender, looksForAnyClock);
   }
   if (usesLegacyFakeTimers()) tracking.underLegacyTimers.add(call);
   if (!tracking.store) tracking.stretches.set(call, currentStretch());

@@ -61,8 +61,8 @@ export function printCall(call: CallRecord): string {
 }
 
 /** What a call was made on; for a function that was called without `this`, what holds it. */
-export function actorOf(call: CallRecord): unknown {
-  return isObject(call.receiver) ? call.receiver : (call.spies[0]?.target ?? call.receiver);
+export function actorOf({ receiver, spies: [nearest] }: CallRecord): unknown {
+  return nearest?.actor ?? (isObject(receiver) ? receiver : (nearest?.target ?? receiver));
 }
 
 export interface Actor {

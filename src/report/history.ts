@@ -1,17 +1,26 @@
 import { boundThroughGates } from '../handles/property-gate';
 import type { Spy } from '../handles/spy';
-import { classOfPrototype, isBound, isFunction, ownValue } from '../language/reflection';
+import {
+  classOfPrototype,
+  isBound,
+  isFunction,
+  isModule,
+  isPlainObject,
+  ownValue,
+} from '../language/reflection';
 import { unwrap } from '../language/stand-ins';
 import { isParentSpy } from '../members/parent-methods';
 import { mergeCalls } from '../record/call';
 import { allSpies, objectSubject, type Subject } from '../spy/subjects';
+import { FUNCTIONS_CONFIG } from '../text/misuse';
+import { moduleOf } from '../transformed/namespaces';
 import { listCalls } from './call-lines';
 import type { Section } from './failure';
 
 /** The calls of a subject. If a handle has none: what its object got instead, and the likely cause. */
 export function historyOf({ calls, spy }: Subject): Section[] {
   if (calls.length > 0 || !spy) return [listCalls('Calls', calls)];
-  const object = objectSubject(classOfPrototype(spy.target) ?? spy.target);
+  const object = objectSubject(spy.actor ?? classOfPrototype(spy.target) ?? spy.target);
   const received =
     object &&
     (listCalls(`${object.name} did receive`, object.calls) ||
@@ -34,14 +43,22 @@ function likelyCause(spy: Spy): Section {
     mergeCalls(twins.map((twin) => twin.calls)),
   );
   if (elsewhere || spy.kind === 'double' || isParentSpy(spy)) return elsewhere;
+  if (spy.kind === 'function') return undefined;
   const copy = earlyReferenceTo(spy);
   if (copy !== undefined) {
     return `Likely cause: the property ${copy} holds a reference to the method that was taken before spying, and calls through it are not seen. Spy on the class before the instance is made.`;
   }
+  if (isPlainObject(spy.target) && !moduleOf(spy.target)) {
+    const cause = isModule(spy.target)
+      ? 'Likely cause: a call inside the module, which goes by name and not through its exports.'
+      : 'If the code did call it, then through a reference taken before spying, or by name inside the module or factory that made it.';
+    return `${cause} The option functions of the transform sees those:\n${FUNCTIONS_CONFIG}`;
+  }
   return 'If the code did call it, then through a reference taken before spying, or on another instance. spy(Class), before the instances are made, sees both.';
 }
 
-export function earlyReferenceTo({ target, key, original }: Spy): string | undefined {
+export function earlyReferenceTo({ kind, target, key, original }: Spy): string | undefined {
+  if (kind === 'function') return undefined;
   return Object.keys(target).find((name) => {
     const value = unwrap(ownValue(target, name));
     if (name === key || !isFunction(value) || boundThroughGates.copies.has(value)) return false;

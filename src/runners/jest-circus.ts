@@ -1,4 +1,6 @@
+import { quietly } from '../language/quiet';
 import { testFinished, testStarted } from '../lifetime/scopes';
+import { misuse } from '../text/misuse';
 
 // Hooks cannot tell us when a test is over: a set-up file's `afterEach` runs before the user's, and
 // concurrent tests get none. So we listen to jest-circus, which keeps its state in the sandbox.
@@ -9,6 +11,7 @@ export interface CircusTest {
   readonly name: string;
   readonly parent: DescribeBlock;
   readonly concurrent: boolean;
+  status: string | null;
   errors: unknown[];
   fn: () => unknown;
 }
@@ -21,6 +24,7 @@ interface DescribeBlock {
 }
 
 interface CircusState {
+  readonly hasStarted: boolean;
   currentlyRunningTest: CircusTest | null;
   readonly rootDescribeBlock: DescribeBlock;
   readonly unhandledErrors: unknown[];
@@ -30,50 +34,90 @@ type EventHandler = (event: { name: string; test: CircusTest }) => void;
 
 const globals = globalThis as unknown as Record<symbol, unknown>;
 
-let hasEarlyTests = false;
+const ENDINGS = ['test_done', 'test_skip', 'test_todo'];
 
-/** Jest 29 starts all concurrent tests of a file at once, and runs the other tests beside them. */
-export function startsConcurrentTestsEarly(): boolean {
-  return hasEarlyTests;
-}
+let state: CircusState | undefined;
+let hasHeardOfTest = false;
+/** The concurrent tests that run now, by their full names. */
+const concurrent = new Map<object, string>();
 
-export function circusState(): CircusState {
+/** Undefined while `setupFiles` run, and under another test runner. */
+export function circusState(): CircusState | undefined {
+  if (state) return state;
   const key = Object.getOwnPropertySymbols(globalThis).find(
     (symbol) => symbol.description === 'JEST_STATE_SYMBOL',
   );
-  if (key) return globals[key] as CircusState;
-  throw new Error(
-    'partial-spy: spies cannot be restored after each test, because the test runner is not jest-circus.\nRemove testRunner from the Jest config.',
+  return (state = key && (globals[key] as CircusState));
+}
+
+/** Up to 30.1, Jest starts all concurrent tests of a file at once, and runs the others beside them. */
+export function isConcurrentTest(nameOfRunning: () => string | undefined): boolean {
+  return concurrent.size > 0 && [...concurrent.values()].includes(nameOfRunning()!);
+}
+
+export function isConcurrentRun(run: object): boolean {
+  return concurrent.has(run);
+}
+
+/** Throws unless we hear of the start and the end of each test. */
+export function checkCircus(hasFramework: boolean): void {
+  if (hasHeardOfTest || !hasFramework) return;
+  const found = circusState();
+  if (found && isAsKnown(found) && !found.currentlyRunningTest) return;
+  throw found
+    ? misuse(
+        'Spies cannot be restored after each test, because this jest-circus does not report its tests as 29.7 and 30 do.',
+        'Use one of those versions, and do not redefine its globals in a set-up file.',
+      )
+    : misuse(
+        'Spies cannot be restored after each test, because the test runner is not jest-circus.',
+        'Remove testRunner from the Jest config.',
+      );
+}
+
+function isAsKnown({
+  hasStarted,
+  currentlyRunningTest,
+  rootDescribeBlock,
+  unhandledErrors,
+}: CircusState): boolean {
+  return (
+    typeof hasStarted === 'boolean' &&
+    currentlyRunningTest !== undefined &&
+    [rootDescribeBlock?.children, unhandledErrors].every(Array.isArray)
   );
 }
 
-/** Calls back when the file's tests are collected and about to run: circus then reads this global. */
-export function onRunStart(callback: () => void): void {
+/**
+ * Follows the tests from the start of the run, and calls back then. Circus reads this global at that
+ * moment. Libraries read it earlier, so we look whether the run has begun.
+ */
+export function followCircus(onRunStart: () => void): void {
   const key = Symbol.for('TEST_TIMEOUT_SYMBOL');
   let timeout = globals[key];
+  let isFollowing = false;
   Object.defineProperty(globalThis, key, {
     configurable: true,
     set: (value: unknown) => (timeout = value),
     get(): unknown {
-      Object.defineProperty(globalThis, key, {
-        value: timeout,
-        writable: true,
-        configurable: true,
-      });
-      callback();
+      const found = isFollowing ? undefined : circusState();
+      if (found?.hasStarted && isAsKnown(found)) {
+        isFollowing = true;
+        onRunStart();
+        listen(found);
+      }
       return timeout;
     },
   });
 }
 
-/** To be called at the start of the run. */
-export function followTests(): void {
+function listen(found: CircusState): void {
   const handlers = globals[Symbol.for('EVENT_HANDLERS')] as EventHandler[] | undefined;
-  if (!handlers) return followTestsOfJest29(circusState());
+  if (!handlers) return listenToJest29(found);
   // First, so that a failure is there when Jest's own handlers report the test.
   handlers.splice(1, 0, ({ name, test }) => {
-    if (name === 'test_started') testStarted(test);
-    else if (name === 'test_done') finish(test);
+    if (name === 'test_start') start(test, test, test.concurrent);
+    else if (ENDINGS.includes(name)) fail(test, finish(test));
   });
 }
 
@@ -84,41 +128,68 @@ export function fullNameOf(test: CircusTest): string {
   return names.join(' ');
 }
 
-function finish(test: CircusTest): void {
-  const reported = test.errors.flat();
-  test.errors.push(...testFinished(test).filter((error) => !reported.includes(error)));
+/** @param run stands for this run of the test, or of its body alone */
+function start(run: object, test: CircusTest, isConcurrent: boolean): void {
+  hasHeardOfTest = true;
+  if (isConcurrent) quietly(() => concurrent.set(run, fullNameOf(test)));
+  testStarted(run, isConcurrent ? 'concurrent' : 'tests');
 }
 
-/** Jest 29 keeps its handlers private, and starts concurrent tests ahead of their events. */
-function followTestsOfJest29(state: CircusState): void {
-  let current = state.currentlyRunningTest;
-  Object.defineProperty(state, 'currentlyRunningTest', {
+function finish(run: object): Error[] {
+  quietly(() => concurrent.delete(run));
+  return testFinished(run);
+}
+
+function fail(test: CircusTest, errors: readonly Error[]): void {
+  const reported = test.errors.flat();
+  test.errors.push(...errors.filter((error) => !reported.includes(error)));
+}
+
+/** Jest 29 keeps its handlers private, so we watch what they write. */
+function listenToJest29(found: CircusState): void {
+  let current = found.currentlyRunningTest;
+  Object.defineProperty(found, 'currentlyRunningTest', {
     get: () => current,
     set(next: CircusTest | null): void {
-      if (current && !current.concurrent) finish(current);
       current = next;
-      if (next && !next.concurrent) testStarted(next);
+      if (next) followToItsEnd(next);
     },
   });
-  const blocks = [state.rootDescribeBlock];
+  const blocks = [found.rootDescribeBlock];
   for (const block of blocks) {
     for (const child of block.children) {
       if (child.type === 'describeBlock') blocks.push(child);
-      else if (child.concurrent) followConcurrentTest(child);
+      else if (child.concurrent) followEarlyBody(child);
     }
   }
 }
 
-function followConcurrentTest(test: CircusTest): void {
-  hasEarlyTests = true;
+/** A test that is skipped stays the running one, but gets a status like any other. */
+function followToItsEnd(test: CircusTest): void {
+  let { status } = test;
+  start(test, test, false);
+  Object.defineProperty(test, 'status', {
+    configurable: true,
+    enumerable: true,
+    get: () => status,
+    set(next: string): void {
+      status = next;
+      fail(test, finish(test));
+    },
+  });
+}
+
+/** The body of a concurrent test runs at the top of the file, and its hooks when its turn comes. */
+function followEarlyBody(test: CircusTest): void {
   const body = test.fn;
   test.fn = async (): Promise<void> => {
-    testStarted(test, 'earlyTests');
+    const run = { ...test };
+    start(run, test, true);
     let errors: Error[];
     try {
       await body();
     } finally {
-      errors = testFinished(test);
+      errors = finish(run);
     }
     if (errors[0]) throw errors[0];
   };

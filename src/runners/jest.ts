@@ -1,32 +1,61 @@
-/* eslint-disable @typescript-eslint/no-require-imports -- each is loaded late, and only if needed */
 import type { MatcherState } from 'expect';
+import type * as Matchers from '../matchers';
+import type * as Reader from '../source/reader';
 import { shared } from '../language/shared';
 import type { Match } from '../matchers/names';
-import { setRunner, type MatcherContext, type Runner, type RunnerMock } from '../record/runner';
+import {
+  setRunner,
+  type MatcherContext,
+  type Runner,
+  type RunnerMock,
+  type Takeover,
+} from '../record/runner';
+import { setReaderLoader } from '../source/function-text';
+import { provideModuleRegistry } from '../transformed/module-registry';
+import { linkCoreModules } from './core-modules';
 import { extendExpect, matcherContextOf, type Expect } from './extend-expect';
 import {
+  checkCircus,
   circusState,
-  followTests,
+  followCircus,
   fullNameOf,
-  onRunStart,
-  startsConcurrentTestsEarly,
+  isConcurrentRun,
+  isConcurrentTest,
   type CircusTest,
 } from './jest-circus';
 
 interface JestGlobals {
-  jest: { fn(): RunnerMock; spyOn(object: object, key: string): unknown };
+  jest: {
+    fn(): RunnerMock;
+    spyOn(object: object, key: string): unknown;
+    deepUnmock(path: string): unknown;
+    requireActual(path: string): unknown;
+  };
   /** Undefined while `setupFiles` run. */
   expect?: Expect & { getState(): MatcherState };
 }
 
 /** Works from `setupFiles` and from `setupFilesAfterEnv`, with or without injected globals. */
-export function setUpJest(loadMatchers: () => Match): void {
+export function setUpJest(): void {
   const status = shared('jest', () => ({ isSetUp: false }));
   if (status.isSetUp) return;
   const { jest, expect: expectNow } = jestGlobals();
   status.isSetUp = true;
+  provideModuleRegistry();
   // For `using`. Node has it, and Jest 30 gives it to the node environment in just this way.
   (Symbol as { dispose?: symbol }).dispose ??= Symbol.for('nodejs.dispose');
+
+  // With `automock`, the package's other files would be mocked like any module.
+  jest.deepUnmock('./index.js');
+  // Every test file loads this one, so the matchers and the parser wait until they are used.
+  const loadLater = (bundle: string): unknown => (
+    jest.deepUnmock(bundle),
+    jest.requireActual(bundle)
+  );
+  let match: Match | undefined;
+  const loadMatchers = (): Match =>
+    (match ??= (loadLater('./matchers.js') as typeof Matchers).match);
+  setReaderLoader(() => (loadLater('./reader.js') as typeof Reader).readSource);
 
   let expect: JestGlobals['expect'];
   const readyExpect = (): JestGlobals['expect'] => {
@@ -36,15 +65,13 @@ export function setUpJest(loadMatchers: () => Match): void {
   setRunner(createRunner(jest, readyExpect));
   if (expectNow) readyExpect();
   else whenGlobalArrives('expect', readyExpect);
-  onRunStart(() => {
-    readyExpect();
-    followTests();
-  });
+  followCircus(readyExpect);
 }
 
 function jestGlobals(): JestGlobals {
   try {
     // Jest answers this name itself, so the package need not be installed.
+    // eslint-disable-next-line @typescript-eslint/no-require-imports
     return require('@jest/globals') as JestGlobals;
   } catch (cause) {
     throw new Error(
@@ -70,9 +97,10 @@ function whenGlobalArrives(name: string, callback: () => void): void {
 }
 
 function createRunner(jest: JestGlobals['jest'], readyExpect: () => JestGlobals['expect']): Runner {
-  // Taken from the mock factories' reach: a test may replace these modules with `jest.mock`.
-  const builtIn = <T>(name: string): T =>
-    (jest as unknown as { requireActual(name: string): T }).requireActual(name);
+  // Out of the reach of `jest.mock`.
+  const loaded: Record<string, unknown> = {};
+  const coreModule: Runner['coreModule'] = (name) =>
+    (loaded[name] ??= jest.requireActual(`node:${name}`)) as never;
   const concurrentTestName = (): string | undefined =>
     readyExpect()?.getState().currentConcurrentTestName?.();
   let context: MatcherContext | undefined;
@@ -85,7 +113,15 @@ function createRunner(jest: JestGlobals['jest'], readyExpect: () => JestGlobals[
       jest.spyOn(object, key);
     },
     attachResult: ({ mock }, index, result) => void (mock.results[index] = result),
-    implementationOf: (mock) => mock.getMockImplementation(),
+    takeOver(mock, answer): Takeover {
+      const real = mock.getMockImplementation();
+      mock.mockImplementation(answer);
+      return {
+        real: real ?? ((): void => {}),
+        hasReal: real !== undefined,
+        isInForce: () => mock.getMockImplementation() === answer,
+      };
+    },
     matcherContext(): MatcherContext {
       const expect = readyExpect();
       if (expect) return (context ??= matcherContextOf(expect));
@@ -93,22 +129,24 @@ function createRunner(jest: JestGlobals['jest'], readyExpect: () => JestGlobals[
         'partial-spy: calledWith needs expect, which does not exist yet in setupFiles.\nMove this code to setupFilesAfterEnv.',
       );
     },
-    coreModule: (name) => builtIn(`node:${name}`),
+    coreModule,
+    ...linkCoreModules(coreModule, false),
     startRealTimer(callback, milliseconds): () => void {
       // Fake timers replace the sandbox's globals, and leave this module alone.
-      const timers = builtIn<Pick<typeof globalThis, 'setTimeout' | 'clearTimeout'>>('node:timers');
+      const timers = coreModule('timers')!;
       const timer = timers.setTimeout(callback, milliseconds);
       return () => timers.clearTimeout(timer);
     },
-    scopeHint: () =>
-      startsConcurrentTestsEarly() && concurrentTestName() !== undefined ? 'earlyTests' : undefined,
+    followTests: () => checkCircus(readyExpect() !== undefined || 'jasmine' in globalThis),
+    isBetweenFiles: () => false,
+    scopeHint: () => (isConcurrentTest(concurrentTestName) ? 'concurrent' : undefined),
     narrowToCurrent(tests): object[] {
       const name = tests.length > 1 ? concurrentTestName() : undefined;
       const named = (tests as CircusTest[]).filter((test) =>
-        name === undefined ? !test.concurrent : fullNameOf(test) === name,
+        name === undefined ? !isConcurrentRun(test) : fullNameOf(test) === name,
       );
       return named.length > 0 ? named : tests;
     },
-    failFile: (error) => void circusState().unhandledErrors.push(error),
+    failFile: (error) => void circusState()?.unhandledErrors.push(error),
   };
 }

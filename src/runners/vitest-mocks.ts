@@ -16,7 +16,7 @@ export const mockMarks = new Map([[TINYSPY_STATE, {}]]);
 
 const nativeThen = Promise.prototype.then;
 
-function tinyspyStateOf(mock: RunnerMock): TinyspyState | undefined {
+export function tinyspyStateOf(mock: RunnerMock): TinyspyState | undefined {
   return (mock as unknown as Record<symbol, TinyspyState | undefined>)[TINYSPY_STATE];
 }
 
@@ -79,35 +79,4 @@ function promiseOf({ type, value }: CallResult): Promise<unknown> | undefined {
   return type === 'return' && isInstanceOf(value, Promise)
     ? (value as Promise<unknown>)
     : undefined;
-}
-
-export function implementationOf(mock: RunnerMock): Callable | undefined {
-  const given = mock.getMockImplementation();
-  if (given) return given;
-  const name = mock.getMockName();
-  const tinyspy = tinyspyStateOf(mock);
-  if (tinyspy) return name === 'spy' ? undefined : tinyspy.getOriginal();
-  return name === 'vi.fn()' ? undefined : originalBehind(mock);
-}
-
-/** Since Vitest 4, the method behind a `vi.spyOn` can be reached only by calling the mock. */
-function originalBehind(mock: RunnerMock): Callable {
-  const { withImplementation } = mock as unknown as {
-    withImplementation: (implementation: undefined, callback: () => void) => void;
-  };
-  return function (this: unknown, ...args: unknown[]): unknown {
-    const { calls, contexts, instances, invocationCallOrder, results, settledResults } = mock.mock;
-    const index = calls.length;
-    const stub = mock.getMockImplementation()!;
-    let value: unknown;
-    try {
-      withImplementation(undefined, () => void (value = mock.apply(this, args)));
-      return value;
-    } finally {
-      mock.mockImplementation(stub);
-      // The call that we are answering is on record already.
-      for (const list of [calls, contexts, instances, invocationCallOrder, results, settledResults])
-        list?.splice(index, 1);
-    }
-  };
 }

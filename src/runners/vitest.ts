@@ -1,16 +1,23 @@
-import { beforeAll, beforeEach, expect, vi } from 'vitest';
+import { beforeAll, beforeEach, chai, expect, test, vi } from 'vitest';
 import type * as Matchers from '../matchers';
 import type * as Reader from '../source/reader';
+import { quietly } from '../language/quiet';
 import type { Callable } from '../language/reflection';
 import { shared } from '../language/shared';
-import { fileFinished, testFinished, testStarted } from '../lifetime/scopes';
+import { fileFinished } from '../lifetime/scopes';
 import { setRunner, type MatcherContext, type Runner } from '../record/runner';
 import { setReaderLoader } from '../source/function-text';
+import { provideModuleRegistry } from '../transformed/module-registry';
+import { linkCoreModules } from './core-modules';
 import { extendExpect, matcherContextOf } from './extend-expect';
-import { attachResult, implementationOf, mockMarks, watchResult } from './vitest-mocks';
+import { afterFileFixtures, fixtureScope, watchFixtures } from './vitest-fixtures';
+import { attachResult, mockMarks, watchResult } from './vitest-mocks';
+import { tellDoublesApart } from './vitest-results';
+import { takeOverVitestMock } from './vitest-takeover';
+import { followVitestTests, workerState } from './vitest-tests';
 
-// This module is the set-up file, and runs once for each test file. Without isolation, files share
-// the globals and `expect`, so what must happen only once is in `worker`.
+// This module is the set-up file. Without isolation, test files share the globals and `expect`, and
+// may each run it again, so what must happen only once is in `worker`.
 
 // The matchers and the parser wait until they are used. A browser has no `require` to load them then.
 const canRequire = typeof __filename === 'string';
@@ -22,12 +29,27 @@ const worker = shared('vitest', () => {
   extendExpect(expect, () => (matchers ??= require('../matchers') as typeof Matchers).match);
   // eslint-disable-next-line @typescript-eslint/no-require-imports
   setReaderLoader(() => (reader ?? (require('../source/reader') as typeof Reader)).readSource);
-  // Taken before any test can fake them.
-  return { setTimeout: setTimeout.bind(globalThis), clearTimeout: clearTimeout.bind(globalThis) };
+  provideModuleRegistry();
+  watchFixtures(test as object);
+  tellDoublesApart(chai);
+  // Taken before any test can fake them. A clock that is installed already has kept the real ones.
+  const { clock } = setTimeout as {
+    clock?: { _setTimeout?: typeof setTimeout; _clearTimeout?: typeof clearTimeout };
+  };
+  return {
+    setTimeout: (clock?._setTimeout ?? setTimeout).bind(globalThis),
+    clearTimeout: (clock?._clearTimeout ?? clearTimeout).bind(globalThis),
+  };
 });
 
-const errorsOfFile: Error[] = [];
+/** Undefined once the file that this module ran for is over. */
+let errorsOfFile: Error[] | undefined = [];
 let context: MatcherContext | undefined;
+
+const coreModule: Runner['coreModule'] = (name) =>
+  typeof process === 'undefined'
+    ? undefined
+    : (process.getBuiltinModule?.(`node:${name}`) as never);
 
 const runner: Runner = {
   createMock: () => vi.fn<Callable>(),
@@ -35,43 +57,32 @@ const runner: Runner = {
   mockMarks,
   attachResult,
   watchResult,
-  implementationOf,
+  takeOver: takeOverVitestMock,
   matcherContext: () => (context ??= matcherContextOf(expect)),
-  coreModule: (name) =>
-    typeof process === 'undefined'
-      ? undefined
-      : (process.getBuiltinModule?.(`node:${name}`) as never),
+  coreModule,
+  ...linkCoreModules(coreModule, true),
   startRealTimer(callback, milliseconds): () => void {
     const timer = worker.setTimeout(callback, milliseconds);
     return () => worker.clearTimeout(timer);
   },
-  // Automatic fixtures and `aroundEach` run ahead of our `beforeEach`.
-  scopeHint: () =>
-    (globalThis as { __vitest_worker__?: { current?: { type: string } } }).__vitest_worker__
-      ?.current?.type === 'test'
-      ? 'tests'
-      : undefined,
+  followTests: followVitestTests,
+  isBetweenFiles: () => workerState()?.current === undefined,
+  scopeHint: fixtureScope,
   narrowToCurrent: (tests) => tests,
-  failFile: (error) => void errorsOfFile.push(error),
+  // Without a hook to throw it from, an unhandled rejection fails the run.
+  failFile: (error) => void (errorsOfFile?.push(error) ?? Promise.reject(error)),
 };
 
-// A file that failed to load, or ran no test, has run no hook of ours.
-fileFinished();
 setRunner(runner);
+if (workerState()) quietly(followVitestTests);
 
-// `onTestFinished` and the function that `beforeAll` returns run after the user's own hooks.
-beforeEach(({ task, onTestFinished }) => {
-  testStarted(task);
-  onTestFinished(() => {
-    const reported = task.result?.errors?.map((error) => error.message) ?? [];
-    const error = testFinished(task).find(
-      ({ message }) => task.result?.state !== 'fail' || !reported.includes(message),
-    );
-    if (error) throw error;
-  });
-});
+// It takes nothing from the context, which would start a user's fixture of that name.
+beforeEach(() => void (workerState() && quietly(followVitestTests)));
 
+// The function that `beforeAll` returns runs after the user's own hooks.
 beforeAll(() => () => {
-  fileFinished();
-  if (errorsOfFile[0]) throw errorsOfFile[0];
+  const [error] = errorsOfFile ?? [];
+  errorsOfFile = undefined;
+  afterFileFixtures(fileFinished);
+  if (error) throw error;
 });

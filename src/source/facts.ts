@@ -5,6 +5,8 @@ export interface Body {
   readonly owner: Body | undefined;
   /** For a method, an accessor or a field with a plain key. */
   readonly key: string | undefined;
+  /** The member that it is, or that it is written inside of. */
+  readonly member: string | undefined;
   readonly isStatic: boolean;
   readonly isAsync: boolean;
   /** The column at which it starts. Unknown on the first line, where the source is cut out. */

@@ -1,12 +1,15 @@
 import { intrinsics } from '../language/intrinsics';
-import { isBound, type Callable } from '../language/reflection';
+import { quietly } from '../language/quiet';
+import { isBound, isFunction, type Callable } from '../language/reflection';
 import { shared } from '../language/shared';
+import { standInOf } from '../language/stand-ins';
 import type { Facts } from './facts';
 
 const { apply, functionToString, hasOwn } = intrinsics;
 
 export function sourceOf(fn: Callable): string {
-  return apply(functionToString, fn, []);
+  const real = standInOf(fn)?.real;
+  return real ? sourceOf(real) : apply(functionToString, fn, []);
 }
 
 /** The language fixes this text, and no function of the user can end in it. */
@@ -44,5 +47,12 @@ export function factsOf(fn: Callable): Facts | undefined {
 export function hasFixedThis(fn: Callable): boolean {
   return (
     isBound(fn) || (!hasOwn(fn, 'prototype') && mayContain(fn, '=>') && !!factsOf(fn)?.isArrow)
+  );
+}
+
+/** The `toString` of functions, of any realm. Of a Proxy it would give no source. */
+export function isToString(key: PropertyKey, value: unknown): boolean {
+  return (
+    key === 'toString' && isFunction(value) && quietly(() => isNative(value) && !standInOf(value))
   );
 }

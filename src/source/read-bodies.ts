@@ -115,6 +115,7 @@ export class BodyReader {
       kind,
       owner,
       key,
+      member: owner ? (this.fieldAround(node) ?? owner.member) : key,
       isStatic: owner?.isStatic ?? isStatic,
       isAsync: !isField && isFunctionNode(fn) && (fn.async || fn.generator),
       column: start.line > 1 ? start.column : undefined,
@@ -130,6 +131,20 @@ export class BodyReader {
     this.bodies.push(body);
     this.starts.set(body, start);
     return body;
+  }
+
+  /** `key` in `this.key = …` or `define(this, 'key', …)`, within the same function. */
+  private fieldAround(node: AnyNode): string | undefined {
+    const parent = this.parents.get(node);
+    if (!parent || isFunctionNode(parent)) return undefined;
+    if (
+      parent.type === 'AssignmentExpression' &&
+      isMember(parent.left) &&
+      this.isSelf(parent.left.object)
+    )
+      return keyOf(parent.left.property, parent.left.computed);
+    const isDefinition = parent.type === 'CallExpression' && this.givesSelf(parent.arguments[0]);
+    return (isDefinition ? stringOf(parent.arguments[1]) : undefined) ?? this.fieldAround(parent);
   }
 
   private note(node: AnyNode, body: Body, isForeign: boolean): void {

@@ -5,7 +5,8 @@ import { isObject } from '../language/reflection';
 import { restoreEverything } from '../lifetime/restore-all';
 import { sweepLeftovers } from '../patching/leftovers';
 import { getRunner } from '../record/runner';
-import { notASpy, sidesOf } from './subjects';
+import { partsOf, realTargetOf } from './parts';
+import { notASpy } from './subjects';
 
 /**
  * Undoes the spies on one object, class or handle, or all spies. It happens by itself after each
@@ -24,11 +25,15 @@ export function restore(...given: unknown[]): void {
     if (given.length === 0) return void restoreEverything();
     const [target] = given;
     const spy = spyOf(target);
-    if (spy) {
+    // A module function is a handle and an object with methods at once.
+    const parts =
+      isObject(target) && (!spy || spy.original === target) ? partsOf(realTargetOf(target)) : [];
+    if (spy && parts.length === 0) {
       spy.restore();
       rememberAsFormer(spy.original);
-    } else if (isObject(target) && sidesOf(target).some(wasSpiedOn)) {
-      for (const each of sidesOf(target).flatMap(targetsOf).reverse()) each.restore();
+    } else if (parts.some(wasSpiedOn)) {
+      spy?.restore();
+      for (const each of parts.flatMap(targetsOf).reverse()) each.restore();
     } else {
       throw notASpy(target, 'restore()', 'a handle, a spied object or class, or no argument');
     }

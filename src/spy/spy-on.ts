@@ -2,14 +2,13 @@ import { doubleOf } from '../handles/targets';
 import type { ClassOf, Handle, KeyOf, MemberOf, MethodKey, MethodOf } from '../handles/types';
 import { quietly } from '../language/quiet';
 import {
-  classNameOf,
   classOfPrototype,
   isFunction,
+  isModule,
   isObject,
   type Access,
   type Callable,
 } from '../language/reflection';
-import { unwrap } from '../language/stand-ins';
 import { explainLock, holdsMock, isLiveMock, spyOnMember } from '../members/member-spy';
 import { findMember, listMembers, peek } from '../members/members';
 import { spiedProperty } from '../members/spied-property';
@@ -17,12 +16,14 @@ import { sweepLeftovers } from '../patching/leftovers';
 import { lineageOf } from '../patching/lineage';
 import type { Member } from '../patching/patch';
 import { getRunner } from '../record/runner';
-import { checkOptions, describeValue, misuse, suggest } from '../text/misuse';
+import { checkOptions, describeValue, FUNCTIONS_CONFIG, misuse, suggest } from '../text/misuse';
 import { memberName } from '../text/names';
 import { printValue } from '../text/print-value';
+import { explainLockedExport, spyOnFunction, spyOnMethod } from '../transformed/function-spy';
+import { functionNamed, functionsOf, moduleOf } from '../transformed/namespaces';
 import { findPrivateMember } from '../transformed/private-members';
 import { spyOnPrivate } from '../transformed/private-spy';
-import { sidesOf } from './subjects';
+import { nameOfTarget, realTargetOf, sidesOf } from './parts';
 
 /** Picks one of several `#private` members of the same name. */
 export interface PrivateMemberOptions {
@@ -34,6 +35,7 @@ export interface PrivateMemberOptions {
 /**
  * Returns the handle of one method, and spies on it now if nothing did yet. It reaches `private`
  * and `protected` methods, those made by a getter or a Proxy, and classes held by an object.
+ * With the transform's option `functions`, it takes a module and any of its functions or classes.
  *
  * @example
  * const connect = spyOn(service, 'connect');
@@ -83,17 +85,22 @@ export function spyOn(
   how?: 'get' | 'set' | PrivateMemberOptions,
 ): unknown {
   return quietly(() => {
-    getRunner();
+    getRunner().followTests();
     checkTargetAndKey(target, key);
     const { access, declaredBy } = readHow(key, how);
-    const real = unwrap(target);
+    const real = realTargetOf(target);
     sweepLeftovers();
     const name = typeof key === 'number' ? String(key) : key;
     if (typeof name === 'string' && name.startsWith('#') && !findMember(real, name)) {
       const { side, member } = findPrivateMember(sidesOf(real), name, access, declaredBy);
       return spyOnPrivate(side, member).handle;
     }
-    return doubleOf(real)?.handleOf(name, access) ?? spyOnProperty(real, name, access);
+    const fn = access === 'value' && !doubleOf(real) ? functionNamed(real, name) : undefined;
+    const spy = fn && spyOnFunction(fn);
+    if (fn && !spy) throw explainLockedExport(fn);
+    return (
+      spy?.handle ?? doubleOf(real)?.handleOf(name, access) ?? spyOnProperty(real, name, access)
+    );
   });
 }
 
@@ -127,7 +134,11 @@ function spyOnProperty(target: object, key: string | symbol, access: Access): un
     access === 'value' ? findMethod(target, key) : [findAccessor(target, key, access)];
   const current: unknown = made ?? member.descriptor[access];
   if (access === 'value' && !made ? holdsMock(member) : isLiveMock(current)) return current;
-  const spy = spyOnMember(target, member, access, lineageOf(target), made);
+  const lineage = lineageOf(target);
+  const spy =
+    access === 'value' && !made
+      ? spyOnMethod(target, member, lineage)
+      : spyOnMember(target, member, access, lineage, made);
   if (spy) return spy.handle;
   throw explainLock(target, member, access);
 }
@@ -175,15 +186,17 @@ function findAccessor(target: object, key: string | symbol, access: 'get' | 'set
 }
 
 function missingMember(target: object, key: string | symbol): TypeError {
-  const name = classNameOf(target);
+  const name = nameOfTarget(target);
   const [, prototype] = sidesOf(target);
   let remedy = suggest(
     key,
-    listMembers(target).map((member) => member.key),
+    [...listMembers(target), ...functionsOf(target)].map((member) => member.key),
   );
   if (prototype && findMember(prototype, key)) {
     remedy = `It is a member of the instances: pass ${name}.prototype, or one instance.`;
-  } else {
+  } else if (isModule(target) && !moduleOf(target)) {
+    remedy += `For a function that is not exported, turn the option functions on:\n${FUNCTIONS_CONFIG}`;
+  } else if (!moduleOf(target)) {
     remedy += classOfPrototype(target)
       ? 'A field exists only on instances: spy on one of those.'
       : 'A field must have been assigned before it is spied on.';

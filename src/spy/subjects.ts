@@ -1,15 +1,7 @@
 import { spyOf } from '../handles/gate';
 import type { Spy } from '../handles/spy';
 import { allTargets, doubleOf, isFormerTarget, isTarget, spiesOn } from '../handles/targets';
-import {
-  attempt,
-  chainOf,
-  classNameOf,
-  classOfPrototype,
-  isFunction,
-  isObject,
-  ownValue,
-} from '../language/reflection';
+import { attempt, chainOf, classOfPrototype, isFunction, isObject } from '../language/reflection';
 import { unwrap } from '../language/stand-ins';
 import { refusals } from '../members/member-spy';
 import { listMembers } from '../members/members';
@@ -17,10 +9,12 @@ import { spiedProperty } from '../members/spied-property';
 import { mergeCalls, type CallRecord } from '../record/call';
 import { callsOfPlainMock } from '../record/call-log';
 import { getRunner, isRunnerMock, type RunnerMock } from '../record/runner';
-import { isClass, isRootPrototype } from '../source/kinds';
+import { isClass } from '../source/kinds';
 import { describeValue, misuse } from '../text/misuse';
 import { memberName } from '../text/names';
 import { singleLine } from '../text/print-value';
+import { moduleFunctionOf } from '../transformed/namespaces';
+import { nameOfTarget, partsOf, realTargetOf, sidesOf } from './parts';
 
 // Turns what the user passes to a function or a matcher into the spies and calls behind it.
 
@@ -33,14 +27,6 @@ export interface Subject {
   readonly spy?: Spy;
   /** Set for an object, class or double. */
   readonly object?: object;
-}
-
-/** The objects that carry a target's methods: a class has its statics and its prototype. */
-export function sidesOf(target: object): object[] {
-  const prototype = isFunction(target) ? ownValue(target, 'prototype') : undefined;
-  return isObject(prototype) && isClass(target) && !isRootPrototype(prototype)
-    ? [target, prototype]
-    : [target];
 }
 
 export function requireSpy(value: unknown, user: string): Spy {
@@ -69,7 +55,7 @@ export function requireHandleOrMock(value: unknown, user: string): Subject {
 }
 
 export function requireObject(value: unknown, user: string): Subject & { object: object } {
-  const subject = isObject(value) ? objectSubject(unwrap(value)) : undefined;
+  const subject = isObject(value) ? objectSubject(realTargetOf(value)) : undefined;
   if (subject) return subject;
   if (isRunnerMock(value)) {
     throw misuse(
@@ -82,7 +68,7 @@ export function requireObject(value: unknown, user: string): Subject & { object:
 
 export function requireHandleOrObject(value: unknown, user: string): Subject {
   if (isRunnerMock(value)) return requireHandle(value, user);
-  const subject = isObject(value) ? objectSubject(value) : undefined;
+  const subject = isObject(value) ? objectSubject(realTargetOf(value)) : undefined;
   if (subject) return subject;
   throw notASpy(value, user, 'a handle, or a spied object, class or mock()');
 }
@@ -111,8 +97,7 @@ export function plainMocksOf(target: object): PlainMock[] {
 }
 
 export function objectSubject(object: object): (Subject & { object: object }) | undefined {
-  const sides = sidesOf(object);
-  const spies = sides.flatMap(spiesOn);
+  const spies = partsOf(object).flatMap(spiesOn);
   // Spies on its class see this object among others.
   const prototypes = attempt(() => chainOf(object).slice(1)) ?? [];
   const classSpies = doubleOf(object) ? [] : prototypes.flatMap(spiesOn);
@@ -132,7 +117,7 @@ export function objectSubject(object: object): (Subject & { object: object }) | 
       return isOwn ? all : onObject(all);
     }),
   ]);
-  return { name: singleLine(classNameOf(object)), calls, spies: [...spies, ...classSpies], object };
+  return { name: nameOfTarget(object), calls, spies: [...spies, ...classSpies], object };
 }
 
 export function notASpy(value: unknown, user: string, wanted: string): Error {
@@ -152,11 +137,13 @@ function likelyRemedy(value: unknown): string {
     return 'Its spy was already restored: what a test spies on lasts for that test. Call spy() on it again.';
   }
   if (!isFunction(value)) return 'It is not spied on. Call spy() on it first.';
+  if (moduleFunctionOf(value)?.birth)
+    return 'It is a module function that is not spied on, or whose spy was already restored. Call spy() on it first.';
   const twin = allSpies().find((spy) => spy.original === unwrap(value));
   if (twin) {
     return `${twin.name} is spied on, but this is the real function: a reference taken before spying, or the method of another instance. Read the member from the spied object.`;
   }
-  return "It is not spied on, or its spy was already restored. Call spy(object) or spyOn(object, 'name') first, and check the options only and except.";
+  return "It is not spied on, or its spy was already restored. Call spy(object) or spyOn(object, 'name') first, and check the options only and except. A module's function needs the option functions of the transform.";
 }
 
 export function everyCall(): CallRecord[] {

@@ -26,7 +26,7 @@ export function superOf<F extends AnyFunction | ClassOf<unknown>>(
 ): Handle<SuperOf<F>>;
 export function superOf(member: unknown, ...rest: unknown[]): unknown {
   return quietly(() => {
-    getRunner();
+    getRunner().followTests();
     const real = unwrap(member);
     if (isFunction(real) && isClass(real)) return spyOnSuperConstructor(real, rest[0]).handle;
     const spy = requireSpy(member, 'superOf()');

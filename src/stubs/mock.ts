@@ -54,7 +54,7 @@ export function mock<T extends object>(Class: ClassOf<T>, options?: MockOptions<
 export function mock<T extends object>(options?: MockOptions<T>): Spied<T>;
 export function mock(...given: unknown[]): object {
   return quietly(() => {
-    getRunner();
+    getRunner().followTests();
     const [first, second] = given;
     const hasClass = isFunction(first) || given.length > 1;
     const options = checkedOptions(hasClass ? second : first);

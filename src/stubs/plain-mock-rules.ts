@@ -1,43 +1,38 @@
 import { callReal, chooseAnswer, type Invocation } from '../handles/answer';
 import { RuleBook } from '../handles/rules';
 import { activity, quietly } from '../language/quiet';
-import type { Callable } from '../language/reflection';
 import { shared } from '../language/shared';
-import { getRunner, type RunnerMock } from '../record/runner';
+import { getRunner, type RunnerMock, type Takeover } from '../record/runner';
 import { singleLine } from '../text/print-value';
 
-interface Stubbing {
+interface MockRules {
   readonly book: RuleBook;
-  /** What the mock ran before `when`. It stands in for the real method. */
-  readonly real: Callable | undefined;
+  readonly takeover: Takeover;
 }
 
-// By the implementation that we gave the mock, so that a reset or a later stub drops the rules.
-const stubbings = shared('plain-mock-rules', () => new WeakMap<Callable, Stubbing>());
+const byMock = shared('plain-mock-rules', () => new WeakMap<RunnerMock, MockRules>());
 
-export function stubbingOf(mock: RunnerMock): Stubbing | undefined {
-  const implementation = mock.getMockImplementation();
-  return implementation && stubbings.get(implementation);
+export function rulesOfMock(mock: RunnerMock): MockRules | undefined {
+  const rules = byMock.get(mock);
+  return rules?.takeover.isInForce() ? rules : undefined;
 }
 
-export function openStubbing(mock: RunnerMock): Stubbing {
-  const existing = stubbingOf(mock);
+export function openRulesOfMock(mock: RunnerMock): MockRules {
+  const existing = rulesOfMock(mock);
   if (existing) return existing;
   const book = new RuleBook(singleLine(mock.getMockName()));
-  const real = getRunner().implementationOf(mock);
-  function answerByRules(this: unknown, ...args: unknown[]): unknown {
+  const takeover = getRunner().takeOver(mock, function (...args) {
     const invocation: Invocation = {
       call: undefined,
       isInsideOurs: activity.quiet,
       self: this,
       newTarget: undefined,
-      real,
+      real: takeover.real,
       promisified: undefined,
     };
     const answer = quietly(() => chooseAnswer([book], invocation, args));
     return answer ? answer() : callReal(invocation, args);
-  }
-  mock.mockImplementation(answerByRules);
-  stubbings.set(answerByRules, { book, real });
-  return { book, real };
+  });
+  byMock.set(mock, { book, takeover });
+  return { book, takeover };
 }

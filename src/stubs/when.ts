@@ -7,7 +7,7 @@ import { isFunction, type Callable } from '../language/reflection';
 import { getRunner, isRunnerMock } from '../record/runner';
 import { notASpy } from '../spy/subjects';
 import { describeValue, misuse } from '../text/misuse';
-import { openStubbing } from './plain-mock-rules';
+import { openRulesOfMock } from './plain-mock-rules';
 import type { Stubbing } from './types';
 
 interface Stubbed {
@@ -46,8 +46,8 @@ function open(handle: unknown): Stubbed {
   }
   if (!isRunnerMock(handle))
     throw notASpy(handle, 'when()', 'a handle (a spied member) or a mock function');
-  const { book, real } = openStubbing(handle);
-  return { book, hasReal: real !== undefined };
+  const { book, takeover } = openRulesOfMock(handle);
+  return { book, hasReal: takeover.hasReal };
 }
 
 function chainFor(stubbed: Stubbed, rule: Rule): object {

@@ -3,3 +3,21 @@ export interface Compiled {
   code: string;
   map?: unknown;
 }
+
+/** The part of what Jest passes for each file that we read. */
+export interface FileOptions {
+  config?: { rootDir: string };
+  instrument?: boolean;
+  configString?: string;
+}
+
+export type Step<Result> = (source: string, filename: string, options: FileOptions) => Result;
+
+/** A Jest transformer. */
+export interface Transformer {
+  canInstrument?: boolean;
+  process: Step<Compiled>;
+  processAsync?: Step<Promise<Compiled>>;
+  getCacheKey?: Step<string>;
+  getCacheKeyAsync?: Step<Promise<string>>;
+}

@@ -1,35 +1,72 @@
+import picomatch from 'picomatch';
+import { dirname, relative } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { describeValue, misuse } from '../text/misuse';
-
-/** Options of both forms of the transform. */
-export interface PrivateMethodsOptions {
-  /** Packages in node_modules to transform too, by name; or `true` for all of them. */
-  nodeModules?: boolean | readonly string[];
-}
+import type { PartialSpyOptions } from './options';
 
 /** `#name(`, or `#name<`, or a comment after the name. Files without it are never parsed. */
 const MAY_DECLARE_METHOD =
   /#[\p{ID_Start}$_\\][\p{ID_Continue}$\\{}\u200c\u200d]*\s*(?:[(<]|\/[*/])/u;
 
-/** Returns the test of whether a file needs to be parsed at all. */
-export function fileFilter({
-  nodeModules = false,
-}: PrivateMethodsOptions): (source: string, filename: string) => boolean {
-  const isList =
-    Array.isArray(nodeModules) && nodeModules.every((name) => typeof name === 'string');
-  if (typeof nodeModules !== 'boolean' && !isList) {
-    throw misuse(
-      `The option nodeModules is ${describeValue(nodeModules)}.`,
-      'Give it an array of package names, or true.',
-    );
+const SCRIPT = /\.[cm]?[jt]sx?$/;
+
+/** Where this package's built files are. */
+export const OWN_FOLDER =
+  typeof __dirname === 'string' ? __dirname : dirname(fileURLToPath(import.meta.url));
+
+/** Which files get which part of the transform. */
+export class FileFilter {
+  private readonly nodeModules: boolean | readonly string[];
+  private readonly matchesGlobs: ((path: string) => boolean) | boolean;
+
+  constructor({ nodeModules = false, functions = false }: PartialSpyOptions) {
+    checkSwitchOrList('nodeModules', nodeModules, 'package names');
+    checkSwitchOrList('functions', functions, "globs, such as ['src/**']");
+    this.nodeModules = nodeModules;
+    this.matchesGlobs = typeof functions === 'boolean' ? functions : globTest(functions);
   }
-  return (source, filename) => {
-    const [, ...packages] = filename.replaceAll('\\', '/').split('/node_modules/');
-    const inPackage = packages.at(-1);
-    const isWanted =
-      inPackage === undefined ||
-      (typeof nodeModules === 'boolean'
-        ? nodeModules
-        : nodeModules.some((name) => inPackage.startsWith(`${name}/`)));
-    return isWanted && /\.[cm]?[jt]sx?$/.test(filename) && MAY_DECLARE_METHOD.test(source);
-  };
+
+  mayHavePrivateMethods(source: string, filename: string): boolean {
+    return this.isInReach(filename) && SCRIPT.test(filename) && MAY_DECLARE_METHOD.test(source);
+  }
+
+  wantsFunctions(filename: string, root: string): boolean {
+    const { matchesGlobs } = this;
+    const isCode = SCRIPT.test(filename) || /\.(vue|svelte)$/.test(filename);
+    if (
+      !matchesGlobs ||
+      !isCode ||
+      !this.isInReach(filename) ||
+      relative(OWN_FOLDER, dirname(filename)) === ''
+    )
+      return false;
+    return matchesGlobs === true || matchesGlobs(relative(root, filename).replaceAll('\\', '/'));
+  }
+
+  private isInReach(filename: string): boolean {
+    const { nodeModules } = this;
+    const inPackage = filename.replaceAll('\\', '/').split('/node_modules/').slice(1).at(-1);
+    if (inPackage === undefined) return true;
+    return typeof nodeModules === 'boolean'
+      ? nodeModules
+      : nodeModules.some((name) => inPackage.startsWith(`${name}/`));
+  }
+}
+
+function checkSwitchOrList(name: string, value: unknown, items: string): void {
+  const isList =
+    Array.isArray(value) && value.every((item) => typeof item === 'string' && item !== '');
+  if (typeof value !== 'boolean' && !isList)
+    throw misuse(
+      `The option ${name} is ${describeValue(value)}.`,
+      `Give it an array of ${items}, or true.`,
+    );
+}
+
+/** A glob that starts with `!` leaves files out. */
+function globTest(globs: readonly string[]): (path: string) => boolean {
+  const plain = (glob: string): string => glob.replace(/^!?(<rootDir>\/|\.\/)?/, '');
+  const ignore = globs.filter((glob) => glob.startsWith('!')).map(plain);
+  const wanted = globs.filter((glob) => !glob.startsWith('!')).map(plain);
+  return picomatch(wanted.length === 0 && ignore.length > 0 ? '**' : wanted, { dot: true, ignore });
 }

@@ -40,7 +40,10 @@ export function rewrite(source: string, filename: string, header = ''): Rewritte
   return { code: edited.toString(), map };
 }
 
-/** First in the body, so that it has run before any static initializer. */
+/**
+ * First in the body, so that it has run before any static initializer. It is a field, as the Babel
+ * presets of React Native and Create React App cannot compile a static block.
+ */
 function registration(declarations: readonly PrivateDeclaration[]): string {
   const entries = declarations.map((declaration) => {
     const { name, access, isStatic } = declaration;
@@ -48,7 +51,7 @@ function registration(declarations: readonly PrivateDeclaration[]): string {
     return `[${JSON.stringify(`#${name}`)}, "${access}", ${isStatic}, (o) => ${real} in o ? o.${real} : void 0]`;
   });
   const created = `globalThis.Object.defineProperty(globalThis, "${REGISTRY_GLOBAL}", { value: { classes: new globalThis.WeakMap() }, configurable: true }).${REGISTRY_GLOBAL}`;
-  return `static { (${REGISTRY} || ${created}).classes.set(this, [${entries.join(', ')}]); }`;
+  return `static #${SUFFIX} = (${REGISTRY} || ${created}).classes.set(this, [${entries.join(', ')}]);`;
 }
 
 /** An accessor's functions cannot be read, so a method that forwards to it stands for each. */

@@ -1,0 +1,1 @@
+exports.createTransformer = async () => ({ process: (code) => ({ code: `${code};` }) });

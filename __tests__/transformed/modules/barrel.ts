@@ -1,0 +1,2 @@
+export { tax as vat } from './rates';
+export { Client, shout } from './shop';

@@ -1,0 +1,3 @@
+class Single {}
+
+export default Single;

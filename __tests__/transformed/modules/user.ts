@@ -1,0 +1,4 @@
+import { Client } from './barrel';
+import Single from './single';
+
+export const open = () => [new Client('/barrel'), new Single()];

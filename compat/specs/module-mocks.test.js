@@ -1,0 +1,30 @@
+// Module functions beside the runner's module mocks, and in CommonJS.
+/* global MOCKER */
+import { expect, jest as mocker, test } from '@jest/globals';
+import { spy, spyOn, trace, when } from 'partial-spy';
+import * as billing from './examples/billing';
+import * as legacy from './legacy.js';
+import * as rates from './own/transformed/modules/rates';
+import { price } from './own/transformed/modules/shop';
+
+MOCKER.mock('./own/transformed/modules/rates', () => ({ __esModule: true, tax: () => 7 }));
+
+test('a mocked module stays mocked, and its user can be spied on', () => {
+  expect([spy(price)(1), rates.tax(0)]).toEqual([8, 7]);
+  expect(price).toHaveBeenInvokedOnce();
+});
+
+test('each evaluation of a module has spies of its own', async () => {
+  when(spy(billing.tax)).thenReturn(0);
+  mocker.resetModules();
+  const fresh = await import('./examples/billing');
+  expect([billing.total(10), fresh.total(10)]).toEqual([10, 12]);
+  when(spyOn(fresh, 'round')).thenReturn(5);
+  expect(fresh.total(10)).toBe(15);
+});
+
+test('a CommonJS module', () => {
+  spy(legacy);
+  expect(legacy.greet('ann')).toBe('hello ANN');
+  expect(trace(legacy)).toBe('greet("ann")\n  upper("ann")');
+});

@@ -1,0 +1,215 @@
+// The option `functions` under each compiler, and the transform inside other tools' set-ups.
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { browserCheck, SETUP, transformers, wrapping } from './checks.mjs';
+import { root } from './project.mjs';
+
+const FUNCTIONS = ['own/transformed/functions.test.ts', 'examples/billing.test.ts'];
+const CORE = 'own/patching/core-modules.test.ts';
+const MODULES = 'own/transformed/modules/*.ts';
+const GLOBS = ['examples/**', 'own/transformed/modules/**', 'legacy.js', '*.vue'];
+
+const LEGACY = `function upper(text) { return text.toUpperCase(); }
+const greet = (name) => 'hello ' + upper(name);
+module.exports = { greet };
+`;
+
+/** How many statements, functions, branches and lines each file has, and how many of them ran. */
+async function expectSameFigures(project, runPlain, runTransformed) {
+  project.write(
+    'figures.test.ts',
+    `import * as shop from './own/transformed/modules/shop';
+    test('uses some', () => { shop.price(1); shop.createStore().add('a'); shop.Client.create(); });`,
+  );
+  await runPlain();
+  const plain = JSON.parse(project.read('coverage/coverage-summary.json'));
+  assert.ok(plain.total.statements.covered > 10);
+  await runTransformed();
+  assert.deepEqual(JSON.parse(project.read('coverage/coverage-summary.json')), plain);
+}
+
+export function jestFunctionChecks(project) {
+  project.write('legacy.js', LEGACY);
+  project.write('jest-global.mjs', 'globalThis.jest = import.meta.jest;');
+  const withFunctions = (name, options) => ({
+    setupFiles: SETUP,
+    ...wrapping(name, options, { functions: GLOBS }),
+  });
+  const checks = {
+    'functions: native ESM, and core modules': () =>
+      project.jest(
+        [...FUNCTIONS, CORE],
+        {
+          ...withFunctions('@swc/jest'),
+          extensionsToTreatAsEsm: ['.ts'],
+          setupFilesAfterEnv: ['./jest-global.mjs'],
+        },
+        { nodeFlags: ['--experimental-vm-modules'] },
+      ),
+  };
+  for (const name of Object.keys(transformers)) {
+    const config = withFunctions(name);
+    config.transform['legacy.js$'] = [
+      'partial-spy/transform',
+      { transformer: 'babel-jest', functions: true },
+    ];
+    const covered = {
+      collectCoverage: true,
+      collectCoverageFrom: [MODULES],
+      coverageReporters: ['json-summary'],
+    };
+    checks[`functions: ${name}`] = () =>
+      project.jest([...FUNCTIONS, 'module-mocks.test.ts'], config);
+    checks[`functions: coverage under ${name}`] = () =>
+      expectSameFigures(
+        project,
+        () =>
+          project.jest(['figures.test.ts'], { ...covered, setupFiles: SETUP, ...wrapping(name) }),
+        () => project.jest(['figures.test.ts'], { ...covered, ...config }),
+      );
+  }
+  return checks;
+}
+
+const WITH_FUNCTIONS = {
+  imports: "import { partialSpy } from 'partial-spy/vite';",
+  code: `config.plugins = [partialSpy({ functions: ${JSON.stringify(GLOBS)}, nodeModules: ['jest-extended'] })];`,
+};
+
+export function vitestFunctionChecks(project) {
+  project.write('legacy.js', LEGACY);
+  const test = { globals: true, setupFiles: [] };
+  const coverage = {
+    enabled: true,
+    include: [MODULES],
+    reporter: ['json-summary'],
+    experimentalAstAwareRemapping: true,
+  };
+  return {
+    'functions, and core modules': () =>
+      project.vitest(
+        [...FUNCTIONS, 'module-mocks.test.ts', CORE],
+        { ...test, server: { deps: { inline: [] } } },
+        WITH_FUNCTIONS,
+      ),
+    'functions: coverage': () =>
+      expectSameFigures(
+        project,
+        () => project.vitest(['figures.test.ts'], { ...test, coverage }),
+        () => project.vitest(['figures.test.ts'], { ...test, coverage }, WITH_FUNCTIONS),
+      ),
+    async 'functions: under createVitest(), with all packages inlined'() {
+      await project.vitest(
+        ['examples/billing.test.ts'],
+        { ...test, server: { deps: { inline: true } } },
+        WITH_FUNCTIONS,
+      );
+      project.write(
+        'editor.mjs',
+        `import { createVitest } from 'vitest/node';
+        const vitest = await createVitest('test', { watch: false });
+        await vitest.start();
+        await vitest.close();`,
+      );
+      assert.match(await project.runNode(['editor.mjs']), /2 passed/);
+    },
+  };
+}
+
+export function browserAndVueChecks(project) {
+  project.write(
+    'price.vue',
+    `<script lang="ts">
+    const format = (cents: number) => (cents / 100).toFixed(2);
+    export function label(cents: number) { return '$' + format(cents); }
+    export default { props: ['cents'], methods: { label } };
+    </script>
+    <template><b>{{ label(cents) }}</b></template>`,
+  );
+  project.write(
+    'vue.test.ts',
+    `import { spyOn, when } from 'partial-spy';
+    import { createSSRApp } from 'vue';
+    import { renderToString } from 'vue/server-renderer';
+    import Price, * as price from './price.vue';
+    test('renders the stub', async () => {
+      when(spyOn(price, 'format')).thenReturn('free');
+      expect(await renderToString(createSSRApp(Price, { cents: 5 }))).toBe('<b>$free</b>');
+    });`,
+  );
+  const withVue = {
+    imports: `${WITH_FUNCTIONS.imports} import vue from '@vitejs/plugin-vue';`,
+    code: `${WITH_FUNCTIONS.code} config.plugins.push(vue());`,
+  };
+  return {
+    'functions: the script of a .vue file': () =>
+      project.vitest(['vue.test.ts'], { globals: true, setupFiles: [] }, withVue),
+    'functions: browser mode': () =>
+      browserCheck(project, { files: ['examples/billing.test.ts'], ...WITH_FUNCTIONS }),
+  };
+}
+
+/** Babel presets that bring their own choice of plugins, and Next's own transformer. */
+export function frameworkChecks(project) {
+  project.write(
+    'counter.jsx',
+    `import React, { useState } from 'react';
+    function useCount() { return useState(1)[0]; }
+    export class Vault { #check() { return 'real'; } open() { return this.#check(); } }
+    export const Counter = React.memo(() => <Label count={useCount()} />);
+    export default function Label({ count }) { return <b>{count}</b>; }`,
+  );
+  project.write(
+    'react.test.jsx',
+    `import { spy, spyOn, when } from 'partial-spy';
+    import React from 'react';
+    import { renderToStaticMarkup } from 'react-dom/server';
+    import Label, * as counter from './counter';
+    test('a hook, a component and a #private method', () => {
+      const render = () => renderToStaticMarkup(<counter.Counter />);
+      expect([render(), Label.name]).toEqual(['<b>1</b>', 'Label']);
+      spy(counter);
+      when(spyOn(counter, 'useCount')).thenReturn(5);
+      expect(render()).toBe('<b>5</b>');
+      expect(Label).toHaveBeenInvokedTimes(1, { with: [{ count: 5 }, undefined] });
+      const vault = new counter.Vault();
+      when(spyOn(vault, '#check')).thenReturn('stub');
+      expect(vault.open()).toBe('stub');
+    });`,
+  );
+  const withPreset = (preset) => () =>
+    project.jest(['react.test.jsx'], {
+      setupFiles: SETUP,
+      transform: {
+        '\\.jsx$': [
+          'partial-spy/transform',
+          { transformer: 'babel-jest', functions: true, options: { presets: [preset] } },
+        ],
+      },
+    });
+  return {
+    "React Native's preset": withPreset('module:@react-native/babel-preset'),
+    "Create React App's preset": withPreset('react-app'),
+    "the manual's recipe for next/jest"() {
+      const blocks = readFileSync(join(root, 'docs/transform.md'), 'utf8').split('```js\n');
+      project.write(
+        'jest.config.js',
+        blocks.find((block) => block.includes('next/jest')).split('```')[0],
+      );
+      project.write('pages/index.js', 'export default () => null;');
+      return project.runNode(['node_modules/jest/bin/jest.js', 'react.test.jsx']);
+    },
+    '@fast-check/jest, which reads the time-out early'() {
+      project.write(
+        'property.test.js',
+        `const { test, fc } = require('@fast-check/jest');
+        const { spy, when } = require('partial-spy');
+        const dice = { roll: () => 4 };
+        test.prop([fc.nat()])('stubs', (n) => void when(spy(dice).roll).thenReturn(n));
+        test('starts clean', () => expect(jest.isMockFunction(dice.roll)).toBe(false));`,
+      );
+      return project.jest(['property.test.js'], { setupFiles: SETUP, transform: {} });
+    },
+  };
+}

@@ -4,8 +4,13 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PAGE_SPECS, root } from './project.mjs';
 
-const PRIVATE_PAGE = 'docs/private-methods.md';
-const PRIVATE_SPEC = `${PAGE_SPECS}/private-methods.test.ts`;
+const TRANSFORM_PAGE = 'docs/transform.md';
+const TRANSFORM_SPECS = ['private-methods', 'modules'].map(
+  (page) => `${PAGE_SPECS}/${page}.test.ts`,
+);
+
+// It needs the libraries, so `npm run check:recipes` compiles it in the checkout.
+const LIBRARY_SPEC = `${PAGE_SPECS}/libraries.test.ts`;
 
 /** Writes the page's block that starts with this file name, and runs Node with `args`. */
 function withConfig(project, page, name, args) {
@@ -20,11 +25,14 @@ function withConfig(project, page, name, args) {
 
 export const manualChecks = {
   jest(project, compiler) {
+    const options = { esModuleInterop: true, target: 'ES2022' };
+    project.write('tsconfig.json', { compilerOptions: options });
     const jest = ['--experimental-vm-modules', 'node_modules/jest/bin/jest.js'];
-    const run = (page, spec) => withConfig(project, page, 'jest.config.js', [...jest, spec]);
+    const run = (page, ...specs) =>
+      withConfig(project, page, 'jest.config.js', [...jest, ...specs]);
     return {
-      "the README's config": run('README.md', 'main.test.mjs'),
-      'the config for #private methods': run(PRIVATE_PAGE, PRIVATE_SPEC),
+      "the README's config": run('README.md', `${PAGE_SPECS}/README.test.ts`),
+      "the transform's config": run(TRANSFORM_PAGE, ...TRANSFORM_SPECS),
       "the manual's code compiles"() {
         const compilerOptions = {
           strict: true,
@@ -32,19 +40,24 @@ export const manualChecks = {
           skipLibCheck: true,
           target: 'ES2022',
           module: 'nodenext',
-          types: ['jest'],
+          types: ['jest', 'node'],
         };
-        project.write('manual.json', { compilerOptions, include: ['examples', PAGE_SPECS] });
+        project.write('manual.json', {
+          compilerOptions,
+          include: ['examples', PAGE_SPECS],
+          exclude: [LIBRARY_SPEC],
+        });
         return project.runNode([compiler, '-p', 'manual.json']);
       },
     };
   },
   vitest(project) {
     const vitest = ['node_modules/vitest/vitest.mjs', 'run', '--globals'];
-    const run = (page, spec) => withConfig(project, page, 'vitest.config.mjs', [...vitest, spec]);
+    const run = (page, ...specs) =>
+      withConfig(project, page, 'vitest.config.mjs', [...vitest, ...specs]);
     return {
       "the README's config": run('README.md', `${PAGE_SPECS}/README.test.ts`),
-      'the config for #private methods': run(PRIVATE_PAGE, PRIVATE_SPEC),
+      "the transform's config": run(TRANSFORM_PAGE, ...TRANSFORM_SPECS),
     };
   },
 };

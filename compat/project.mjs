@@ -57,7 +57,7 @@ export function createProject(folder, { isVitest = false } = {}) {
     // The runners hoist this call only under their own name.
     if (text.includes('MOCKER'))
       text = text
-        .replace('MOCKER', isVitest ? 'vi' : 'jest')
+        .replace('MOCKER.', isVitest ? 'vi.' : 'jest.')
         .replace('jest as mocker', `${isVitest ? 'vi' : 'jest'}, $&`);
     if (isVitest)
       text = text.replace('jest as mocker', 'vi as mocker').replace('@jest/globals', 'vitest');

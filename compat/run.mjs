@@ -49,6 +49,7 @@ const forJest = (jest, types) => ({
   'jest-environment-jsdom': jest,
   'jest-jasmine2': jest,
   '@types/jest': types,
+  '@types/node': '20.19.43',
   '@babel/core': '7.29.20',
   '@babel/preset-env': '7.29.20',
   '@babel/preset-typescript': '7.29.17',

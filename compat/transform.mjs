@@ -26,7 +26,9 @@ async function expectSameFigures(project, runPlain, runTransformed) {
   const plain = JSON.parse(project.read('coverage/coverage-summary.json'));
   assert.ok(plain.total.statements.covered > 10);
   await runTransformed();
-  assert.deepEqual(JSON.parse(project.read('coverage/coverage-summary.json')), plain);
+  const transformed = JSON.parse(project.read('coverage/coverage-summary.json'));
+  for (const file of Object.keys({ ...plain, ...transformed }).sort())
+    assert.deepEqual([file, transformed[file]], [file, plain[file]]);
 }
 
 export function jestFunctionChecks(project) {
@@ -195,7 +197,7 @@ export function frameworkChecks(project) {
       const blocks = readFileSync(join(root, 'docs/transform.md'), 'utf8').split('```js\n');
       project.write(
         'jest.config.js',
-        blocks.find((block) => block.includes('next/jest')).split('```')[0],
+        blocks.find((block) => block.includes("require('next/jest')")).split('```')[0],
       );
       project.write('pages/index.js', 'export default () => null;');
       return project.runNode(['node_modules/jest/bin/jest.js', 'react.test.jsx']);

@@ -1,6 +1,7 @@
 import './runners/expect-types';
 
 export { anyArgs } from './record/any-args';
+export { replace } from './spy/replace';
 export { restore } from './spy/restore';
 export { spy } from './spy/spy';
 export { spyOn } from './spy/spy-on';
@@ -12,4 +13,4 @@ export { trace } from './report/trace';
 export { waitForCall } from './report/wait-for-call';
 
 export type { Call } from './record/call';
-export type { Handle, Spied } from './handles/types';
+export type { DeepSpied, Handle, Spied } from './handles/types';

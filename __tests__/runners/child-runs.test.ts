@@ -25,6 +25,11 @@ describe('in several workers', () => {
     expect(run.failures.stubbed).toBe('');
   });
 
+  test('so does one deep in a double, and a call below a plain one names the option', () => {
+    expect(run.failures.deep).toContain('unexpected call: App.mailer#send("bob")');
+    expect(run.failures['below a method']).toMatch(/findMany is not a function[^]*deep: true/);
+  });
+
   test('its error is reported once if nothing caught it', () => {
     expect(run.failures.uncaught.match(/unexpected call/g)).toHaveLength(1);
   });

@@ -3,6 +3,7 @@ import {
   anyArgs,
   calls,
   mock,
+  replace,
   restore,
   spy,
   spyOn,
@@ -11,7 +12,7 @@ import {
   waitForCall,
   when,
 } from 'partial-spy';
-import type { Call, Handle, Spied } from 'partial-spy';
+import type { Call, DeepSpied, Handle, Spied } from 'partial-spy';
 
 interface User {
   id: number;
@@ -104,6 +105,64 @@ expect(repo).toHaveReceivedOnly(repo.find);
 expect(repo).toHaveNoUnusedStubs();
 expect(repo.find).toHaveBeenCalledWith(1);
 
+interface Db {
+  user: { find(id: number): Promise<User>; address?: { city(): string } };
+  start?(port: number): boolean;
+}
+interface Emitter {
+  on(event: 'e1', listener: (value: 1) => void): 1;
+  on(event: 'e2', listener: (value: 2) => void): 2;
+  on(event: 'e3', listener: (value: 3) => void): 3;
+  on(event: 'e4', listener: (value: 4) => void): 4;
+  on(event: 'e5', listener: (value: 5) => void): 5;
+  on(event: 'e6', listener: (value: 6) => void): 6;
+  on(event: 'e7', listener: (value: 7) => void): 7;
+  on(event: 'e8', listener: (value: 8) => void): 8;
+  on(event: 'e9', listener: (value: 9) => void): 9;
+  on(event: 'e10', listener: (value: 10) => void): 10;
+}
+declare const tax: (net: number) => number;
+declare const environment: Record<string, string | undefined>;
+
+const db: DeepSpied<Db> = mock<Db>({
+  deep: true,
+  chain: [/^with/],
+  absent: ['schedule'],
+  methods: ['then'],
+});
+const plainDb: Db = db;
+db.user.find.mockResolvedValue(ann);
+when(db.user.address.city).thenReturn('Oslo');
+when(mock<Db>().start).calledWith(80).thenReturn(true);
+when(spyOn(globalThis, 'Date')).thenAnswer(() => new Date(0));
+when(mock<Emitter>().on).calledWith('e1', expect.any(Function)).thenReturn(1);
+when(spy(tax)).calledWith(100).thenReturn(1);
+spy(tax).mockReturnValue(1);
+const { result } = calls(repo.find)[0]!;
+if (result.type === 'return') void result.value.then((user) => user.name);
+{
+  using _table = replace(repo, 'table', 'people');
+  replace(stillRepo, 'quote', (text: string) => text);
+  replace(environment, 'REGION', undefined);
+  replace(plainDb, 'start', () => true);
+}
+
+// @ts-expect-error a wrong result, deep down
+db.user.find.mockResolvedValue('ann');
+// @ts-expect-error a wrong result of an optional method
+when(mock<Db>().start).thenReturn('yes');
+// @ts-expect-error no overload has that event
+when(mock<Emitter>().on).calledWith('e11', expect.any(Function));
+// @ts-expect-error a wrong result of a function
+when(spy(tax)).thenReturn('1');
+// @ts-expect-error neither a date nor a text
+when(spyOn(globalThis, 'Date')).thenReturn(5);
+// @ts-expect-error the call may have thrown
+void result.value.then;
+// @ts-expect-error a wrong value
+replace(repo, 'table', 1);
+// @ts-expect-error a misspelt key
+replace(repo, 'tabel', 'people');
 // @ts-expect-error a primitive
 spy(42);
 // @ts-expect-error an unknown option

@@ -2,7 +2,7 @@ import { intrinsics } from '../language/intrinsics';
 import { quietly } from '../language/quiet';
 import { isFunction, type Callable } from '../language/reflection';
 import { unwrap } from '../language/stand-ins';
-import type { CallRecord } from '../record/call';
+import type { CallRecord, Witness } from '../record/call';
 import { getRunner } from '../record/runner';
 
 const { apply, construct } = intrinsics;
@@ -97,4 +97,17 @@ function promisedValue(promisified: Callable, [first, second]: unknown[]): unkno
     [children.exec, children.execFile].some((fn) => unwrap<unknown>(fn) === promisified);
   const isOutput = typeof first === 'string' || ArrayBuffer.isView(first);
   return isExec && isOutput ? { stdout: first, stderr: second ?? '' } : first;
+}
+
+/** A promise that a stub of `then` returns would be ignored by `await`, which waits for a callback. */
+export function isThen({ key, access }: Witness): boolean {
+  return key === 'then' && access === 'value';
+}
+
+/** Answers a call of `then` as that promise would. */
+export function settle(
+  promise: Promise<unknown>,
+  [onValue, onError]: readonly unknown[],
+): Promise<unknown> {
+  return promise.then(onValue as Callable | undefined, onError as Callable | undefined);
 }

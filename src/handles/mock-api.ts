@@ -3,6 +3,7 @@ import { quietly } from '../language/quiet';
 import { isFunction, isObject, type Callable } from '../language/reflection';
 import { shared } from '../language/shared';
 import { getRunner } from '../record/runner';
+import { isThen, settle } from './answer';
 import type { Router } from './invoke';
 import type { Spy } from './spy';
 
@@ -54,6 +55,15 @@ const CONTROLS: Partial<Record<string, (spy: Spy, argument: unknown) => unknown>
 };
 
 function configureStub(spy: Spy, router: Router, key: string, args: unknown[]): unknown {
+  const [, outcome, once = ''] =
+    (isThen(spy) && /^mock(Resolved|Rejected)Value(Once)?$/.exec(key)) || [];
+  if (outcome) {
+    const promise = (): Promise<unknown> =>
+      Promise[outcome === 'Resolved' ? 'resolve' : 'reject'](args[0]);
+    return configureStub(spy, router, `mockImplementation${once}`, [
+      (...callbacks: unknown[]) => quietly(() => settle(promise(), callbacks)),
+    ]);
+  }
   const mock = quietly(() => {
     if (!spy.isActive()) return undefined;
     const real = (self: unknown, given: unknown[]): unknown =>

@@ -1,4 +1,4 @@
-import { captureCallSite, locate, type CallSite } from '../record/call-site';
+import { locate, type CallSite } from '../record/call-site';
 import { argumentsMatch } from '../record/match-arguments';
 import { getRunner } from '../record/runner';
 import { misuse } from '../text/misuse';
@@ -25,14 +25,13 @@ export class RuleBook implements Stub {
 
   constructor(readonly memberName: string) {}
 
-  /** @param entry the function that the user called, for the rule's file and line */
-  add(args: readonly unknown[] | undefined, entry: object): Rule {
+  add(args: readonly unknown[] | undefined, site: CallSite | undefined): Rule {
     const rule: Rule = {
       args,
       actions: [],
       taken: 0,
       wasUsed: false,
-      site: captureCallSite(entry),
+      site,
     };
     this.rules.push(rule);
     return rule;

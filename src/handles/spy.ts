@@ -1,4 +1,5 @@
 import { classOfPrototype, type Access, type Callable } from '../language/reflection';
+import { shared } from '../language/shared';
 import type { Witness } from '../record/call';
 import { CallLog } from '../record/call-log';
 import { latestOrder } from '../record/call-order';
@@ -9,6 +10,16 @@ import { Stubs } from './stubs';
 
 /** What is spied on. Copies of the package have classes of their own, so `instanceof` cannot tell. */
 export type SpyKind = 'member' | 'parent' | 'constructor' | 'private' | 'function' | 'double';
+
+/** The members of a double, or of one member of a deep double. */
+export interface DoubleMembers {
+  /** Makes a member that is read for the first time. */
+  grow(key: PropertyKey): void;
+  /** The handle of a member, made now if need be. Undefined for one that is spied on as usual. */
+  handleOf(key: string | symbol, access: Access): unknown;
+}
+
+export const doubleMembers = shared('double-members', () => new WeakMap<object, DoubleMembers>());
 
 const CALLS_WITH_SITE = 20;
 
@@ -76,6 +87,11 @@ export abstract class Spy extends CallLog implements Witness {
   /** Whether it records calls now. */
   isActive(): boolean {
     return this.isLive;
+  }
+
+  /** Those below it, if it is a member of a deep double. */
+  members(): DoubleMembers | undefined {
+    return undefined;
   }
 
   /** Whether `original` is a real method, which a stub may run. */

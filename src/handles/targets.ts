@@ -1,4 +1,3 @@
-import type { Access } from '../language/reflection';
 import { shared } from '../language/shared';
 import { own } from '../lifetime/restore-all';
 import { afterEachScope, currentScope, disown, ownedItems, type Owned } from '../lifetime/scopes';
@@ -10,12 +9,6 @@ export interface Target extends Owned {
   readonly kind: 'real' | 'double';
   /** Restored ones too, whose history can still be read through the object. */
   readonly spies: readonly Spy[];
-}
-
-/** What `mock()` made. */
-export interface DoubleTarget extends Target {
-  /** The handle of a member, made now if need be. Undefined for one that is spied on as usual. */
-  handleOf(key: string | symbol, access: Access): unknown;
 }
 
 /** For each `spy()` that is in force, the test of which members its options ask for. */
@@ -101,8 +94,8 @@ export function isTarget(object: object): boolean {
   return targetsOf(object).length > 0;
 }
 
-export function doubleOf(object: object): DoubleTarget | undefined {
-  return targetsOf(object).find((target): target is DoubleTarget => target.kind === 'double');
+export function doubleOf(object: object): Target | undefined {
+  return targetsOf(object).find((target) => target.kind === 'double');
 }
 
 export function isFormerTarget(object: object): boolean {

@@ -8,17 +8,53 @@ type AnyConstructor = abstract new (...args: never[]) => unknown;
 /** A class, even an abstract one or one with a private constructor. */
 export type ClassOf<T> = NewableFunction & { prototype: T };
 
-/** The arguments and result of each overload, up to four; for a class, of its construction. */
-type SignaturesOf<F> = F extends {
+/** The arguments and result of each overload, up to twelve. */
+type CallsOf<F> = F extends {
   (...args: infer A1): infer R1;
   (...args: infer A2): infer R2;
   (...args: infer A3): infer R3;
   (...args: infer A4): infer R4;
+  (...args: infer A5): infer R5;
+  (...args: infer A6): infer R6;
+  (...args: infer A7): infer R7;
+  (...args: infer A8): infer R8;
+  (...args: infer A9): infer R9;
+  (...args: infer A10): infer R10;
+  (...args: infer A11): infer R11;
+  (...args: infer A12): infer R12;
 }
-  ? [A1, R1] | [A2, R2] | [A3, R3] | [A4, R4]
+  ? | [A1, R1]
+    | [A2, R2]
+    | [A3, R3]
+    | [A4, R4]
+    | [A5, R5]
+    | [A6, R6]
+    | [A7, R7]
+    | [A8, R8]
+    | [A9, R9]
+    | [A10, R10]
+    | [A11, R11]
+    | [A12, R12]
+  : never;
+
+/** The same for `new`, up to six. */
+type ConstructionsOf<F> = F extends {
+  new (...args: infer A1): infer R1;
+  new (...args: infer A2): infer R2;
+  new (...args: infer A3): infer R3;
+  new (...args: infer A4): infer R4;
+  new (...args: infer A5): infer R5;
+  new (...args: infer A6): infer R6;
+}
+  ? [A1, R1] | [A2, R2] | [A3, R3] | [A4, R4] | [A5, R5] | [A6, R6]
   : F extends abstract new (...args: infer A) => infer R
     ? [A, R]
-    : [unknown[], F extends { prototype: infer R } ? R : unknown];
+    : never;
+
+/** Some functions, such as `Date`, can be both called and constructed. */
+type SignaturesOf<F> = F extends AnyFunction | AnyConstructor
+  ? CallsOf<F> | ConstructionsOf<F>
+  : [unknown[], F extends { prototype: infer R } ? R : unknown];
 
 export type ArgsOf<F> = Extract<SignaturesOf<F>[0], readonly unknown[]>;
 export type ResultOf<F> = SignaturesOf<F>[1];
@@ -89,6 +125,21 @@ export type Spied<T> = T &
     ? { prototype: Handles<Instance> }
     : unknown);
 
+type DeepMember<V> = 0 extends 1 & V
+  ? unknown
+  : V extends AnyFunction
+    ? MockControls<V> & DeepHandles<V>
+    : V extends object
+      ? DeepHandles<V>
+      : unknown;
+
+type DeepHandles<T> = {
+  [K in keyof T as K extends string ? K : never]-?: DeepMember<NonNullable<T[K]>>;
+};
+
+/** A double whose members are handles, all the way down. */
+export type DeepSpied<T> = T & DeepHandles<T>;
+
 interface AsymmetricMatcher {
   asymmetricMatch(other: never): boolean;
 }
@@ -115,6 +166,13 @@ export type MemberOf<T, K> = K extends keyof T
   ? T[K]
   : K extends string
     ? (T & { [key: string]: unknown })[K]
+    : unknown;
+
+/** Rules out a key that is no member, public or private. */
+export type KnownKey<T, K> = K extends keyof T
+  ? unknown
+  : unknown extends MemberOf<T, K>
+    ? never
     : unknown;
 
 export type MethodOf<V> = unknown extends V

@@ -63,7 +63,9 @@ export class Patch {
       if (this.isVirtual && installed.value) return get(this.holder, this.key) === installed.value;
       const now = getOwnPropertyDescriptor(this.holder, this.key);
       return (
-        now?.value === installed.value && now?.get === installed.get && now?.set === installed.set
+        Object.is(now?.value, installed.value) &&
+        now?.get === installed.get &&
+        now?.set === installed.set
       );
     } catch {
       // The holder is a Proxy that has been revoked.
@@ -90,6 +92,22 @@ export class Patch {
     if (this.hasTaken(descriptor)) return true;
     this.putBack();
     return false;
+  }
+
+  /** Like `put`, over whatever has been assigned since. With no descriptor, removes the property. */
+  insist(descriptor: PropertyDescriptor | undefined): boolean {
+    if (!descriptor) return attempt(() => deleteProperty(this.storage, this.key)) ?? false;
+    return this.define(descriptor) && this.hasTaken(descriptor);
+  }
+
+  /** Like `remove`, over whatever has been assigned since. If that puts ours back later, it goes again. */
+  undo(): void {
+    const { installed, before } = this;
+    const wasCovered = !this.isIntact();
+    this.insist(before);
+    getRunner().shareWithImports(this.holder, this.key);
+    this.installed = installed;
+    if (wasCovered) rememberLeftover(this);
   }
 
   /** Returns false if ours has to stay, as the holder has been frozen since. */

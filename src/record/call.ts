@@ -8,13 +8,15 @@ export interface CallResult {
 }
 
 /** One recorded call. */
-export interface Call<Args extends readonly unknown[] = unknown[]> {
+export interface Call<Args extends readonly unknown[] = unknown[], Result = unknown> {
   /** The member, by the class that declares it: `Dog#speak`, `Dog.create` if static, `new Dog`. */
   readonly name: string;
   /** The `this` of the call; for a construction, the new instance. */
   readonly receiver: unknown;
   readonly args: Args;
-  readonly result: Readonly<CallResult>;
+  readonly result:
+    | { readonly type: 'return'; readonly value: Result }
+    | { readonly type: 'throw' | 'incomplete'; readonly value: unknown };
   /** The nearest enclosing spied call, if there is one. */
   readonly sender: Call | undefined;
   /** Whether the call came through `super`. */

@@ -1,4 +1,4 @@
-import type { AnyFunction, ArgsOf } from '../handles/types';
+import type { AnyFunction, ArgsOf, ResultOf } from '../handles/types';
 import { quietly } from '../language/quiet';
 import type { Call } from '../record/call';
 import { requireHandleOrObject } from '../spy/subjects';
@@ -10,7 +10,7 @@ import { requireHandleOrObject } from '../spy/subjects';
  * const [first] = calls(orders.charge);
  * expect(first.sender?.name).toBe('Orders#checkout');
  */
-export function calls<F extends AnyFunction>(handle: F): Call<ArgsOf<F>>[];
+export function calls<F extends AnyFunction>(handle: F): Call<ArgsOf<F>, ResultOf<F>>[];
 /**
  * Returns the calls of a spied object, class or mock, in order of entry, super calls included.
  *

@@ -1,4 +1,4 @@
-import type { AnyFunction, ArgsOf, ClassOf } from '../handles/types';
+import type { AnyFunction, ArgsOf, ClassOf, ResultOf } from '../handles/types';
 import { quietly } from '../language/quiet';
 import type { Call } from '../record/call';
 import { getRunner } from '../record/runner';
@@ -29,7 +29,7 @@ const LONGEST_TIMER = 2 ** 31 - 1;
 export function waitForCall<F extends AnyFunction | ClassOf<unknown>>(
   handle: F,
   options?: WaitOptions,
-): Promise<Call<ArgsOf<F>>>;
+): Promise<Call<ArgsOf<F>, ResultOf<F>>>;
 export function waitForCall(handle: unknown, options?: WaitOptions): Promise<Call> {
   return quietly(() => {
     const spy = requireSpy(handle, 'waitForCall()');

@@ -6,24 +6,36 @@ import type { Runner } from '../record/runner';
 // `import { readFileSync } from 'node:fs'` gives a copy of that property. Node brings its own copies
 // up to date on request. A runner that loads ES modules in a sandbox makes its own, and never does.
 
-/** The sandboxes' copies of each core module, by its exports. They outlive any one test file. */
-type Copies = WeakMap<object, WeakRef<Vm.SyntheticModule>[]>;
+/** The sandboxes' copies of a core module, given its exports. It outlives any one test file. */
+type CopiesOf = (exports: object) => Vm.SyntheticModule[];
 
 const COPIES = Symbol.for('partial-spy:core-module-copies');
 
 /** It is run as a script outside the sandbox, which it would otherwise keep from being collected. */
-function noteCopies(prototype: Vm.SyntheticModule, isBuiltin: (name: string) => boolean): Copies {
-  const copies: Copies = new WeakMap();
-  const { setExport } = prototype;
-  prototype.setExport = function (name, value: object): void {
-    if (name === 'default' && Object(value) === value && isBuiltin(this.identifier))
-      copies.set(value, [
-        ...(copies.get(value) ?? []).filter((copy) => copy.deref()),
-        new WeakRef(this),
-      ]);
-    setExport.call(this, name, value);
+function noteCopies(vm: typeof Vm, isBuiltin: (name: string) => boolean): CopiesOf {
+  const byExports = new WeakMap<object, WeakRef<Vm.SyntheticModule>[]>();
+  let fresh: WeakRef<Vm.SyntheticModule>[] = [];
+  vm.SyntheticModule = new Proxy(vm.SyntheticModule, {
+    construct(Class, args, newTarget): object {
+      const copy = Reflect.construct(Class, args, newTarget) as Vm.SyntheticModule;
+      if (isBuiltin(copy.identifier)) fresh.push(new WeakRef(copy));
+      return copy;
+    },
+  });
+  const file = (reference: WeakRef<Vm.SyntheticModule>): boolean => {
+    const copy = reference.deref();
+    if (copy?.status !== 'evaluated') return !copy;
+    const { default: exports } = copy.namespace as { default: object };
+    byExports.set(exports, [
+      ...(byExports.get(exports) ?? []).filter((each) => each.deref()),
+      reference,
+    ]);
+    return true;
   };
-  return copies;
+  return (exports) => {
+    if (fresh.length > 0) fresh = fresh.filter((reference) => !file(reference));
+    return byExports.get(exports)?.flatMap((reference) => reference.deref() ?? []) ?? [];
+  };
 }
 
 type CoreModuleLink = Pick<Runner, 'isCoreModule' | 'shareWithImports'>;
@@ -33,22 +45,21 @@ export function linkCoreModules(
   coreModule: Runner['coreModule'],
   hasNodesOwn: boolean,
 ): CoreModuleLink {
-  const vm = coreModule('vm');
+  const vm = coreModule('vm') as (typeof Vm & { [COPIES]?: CopiesOf }) | undefined;
   // Only with --experimental-vm-modules.
-  const prototype = vm?.SyntheticModule?.prototype as
-    (Vm.SyntheticModule & { [COPIES]?: Copies }) | undefined;
-  const copies =
-    prototype &&
-    (prototype[COPIES] ??= (
-      vm!.runInThisContext(`(${noteCopies.toString()})`) as typeof noteCopies
-    )(prototype, coreModule('module')!.isBuiltin));
+  const copiesOf =
+    vm?.SyntheticModule &&
+    (vm[COPIES] ??= (vm.runInThisContext(`(${noteCopies.toString()})`) as typeof noteCopies)(
+      vm,
+      coreModule('module')!.isBuiltin,
+    ));
   const isLoadedByNode = vm ? loadedCoreModules(coreModule) : (): boolean => false;
   const sync = (): void => coreModule('module')!.syncBuiltinESMExports();
   return {
-    isCoreModule: (object) => !!copies?.has(object) || isLoadedByNode(object),
+    isCoreModule: (object) => !!copiesOf?.(object).length || isLoadedByNode(object),
     shareWithImports(object, key): void {
-      for (const copy of copies?.get(object) ?? [])
-        attempt(() => copy.deref()?.setExport(String(key), Reflect.get(object, key)));
+      for (const copy of copiesOf?.(object) ?? [])
+        attempt(() => copy.setExport(String(key), Reflect.get(object, key)));
       if (!hasNodesOwn || !isLoadedByNode(object)) return;
       sync();
       // That has also handed on what others had patched, such as fake timers, which they will not take back.

@@ -1,5 +1,6 @@
 import { quietly } from '../language/quiet';
 import { testFinished, testStarted } from '../lifetime/scopes';
+import { explainError } from '../spy/misses';
 import { misuse } from '../text/misuse';
 
 // Hooks cannot tell us when a test is over: a set-up file's `afterEach` runs before the user's, and
@@ -117,7 +118,7 @@ function listen(found: CircusState): void {
   // First, so that a failure is there when Jest's own handlers report the test.
   handlers.splice(1, 0, ({ name, test }) => {
     if (name === 'test_start') start(test, test, test.concurrent);
-    else if (ENDINGS.includes(name)) fail(test, finish(test));
+    else if (ENDINGS.includes(name)) finishAndReport(test);
   });
 }
 
@@ -140,9 +141,10 @@ function finish(run: object): Error[] {
   return testFinished(run);
 }
 
-function fail(test: CircusTest, errors: readonly Error[]): void {
+function finishAndReport(test: CircusTest): void {
   const reported = test.errors.flat();
-  test.errors.push(...errors.filter((error) => !reported.includes(error)));
+  quietly(() => reported.forEach(explainError));
+  test.errors.push(...finish(test).filter((error) => !reported.includes(error)));
 }
 
 /** Jest 29 keeps its handlers private, so we watch what they write. */
@@ -174,7 +176,7 @@ function followToItsEnd(test: CircusTest): void {
     get: () => status,
     set(next: string): void {
       status = next;
-      fail(test, finish(test));
+      finishAndReport(test);
     },
   });
 }

@@ -1,5 +1,6 @@
 import { shared } from '../language/shared';
 import { fileFinished, testFinished, testStarted } from '../lifetime/scopes';
+import { explainError } from '../spy/misses';
 import { misuse } from '../text/misuse';
 
 // Hooks alone will not do: without isolation, a set-up file that another one imports runs for the
@@ -94,6 +95,7 @@ function follow(test: Task): void {
         if (!ended.has(other) && !progress.followed.has(other)) follow(other);
     }
     ended.add(test);
+    test.result?.errors?.forEach(explainError);
     const reported =
       test.result?.state === 'fail' ? (test.result.errors ?? []).map(({ message }) => message) : [];
     const error = finish(test).find(({ message }) => !reported.includes(message));

@@ -38,5 +38,11 @@ export function partsOf(target: object): object[] {
 
 /** `Dog`, or `billing` for that module. */
 export function nameOfTarget(target: object): string {
+  if (isEnvironment(target)) return 'process.env';
+  if (target === globalThis) return 'globalThis';
   return singleLine((isPlainObject(target) && moduleOf(target)?.name) || classNameOf(target));
+}
+
+export function isEnvironment(target: object): boolean {
+  return typeof process !== 'undefined' && target === process.env;
 }

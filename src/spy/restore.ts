@@ -5,12 +5,14 @@ import { isObject } from '../language/reflection';
 import { restoreEverything } from '../lifetime/restore-all';
 import { sweepLeftovers } from '../patching/leftovers';
 import { getRunner } from '../record/runner';
-import { partsOf, realTargetOf } from './parts';
+import { partsOf, realTargetOf, sidesOf } from './parts';
+import { replacementsOn } from './replacements';
 import { notASpy } from './subjects';
 
 /**
- * Undoes the spies on one object, class or handle, or all spies. It happens by itself after each
- * test. Handles that you still hold keep their history, and call the real method.
+ * Undoes the spies and replaced values of one object, class, module or handle, or all of them.
+ * It happens by itself after each test. Handles that you still hold keep their history, and call
+ * the real method.
  *
  * @example
  * const { save } = spy(orders);
@@ -28,6 +30,10 @@ export function restore(...given: unknown[]): void {
     // A module function is a handle and an object with methods at once.
     const parts =
       isObject(target) && (!spy || spy.original === target) ? partsOf(realTargetOf(target)) : [];
+    const replacements = isObject(target)
+      ? sidesOf(realTargetOf(target)).flatMap(replacementsOn)
+      : [];
+    for (const replacement of replacements.reverse()) replacement.restore();
     if (spy && parts.length === 0) {
       spy.restore();
       rememberAsFormer(spy.original);

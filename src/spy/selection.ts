@@ -1,4 +1,5 @@
-import { checkOptions, checkOptionType, describeValue, misuse, suggest } from '../text/misuse';
+import { checkOptions, checkOptionType, misuse, suggest } from '../text/misuse';
+import { checkPatterns, matchesAny } from '../text/patterns';
 import { printValue } from '../text/print-value';
 
 /** Options of `spy`. */
@@ -11,20 +12,12 @@ export interface SpyOptions {
   snapshotArgs?: boolean;
 }
 
-type Pattern = string | symbol | RegExp;
-
 export function checkSpyOptions(options: SpyOptions | undefined): void {
   if (options === undefined) return;
   checkOptions('spy()', options, ['only', 'except', 'snapshotArgs']);
   checkOptionType('snapshotArgs', options.snapshotArgs, 'boolean');
-  for (const name of ['only', 'except'] as const) {
-    const patterns: unknown = options[name];
-    if (patterns === undefined || (Array.isArray(patterns) && patterns.every(isPattern))) continue;
-    throw misuse(
-      `The option ${name} is ${describeValue(patterns)}.`,
-      `Give it an array of names and RegExps, such as { ${name}: ['save', /^load/] }.`,
-    );
-  }
+  checkPatterns('only', options.only);
+  checkPatterns('except', options.except);
 }
 
 /** Applies `only` and `except`. A name that selects nothing is taken for a mistake. */
@@ -38,7 +31,7 @@ export function select<T extends { key: PropertyKey }>(
   const keys = methods.map((method) => method.key);
   const names = (except ?? []).filter((pattern) => typeof pattern !== 'object');
   const idle = [...(only ?? []), ...names].find(
-    (pattern) => !keys.some((key) => matches(pattern, key)),
+    (pattern) => !keys.some((key) => matchesAny([pattern], key)),
   );
   if (idle !== undefined) {
     throw misuse(
@@ -54,21 +47,6 @@ export function select<T extends { key: PropertyKey }>(
   );
 }
 
-export function isSelected(key: PropertyKey, { only, except }: SpyOptions): boolean {
-  const isMatch = (pattern: Pattern): boolean => matches(pattern, key);
-  return (only?.some(isMatch) ?? true) && !except?.some(isMatch);
-}
-
-function isPattern(value: unknown): value is Pattern {
-  return (
-    ['string', 'symbol'].includes(typeof value) ||
-    Object.prototype.toString.call(value) === '[object RegExp]'
-  );
-}
-
-function matches(pattern: Pattern, key: PropertyKey): boolean {
-  // `search` ignores the `lastIndex` that makes a global RegExp match only every other time.
-  return typeof pattern === 'object'
-    ? typeof key === 'string' && key.search(pattern) >= 0
-    : pattern === key;
+export function isSelected(key: PropertyKey, { only, except = [] }: SpyOptions): boolean {
+  return (!only || matchesAny(only, key)) && !matchesAny(except, key);
 }

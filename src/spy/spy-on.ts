@@ -1,3 +1,5 @@
+import { spyOf } from '../handles/gate';
+import { doubleMembers } from '../handles/spy';
 import { doubleOf } from '../handles/targets';
 import type { ClassOf, Handle, KeyOf, MemberOf, MethodKey, MethodOf } from '../handles/types';
 import { quietly } from '../language/quiet';
@@ -16,14 +18,21 @@ import { sweepLeftovers } from '../patching/leftovers';
 import { lineageOf } from '../patching/lineage';
 import type { Member } from '../patching/patch';
 import { getRunner } from '../record/runner';
-import { checkOptions, describeValue, FUNCTIONS_CONFIG, misuse, suggest } from '../text/misuse';
+import {
+  checkOptions,
+  checkTargetAndKey,
+  describeValue,
+  FUNCTIONS_CONFIG,
+  misuse,
+  suggest,
+} from '../text/misuse';
 import { memberName } from '../text/names';
 import { printValue } from '../text/print-value';
 import { explainLockedExport, spyOnFunction, spyOnMethod } from '../transformed/function-spy';
 import { functionNamed, functionsOf, moduleOf } from '../transformed/namespaces';
 import { findPrivateMember } from '../transformed/private-members';
 import { spyOnPrivate } from '../transformed/private-spy';
-import { nameOfTarget, realTargetOf, sidesOf } from './parts';
+import { isEnvironment, nameOfTarget, realTargetOf, sidesOf } from './parts';
 
 /** Picks one of several `#private` members of the same name. */
 export interface PrivateMemberOptions {
@@ -86,7 +95,7 @@ export function spyOn(
 ): unknown {
   return quietly(() => {
     getRunner().followTests();
-    checkTargetAndKey(target, key);
+    checkTargetAndKey('spyOn', target, key);
     const { access, declaredBy } = readHow(key, how);
     const real = realTargetOf(target);
     sweepLeftovers();
@@ -99,18 +108,11 @@ export function spyOn(
     const spy = fn && spyOnFunction(fn);
     if (fn && !spy) throw explainLockedExport(fn);
     return (
-      spy?.handle ?? doubleOf(real)?.handleOf(name, access) ?? spyOnProperty(real, name, access)
+      spy?.handle ??
+      (spyOf(target)?.members() ?? doubleMembers.get(real))?.handleOf(name, access) ??
+      spyOnProperty(real, name, access)
     );
   });
-}
-
-function checkTargetAndKey(target: unknown, key: unknown): void {
-  const remedy = "Call it as spyOn(object, 'name').";
-  if (!isObject(target))
-    throw misuse(`spyOn() takes an object or a class, but got ${describeValue(target)}.`, remedy);
-  if (!['string', 'symbol', 'number'].includes(typeof key)) {
-    throw misuse(`spyOn() takes the name of a member, but got ${describeValue(key)}.`, remedy);
-  }
 }
 
 function readHow(key: PropertyKey, how: unknown): { access: Access; declaredBy?: unknown } {
@@ -128,6 +130,12 @@ function readHow(key: PropertyKey, how: unknown): { access: Access; declaredBy?:
 }
 
 function spyOnProperty(target: object, key: string | symbol, access: Access): unknown {
+  if (isEnvironment(target) && !isFunction(Reflect.get(target, key))) {
+    throw misuse(
+      `process.env.${String(key)} cannot be spied on: the environment holds nothing but text.`,
+      `To give it a value for this test, use replace(process.env, ${printValue(key)}, value).`,
+    );
+  }
   const existing = spiedProperty(target, key)?.spyAt(access);
   if (existing) return existing.handle;
   const [member, made] =
@@ -147,7 +155,7 @@ function findMethod(target: object, key: string | symbol): [Member, made?: Calla
   const member = findMember(target, key);
   if (isFunction(member?.descriptor.value)) return [member];
   const name = memberName(member?.owner ?? target, key);
-  const remedy = `To see its reads or writes, call spyOn(object, ${printValue(key)}, 'get') or 'set'.`;
+  const remedy = `To see its reads or writes, call spyOn(object, ${printValue(key)}, 'get') or 'set'. To give it another value, use replace().`;
   if (member?.descriptor.get && classOfPrototype(target)) {
     throw misuse(
       `${name} is a getter, so each instance may get another value.`,
@@ -188,18 +196,18 @@ function findAccessor(target: object, key: string | symbol, access: 'get' | 'set
 function missingMember(target: object, key: string | symbol): TypeError {
   const name = nameOfTarget(target);
   const [, prototype] = sidesOf(target);
+  const withValue = `To give it a value for this test, use replace(object, ${printValue(key)}, value).`;
   let remedy = suggest(
     key,
     [...listMembers(target), ...functionsOf(target)].map((member) => member.key),
   );
-  if (prototype && findMember(prototype, key)) {
+  if (prototype && findMember(prototype, key))
     remedy = `It is a member of the instances: pass ${name}.prototype, or one instance.`;
-  } else if (isModule(target) && !moduleOf(target)) {
+  else if (classOfPrototype(target))
+    remedy += 'A field exists only on instances: spy on one of those.';
+  else if (moduleOf(target)) remedy += 'Only its top-level functions and classes can be spied on.';
+  else if (isModule(target))
     remedy += `For a function that is not exported, turn the option functions on:\n${FUNCTIONS_CONFIG}`;
-  } else if (!moduleOf(target)) {
-    remedy += classOfPrototype(target)
-      ? 'A field exists only on instances: spy on one of those.'
-      : 'A field must have been assigned before it is spied on.';
-  }
+  else remedy += `Only a member that exists can be spied on. ${withValue}`;
   return misuse(`${name} has no member ${printValue(key)}.`, remedy);
 }

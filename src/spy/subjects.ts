@@ -14,6 +14,7 @@ import { describeValue, misuse } from '../text/misuse';
 import { memberName } from '../text/names';
 import { singleLine } from '../text/print-value';
 import { moduleFunctionOf } from '../transformed/namespaces';
+import { misses } from './misses';
 import { nameOfTarget, partsOf, realTargetOf, sidesOf } from './parts';
 
 // Turns what the user passes to a function or a matcher into the spies and calls behind it.
@@ -128,8 +129,16 @@ export function notASpy(value: unknown, user: string, wanted: string): Error {
 }
 
 function likelyRemedy(value: unknown): string {
+  if (value === undefined && misses.last) return misses.last.hint;
   if (!isObject(value)) {
-    return "Check the spelling, and pass the member itself, not its result: object.method, not object.method(). A field or an accessor needs spyOn(object, name, 'get').";
+    const forDoubles =
+      value === undefined && allTargets().some(doubleOf)
+        ? ' A double of a class lacks the methods that the class does not show, such as abstract ones: name those in its option methods.'
+        : '';
+    return (
+      "Check the spelling, and pass the member itself, not its result: object.method, not object.method(). A field or an accessor needs spyOn(object, name, 'get')." +
+      forDoubles
+    );
   }
   if (isTarget(value))
     return 'That is the whole object. Pass one of its members, such as object.method.';

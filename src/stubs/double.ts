@@ -1,14 +1,63 @@
-import type { Answer, Invocation, Stub } from '../handles/answer';
-import { DirectGate } from '../handles/gate';
-import { Spy } from '../handles/spy';
-import { register, type DoubleTarget } from '../handles/targets';
+import { isThen, settle, type Answer, type Invocation, type Stub } from '../handles/answer';
+import { DirectGate, spyOf } from '../handles/gate';
+import { isMockKey } from '../handles/mock-api';
+import { Spy, type DoubleMembers } from '../handles/spy';
+import { register, type Target } from '../handles/targets';
 import { quietly } from '../language/quiet';
-import type { Access, Callable } from '../language/reflection';
+import { ownValue, type Access, type Callable } from '../language/reflection';
 import { own } from '../lifetime/restore-all';
 import { currentTests, disown, failLater } from '../lifetime/scopes';
 import type { CallRecord } from '../record/call';
 import { memberName } from '../text/names';
 import { printArguments } from '../text/print-value';
+import type { MockOptions } from './mock-options';
+
+/** What lies below a method of an interface's double. */
+export interface Below {
+  /** Given for a deep double. */
+  readonly part: (() => DoubleMembers) | undefined;
+  /** Told of a member that was read there, and is missing. */
+  miss(key: string): void;
+}
+
+/** One member of a double. */
+interface DoubleMember {
+  readonly key: PropertyKey;
+  readonly access: Access;
+  readonly owner: object;
+  readonly real: Callable | undefined;
+  /** What its name begins with, if not its class. */
+  readonly path: string | undefined;
+  /** What it returns until it is stubbed, if it is chained. */
+  readonly gives: object | undefined;
+  readonly below: Below | undefined;
+}
+
+/** The handle of a method of an interface, from which more may be read. */
+class OpenGate extends DirectGate {
+  constructor(
+    spy: Spy,
+    private readonly below: Below,
+    private readonly methods: readonly string[],
+  ) {
+    super(spy);
+  }
+
+  override get(target: Callable, key: PropertyKey, receiver: unknown): unknown {
+    const { part } = this.below;
+    if (typeof key === 'string' && receiver === this.proxy) {
+      quietly(() => {
+        // A name in `methods` wins over what any function has, such as `call`.
+        const isMissing =
+          part && this.methods.includes(key) ? !spyOf(ownValue(target, key)) : !(key in target);
+        if (!isMissing || isMockKey(key)) return;
+        if (part) part().grow(key);
+        else this.below.miss(key);
+      });
+    }
+    return super.get(target, key, receiver);
+  }
+}
 
 /** The spy on a member of a double. It records for good, and runs no real method unless told to. */
 class DoubleSpy extends Spy implements Stub {
@@ -17,15 +66,23 @@ class DoubleSpy extends Spy implements Stub {
 
   constructor(
     private readonly double: Double,
-    key: PropertyKey,
-    access: Access,
-    owner: object,
-    private readonly real: Callable | undefined,
+    private readonly member: DoubleMember,
   ) {
-    const original =
-      real ?? Object.defineProperty<Callable>(() => {}, 'name', { value: String(key) });
-    super(double.object, key, access, owner, original);
-    this.handle = new DirectGate(this).proxy;
+    const { key, access, owner, real, below } = member;
+    const name = String(key);
+    super(double.object, key, access, owner, real ?? { [name]: (): void => {} }[name]!);
+    this.handle = (
+      below ? new OpenGate(this, below, double.options.methods ?? []) : new DirectGate(this)
+    ).proxy;
+  }
+
+  /** All members of a deep double count as called on the double. */
+  override get actor(): object | undefined {
+    return this.double.options.deep ? this.target : undefined;
+  }
+
+  override members(): DoubleMembers | undefined {
+    return this.member.below?.part?.();
   }
 
   override isActive(): boolean {
@@ -34,15 +91,20 @@ class DoubleSpy extends Spy implements Stub {
   }
 
   override hasReal(): boolean {
-    return this.real !== undefined;
+    return this.member.real !== undefined;
   }
 
   override fallback(): Stub {
     return this;
   }
 
-  answerFor({ call }: Invocation): Answer {
-    return () => call && this.double.answerUnstubbed(this, call);
+  answerFor({ call }: Invocation, args: unknown[]): Answer {
+    return () => {
+      if (this.member.gives) return this.member.gives;
+      if (call && this.double.options.strict)
+        throw quietly(() => this.double.violation(this, call));
+      return isThen(this) ? quietly(() => settle(Promise.resolve(), args)) : undefined;
+    };
   }
 
   override restore(): void {
@@ -56,7 +118,7 @@ class DoubleSpy extends Spy implements Stub {
   }
 
   protected override makeName(): string {
-    return memberName(this.owner, this.key, this.access, this.double.name);
+    return memberName(this.owner, this.key, this.access, this.member.path);
   }
 }
 
@@ -64,7 +126,7 @@ class DoubleSpy extends Spy implements Stub {
  * The spies of one full double. It has no real state to go back to, so restoring it drops its stubs
  * and leaves it a double. When its test ends it lets go of the runner's mocks, until it is used again.
  */
-export class Double implements DoubleTarget {
+export class Double implements Target {
   readonly kind = 'double';
   readonly spies: DoubleSpy[] = [];
   private isAwake = false;
@@ -73,18 +135,16 @@ export class Double implements DoubleTarget {
 
   constructor(
     readonly object: object,
-    private readonly isStrict: boolean,
-    readonly name: string | undefined,
-    readonly handleOf: (key: string | symbol, access: Access) => unknown,
+    readonly options: MockOptions<object>,
   ) {
     register(this);
     this.wake();
   }
 
-  /** Makes the handle of one member. */
-  handleFor(key: PropertyKey, access: Access, owner: object, real: Callable | undefined): Callable {
+  /** Returns the handle of a new member. */
+  add(member: DoubleMember): Callable {
     if (!this.isAwake) this.wake();
-    const spy = new DoubleSpy(this, key, access, owner, real);
+    const spy = new DoubleSpy(this, member);
     this.spies.push(spy);
     return spy.handle;
   }
@@ -107,16 +167,14 @@ export class Double implements DoubleTarget {
     disown(this);
   }
 
-  answerUnstubbed(spy: Spy, call: CallRecord): undefined {
-    if (!this.isStrict) return undefined;
-    throw quietly(() => {
-      const running = currentTests();
-      const makers = running.filter((test) => this.makers.includes(test));
-      const suspects = makers.length > 0 ? makers : running;
-      const error = new Error(describeViolation(spy, call, suspects.length));
-      failLater(suspects, error);
-      return error;
-    });
+  /** The error for an unexpected call, which fails the test whoever catches it. */
+  violation(spy: Spy, call: CallRecord): Error {
+    const running = currentTests();
+    const makers = running.filter((test) => this.makers.includes(test));
+    const suspects = makers.length > 0 ? makers : running;
+    const error = new Error(describeViolation(spy, call, suspects.length));
+    failLater(suspects, error);
+    return error;
   }
 }
 

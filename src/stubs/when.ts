@@ -1,9 +1,10 @@
-import { callReal, throughCallback } from '../handles/answer';
+import { callReal, isThen, settle, throughCallback } from '../handles/answer';
 import { spyOf } from '../handles/gate';
 import type { Action, Rule, RuleBook } from '../handles/rules';
 import type { AnyFunction, ClassOf } from '../handles/types';
 import { quietly } from '../language/quiet';
 import { isFunction, type Callable } from '../language/reflection';
+import { captureCallSite } from '../record/call-site';
 import { getRunner, isRunnerMock } from '../record/runner';
 import { notASpy } from '../spy/subjects';
 import { describeValue, misuse } from '../text/misuse';
@@ -13,6 +14,7 @@ import type { Stubbing } from './types';
 interface Stubbed {
   readonly book: RuleBook;
   readonly hasReal: boolean;
+  readonly isThen: boolean;
 }
 
 /**
@@ -24,10 +26,17 @@ interface Stubbed {
  * when(repo.find).calledWith(7).thenThrow(new Error('gone')).thenCallReal();
  */
 export function when<F extends AnyFunction | ClassOf<unknown>>(handle: F): Stubbing<F>;
+/**
+ * Stubs an optional method.
+ *
+ * @example
+ * when(mock<Plugin>().start).thenReturn(true);
+ */
+export function when<F extends AnyFunction>(handle: F | undefined): Stubbing<F>;
 export function when(handle: unknown): unknown {
   return quietly(() => {
     const stubbed = open(handle);
-    return chainFor(stubbed, stubbed.book.add(undefined, when));
+    return chainFor(stubbed, stubbed.book.add(undefined, captureCallSite(when)));
   });
 }
 
@@ -36,7 +45,7 @@ function open(handle: unknown): Stubbed {
   const spy = spyOf(handle);
   if (spy?.isActive()) {
     const book = spy.openStubs().openRules(spy.name);
-    return { book, hasReal: spy.hasReal() };
+    return { book, hasReal: spy.hasReal(), isThen: isThen(spy) };
   }
   if (spy) {
     throw misuse(
@@ -47,7 +56,7 @@ function open(handle: unknown): Stubbed {
   if (!isRunnerMock(handle))
     throw notASpy(handle, 'when()', 'a handle (a spied member) or a mock function');
   const { book, takeover } = openRulesOfMock(handle);
-  return { book, hasReal: takeover.hasReal };
+  return { book, hasReal: takeover.hasReal, isThen: false };
 }
 
 function chainFor(stubbed: Stubbed, rule: Rule): object {
@@ -60,31 +69,40 @@ function chainFor(stubbed: Stubbed, rule: Rule): object {
     });
     return chain;
   };
-  const each = (values: unknown[], run: (value: unknown) => unknown): object =>
-    queue(() => (values.length > 0 ? values : [undefined]).map((value) => () => run(value)));
+  const each = (values: unknown[], run: (value: unknown, args: unknown[]) => unknown): object =>
+    queue(() =>
+      (values.length > 0 ? values : [undefined]).map(
+        (value) => (_invocation, args) => run(value, args),
+      ),
+    );
+  const eachPromise = (values: unknown[], how: 'resolve' | 'reject'): object =>
+    each(values, (value, args) =>
+      quietly(() => (stubbed.isThen ? settle(Promise[how](value), args) : Promise[how](value))),
+    );
   const withoutReal = (user: string): TypeError =>
     misuse(
       `${user} cannot run ${book.memberName}: there is no real method behind it.`,
       'Make the double with mock(Class), give the mock function an implementation, or use thenAnswer or thenReturn.',
     );
 
+  let hasBranched = false;
   function calledWith(...args: unknown[]): object {
     return quietly(() => {
       // The bare rule that `when` began is only a rule once it gets an action.
       if (rule.args) book.requireAction(rule);
       else if (rule.actions.length === 0) book.withdraw(rule);
-      return chainFor(stubbed, book.add(args, calledWith));
+      // Straight after `when`, that call's line will do.
+      const isFirst = !rule.args && rule.actions.length === 0 && !hasBranched;
+      hasBranched = true;
+      return chainFor(stubbed, book.add(args, isFirst ? rule.site : captureCallSite(calledWith)));
     });
   }
 
   const chain = {
     calledWith,
     thenReturn: (...values: unknown[]) => each(values, (value) => value),
-    thenResolve: (...values: unknown[]) =>
-      each(values, (value) => quietly(() => Promise.resolve(value))),
-    thenReject: (...reasons: unknown[]) =>
-      // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- the user's choice
-      each(reasons, (reason) => quietly(() => Promise.reject(reason))),
+    thenResolve: (...values: unknown[]) => eachPromise(values, 'resolve'),
+    thenReject: (...reasons: unknown[]) => eachPromise(reasons, 'reject'),
     thenThrow: (...errors: unknown[]) =>
       each(errors, (error) => {
         throw error;

@@ -1,4 +1,4 @@
-import { isFunction, nameOf } from '../language/reflection';
+import { isFunction, isObject, nameOf } from '../language/reflection';
 import { clip, printValue } from './print-value';
 
 /** The error for a wrong use of the API: what is wrong, then what to do. */
@@ -14,11 +14,12 @@ export function describeValue(value: unknown): string {
     : clip(text, 120);
 }
 
-/** `Did you mean "save"? ` for the nearest of the names, or nothing if there are none. */
+/** `Did you mean "save"? ` for the nearest of the names, or nothing if none is near. */
 export function suggest(wrong: PropertyKey, names: Iterable<PropertyKey>): string {
   const wanted = String(wrong).toLowerCase();
   let nearest: string | undefined;
-  let least = Infinity;
+  // Further off than this, it is another word and no slip.
+  let least = Math.max(3, wanted.length / 2);
   for (const name of names) {
     if (typeof name !== 'string') continue;
     const distance = editDistance(wanted, name.toLowerCase());
@@ -69,3 +70,12 @@ function editDistance(from: string, to: string): number {
 export const FUNCTIONS_CONFIG =
   "  Jest:   transform: { '\\\\.ts$': ['partial-spy/transform', { transformer: 'ts-jest', functions: true }] }\n" +
   "  Vitest: plugins: [partialSpy({ functions: true })], imported from 'partial-spy/vite'";
+
+export function checkTargetAndKey(user: 'spyOn' | 'replace', target: unknown, key: unknown): void {
+  const remedy = `Call it as ${user}(object, 'name'${user === 'replace' ? ', value' : ''}).`;
+  if (!isObject(target))
+    throw misuse(`${user}() takes an object or a class, but got ${describeValue(target)}.`, remedy);
+  if (!['string', 'symbol', 'number'].includes(typeof key)) {
+    throw misuse(`${user}() takes the name of a member, but got ${describeValue(key)}.`, remedy);
+  }
+}

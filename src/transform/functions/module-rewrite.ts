@@ -124,7 +124,7 @@ export class ModuleRewrite {
       return;
     }
     this.exports.push(['default', DEFAULT]);
-    const keepName = `${NO_COVERAGE}${DEFAULT}?.name===${JSON.stringify(DEFAULT)}&&globalThis.Object.defineProperty(${DEFAULT},"name",{value:"default"});`;
+    const keepName = `${NO_COVERAGE}${DEFAULT}.name==="${DEFAULT}"&&${renaming(DEFAULT, 'default')};`;
     if (declaration.type === 'FunctionDeclaration') {
       // It gets a name, and so stays hoisted.
       this.edits.insertMarked(this.code.indexOf('(', declaration.start), ` ${DEFAULT}`);
@@ -132,7 +132,13 @@ export class ModuleRewrite {
       return;
     }
     // `export default value` gives importers a copy. A variable can be assigned later.
-    this.edits.replace(node.start, node.start + keywords.length, `let ${DEFAULT}=`);
+    // It is assigned in a computed key, the one other place where coverage counts no statement.
+    this.edits.replace(
+      node.start,
+      node.start + keywords.length,
+      `let ${DEFAULT};class $psHolder{static[(${DEFAULT}=`,
+    );
+    this.edits.insert(this.code[node.end - 1] === ';' ? node.end - 1 : node.end, ',0)]}');
     const isFunction = givesFunction(declaration);
     const isAnonymous = isFunctionNode(declaration) || declaration.type.startsWith('Class');
     const registration = isFunction ? `${NO_COVERAGE}${this.registration([DEFAULT], true)};` : '';
@@ -163,10 +169,11 @@ export class ModuleRewrite {
         continue;
       }
       const isRenamed = this.dropInnerName(value!, id.name);
-      const registration = this.registration(
+      const declaring = this.registration(
         [id.name, ...targets],
         isExported || isRenamed || targets.length > 0,
       );
+      const registration = isRenamed ? `${renaming(id.name, id.name)},${declaring}` : declaring;
       // A later declarator may use the function already.
       if (declarator === declaration.declarations.at(-1))
         this.edits.insert(statement.end, `;${NO_COVERAGE}${registration};`);
@@ -233,9 +240,7 @@ export class ModuleRewrite {
         `[${JSON.stringify(this.nameOf(name) ?? name)},()=>${name},${MODULE}=>${name}=${MODULE}]`,
     );
     // Only Vitest's module runner and CommonJS let a module name its own exports object.
-    const own = isEsm
-      ? 'typeof __vite_ssr_exports__=="object"&&__vite_ssr_exports__'
-      : 'typeof module=="object"&&module?.exports';
+    const own = `typeof __vite_ssr_exports__=="object"?__vite_ssr_exports__:${isEsm ? 'null' : 'typeof module=="object"&&module?.exports'}`;
     const exports = this.exports.map(
       ([name, variable]) => `[${JSON.stringify(name)},()=>${variable}]`,
     );
@@ -288,4 +293,8 @@ export class ModuleRewrite {
 
 function isExportTarget(text: string): boolean {
   return /^(module\.exports|(module\.)?exports\.[\w$]+)$/.test(text);
+}
+
+function renaming(variable: string, name: string): string {
+  return `globalThis.Object.defineProperty(${variable},"name",{value:${JSON.stringify(name)}})`;
 }

@@ -1,0 +1,70 @@
+import { chainOf, classesOf, classNameOf, isFunction, ownValue } from '../language/reflection';
+import { listMembers } from '../members/members';
+import { factsOf, mayContain } from '../source/function-text';
+import { isClass } from '../source/kinds';
+import { misuse, suggest } from '../text/misuse';
+import { matchesAny } from '../text/patterns';
+import { printValue } from '../text/print-value';
+import { Double } from './double';
+import { DoublePart } from './double-part';
+import type { MockOptions } from './mock-options';
+
+export function doubleOfClass(prototype: object, options: MockOptions<object>): object {
+  const { fields = {}, methods = [], absent = [] } = options;
+  // The tag is how equality and printers tell what kind of object they have.
+  const members = listMembers(prototype).filter(
+    ({ key, descriptor }) =>
+      key !== Symbol.toStringTag && !isClass(descriptor.value) && !Object.hasOwn(fields, key),
+  );
+  // Arrow fields are made by the constructor, which does not run, so only its source tells of them.
+  const arrowFields = classesOf(prototype)
+    .flatMap(
+      (Class) =>
+        (mayContain(Class, '=>', 'function', 'bind') && factsOf(Class)?.methodFields) || [],
+    )
+    .filter((key) => !(key in prototype) && !Object.hasOwn(fields, key));
+  const shown = members
+    .filter(({ descriptor }) => isFunction(descriptor.value))
+    .map(({ key }) => key);
+  checkChain(options, classNameOf(prototype), [...shown, ...arrowFields, ...methods]);
+
+  const object = Object.create(withoutBuiltInTag(prototype)) as object;
+  const double = new Double(object, options);
+  const part = new DoublePart(double, object, object, options.name);
+  for (const member of members) {
+    const { key, descriptor } = member;
+    if (matchesAny(absent, key))
+      Object.defineProperty(object, key, { value: undefined, writable: true, configurable: true });
+    else if (isFunction(descriptor.value)) part.addMethod(key, member);
+    else if (!('value' in descriptor) && !matchesAny(methods, key)) part.addAccessor(key, member);
+  }
+  for (const key of [...arrowFields, ...methods])
+    if (!Object.hasOwn(object, key) && !matchesAny(absent, key)) part.addMethod(key);
+  return object;
+}
+
+function checkChain(
+  { chain, absent = [] }: MockOptions<object>,
+  className: string,
+  methods: readonly PropertyKey[],
+): void {
+  const present = methods.filter((key) => !matchesAny(absent, key));
+  const idle =
+    typeof chain === 'object'
+      ? chain.find((each) => !present.some((key) => matchesAny([each], key)))
+      : undefined;
+  if (idle === undefined) return;
+  throw misuse(
+    `${className} has no method that matches ${printValue(idle)}, which is in the option chain.`,
+    `${typeof idle === 'string' ? suggest(idle, present) : ''}For a method that the class does not show, name it in the option methods too.`,
+  );
+}
+
+/** Printers that go by the tag of a `Map` would read entries that a double does not have. */
+function withoutBuiltInTag(prototype: object): object {
+  const tag: unknown = chainOf(prototype)
+    .map((link) => ownValue(link, Symbol.toStringTag))
+    .find(Boolean);
+  const hidden = { [Symbol.toStringTag]: { value: undefined } };
+  return tag === 'Map' || tag === 'Set' ? (Object.create(prototype, hidden) as object) : prototype;
+}

@@ -1,0 +1,132 @@
+import { spyOf } from '../handles/gate';
+import { doubleMembers, type DoubleMembers } from '../handles/spy';
+import { intrinsics } from '../language/intrinsics';
+import { classNameOf, isFunction, type Access, type Callable } from '../language/reflection';
+import { unwrap } from '../language/stand-ins';
+import type { Member } from '../patching/patch';
+import { noteMiss } from '../spy/misses';
+import { misuse, suggest } from '../text/misuse';
+import { memberName } from '../text/names';
+import { matchesAny } from '../text/patterns';
+import { printValue } from '../text/print-value';
+import type { Below, Double } from './double';
+
+const { defineProperty, getOwnPropertyDescriptor, has, ownKeys } = intrinsics;
+
+/** What `await`, printers and equality look for on any object. A double of an interface has none. */
+const PROBES =
+  /^(then|toJSON|inspect|asymmetricMatch|toAsymmetricMatcher|nodeType|tagName|hasAttribute|length|_isMockFunction|\$\$.*|@@.*|__.*)$/;
+
+/** These must give a plain value, whatever `chain` says. */
+const NEVER_CHAINED = ['then', 'toString', 'valueOf', 'toJSON'];
+
+/** The members of a double, or of one member of a deep double. */
+export class DoublePart implements DoubleMembers {
+  /**
+   * @param holder what the user reads the members from
+   * @param storage the object that has them as properties
+   * @param path what their names begin with; by default, the class that declares each
+   * @param isOpen whether any name may become a method
+   */
+  constructor(
+    private readonly double: Double,
+    private readonly holder: object,
+    private readonly storage: object,
+    private readonly path: string | undefined,
+    private readonly isOpen = false,
+  ) {
+    const { fields = {} } = double.options;
+    for (const key of holder === double.object ? ownKeys(fields) : [])
+      defineProperty(storage, key, {
+        ...getOwnPropertyDescriptor(fields, key),
+        configurable: true,
+      });
+    if (holder === double.object) doubleMembers.set(holder, this);
+  }
+
+  /** Makes a member that is read for the first time, unless it is only probed for. */
+  grow(key: PropertyKey): void {
+    if (typeof key !== 'string') return;
+    const { methods = [], absent = [] } = this.double.options;
+    // Jest takes a mock that has `calls.all` for one of Jasmine.
+    const isJasmineProbe = key === 'all' && this.path!.endsWith('.calls');
+    const isProbe =
+      PROBES.test(key) || isJasmineProbe || (key === 'prototype' && isFunction(this.holder));
+    if (methods.includes(key) || !(isProbe || matchesAny(absent, key))) this.addMethod(key);
+  }
+
+  handleOf(key: string | symbol, access: Access): unknown {
+    const own: unknown = getOwnPropertyDescriptor(this.storage, key)?.[access];
+    if (spyOf(own)?.kind === 'double') return own;
+    const { absent = [] } = this.double.options;
+    if (matchesAny(absent, key))
+      throw misuse(
+        `${this.nameOf(key, access)} is in the option absent of its double.`,
+        'Take it out there, to stub it.',
+      );
+    const isOfFunction = isFunction(this.holder) && (key === 'name' || key === 'length');
+    if (has(this.storage, key) && !isOfFunction) return undefined;
+    if (access !== 'value') return this.addAccessor(key)[access];
+    if (this.isOpen) return this.addMethod(key);
+    throw misuse(
+      `The double of ${classNameOf(this.holder)} has no member ${printValue(key)}.`,
+      `${suggest(key, ownKeys(this.storage))}For a method that the class does not show, such as an abstract one, pass { methods: [${printValue(key)}] } to mock().`,
+    );
+  }
+
+  /** @param member the class's own, if there is one */
+  addMethod(key: PropertyKey, member?: Member): Callable {
+    const { chain, deep } = this.double.options;
+    const isChained =
+      typeof chain === 'object'
+        ? matchesAny(chain, key) && key !== 'then'
+        : !!chain && typeof key === 'string' && !NEVER_CHAINED.includes(key);
+    const path = `${this.path}.${String(key)}`;
+    let part: DoublePart | undefined;
+    const partOfHandle = (): DoublePart =>
+      (part ??= new DoublePart(this.double, handle, unwrap(handle), path, true));
+    const below: Below = {
+      part: deep ? partOfHandle : undefined,
+      miss: (name) =>
+        PROBES.test(name) ||
+        name === 'calls' ||
+        noteMiss(
+          name,
+          `${this.nameOf(key, 'value')} is a method of a double, and has no member ${name}. For members below members, pass { deep: true } to mock().`,
+        ),
+    };
+    const handle = this.handleFor(
+      key,
+      'value',
+      member,
+      isChained ? this.holder : undefined,
+      this.isOpen ? below : undefined,
+    );
+    defineProperty(this.storage, key, { value: handle, writable: true, configurable: true });
+    return handle;
+  }
+
+  addAccessor(key: PropertyKey, member?: Member): Record<'get' | 'set', Callable | undefined> {
+    const half = (access: 'get' | 'set'): Callable | undefined =>
+      member && !member.descriptor[access] ? undefined : this.handleFor(key, access, member);
+    const halves = { get: half('get'), set: half('set') };
+    defineProperty(this.storage, key, { ...halves, configurable: true });
+    return halves;
+  }
+
+  private handleFor(
+    key: PropertyKey,
+    access: Access,
+    member: Member | undefined,
+    gives?: object,
+    below?: Below,
+  ): Callable {
+    const real = unwrap(member?.descriptor[access]) as Callable | undefined;
+    const owner = member?.owner ?? this.double.object;
+    return this.double.add({ key, access, owner, real, path: this.path, gives, below });
+  }
+
+  private nameOf(key: PropertyKey, access: Access): string {
+    return memberName(this.double.object, key, access, this.path);
+  }
+}

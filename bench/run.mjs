@@ -1,10 +1,11 @@
 // Runs the benchmarks inside Jest and inside Vitest, and prints each figure beside its target.
-// Usage: node bench/run.mjs [jest] [vitest] [compare] [scale] [tests] [setup]
+// Usage: node bench/run.mjs [jest] [vitest] [compare] [scale] [tests] [setup] [packages] [cold]
 import { spawnSync } from 'node:child_process';
 import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { median } from './harness.mjs';
+import { coldRuns, writePackages } from './transform.mjs';
 
 const root = join(import.meta.dirname, '..');
 const scratch = join(import.meta.dirname, 'scratch');
@@ -81,21 +82,32 @@ const byWork = (results) => Object.fromEntries(results.map((result) => [result.w
 
 const sections = {
   compare(runner, row) {
-    const { typical, hierarchy, call, memory, bystander } = byWork(
+    const { typical, hierarchy, yaml, rxjs, depth, deep, call, memory, bystander } = byWork(
       run(runner, 'compare.bench.mjs'),
     );
     const ratio = (label, figures, other, unit, target, ours = 'ours') =>
+      figures?.[other] !== undefined &&
       row(
         label,
         figures[ours] / figures[other],
         target,
         `${figures[ours].toFixed(0)} / ${figures[other].toFixed(0)} ${unit}`,
       );
-    ratio('typical test / spyOn loop', typical, 'runner', 'µs', 0.5);
+    ratio('typical test / spyOn loop', typical, 'runner', 'µs', 0.4);
     ratio('typical test / Sinon', typical, 'sinon', 'µs', 0.25);
     ratio('typical test / tinyspy', typical, 'tinyspy', 'µs', 1);
     ratio('three classes deep / spyOn loop', hierarchy, 'runner', 'µs', 0.75);
-    ratio("recorded call / runner's spy", call, 'runner', 'ns', 2);
+    ratio("yaml's classes / spyOn loop", yaml, 'runner', 'µs', 1);
+    ratio("rxjs's classes / spyOn loop", rxjs, 'runner', 'µs', 1);
+    ratio('deep double / jest-mock-extended', deep, 'extended', 'µs', 1);
+    row(
+      "depth of recursion / runner's spy",
+      depth.ours / depth.runner,
+      0.9,
+      `${depth.ours} / ${depth.runner}`,
+      true,
+    );
+    ratio("recorded call / runner's spy", call, 'runner', 'ns', 1.5);
     ratio('recorded call / Sinon', call, 'sinon', 'ns', 0.25);
     ratio("memory per call / runner's spy", memory, 'runner', 'B', 2);
     ratio('unspied instance, own method / recorded call', bystander, 'recorded', 'ns', 0.1, 'own');
@@ -121,6 +133,25 @@ const sections = {
     row('scale tests ×10: time', many.milliseconds / few.milliseconds, 12, 'to 10000');
     row('scale tests ×10: memory', many.bytes / few.bytes, 12, 'to 10000');
     row('objects held after 10,000 tests', many.held, 0, `of ${many.made}`);
+  },
+  packages(runner, row) {
+    writePackages(scratch);
+    for (const { work, plain, transformed } of run(runner, 'packages.bench.mjs'))
+      row(
+        `${work}, transformed / plain`,
+        transformed / plain,
+        1.3,
+        `${transformed.toFixed(0)} / ${plain.toFixed(0)} µs`,
+      );
+  },
+  cold(runner, row) {
+    for (const [compiler, plain, transformed] of coldRuns(runner === runners.jest, scratch))
+      row(
+        `cold run with functions / without: ${compiler}`,
+        transformed / plain,
+        1.25,
+        `${transformed.toFixed(1)} / ${plain.toFixed(1)} s`,
+      );
   },
   setup(runner, row) {
     const write = (name, text) => (writeFileSync(join(scratch, name), text), join(scratch, name));
@@ -152,9 +183,9 @@ const sections = {
 };
 
 /** A negative figure is a failed measurement, not a good result. */
-function verdict(figure, target) {
+function verdict(figure, target, isLeast) {
   if (!(figure >= 0)) return 'VOID';
-  return figure <= target ? 'met ' : 'MISS';
+  return (isLeast ? figure >= target : figure <= target) ? 'met ' : 'MISS';
 }
 
 function chosen(table) {
@@ -168,9 +199,9 @@ console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
 try {
   for (const [name, runner] of chosen(runners)) {
     console.log(`\n${name.padEnd(48)}figure  target`);
-    const row = (label, figure, target, detail) =>
+    const row = (label, figure, target, detail, isLeast) =>
       console.log(
-        `${label.padEnd(48)}${figure.toFixed(2).padStart(6)}  ${target.toFixed(2).padStart(6)}  ${verdict(figure, target)}  ${detail}`,
+        `${label.padEnd(48)}${figure.toFixed(2).padStart(6)}  ${target.toFixed(2).padStart(6)}  ${verdict(figure, target, isLeast)}  ${detail}`,
       );
     for (const [, section] of chosen(sections)) section(runner, row);
   }

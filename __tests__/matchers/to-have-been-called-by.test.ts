@@ -57,7 +57,7 @@ test('says what happened, plain and negated', () => {
   expect(bodyOf(() => expect(orders.db.write).toHaveBeenCalledBy(orders.checkout))).toBe(
     [
       'Expected Db#write to be called by Orders#checkout, but it was called 1 time by others only.',
-      'Calls:\n  Db#write(), from Orders#save (here)',
+      'Calls:\n  1. Db#write(), from Orders#save (here)',
       tree,
       'It was called by it indirectly: { transitive: true } accepts that.',
     ].join('\n\n'),

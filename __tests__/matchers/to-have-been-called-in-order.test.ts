@@ -37,8 +37,8 @@ test('says what happened, plain and negated', () => {
       'Expected these calls to happen in order, but Db#begin was not called after Db#commit.',
       '',
       'Order:',
-      '  1. Db#commit',
-      '  2. Db#begin  <- missing',
+      '  1. Db#commit  (call 2)',
+      '  2. Db#begin  <- came as call 1 (here), before Db#commit',
       '',
       'Call tree:',
       '  Db#run([Function]) (here)',
@@ -46,8 +46,8 @@ test('says what happened, plain and negated', () => {
       '    Db#commit() (here)',
     ].join('\n'),
   );
-  expect(bodyOf(() => expect([db.rollback, db.begin]).toHaveBeenCalledInOrder())).toContain(
-    'Db#rollback was never called',
+  expect(bodyOf(() => expect([db.rollback, db.begin]).toHaveBeenCalledInOrder())).toMatch(
+    /Db#rollback was never called[^]*1. Db#rollback {2}<- missing/,
   );
   expect(bodyOf(() => expect([db.begin, db.commit]).not.toHaveBeenCalledInOrder())).toContain(
     'not to happen in order, but they did.',

@@ -28,7 +28,7 @@ test('says what happened, plain and negated', () => {
   const { eat } = spy(Animal).prototype;
   new Dog('Bo').eat();
   expect(bodyOf(() => expect(eat).toHaveBeenCalledOn(new Dog('Rex')))).toBe(
-    'Expected Animal#eat to be called on Dog 1, which is Dog { name: "Rex" }, but it was called on other receivers only.\n\nCalls:\n  Animal#eat() [on Dog 2] (here)',
+    'Expected Animal#eat to be called on Dog 1, which is Dog { name: "Rex" }, but it was called on other receivers only.\n\nCalls:\n  1. Animal#eat() [on Dog 2] (here)',
   );
   expect(bodyOf(() => expect(eat).not.toHaveBeenCalledOn(Dog))).toContain(
     'not to be called on Dog or an instance of it, but it was.',

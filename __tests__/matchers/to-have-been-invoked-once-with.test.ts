@@ -27,9 +27,9 @@ test("shows the nearest call first, and the runner's diff for it", () => {
       'Expected Orders#save to be called exactly once, with ({ id: 1, city: "Oslo" }), but it was called 3 times.',
       '',
       'Calls with other arguments, nearest first:',
-      '  Orders#save({ id: 1, city: "Rome" }) (here)',
-      '  Orders#save({ id: 2, city: "Rome" }) (here)',
-      '  Orders#save("far") (here)',
+      '  3. Orders#save({ id: 1, city: "Rome" }) (here)',
+      '  2. Orders#save({ id: 2, city: "Rome" }) (here)',
+      '  1. Orders#save("far") (here)',
     ].join('\n'),
   );
   expect(message).toMatch(/- +"city": "Oslo",\n +\+ +"city": "Rome",\n +"id": 1/);
@@ -39,7 +39,7 @@ test('says what happened under .not', () => {
   const save = saveOf();
   save(1);
   expect(bodyOf(() => expect(save).not.toHaveBeenInvokedOnceWith(1))).toBe(
-    'Expected Orders#save not to be called exactly once, with (1), but it was.\n\nCalls:\n  Orders#save(1) (here)',
+    'Expected Orders#save not to be called exactly once, with (1), but it was.\n\nCalls:\n  1. Orders#save(1) (here)',
   );
 });
 

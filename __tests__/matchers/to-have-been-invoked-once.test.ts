@@ -21,11 +21,11 @@ test('says what happened, plain and negated', () => {
   const orders = spy(new Orders());
   orders.save(1);
   expect(bodyOf(() => expect(orders.save).not.toHaveBeenInvokedOnce())).toBe(
-    'Expected Orders#save not to be called exactly once, but it was called 1 time.\n\nCalls:\n  Orders#save(1) (here)',
+    'Expected Orders#save not to be called exactly once, but it was called 1 time.\n\nCalls:\n  1. Orders#save(1) (here)',
   );
   orders.save(2);
   expect(bodyOf(() => expect(orders.save).toHaveBeenInvokedOnce())).toBe(
-    'Expected Orders#save to be called exactly once, but it was called 2 times.\n\nCalls:\n  Orders#save(1) (here)\n  Orders#save(2) (here)',
+    'Expected Orders#save to be called exactly once, but it was called 2 times.\n\nCalls:\n  1. Orders#save(1) (here)\n  2. Orders#save(2) (here)',
   );
 });
 

@@ -27,7 +27,7 @@ test('says what happened, plain and negated', () => {
   expect(
     bodyOf(() => expect(get).toHaveBeenInvokedTimes({ atLeast: 2 }, { with: ['/b'] })),
   ).toContain(
-    'Expected Api#get to be called at least 2 times with ("/b"), but it was called 1 time with those.\n\nMatching calls:\n  Api#get("/b") (here)\n\nCalls with other arguments, nearest first:\n  Api#get("/a") ×2 (here)',
+    'Expected Api#get to be called at least 2 times with ("/b"), but it was called 1 time with those.\n\nMatching calls:\n  3. Api#get("/b") (here)\n\nCalls with other arguments, nearest first:\n  1-2. Api#get("/a") ×2 (here)',
   );
   expect(bodyOf(() => expect(get).not.toHaveBeenInvokedTimes({ atLeast: 1, atMost: 3 }))).toContain(
     'Expected Api#get not to be called 1 to 3 times, but it was called 3 times.',

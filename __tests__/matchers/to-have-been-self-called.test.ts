@@ -25,7 +25,7 @@ test('says what happened, plain and negated', () => {
   const node = spy(new Node());
   node.mark();
   expect(bodyOf(() => expect(node.mark).toHaveBeenSelfCalled())).toBe(
-    'Expected Node#mark to be called by its own object, but it was called 1 time from outside only.\n\nCalls:\n  Node#mark() (here)',
+    'Expected Node#mark to be called by its own object, but it was called 1 time from outside only.\n\nCalls:\n  1. Node#mark() (here)',
   );
   node.visit();
   expect(bodyOf(() => expect(node.mark).not.toHaveBeenSelfCalled())).toBe(

@@ -25,9 +25,14 @@ test('says what happened, plain and negated', () => {
   when(repo.find).calledWith(1).thenReturn('one');
   when(repo.find).thenReturn('any');
   repo.find(2);
-  expect(bodyOf(() => expect(repo).toHaveNoUnusedStubs())).toBe(
-    'Expected each stub of Repo to answer a call, but 1 of 2 did not.\n\nUnused:\n  when(Repo#find).calledWith(1) (here)\n\nCalls:\n  Repo#find(2) [stubbed] (here)',
-  );
+  expect(
+    bodyOf(() => expect(repo).toHaveNoUnusedStubs()).split(
+      /Difference in the arguments:[^]*\]\n\n/,
+    ),
+  ).toEqual([
+    'Expected each stub of Repo to answer a call, but 1 of 2 did not.\n\nUnused:\n  when(Repo#find).calledWith(1) (here)\nNearest call:\n  1. Repo#find(2) [stubbed] (here)\n\n',
+    'Calls:\n  1. Repo#find(2) [stubbed] (here)',
+  ]);
   repo.find(1);
   expect(bodyOf(() => expect(repo.find).not.toHaveNoUnusedStubs())).toContain(
     'to have an unused stub, but each of its rules answered a call.',

@@ -31,7 +31,7 @@ test('says what happened, plain and negated', () => {
   const dog = spy(new (animals().Dog)());
   dog.greet();
   expect(bodyOf(() => expect(dog).toHaveReceivedOnly(dog.greet))).toBe(
-    'Expected Dog to receive no call but Dog#greet, but it received 1 other call.\n\nUnwanted calls:\n  Dog#speak("!"), from Dog#greet (here)',
+    'Expected Dog to receive no call but Dog#greet, but it received 1 other call.\n\nUnwanted calls:\n  2. Dog#speak("!"), from Dog#greet (here)',
   );
   expect(bodyOf(() => expect(dog).not.toHaveReceivedOnly(dog.greet, dog.speak))).toContain(
     'Expected Dog to receive some call but Dog#greet, Dog#speak, but it received no other call.',

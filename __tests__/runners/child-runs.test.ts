@@ -21,6 +21,8 @@ describe('in several workers', () => {
     expect(run.failures.caught).toMatch(
       /when\(Mailer#send\).calledWith\("ann"\) \(.*strict.fixture.js:\d+\)/,
     );
+    expect(run.failures.caught).toMatch(/made at .*fixture.js:9.[^]*- +"ann",\s+\+ +"bob"/);
+    expect(run.failures.caught.match(/^ +at .*/m)[0]).toMatch(/notify .*strict.fixture.js:9/);
     expect(run.failures.concurrent).toContain('Mailer#send("joe")');
     expect(run.failures.stubbed).toBe('');
   });
@@ -62,6 +64,17 @@ test(
     const flags = isVitest ? ['--no-isolate', '--no-file-parallelism'] : ['--runInBand'];
     const { status, failures } = runFixtures(['core-'], { flags });
     expect({ status, failures }).toEqual({ status: 0, failures: { 'starts clean: true': '' } });
+  },
+  CHILD_TIMEOUT,
+);
+
+test(
+  "expected and received have the runner's colours",
+  () => {
+    const { colours } = runFixtures(['colours'], { colours: { FORCE_COLOR: '1' } }).failures;
+    expect(colours).toContain(
+      '\u001b[32mto be called exactly once\u001b[39m, but \u001b[31mit was called 0 times',
+    );
   },
   CHILD_TIMEOUT,
 );

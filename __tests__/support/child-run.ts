@@ -10,7 +10,10 @@ export const CHILD_TIMEOUT = 120_000;
  * Runs specs of fixtures/ in a child process, on the runner that runs this test.
  * Returns each test's failure text by title, empty if it passed, and the failures of whole files.
  */
-export function runFixtures(names, { withSetup = true, flags = [] } = {}) {
+export function runFixtures(
+  names,
+  { withSetup = true, flags = [], colours = { NO_COLOR: '1' } } = {},
+) {
   const folder = mkdtempSync(join(tmpdir(), 'partial-spy-'));
   const output = join(folder, 'report.json');
   const args = isVitest
@@ -22,7 +25,7 @@ export function runFixtures(names, { withSetup = true, flags = [] } = {}) {
         '--reporter=json',
       ]
     : ['node_modules/jest/bin/jest.js', '--config', '__tests__/fixtures/jest.config.js', '--json'];
-  const env = { PATH: process.env.PATH, SETUP: withSetup ? resolve('dist') : '' };
+  const env = { PATH: process.env.PATH, SETUP: withSetup ? resolve('dist') : '', ...colours };
   const child = spawnSync(
     process.execPath,
     [...args, ...names, `--outputFile=${output}`, ...flags],

@@ -158,18 +158,20 @@ function begin(
     return continues;
   }
   const nearest = spies[0]!;
+  const order = nextOrder();
+  const sender = currentSender();
   let isEarly = false;
   let takesCopies = false;
   for (const spy of spies) {
-    isEarly ||= spy.wantsSite();
+    isEarly = spy.wantsSite(sender) || isEarly;
     takesCopies ||= spy.snapshotsArgs;
   }
   const call = new CallRecord(
     isConstruction ? constructionName(nearest.original) : nearest.name,
     nearest.receiverFor(self),
     takesCopies ? copyArguments(args, isTarget) : args,
-    nextOrder(),
-    currentSender(),
+    order,
+    sender,
     viaSuper,
     spies,
     isEarly ? captureCallSite(entry) : undefined,

@@ -1,6 +1,7 @@
+import { intrinsics } from '../language/intrinsics';
 import { classOfPrototype, type Access, type Callable } from '../language/reflection';
 import { shared } from '../language/shared';
-import type { Witness } from '../record/call';
+import type { CallRecord, Witness } from '../record/call';
 import { CallLog } from '../record/call-log';
 import { latestOrder } from '../record/call-order';
 import { hasFixedThis } from '../source/function-text';
@@ -21,7 +22,9 @@ export interface DoubleMembers {
 
 export const doubleMembers = shared('double-members', () => new WeakMap<object, DoubleMembers>());
 
-const CALLS_WITH_SITE = 20;
+/** A call with no sender is the one whose site a verdict most often needs. */
+const SITES_WITHOUT_SENDER = 20;
+const SITES_FOR_A_SENDER = 3;
 
 const NONE: readonly Spy[] = [];
 
@@ -35,6 +38,7 @@ export abstract class Spy extends CallLog implements Witness {
   readonly since = latestOrder();
   endedAt: number | undefined;
   private keeper: { noteEnd(): void } | undefined;
+  private sitesLeft: Map<Witness | undefined, number> | undefined;
   private cachedName: string | undefined;
   private cachedAlone: readonly Spy[] | undefined;
   private ignoresThis: boolean | undefined;
@@ -79,9 +83,19 @@ export abstract class Spy extends CallLog implements Witness {
     return this.since < order && order <= (this.endedAt ?? Infinity);
   }
 
-  /** Whether the call is to have a site. Capturing one costs more than all the rest of a call. */
-  wantsSite(): boolean {
-    return this.knownCount < CALLS_WITH_SITE;
+  /**
+   * Whether the next call is to have a site, which costs more than all the rest of a call. The first
+   * calls from each sender do, however late they come.
+   */
+  wantsSite(sender: CallRecord | undefined): boolean {
+    // The first call of a history: the one before may have been cleared.
+    if (this.knownCount === 0) this.sitesLeft = undefined;
+    const from = sender?.spies[0];
+    const left =
+      (this.sitesLeft ??= new intrinsics.Map<Witness | undefined, number>()).get(from) ??
+      (from ? SITES_FOR_A_SENDER : SITES_WITHOUT_SENDER);
+    if (left > 0) this.sitesLeft.set(from, left - 1);
+    return left > 0;
   }
 
   /** Whether it records calls now. */

@@ -3,6 +3,7 @@ import { doubleOf, isFormerTarget, isTarget } from '../handles/targets';
 import { isFunction, isInstanceOf, isObject, nameOf } from '../language/reflection';
 import { unwrap } from '../language/stand-ins';
 import { getRunner } from '../record/runner';
+import { summary } from '../report/failure';
 import { partsOf, realTargetOf } from '../spy/parts';
 import { objectSubject } from '../spy/subjects';
 import { describeValue, misuse } from '../text/misuse';
@@ -10,7 +11,7 @@ import { checkArity, type Check } from './matcher';
 
 const REMEDY = 'Pass the class that the spied object is an instance of, or the object itself.';
 
-export const toBePartialSpyOf: Check = (_context, received, args) => {
+export const toBePartialSpyOf: Check = (context, received, args) => {
   getRunner();
   checkArity('toBePartialSpyOf', args, 1, REMEDY);
   const wanted = unwrap(args[0]);
@@ -34,7 +35,7 @@ export const toBePartialSpyOf: Check = (_context, received, args) => {
         outcome = `it is a spy of ${isFunction(wanted) ? 'another class' : 'another object'}`;
       const kind = isFunction(wanted) ? nameOf(wanted) : describeValue(wanted);
       return [
-        `Expected ${describeValue(received)} ${not}to be a partial spy of ${kind}, but ${outcome}.`,
+        summary(context, describeValue(received), `${not}to be a partial spy of ${kind}`, outcome),
       ];
     },
   };

@@ -1,8 +1,9 @@
 import { senderDoubt, unknownSender } from '../doubts/senders';
 import type { CallRecord } from '../record/call';
-import { listCalls, treeAround } from '../report/call-lines';
-import { countOf } from '../report/failure';
+import { listCalls } from '../report/call-lines';
+import { countOf, summary } from '../report/failure';
 import { historyOf } from '../report/history';
+import { treeAround } from '../report/tree-lines';
 import { partsOf } from '../spy/parts';
 import { everyCall, requireHandle, requireHandleOrObject, type Subject } from '../spy/subjects';
 import { checkOptions, checkOptionType } from '../text/misuse';
@@ -36,12 +37,20 @@ export const toHaveBeenCalledBy: Check = (context, received, args) => {
     pass: found.length > 0,
     subject: name,
     explain(not) {
-      const wanted = `Expected ${name} ${not}to be called by ${sender.name}${transitive ? ', directly or not' : ''}`;
+      const wanted = `${not}to be called by ${sender.name}${transitive ? ', directly or not' : ''}`;
       if (found.length > 0)
-        return [`${wanted}, but it was, ${countOf(found.length)}.`, treeAround(found)];
+        return [
+          summary(context, name, wanted, `it was, ${countOf(found.length)}`),
+          treeAround(found),
+        ];
       const sent = everyCall().filter((call) => call.sender && isSender(call.sender));
       return [
-        `${wanted}, but it was ${calls.length > 0 ? `called ${countOf(calls.length)} by others only` : 'never called'}.`,
+        summary(
+          context,
+          name,
+          wanted,
+          `it was ${calls.length > 0 ? `called ${countOf(calls.length)} by others only` : 'never called'}`,
+        ),
         ...(calls.length > 0 ? [listCalls('Calls', calls)] : historyOf(subject)),
         treeAround(calls, sender.calls, sent),
         sender.calls.length === 0 && `${sender.name} was never called.`,

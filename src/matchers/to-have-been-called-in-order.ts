@@ -1,8 +1,10 @@
 import { firstWhere } from '../language/collections';
 import { mergeCalls, type CallRecord } from '../record/call';
-import { listCalls, treeAround } from '../report/call-lines';
-import { section } from '../report/failure';
+import { locate } from '../record/call-site';
+import { listCalls, numberOf } from '../report/call-lines';
+import { section, summary } from '../report/failure';
 import { historyOf } from '../report/history';
+import { treeAround } from '../report/tree-lines';
 import { requireHandleOrMock } from '../spy/subjects';
 import { describeValue, misuse } from '../text/misuse';
 import { checkArity, type Check } from './matcher';
@@ -11,7 +13,7 @@ const USER = 'toHaveBeenCalledInOrder()';
 const REMEDY = 'Write it as expect([first, second]).toHaveBeenCalledInOrder().';
 const MAX_STEPS_SHOWN = 15;
 
-export const toHaveBeenCalledInOrder: Check = (_context, received, args) => {
+export const toHaveBeenCalledInOrder: Check = (context, received, args) => {
   checkArity('toHaveBeenCalledInOrder', args, 0, REMEDY);
   if (!Array.isArray(received) || received.length < 2) {
     throw misuse(
@@ -39,19 +41,26 @@ export const toHaveBeenCalledInOrder: Check = (_context, received, args) => {
       if (missing)
         happened = `${missing.name} was ${missing.calls.length > 0 ? `not called after ${previous!.name}` : 'never called'}`;
       const skipped = Math.max(0, Math.min(found.length, steps.length - 1) + 1 - MAX_STEPS_SHOWN);
-      const lines = steps
-        .map(
-          ({ name }, index) =>
-            `${index + 1}. ${name}${index === found.length ? '  <- missing' : ''}`,
-        )
-        .slice(skipped, skipped + MAX_STEPS_SHOWN);
       const lists = [...new Set(steps.map((step) => step.calls))];
       const all = mergeCalls(lists);
+      const noteFor = (index: number): string => {
+        if (index < found.length) return `  (call ${numberOf(found[index]!, all)})`;
+        if (index > found.length) return '';
+        const last = missing!.calls.at(-1);
+        if (!last) return '  <- missing';
+        const place = locate(last.site);
+        const when =
+          last.order === found.at(-1)!.order ? 'and not again' : `before ${previous!.name}`;
+        return `  <- came ${missing!.calls.length > 1 ? 'last ' : ''}as call ${numberOf(last, all)}${place ? ` (${place})` : ''}, ${when}`;
+      };
+      const lines = steps
+        .slice(skipped, skipped + MAX_STEPS_SHOWN)
+        .map(({ name }, index) => `${skipped + index + 1}. ${name}${noteFor(skipped + index)}`);
       return [
-        `Expected these calls ${not}to happen in order, but ${happened}.`,
+        summary(context, 'these calls', `${not}to happen in order`, happened),
         section('Order', lines, steps.length - skipped - lines.length),
         treeAround(found, ...lists),
-        all.length > 20 && listCalls('Calls', all),
+        all.length > 20 && listCalls('Calls', all, { focus: missing?.calls.at(-1) }),
         ...(missing?.calls.length === 0 ? historyOf(missing) : []),
       ];
     },

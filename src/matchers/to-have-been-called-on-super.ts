@@ -4,10 +4,11 @@ import { classNameOf } from '../language/reflection';
 import { declarerIn, parentsOf } from '../members/ancestors';
 import { isParentSpy } from '../members/parent-methods';
 import { mergeCalls, type CallRecord } from '../record/call';
-import { treeAround } from '../report/call-lines';
-import { countOf } from '../report/failure';
+import { countOf, summary } from '../report/failure';
 import { historyOf } from '../report/history';
+import { treeAround } from '../report/tree-lines';
 import { requireHandle } from '../spy/subjects';
+import { memberName } from '../text/names';
 import { checkArity, type Check } from './matcher';
 
 export const toHaveBeenCalledOnSuper: Check = (context, received, args) => {
@@ -34,19 +35,24 @@ export const toHaveBeenCalledOnSuper: Check = (context, received, args) => {
     pass: found.length > 0,
     subject: name,
     explain(not) {
-      const parent = owner
-        ? `${classNameOf(owner)}'s implementation`
-        : "an ancestor's implementation";
-      const wanted = `Expected ${name} ${not}to reach ${parent} through super`;
+      const parent = owner ?? (not ? undefined : parents[0]?.owner);
+      const aim =
+        parent && spy.kind !== 'constructor'
+          ? memberName(parent, spy.key, spy.access)
+          : "an ancestor's implementation";
+      const wanted = `${not}to reach ${aim} through super`;
       if (found.length > 0)
-        return [`${wanted}, but it did, ${countOf(found.length)}.`, treeAround(found)];
+        return [
+          summary(context, name, wanted, `it did, ${countOf(found.length)}`),
+          treeAround(found),
+        ];
       const others = superCallsOf(above);
       const outcome =
         calls.length === 0
           ? 'it was never called'
           : `it was called ${countOf(calls.length)} and ${others.length > 0 ? 'reached other ancestors only' : 'made no super call'}`;
       return [
-        `${wanted}, but ${outcome}.`,
+        summary(context, name, wanted, outcome),
         treeAround(calls, others),
         ...(calls.length === 0 ? historyOf(subject) : []),
         doubt?.message ?? whyNoSuperCall(spy, calls),

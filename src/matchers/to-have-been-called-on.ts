@@ -3,6 +3,7 @@ import { unwrap } from '../language/stand-ins';
 import type { CallRecord } from '../record/call';
 import { listCalls } from '../report/call-lines';
 import { nameActors } from '../report/call-tree';
+import { summary } from '../report/failure';
 import { historyOf } from '../report/history';
 import { requireHandleOrMock } from '../spy/subjects';
 import { describeValue, misuse } from '../text/misuse';
@@ -10,7 +11,7 @@ import { checkArity, type Check } from './matcher';
 
 const REMEDY = 'Pass the receiver itself, or its class.';
 
-export const toHaveBeenCalledOn: Check = (_context, received, args) => {
+export const toHaveBeenCalledOn: Check = (context, received, args) => {
   checkArity('toHaveBeenCalledOn', args, 1, REMEDY);
   const subject = requireHandleOrMock(received, 'toHaveBeenCalledOn()');
   const wanted = unwrap(args[0]);
@@ -32,11 +33,13 @@ export const toHaveBeenCalledOn: Check = (_context, received, args) => {
       const target = isFunction(wanted)
         ? `${nameOf(wanted)} or an instance of it`
         : `${actors.get(wanted)!.label}, which is ${describeValue(wanted)}`;
-      const summary = `Expected ${name} ${not}to be called on ${target}, but it was`;
-      if (calls.length === 0) return [`${summary} never called.`, ...historyOf(subject)];
+      const say = (happened: string): string =>
+        summary(context, name, `${not}to be called on ${target}`, happened);
+      if (calls.length === 0) return [say('it was never called'), ...historyOf(subject)];
+      const describe = (call: CallRecord): string => ` [on ${actors.get(call.receiver)!.label}]`;
       return [
-        `${summary}${pass ? '' : ' called on other receivers only'}.`,
-        listCalls('Calls', shown, (call) => ` [on ${actors.get(call.receiver)!.label}]`),
+        say(pass ? 'it was' : 'it was called on other receivers only'),
+        listCalls('Calls', shown, { all: calls, describe }),
       ];
     },
   };

@@ -1,9 +1,9 @@
-import { countOf } from '../report/failure';
+import { countOf, summary } from '../report/failure';
 import { historyOf } from '../report/history';
 import { requireHandleOrMock } from '../spy/subjects';
 import { checkArity, type Check } from './matcher';
 
-export const toHaveBeenInvokedOnce: Check = (_context, received, args) => {
+export const toHaveBeenInvokedOnce: Check = (context, received, args) => {
   checkArity(
     'toHaveBeenInvokedOnce',
     args,
@@ -16,8 +16,13 @@ export const toHaveBeenInvokedOnce: Check = (_context, received, args) => {
     pass: calls.length === 1,
     subject: name,
     explain: (not) => [
-      `Expected ${name} ${not}to be called exactly once, but it was called ${countOf(calls.length)}.`,
-      ...historyOf(subject),
+      summary(
+        context,
+        name,
+        `${not}to be called exactly once`,
+        `it was called ${countOf(calls.length)}`,
+      ),
+      ...historyOf(subject, calls[1]),
     ],
   };
 };

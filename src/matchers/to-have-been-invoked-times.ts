@@ -1,6 +1,6 @@
 import { argumentsMatch } from '../record/match-arguments';
 import { listCalls } from '../report/call-lines';
-import { countOf } from '../report/failure';
+import { countOf, summary } from '../report/failure';
 import { historyOf } from '../report/history';
 import { explainMismatch } from '../report/mismatch';
 import { requireHandleOrMock } from '../spy/subjects';
@@ -30,15 +30,22 @@ export const toHaveBeenInvokedTimes: Check = (context, received, args) => {
     subject: name,
     explain(not) {
       const condition = expected ? ` with (${clip(printArguments(expected), 200)})` : '';
-      const summary = `Expected ${name} ${not}to be called ${describeRange(least, most)}${condition}, but it was called ${countOf(counted.length)}${expected ? ' with those' : ''}.`;
-      if (!expected || calls.length === 0) return [summary, ...historyOf(subject)];
+      const happened = `it was called ${countOf(counted.length)}${expected ? ' with those' : ''}`;
+      const first = summary(
+        context,
+        name,
+        `${not}to be called ${describeRange(least, most)}${condition}`,
+        happened,
+      );
+      const surplus = counted[most];
+      if (!expected || calls.length === 0) return [first, ...historyOf(subject, surplus)];
       const matching = new Set(counted);
       const others = counted.length < least ? calls.filter((call) => !matching.has(call)) : [];
       const shown = [
-        listCalls('Matching calls', counted),
-        ...explainMismatch(context, others, expected),
+        listCalls('Matching calls', counted, { all: calls, focus: surplus }),
+        ...explainMismatch(context, others, expected, calls),
       ];
-      return [summary, ...(shown.some(Boolean) ? shown : historyOf(subject))];
+      return [first, ...(shown.some(Boolean) ? shown : historyOf(subject))];
     },
   };
 };

@@ -1,8 +1,9 @@
 import { selfCallDoubt, unknownSender } from '../doubts/senders';
-import { listCalls, treeAround } from '../report/call-lines';
+import { listCalls } from '../report/call-lines';
 import { actorOf } from '../report/call-tree';
-import { countOf } from '../report/failure';
+import { countOf, summary } from '../report/failure';
 import { historyOf } from '../report/history';
+import { treeAround } from '../report/tree-lines';
 import { requireHandle } from '../spy/subjects';
 import { checkArity, type Check } from './matcher';
 
@@ -22,12 +23,16 @@ export const toHaveBeenSelfCalled: Check = (context, received, args) => {
     pass: found.length > 0,
     subject: name,
     explain(not) {
-      const wanted = `Expected ${name} ${not}to be called by its own object`;
+      const wanted = `${not}to be called by its own object`;
       if (found.length > 0)
-        return [`${wanted}, but it was, ${countOf(found.length)}.`, treeAround(found)];
-      if (calls.length === 0) return [`${wanted}, but it was never called.`, ...historyOf(subject)];
+        return [
+          summary(context, name, wanted, `it was, ${countOf(found.length)}`),
+          treeAround(found),
+        ];
+      if (calls.length === 0)
+        return [summary(context, name, wanted, 'it was never called'), ...historyOf(subject)];
       return [
-        `${wanted}, but it was called ${countOf(calls.length)} from outside only.`,
+        summary(context, name, wanted, `it was called ${countOf(calls.length)} from outside only`),
         listCalls('Calls', calls),
         calls.some((call) => call.sender) && treeAround(calls),
         doubt && `The sender cannot be known for certain. ${doubt}`,

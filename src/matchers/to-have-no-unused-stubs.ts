@@ -1,7 +1,11 @@
-import type { RuleBook } from '../handles/rules';
-import { isRunnerMock, type RunnerMock } from '../record/runner';
-import { listCalls } from '../report/call-lines';
-import { section } from '../report/failure';
+import type { Rule, RuleBook } from '../handles/rules';
+import { anyArgs } from '../record/any-args';
+import type { CallRecord } from '../record/call';
+import { callsOfPlainMock } from '../record/call-log';
+import { isRunnerMock, type MatcherContext, type RunnerMock } from '../record/runner';
+import { listCalls, listRanked } from '../report/call-lines';
+import { section, summary, type Section } from '../report/failure';
+import { diffOfArguments, looksDifferent, nearestFirst } from '../report/mismatch';
 import {
   plainMocksOf,
   requireHandleOrMock,
@@ -14,14 +18,21 @@ import { checkArity, type Check } from './matcher';
 
 const USER = 'toHaveNoUnusedStubs()';
 const MAX_RULES_SHOWN = 10;
+const MAX_RULES_EXPLAINED = 3;
 
-export const toHaveNoUnusedStubs: Check = (_context, received, args) => {
+/** The rules of one member, and the calls that they could have answered. */
+interface Stubbed {
+  readonly book: RuleBook;
+  readonly calls: readonly CallRecord[];
+}
+
+export const toHaveNoUnusedStubs: Check = (context, received, args) => {
   checkArity('toHaveNoUnusedStubs', args, 0, 'To check one member, pass its handle to expect().');
   const subject = isRunnerMock(received)
     ? requireHandleOrMock(received, USER)
     : requireHandleOrObject(received, USER);
-  const rules = booksOf(subject, received).flatMap((book) =>
-    book.rules.map((rule) => ({ book, rule })),
+  const rules = booksOf(subject, received).flatMap(({ book, calls }) =>
+    book.rules.map((rule) => ({ book, rule, calls })),
   );
   for (const { book, rule } of rules) book.requireAction(rule);
   const unused = rules.filter(({ rule }) => !rule.wasUsed);
@@ -38,24 +49,60 @@ export const toHaveNoUnusedStubs: Check = (_context, received, args) => {
         );
       if (unused.length === 0) {
         return [
-          `Expected ${name} to have an unused stub, but ${rules.length > 0 ? 'each of its rules answered a call' : 'it has no when() rule'}.`,
+          summary(
+            context,
+            name,
+            'to have an unused stub',
+            rules.length > 0 ? 'each of its rules answered a call' : 'it has no when() rule',
+          ),
           list('Rules', rules),
         ];
       }
       return [
-        `Expected each stub of ${name} to answer a call, but ${unused.length} of ${rules.length} did not.`,
-        list('Unused', unused),
+        summary(
+          context,
+          `each stub of ${name}`,
+          'to answer a call',
+          `${unused.length} of ${rules.length} did not`,
+        ),
+        ...unused
+          .slice(0, MAX_RULES_EXPLAINED)
+          .flatMap((each) => explainUnused(context, each, calls)),
+        list('Also unused', unused.slice(MAX_RULES_EXPLAINED)),
         listCalls('Calls', calls) || `${name} received no call at all.`,
       ];
     },
   };
 };
 
-function booksOf({ spies, spy, object }: Subject, received: unknown): RuleBook[] {
-  const mocks = object ? plainMocksOf(object).map(({ mock }) => mock) : [];
-  if (!spy && !object) mocks.push(received as RunnerMock);
+function booksOf({ spies, spy, object, name }: Subject, received: unknown): Stubbed[] {
+  const mocks = object ? plainMocksOf(object) : [];
+  if (!spy && !object) mocks.push({ name, mock: received as RunnerMock, isOwn: true });
   return [
-    ...[...spies, ...(spy?.superSpies ?? [])].map((each) => each.stubs?.currentRules()),
-    ...mocks.map((mock) => rulesOfMock(mock)?.book),
-  ].filter((book) => book !== undefined);
+    ...[...spies, ...(spy?.superSpies ?? [])].map((each) => ({
+      book: each.stubs?.currentRules(),
+      calls: each.calls,
+    })),
+    ...mocks.map((each) => ({
+      book: rulesOfMock(each.mock)?.book,
+      calls: callsOfPlainMock(each.mock, each.name),
+    })),
+  ].flatMap(({ book, calls }) => (book ? { book, calls } : []));
+}
+
+function explainUnused(
+  context: MatcherContext,
+  { book, rule, calls }: Stubbed & { rule: Rule },
+  all: readonly CallRecord[],
+): Section[] {
+  const { args = [anyArgs] } = rule;
+  const [nearest] = nearestFirst(context, calls, (call) => [args, call.args]);
+  const unused = section('Unused', [clip(book.describe(rule), 240)]);
+  if (!nearest) return [unused];
+  const isTaken = nearest.stubbed && !looksDifferent(context, args, nearest.args, 1);
+  const heading = isTaken ? 'Another stub answered the call that it matches' : 'Nearest call';
+  return [
+    `${unused}\n${listRanked(heading, [nearest], all)}`,
+    diffOfArguments(context, args, nearest.args),
+  ];
 }

@@ -1,5 +1,6 @@
 import { checkSeesEverything } from '../doubts/unseen-methods';
 import { listCalls } from '../report/call-lines';
+import { summary } from '../report/failure';
 import { plainMocksOf, requireHandleOrMock, requireObject, type Subject } from '../spy/subjects';
 import { describeValue, misuse } from '../text/misuse';
 import { clip } from '../text/print-value';
@@ -29,14 +30,19 @@ export const toHaveReceivedOnly: Check = (context, received, handles) => {
           : '';
       if (others.length === 0) {
         return [
-          `Expected ${name} to receive some call${but}, but it received no${allowed.length > 0 ? ' other' : ''} call.`,
+          summary(
+            context,
+            name,
+            `to receive some call${but}`,
+            `it received no${allowed.length > 0 ? ' other' : ''} call`,
+          ),
           listCalls('Calls', subject.calls),
         ];
       }
       const count = `${others.length}${allowed.length > 0 ? ' other' : ''} ${others.length === 1 ? 'call' : 'calls'}`;
       return [
-        `Expected ${name} to receive no call${but}, but it received ${count}.`,
-        listCalls('Unwanted calls', others),
+        summary(context, name, `to receive no call${but}`, `it received ${count}`),
+        listCalls('Unwanted calls', others, { all: subject.calls }),
       ];
     },
   };

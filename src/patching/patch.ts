@@ -1,6 +1,7 @@
 import { intrinsics } from '../language/intrinsics';
 import { attempt, isObject, type Callable } from '../language/reflection';
 import { getRunner } from '../record/runner';
+import { errorAtUser } from '../text/user-stack';
 import { rememberLeftover } from './leftovers';
 import { storageOf } from './reactive';
 
@@ -142,7 +143,9 @@ export class Patch {
         ? isFrozen(receiver)
         : !defineProperty(receiver as object, this.key, ordinaryProperty(value))
     ) {
-      throw new TypeError(`Cannot assign to read only property '${String(this.key)}'`);
+      throw errorAtUser(
+        () => new TypeError(`Cannot assign to read only property '${String(this.key)}'`),
+      );
     }
     if (isOwn) this.written = { value };
   }

@@ -1,6 +1,6 @@
 import { intrinsics } from '../language/intrinsics';
 import { CallRecord } from './call';
-import { clearCount } from './call-order';
+import { clearCount, knownClearCount } from './call-order';
 import { getRunner, type MockState, type RunnerMock } from './runner';
 
 const { apply } = intrinsics;
@@ -30,9 +30,9 @@ export abstract class CallLog {
     return this.records ?? NO_CALLS;
   }
 
-  /** How many calls there were when last looked at; cheaper than `calls.length`. */
+  /** Like `calls.length`, just after `nextOrder`, which has looked for a clear already. */
   get knownCount(): number {
-    return this.records?.length ?? 0;
+    return this.clears === knownClearCount() ? (this.records?.length ?? 0) : 0;
   }
 
   /** The `mock` property of the runner's mock. */
@@ -49,7 +49,7 @@ export abstract class CallLog {
   }
 
   add(call: CallRecord): void {
-    this.followClear();
+    this.followClear(knownClearCount());
     (this.records ??= []).push(call);
     if (this.mirror) tell(this.mirror, call);
     if (this.listeners) for (const listener of this.listeners) listener();
@@ -84,8 +84,7 @@ export abstract class CallLog {
     this.mirror = undefined;
   }
 
-  private followClear(): void {
-    const clears = clearCount();
+  private followClear(clears = clearCount()): void {
     if (clears === this.clears) return;
     this.clears = clears;
     this.records = this.finalState = undefined;

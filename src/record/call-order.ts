@@ -56,3 +56,8 @@ export function resetCount(): number {
   }
   return ticker.resets;
 }
+
+/** What `clearCount` was when it last looked. */
+export function knownClearCount(): number {
+  return ticker.clears;
+}

@@ -1,6 +1,7 @@
 import type * as MatcherUtils from 'jest-matcher-utils';
 import type { Callable } from '../language/reflection';
 import { shared } from '../language/shared';
+import { misuse } from '../text/misuse';
 import type { CallResult } from './call';
 
 /** The `mock` property of a `jest.fn` or `vi.fn`. */
@@ -31,7 +32,9 @@ export interface MatcherContext {
   promise?: string;
   customTesters?: unknown[];
   equals(a: unknown, b: unknown, testers?: unknown[]): boolean;
-  utils: Pick<typeof MatcherUtils, 'diff' | 'matcherHint'> & { iterableEquality: unknown };
+  utils: Pick<typeof MatcherUtils, 'diff' | 'matcherHint' | 'EXPECTED_COLOR' | 'RECEIVED_COLOR'> & {
+    iterableEquality: unknown;
+  };
 }
 
 interface CoreModules {
@@ -100,10 +103,9 @@ export function setRunner(runner: Runner): void {
 
 export function getRunner(): Runner {
   if (installed.runner) return installed.runner;
-  throw new Error(
-    'partial-spy: the set-up file has not run. Add it to the config of your runner:\n' +
-      "  Jest:   setupFiles: ['partial-spy/setup']\n" +
-      "  Vitest: test: { setupFiles: ['partial-spy/vitest'] }",
+  throw misuse(
+    'the set-up file has not run. Add it to the config of your runner:',
+    "  Jest:   setupFiles: ['partial-spy/setup']\n  Vitest: test: { setupFiles: ['partial-spy/vitest'] }",
   );
 }
 

@@ -1,101 +1,171 @@
-import { mergeCalls, type CallRecord } from '../record/call';
+import { firstWhere, groupBy } from '../language/collections';
+import { isObject } from '../language/reflection';
+import type { CallRecord } from '../record/call';
 import { locate } from '../record/call-site';
 import { clip } from '../text/print-value';
-import { indentation, printCall, treeOf } from './call-tree';
+import { printCall } from './call-tree';
 import { section, type Section } from './failure';
 
-const MAX_LISTED = 10;
-const MAX_TREE_SEEDS = 6;
-const MAX_SENDERS = 6;
-const MAX_TREE_LINES = 20;
+const MAX_LISTED = 12;
 const MAX_CALL_TEXT = 160;
+/** Later calls are told apart by the kinds of their arguments alone, unless they are listed. */
+const MAX_PRINTED = 500;
+const MAX_RANGES = 4;
 
+/** Calls that would give the same line. */
 interface Group {
-  readonly text: string;
+  readonly calls: CallRecord[];
+  /** What it has in common with calls that differ in their values only. */
+  readonly kind: string;
   readonly place: string | undefined;
-  readonly from: string;
-  count: number;
+}
+
+interface ListOptions {
+  /** The calls that these are numbered among. */
+  readonly all?: readonly CallRecord[];
+  /** One that must be listed. */
+  readonly focus?: CallRecord | undefined;
+  /** Adds to the text of a call. */
+  readonly describe?: (call: CallRecord) => string;
 }
 
 /**
- * One line for each call, with its sender and place; repeats are folded into the first.
- *
- * @param describe adds to the text of a call
+ * One line for each call, with its number, sender and place. Repeats are folded into the first. Of
+ * too many, those are listed that stand out.
  */
 export function listCalls(
   heading: string,
   calls: readonly CallRecord[],
-  describe?: (call: CallRecord) => string,
+  options: ListOptions = {},
 ): Section {
-  const groups: Group[] = [];
-  let listed = 0;
-  let previous: { call: CallRecord; text: string } | undefined;
-  for (const call of calls) {
-    const printed =
-      previous && printsAlike(previous.call, call)
-        ? previous.text
-        : clip(printCall(call), MAX_CALL_TEXT);
-    previous = { call, text: printed };
-    const text = printed + (describe?.(call) ?? '');
-    const place = locate(call.site);
-    const from = call.sender ? `, from ${call.sender.name}` : '';
-    // Later calls have no place, and are taken to repeat the last one that looks the same.
-    const group = groups.findLast(
-      (each) => each.text === text && each.from === from && (!place || each.place === place),
-    );
-    if (group) group.count++;
-    else if (groups.length < MAX_LISTED) groups.push({ text, place, from, count: 1 });
-    else break;
-    listed++;
+  const groups = groupsOf(calls, options);
+  const shown = new Set(groups.length <= MAX_LISTED ? groups : mostTelling(groups, options.focus));
+  const lines: string[] = [];
+  let omitted = 0;
+  const noteOmitted = (): void => void (omitted > 0 && lines.push(`… ${omitted} more`));
+  for (const group of groups) {
+    if (shown.has(group)) {
+      noteOmitted();
+      lines.push(lineOf(group, options.all ?? calls, options));
+    }
+    omitted = shown.has(group) ? 0 : omitted + group.calls.length;
   }
-  const lines = groups.map(
-    ({ text, count, from, place }) => text + repeats(count) + from + (place ? ` (${place})` : ''),
-  );
-  return section(heading, lines, calls.length - listed);
+  noteOmitted();
+  return section(heading, lines);
 }
 
-/** The part of the call tree that leads to the first calls of each list. */
-export function treeAround(...lists: (readonly CallRecord[])[]): Section {
-  const seeds = lists.flatMap((calls) => calls.slice(0, MAX_TREE_SEEDS));
-  const folded: { text: string; place: string | undefined; count: number }[] = [];
-  for (const { call, depth } of treeOf(mergeCalls(seeds.map(withSenders)))) {
-    const text = indentation(depth) + clip(printCall(call), MAX_CALL_TEXT);
-    const place = locate(call.site);
-    const last = folded.at(-1);
-    if (last?.text === text && last.place === place) last.count++;
-    else folded.push({ text, place, count: 1 });
-  }
-  const lines = folded
-    .slice(0, MAX_TREE_LINES)
-    .map(({ text, count, place }) => text + repeats(count) + (place ? ` (${place})` : ''));
-  const isPartial = lists.some((calls) => calls.length > MAX_TREE_SEEDS);
+/** The same for calls that are in order of their importance already. */
+export function listRanked(
+  heading: string,
+  calls: readonly CallRecord[],
+  all: readonly CallRecord[],
+): Section {
+  const shown = groupsOf(calls, {}).slice(0, MAX_LISTED / 2);
+  const listed = shown.reduce((sum, group) => sum + group.calls.length, 0);
   return section(
-    isPartial ? 'Call tree (first calls)' : 'Call tree',
-    lines,
-    folded.length - lines.length,
+    heading,
+    shown.map((group) => lineOf(group, all, {})),
+    calls.length - listed,
   );
 }
 
-function withSenders(call: CallRecord): CallRecord[] {
-  const chain = [call];
-  for (let above = call.sender; above && chain.length <= MAX_SENDERS; above = above.sender)
-    chain.push(above);
-  return chain;
+export function shortCall(call: CallRecord): string {
+  return clip(printCall(call), MAX_CALL_TEXT);
 }
 
-/** Spares printing one huge argument thousands of times. */
-function printsAlike(a: CallRecord, b: CallRecord): boolean {
+/** `Db#write(1), from Orders#save (orders.ts:7)` */
+export function describeCall(call: CallRecord, addition = '', place = locate(call.site)): string {
   return (
-    a.name === b.name &&
-    a.viaSuper === b.viaSuper &&
-    a.stubbed === b.stubbed &&
-    a.result.type !== 'throw' &&
-    b.result.type !== 'throw' &&
-    a.args.length === b.args.length &&
-    a.args.every((arg, index) => Object.is(arg, b.args[index]))
+    shortCall(call) +
+    addition +
+    (call.sender ? `, from ${call.sender.name}` : '') +
+    (place ? ` (${place})` : '')
   );
 }
 
-function repeats(count: number): string {
+/** Its place among the calls, from 1. They are in order of entry. */
+export function numberOf({ order }: CallRecord, all: readonly CallRecord[]): number {
+  return firstWhere(all, (call) => call.order >= order) + 1;
+}
+
+export function repeats(count: number): string {
   return count > 1 ? ` ×${count}` : '';
+}
+
+function groupsOf(calls: readonly CallRecord[], { describe }: ListOptions): Group[] {
+  const groups: Group[] = [];
+  const byLine = new Map<string, Group>();
+  let previous: { call: CallRecord; text: string } | undefined;
+  let printed = 0;
+  for (const call of calls) {
+    const { name, sender, viaSuper, stubbed, result, args } = call;
+    const kind = [
+      name,
+      sender?.name,
+      viaSuper,
+      stubbed,
+      result.type,
+      describe?.(call),
+      ...args.slice(0, 20).map((arg) => typeof arg),
+    ].join();
+    const isRepeat =
+      previous?.call.args.length === args.length &&
+      args.every((arg, index) => Object.is(arg, previous!.call.args[index]));
+    let text = previous?.text ?? '';
+    if (!isRepeat)
+      text = printed++ < MAX_PRINTED || !args.some(isObject) ? shortCall(call) : `#${call.order}`;
+    previous = { call, text };
+    // A call without a site is taken to repeat the last one that looks the same.
+    const place = call.site && groups.length < MAX_PRINTED ? locate(call.site) : undefined;
+    const line = `${kind}\n${text}`;
+    const group = byLine.get(place ? `${line}\n${place}` : line);
+    if (group) group.calls.push(call);
+    else groups.push({ calls: [call], kind, place });
+    byLine.set(line, group ?? groups.at(-1)!);
+    if (place) byLine.set(`${line}\n${place}`, group ?? groups.at(-1)!);
+  }
+  return groups;
+}
+
+/** What is rare tells most: a sender, a line or a kind of argument of its own, or an odd number of repeats. */
+function mostTelling(groups: readonly Group[], focus: CallRecord | undefined): Group[] {
+  const rarest = (keyOf: (group: Group) => unknown): Group[] =>
+    [...groupBy(groups, keyOf).values()]
+      .sort((a, b) => a.length - b.length)
+      .map(([first]) => first!);
+  const candidates = [
+    ...groups.filter(({ calls }) => focus && calls.includes(focus)),
+    groups[0]!,
+    groups.at(-1)!,
+    ...rarest(({ calls }) => calls.length).slice(0, 2),
+    ...rarest(({ calls: [call] }) => `${call!.name} ${call!.sender?.name}`),
+    ...rarest(({ kind }) => kind),
+    ...rarest(({ place }) => place).filter(({ place }) => place),
+    ...groups.slice(1, 3),
+  ];
+  return [...new Set(candidates)].slice(0, MAX_LISTED);
+}
+
+function lineOf(
+  { calls, place }: Group,
+  all: readonly CallRecord[],
+  { describe }: ListOptions,
+): string {
+  const first = calls[0]!;
+  const numbers = calls.map((call) => numberOf(call, all)).sort((a, b) => a - b);
+  return `${rangesOf(numbers)}. ${describeCall(first, (describe?.(first) ?? '') + repeats(calls.length), place)}`;
+}
+
+/** `1-3, 7` */
+function rangesOf(numbers: readonly number[]): string {
+  const ranges: [number, number][] = [];
+  for (const number of numbers) {
+    const last = ranges.at(-1);
+    if (last?.[1] === number - 1) last[1] = number;
+    else ranges.push([number, number]);
+  }
+  const texts = ranges.map(([from, to]) => (from === to ? `${from}` : `${from}-${to}`));
+  return (
+    texts.length > MAX_RANGES ? [...texts.slice(0, MAX_RANGES - 1), '…', texts.at(-1)] : texts
+  ).join(', ');
 }

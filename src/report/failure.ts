@@ -1,3 +1,4 @@
+import type { MatcherContext } from '../record/runner';
 import { clip } from '../text/print-value';
 
 const MAX_LINE = 400;
@@ -31,4 +32,14 @@ export function clipLine(line: string, length: number): string {
   const reset = line.includes('\u001b[') ? '\u001b[0m' : '';
   // eslint-disable-next-line no-control-regex -- the start of a colour code that was cut through
   return clip(line, length).replace(/\u001b[[\d;]*…$/, '…') + reset;
+}
+
+/** The first sentence of a message, in the runner's colours for what was expected and received. */
+export function summary(
+  { utils }: MatcherContext,
+  subject: string,
+  wanted: string,
+  happened: string,
+): string {
+  return `Expected ${subject} ${utils.EXPECTED_COLOR(wanted)}, but ${utils.RECEIVED_COLOR(happened)}.`;
 }

@@ -10,7 +10,7 @@ import {
 } from '../language/reflection';
 import { unwrap } from '../language/stand-ins';
 import { isParentSpy } from '../members/parent-methods';
-import { mergeCalls } from '../record/call';
+import { mergeCalls, type CallRecord } from '../record/call';
 import { allSpies, objectSubject, type Subject } from '../spy/subjects';
 import { FUNCTIONS_CONFIG } from '../text/misuse';
 import { moduleOf } from '../transformed/namespaces';
@@ -18,8 +18,8 @@ import { listCalls } from './call-lines';
 import type { Section } from './failure';
 
 /** The calls of a subject. If a handle has none: what its object got instead, and the likely cause. */
-export function historyOf({ calls, spy }: Subject): Section[] {
-  if (calls.length > 0 || !spy) return [listCalls('Calls', calls)];
+export function historyOf({ calls, spy }: Subject, focus?: CallRecord): Section[] {
+  if (calls.length > 0 || !spy) return [listCalls('Calls', calls, { focus })];
   const object = objectSubject(spy.actor ?? classOfPrototype(spy.target) ?? spy.target);
   const received =
     object &&

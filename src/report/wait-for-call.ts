@@ -4,6 +4,7 @@ import type { Call } from '../record/call';
 import { getRunner } from '../record/runner';
 import { requireHandle, requireSpy } from '../spy/subjects';
 import { checkOptions, describeValue, misuse } from '../text/misuse';
+import { errorAtUser } from '../text/user-stack';
 import { countOf, joinSections } from './failure';
 import { historyOf } from './history';
 
@@ -38,7 +39,7 @@ export function waitForCall(handle: unknown, options?: WaitOptions): Promise<Cal
     if (happened) return Promise.resolve(happened);
 
     // Made now, so that its stack shows the line that waits.
-    const error = new Error('waitForCall() timed out');
+    const error = errorAtUser(() => new Error('waitForCall() timed out'));
     return new Promise((resolve, reject) => {
       const onCall = (): void => {
         const call = spy.calls[times - 1];

@@ -11,6 +11,7 @@ import {
   type Takeover,
 } from '../record/runner';
 import { setReaderLoader } from '../source/function-text';
+import { misuse } from '../text/misuse';
 import { provideModuleRegistry } from '../transformed/module-registry';
 import { linkCoreModules } from './core-modules';
 import { extendExpect, matcherContextOf, type Expect } from './extend-expect';
@@ -125,8 +126,9 @@ function createRunner(jest: JestGlobals['jest'], readyExpect: () => JestGlobals[
     matcherContext(): MatcherContext {
       const expect = readyExpect();
       if (expect) return (context ??= matcherContextOf(expect));
-      throw new Error(
-        'partial-spy: calledWith needs expect, which does not exist yet in setupFiles.\nMove this code to setupFilesAfterEnv.',
+      throw misuse(
+        'calledWith needs expect, which does not exist yet in setupFiles.',
+        'Move this code to setupFilesAfterEnv.',
       );
     },
     coreModule,

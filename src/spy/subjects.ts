@@ -13,6 +13,7 @@ import { isClass } from '../source/kinds';
 import { describeValue, misuse } from '../text/misuse';
 import { memberName } from '../text/names';
 import { singleLine } from '../text/print-value';
+import { errorAtUser } from '../text/user-stack';
 import { moduleFunctionOf } from '../transformed/namespaces';
 import { misses } from './misses';
 import { nameOfTarget, partsOf, realTargetOf, sidesOf } from './parts';
@@ -124,7 +125,7 @@ export function objectSubject(object: object): (Subject & { object: object }) | 
 export function notASpy(value: unknown, user: string, wanted: string): Error {
   getRunner();
   const refusal = isObject(value) && refusals.get(value);
-  if (refusal) return new TypeError(refusal.message);
+  if (refusal) return errorAtUser(() => new TypeError(refusal.message));
   return misuse(`${user} needs ${wanted}, but got ${describeValue(value)}.`, likelyRemedy(value));
 }
 

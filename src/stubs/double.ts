@@ -9,8 +9,9 @@ import { own } from '../lifetime/restore-all';
 import { currentTests, disown, failLater } from '../lifetime/scopes';
 import type { CallRecord } from '../record/call';
 import { memberName } from '../text/names';
-import { printArguments } from '../text/print-value';
+import { errorAtUser } from '../text/user-stack';
 import type { MockOptions } from './mock-options';
+import { describeViolation } from './violation';
 
 /** What lies below a method of an interface's double. */
 export interface Below {
@@ -88,6 +89,11 @@ class DoubleSpy extends Spy implements Stub {
   override isActive(): boolean {
     if (!this.isLive) this.double.wake();
     return true;
+  }
+
+  /** Any call of a strict double may be the unexpected one. */
+  override wantsSite(sender: CallRecord | undefined): boolean {
+    return super.wantsSite(sender) || !!this.double.options.strict;
   }
 
   override hasReal(): boolean {
@@ -172,22 +178,8 @@ export class Double implements Target {
     const running = currentTests();
     const makers = running.filter((test) => this.makers.includes(test));
     const suspects = makers.length > 0 ? makers : running;
-    const error = new Error(describeViolation(spy, call, suspects.length));
+    const error = errorAtUser(() => new Error(describeViolation(spy, call, suspects.length)));
     failLater(suspects, error);
     return error;
   }
-}
-
-function describeViolation(spy: Spy, call: CallRecord, suspects: number): string {
-  const book = spy.stubs?.currentRules();
-  const rules = book?.rules.slice(-10).map((rule) => `\n  ${book.describe(rule)}`) ?? [];
-  return (
-    `partial-spy: A strict mock got an unexpected call: ${call.name}(${printArguments(call.args)})` +
-    (call.sender ? `, from ${call.sender.name}.` : '.') +
-    (rules.length > 0 ? `\nIt matches none of these rules:${rules.join('')}` : '') +
-    '\nStub the call with when(), or make the mock without { strict: true }.' +
-    (suspects > 1
-      ? `\nThe call came from one of ${suspects} concurrent tests, so each of them fails.`
-      : '')
-  );
 }

@@ -1,9 +1,10 @@
 import { isFunction, isObject, nameOf } from '../language/reflection';
 import { clip, printValue } from './print-value';
+import { errorAtUser } from './user-stack';
 
 /** The error for a wrong use of the API: what is wrong, then what to do. */
 export function misuse(cause: string, remedy: string): TypeError {
-  return new TypeError(`partial-spy: ${cause}\n${remedy}`);
+  return errorAtUser(() => new TypeError(`partial-spy: ${cause}\n${remedy}`));
 }
 
 /** A value as it is quoted in a misuse error. */

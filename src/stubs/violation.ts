@@ -1,0 +1,34 @@
+import type { RuleBook } from '../handles/rules';
+import type { Spy } from '../handles/spy';
+import type { CallRecord } from '../record/call';
+import { locate } from '../record/call-site';
+import { getRunner } from '../record/runner';
+import { joinSections, section, type Section } from '../report/failure';
+import { diffOfArguments, nearestFirst } from '../report/mismatch';
+import { clip, printArguments } from '../text/print-value';
+
+const MAX_RULES_SHOWN = 10;
+
+/** The message for an unexpected call of a strict double. */
+export function describeViolation(spy: Spy, call: CallRecord, suspects: number): string {
+  const place = locate(call.site);
+  const from = call.sender ? `, from ${call.sender.name}` : '';
+  return joinSections([
+    `partial-spy: A strict mock got an unexpected call: ${call.name}(${printArguments(call.args)})${from}.${place ? `\nIt was made at ${place}.` : ''}`,
+    ...nearestRules(spy.stubs?.currentRules(), call),
+    'Stub the call with when(), or make the mock without { strict: true }.',
+    suspects > 1 &&
+      `The call came from one of ${suspects} concurrent tests, so each of them fails.`,
+  ]);
+}
+
+function nearestRules(book: RuleBook | undefined, { args }: CallRecord): Section[] {
+  if (!book?.rules.length) return [];
+  const context = getRunner().matcherContext();
+  const rules = nearestFirst(context, book.rules, (rule) => [rule.args ?? args, args]);
+  const shown = rules.slice(0, MAX_RULES_SHOWN).map((rule) => clip(book.describe(rule), 240));
+  return [
+    section('It matches none of these rules, nearest first', shown, rules.length - shown.length),
+    diffOfArguments(context, rules[0]!.args ?? args, args),
+  ];
+}

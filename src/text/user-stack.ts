@@ -1,0 +1,32 @@
+import { intrinsics } from '../language/intrinsics';
+
+const { Error: StackError } = intrinsics;
+
+const FRAME = /^\s+at /;
+
+/** Makes an error whose first frame is the user's line, which is where the runners point. */
+export function errorAtUser<T extends Error>(create: () => T): T {
+  const limit = StackError.stackTraceLimit;
+  // Our own frames and the runner's would use up the usual ten.
+  StackError.stackTraceLimit = 100;
+  const error = create();
+  StackError.stackTraceLimit = limit;
+  const { stack = '', message } = error;
+  const start = stack.indexOf(message) + message.length;
+  const frames = stack
+    .slice(start)
+    .split('\n')
+    .filter((line) => FRAME.test(line));
+  // The first frame is ours, and so tells where our files are.
+  const ourFolder = /^\s+at (?:.*? \()?(.*[\\/])/.exec(frames[0] ?? '')?.[1];
+  const isOurs = (frame: string): boolean => ourFolder !== undefined && frame.includes(ourFolder);
+  const isUsers = (frame: string): boolean =>
+    !isOurs(frame) && /:\d+\)?$/.test(frame) && !/node_modules|[( ]node:/.test(frame);
+  const first = frames.findIndex(isUsers);
+  if (first > 0)
+    error.stack = [
+      stack.slice(0, start),
+      ...frames.slice(first).filter((frame) => !isOurs(frame)),
+    ].join('\n');
+  return error;
+}

@@ -147,10 +147,11 @@ test('depth', async () => {
   const use = (db, stub) => {
     for (const [table, method] of paths) stub(db[table][method]);
     for (const [table, method] of paths) db[table][method](1);
-    runner.restoreAllMocks();
+    return db;
   };
   const tests = {
-    ours: () => use(mock({ deep: true }), (member) => when(member).calledWith(1).thenReturn(2)),
+    ours: () =>
+      restore(use(mock({ deep: true }), (member) => when(member).calledWith(1).thenReturn(2))),
     extended: () => use(mockDeep(), (member) => member.calledWith(1).mockReturnValue(2)),
   };
   report('deep', await inTurn(tests, 7, (each) => microsecondsPerTest(each, 50)));

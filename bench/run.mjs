@@ -64,9 +64,10 @@ const runners = {
   },
 };
 
-function run(runner, pattern, { setupFiles = [runner.setup], env = {} } = {}) {
+function run(runner, pattern, { setupFiles = [runner.setup], env = {}, only } = {}) {
+  const args = [...runner.args(pattern, setupFiles), ...(only ? ['-t', only] : [])];
   writeFileSync(resultsFile, '');
-  const child = spawnSync(process.execPath, ['--expose-gc', ...runner.args(pattern, setupFiles)], {
+  const child = spawnSync(process.execPath, ['--expose-gc', ...args], {
     env: { ...process.env, ...env, BENCH_RESULTS: resultsFile },
     encoding: 'utf8',
     maxBuffer: 2 ** 28,
@@ -83,7 +84,10 @@ const byWork = (results) => Object.fromEntries(results.map((result) => [result.w
 const sections = {
   compare(runner, row) {
     const { typical, hierarchy, yaml, rxjs, depth, deep, call, memory, bystander } = byWork(
-      run(runner, 'compare.bench.mjs'),
+      // Vitest never frees a mock, so one process for all would time the later works on a huge heap.
+      ['typical', 'hierarchy', 'yaml', 'rxjs', 'depth|deep|call|bystander'].flatMap((only) =>
+        run(runner, 'compare.bench.mjs', { only }),
+      ),
     );
     const ratio = (label, figures, other, unit, target, ours = 'ours') =>
       figures?.[other] !== undefined &&

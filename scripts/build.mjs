@@ -24,11 +24,17 @@ for (const file of readdirSync('src', { recursive: true }).sort())
   if (file.endsWith('.ts')) digest.update(readFileSync(`src/${file}`));
 const define = { BUILD_ID: JSON.stringify(`build-${digest.digest('hex').slice(0, 12)}`) };
 
+// In Jest's sandbox each read of a global goes through an interceptor, so a bundle reads these once.
+const banner = {
+  js: '"use strict"; var { Array, Map, Object, Reflect, Set, String, Symbol, WeakMap } = globalThis;',
+};
+
 const bundle = (format, entryPoints) =>
   build({
     entryPoints,
     format,
     define,
+    banner,
     plugins: [loadedLater],
     outdir: 'dist',
     outExtension: { '.js': format === 'esm' ? '.mjs' : '.js' },

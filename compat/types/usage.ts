@@ -141,7 +141,8 @@ spy(tax).mockReturnValue(1);
 const { result } = calls(repo.find)[0]!;
 if (result.type === 'return') void result.value.then((user) => user.name);
 {
-  using _table = replace(repo, 'table', 'people');
+  using table = replace(repo, 'table', 'people');
+  void table;
   replace(stillRepo, 'quote', (text: string) => text);
   replace(environment, 'REGION', undefined);
   replace(plainDb, 'start', () => true);

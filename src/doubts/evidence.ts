@@ -1,6 +1,6 @@
 import { classNameOf, isFunction, isObject, ownValue, type Callable } from '../language/reflection';
 import type { CallRecord } from '../record/call';
-import { framesOf, type Frame } from '../record/call-site';
+import { framesOf, isEntry, type Frame } from '../record/call-site';
 import { bodiesOf, type Code } from '../source/code-of';
 import type { Body } from '../source/facts';
 import { isClass } from '../source/kinds';
@@ -20,9 +20,7 @@ const RUNNER_FILE =
 /** Undefined for a call with no site, and for one that a timer or a promise made directly. */
 export function evidenceFor({ site }: CallRecord): Evidence | undefined {
   const all = site ? framesOf(site) : [];
-  const end = all.findIndex(
-    ({ name, file }) => name === 'partialSpyInvoke' || RUNNER_FILE.test(file),
-  );
+  const end = all.findIndex((frame) => isEntry(frame) || RUNNER_FILE.test(frame.file));
   const frames = all
     .slice(0, end < 0 ? undefined : end)
     .filter(
@@ -30,7 +28,7 @@ export function evidenceFor({ site }: CallRecord): Evidence | undefined {
     );
   if (end < 0) return frames.length > 0 ? { frames, isComplete: false } : undefined;
   // The outermost frame is the sender, or the test. A callback that the runner calls may be any code.
-  const isRooted = all[end]!.name === 'partialSpyInvoke' || all[end - 1]?.name === '';
+  const isRooted = isEntry(all[end]!) || all[end - 1]?.name === '';
   return { frames: isRooted ? frames.slice(0, -1) : frames, isComplete: true };
 }
 

@@ -6,7 +6,7 @@ import { isMemberSpy } from '../members/member-spy';
 import type { ParentMethod } from '../members/parent-methods';
 import { spiedProperty } from '../members/spied-property';
 import type { CallRecord } from '../record/call';
-import { framesOf, type Frame } from '../record/call-site';
+import { framesOf, isEntry, type Frame } from '../record/call-site';
 import { codeIn, hasTrait, superBodiesOf, type Code } from '../source/code-of';
 import { mayContain } from '../source/function-text';
 import { misuse } from '../text/misuse';
@@ -75,7 +75,7 @@ function mayHaveCalledSuper(
   const isMoved = mayContain(code.fn, '.apply', '.call') && hasTrait(code.fn, 'borrows');
   if (bodies.length === 0 && !isMoved) return false;
   const frames = call.site ? framesOf(call.site) : [];
-  const end = frames.findIndex((frame) => frame.name === 'partialSpyInvoke');
+  const end = frames.findIndex(isEntry);
   const near = frames.slice(0, end < 0 ? undefined : end);
   if (near.length === 0) return bodies.length > 0 || code.access !== 'class';
   const isKnown = (frame: Frame): boolean => all.some((each) => mayBeInCode(frame, each));

@@ -6,7 +6,7 @@ import { isToString, sourceOf } from '../source/function-text';
 import { isClass } from '../source/kinds';
 import { withoutMarks } from '../source/marks';
 import { copyMetadata, PROMISIFY, proxyTargetFor, staticOnRealClass } from './function-traits';
-import { partialSpyInvoke, type Route, type Router } from './invoke';
+import { partialSpyInvoke, partialSpyInvokeSpecial, type Route, type Router } from './invoke';
 import { isMockKey, mockProperty } from './mock-api';
 import type { Spy } from './spy';
 
@@ -19,6 +19,7 @@ const { get, getOwnPropertyDescriptor, has, hasOwn, set, Proxy } = intrinsics;
 export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router {
   readonly proxy: Callable;
   abstract readonly spy: Spy | undefined;
+  readonly apply = partialSpyInvoke;
   /** What mock libraries assign to a handle must not land on the real function. */
   private assigned: Map<PropertyKey, unknown> | undefined;
   private promisified: Callable | undefined;
@@ -36,14 +37,9 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router {
 
   abstract realFor(receiver: unknown): Callable;
 
-  apply(_target: Callable, self: unknown, args: unknown[]): unknown {
-    const receiver = self === undefined ? this.spy?.defaultThis() : self;
-    return partialSpyInvoke(this, receiver, args, undefined, this.apply);
-  }
-
   construct(_target: Callable, args: unknown[], newTarget: unknown): object {
     const realTarget = newTarget === this.proxy ? this.original : (newTarget as Callable);
-    return partialSpyInvoke(this, undefined, args, realTarget, this.construct) as object;
+    return partialSpyInvokeSpecial(this, undefined, args, this.construct, realTarget) as object;
   }
 
   get(target: Callable, key: PropertyKey, receiver: unknown): unknown {
@@ -94,7 +90,7 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router {
   /** `util.promisify` calls this in place of the function, which would bypass the spy. */
   private throughSpy(custom: Callable): Callable {
     const call = (self: unknown, args: unknown[]): unknown =>
-      partialSpyInvoke(this, self, args, undefined, promisified, custom);
+      partialSpyInvokeSpecial(this, self, args, promisified, undefined, custom);
     const promisified = (this.promisified ??= function (
       this: unknown,
       ...args: unknown[]

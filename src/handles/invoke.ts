@@ -16,7 +16,7 @@ import { getRunner } from '../record/runner';
 import { currentSender, enterCall, leaveCall } from '../record/senders';
 import { isBuiltIn, isClass } from '../source/kinds';
 import { constructionName } from '../text/names';
-import { chooseAnswer, type Invocation } from './answer';
+import { chooseAnswer, type Invocation, type Stub } from './answer';
 import type { Spy } from './spy';
 import { isTarget } from './targets';
 
@@ -41,60 +41,109 @@ export interface Router {
   realFor(receiver: unknown): Callable;
 }
 
-/**
- * The path of one call: route, record, answer, finish. The real function is called from here, not
- * from a helper, as every frame counts against the depth that the user's recursion can reach. Its
- * name marks our frames in a call site.
- *
- * @param entry the outermost function of ours on the stack
- * @param promisified what `util.promisify` runs in place of the real function
- */
-export function partialSpyInvoke(
-  gate: Router,
-  given: unknown,
-  args: unknown[],
-  newTarget: Callable | undefined,
-  entry: object,
-  promisified?: Callable,
-): unknown {
-  if (activity.quiet) return invokeInsideOurs(gate, given, args, newTarget, promisified);
+/** One call on its way: route, record, answer, finish. */
+class Passage {
+  readonly self: unknown;
+  readonly real: Callable;
+  /** A stub's, which runs in place of `real`. */
+  readonly answer: (() => unknown) | undefined;
+  private readonly route: Route | undefined;
+  private readonly call: CallRecord | undefined;
 
-  let self = given;
-  let route: Route | undefined;
-  let call: CallRecord | undefined;
-  activity.quiet = true;
-  try {
-    if (typeof given === 'function') self = realClassOf(given);
-    route = gate.route(self);
-    if (route) call = begin(route, self, args, newTarget !== undefined, entry);
-  } finally {
-    activity.quiet = false;
+  /**
+   * @param entry the outermost function of ours on the stack
+   * @param promisified what `util.promisify` runs in place of the real function
+   */
+  constructor(
+    gate: Router,
+    given: unknown,
+    args: unknown[],
+    entry: object,
+    private readonly newTarget?: Callable,
+    promisified?: Callable,
+  ) {
+    let self = given;
+    let route: Route | undefined;
+    activity.quiet = true;
+    try {
+      if (typeof given === 'function') self = realClassOf(given);
+      route = gate.route(self);
+      this.call = route && begin(route, self, args, newTarget !== undefined, entry);
+    } finally {
+      activity.quiet = false;
+    }
+    this.self = self;
+    this.route = route;
+    this.real = promisified ?? route?.real ?? gate.realFor(self);
+    try {
+      if (route && isStubbed(route))
+        this.answer = answerOf(route, this.call, self, args, newTarget, promisified);
+    } catch (error) {
+      throw this.end('throw', error);
+    }
   }
-  const real = promisified ?? route?.real ?? gate.realFor(self);
-  if (!route || !call)
-    return newTarget ? construct(real, args, newTarget) : apply(real, self, args);
 
-  const { result } = call;
-  try {
-    const answer = isStubbed(route) && answerOf(route, call, self, args, newTarget, promisified);
-    let value: unknown;
-    if (answer) value = answer();
-    else value = newTarget ? construct(real, args, newTarget) : apply(real, self, args);
-    if (newTarget)
+  /** Records how the call ended, and gives what it is to return or throw. */
+  end(type: 'return' | 'throw', outcome: unknown): unknown {
+    const { route, call, newTarget } = this;
+    if (!route || !call) return outcome;
+    let value = outcome;
+    if (newTarget && type === 'return')
       call.noteInstance((value = isObject(value) ? value : create(newTarget.prototype as object)));
-    result.type = 'return';
-    return (result.value = value);
-  } catch (error) {
-    result.type = 'throw';
-    throw (result.value = error);
-  } finally {
+    call.result.type = type;
+    call.result.value = value;
     activity.quiet = true;
     try {
       finish(route, call, newTarget !== undefined);
     } finally {
       activity.quiet = false;
     }
+    return value;
   }
+}
+
+/**
+ * The `apply` trap of a gate. It is our only frame under the real function, and a small one, as it
+ * counts against the depth that the user's recursion can reach. Its name marks it in a call site.
+ */
+export function partialSpyInvoke(
+  this: Router,
+  _target: Callable,
+  self: unknown,
+  args: unknown[],
+): unknown {
+  if (self === undefined) self = this.spy?.defaultThis();
+  if (activity.quiet) return invokeInsideOurs(this, self, args);
+  const passage = new Passage(this, self, args, partialSpyInvoke);
+  let value: unknown;
+  try {
+    value = apply(passage.answer ?? passage.real, passage.self, args);
+  } catch (error) {
+    throw passage.end('throw', error);
+  }
+  return passage.end('return', value);
+}
+
+/** The same for a construction, and for a call through `util.promisify`. */
+export function partialSpyInvokeSpecial(
+  gate: Router,
+  self: unknown,
+  args: unknown[],
+  entry: object,
+  newTarget: Callable | undefined,
+  promisified?: Callable,
+): unknown {
+  if (activity.quiet) return invokeInsideOurs(gate, self, args, newTarget, promisified);
+  const passage = new Passage(gate, self, args, entry, newTarget, promisified);
+  const { answer, real } = passage;
+  let value: unknown;
+  try {
+    if (answer) value = answer();
+    else value = newTarget ? construct(real, args, newTarget) : apply(real, passage.self, args);
+  } catch (error) {
+    throw passage.end('throw', error);
+  }
+  return passage.end('return', value);
 }
 
 /** Nothing is recorded. Stubs answer the user's code, and a double never runs its real method. */
@@ -102,8 +151,8 @@ function invokeInsideOurs(
   gate: Router,
   self: unknown,
   args: unknown[],
-  newTarget: Callable | undefined,
-  promisified: Callable | undefined,
+  newTarget?: Callable,
+  promisified?: Callable,
 ): unknown {
   const route = activity.isUsers ? quietly(() => routeForStubs(gate, self)) : undefined;
   const answer =
@@ -207,10 +256,10 @@ function answerOf(
 ): (() => unknown) | undefined {
   return quietly(() => {
     const nearest = spies[0]!;
-    const stubs = [
-      ...spies.flatMap((spy) => spy.stubs?.all ?? []),
-      nearest.fallback() ?? [],
-    ].flat();
+    const stubs: Stub[] = [];
+    for (const spy of spies) if (spy.stubs) stubs.push(...spy.stubs.all);
+    const fallback = nearest.fallback();
+    if (fallback) stubs.push(fallback);
     const invocation: Invocation = {
       call,
       isInsideOurs: !call,

@@ -1,4 +1,5 @@
-import { locate, type CallSite } from '../record/call-site';
+import type { CallSite } from '../record/call';
+import { locate } from '../record/call-site';
 import { argumentsMatch } from '../record/match-arguments';
 import { getRunner } from '../record/runner';
 import { misuse } from '../text/misuse';

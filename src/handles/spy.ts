@@ -38,7 +38,8 @@ export abstract class Spy extends CallLog implements Witness {
   readonly since = latestOrder();
   endedAt: number | undefined;
   private keeper: { noteEnd(): void } | undefined;
-  private sitesLeft: Map<Witness | undefined, number> | undefined;
+  private callsWithoutSender = 0;
+  private sitesLeft: Map<Witness, number> | undefined;
   private cachedName: string | undefined;
   private cachedAlone: readonly Spy[] | undefined;
   private ignoresThis: boolean | undefined;
@@ -89,11 +90,14 @@ export abstract class Spy extends CallLog implements Witness {
    */
   wantsSite(sender: CallRecord | undefined): boolean {
     // The first call of a history: the one before may have been cleared.
-    if (this.knownCount === 0) this.sitesLeft = undefined;
+    if (this.knownCount === 0) {
+      this.sitesLeft = undefined;
+      this.callsWithoutSender = 0;
+    }
     const from = sender?.spies[0];
+    if (!from) return this.callsWithoutSender++ < SITES_WITHOUT_SENDER;
     const left =
-      (this.sitesLeft ??= new intrinsics.Map<Witness | undefined, number>()).get(from) ??
-      (from ? SITES_FOR_A_SENDER : SITES_WITHOUT_SENDER);
+      (this.sitesLeft ??= new intrinsics.Map<Witness, number>()).get(from) ?? SITES_FOR_A_SENDER;
     if (left > 0) this.sitesLeft.set(from, left - 1);
     return left > 0;
   }

@@ -33,11 +33,16 @@ export function clearCount(): number {
 
 /** Takes the next place in the order that plain mocks share. */
 export function nextOrder(): number {
-  clearCount();
-  const mock = ticker.mock!;
-  if (ticker.calls!.length >= MAX_TICKS) mock.mockClear();
+  const mock = (ticker.mock ??= getRunner().createMock());
+  const isFull = ticker.calls !== undefined && ticker.calls.length >= MAX_TICKS;
+  if (isFull) {
+    clearCount();
+    mock.mockClear();
+  }
   mock();
+  // One read of `mock`, which is a getter under Jest, also tells of a clear.
   const { calls, invocationCallOrder } = mock.mock;
+  if (!isFull && calls !== ticker.calls) ticker.clears++;
   ticker.calls = calls;
   return (ticker.latest = invocationCallOrder[calls.length - 1]!);
 }

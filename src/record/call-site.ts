@@ -1,12 +1,8 @@
 import { intrinsics } from '../language/intrinsics';
 import { shared } from '../language/shared';
 import { placeOf } from '../source/facts';
+import type { CallSite } from './call';
 import { getRunner } from './runner';
-
-/** A captured stack. The engine formats and source-maps it only when `stack` is read. */
-export interface CallSite {
-  stack?: unknown;
-}
 
 /** One frame, as the engine ran it: with no source map applied. */
 export interface Frame {
@@ -35,6 +31,11 @@ export function captureCallSite(entry: object): CallSite | undefined {
   StackError.captureStackTrace(site, entry as () => void);
   StackError.stackTraceLimit = limit;
   return site;
+}
+
+/** Whether it is the frame of ours from which a spied function was run. */
+export function isEntry({ name }: Frame): boolean {
+  return name.startsWith('partialSpyInvoke');
 }
 
 type EngineFrame = NodeJS.CallSite;

@@ -1,10 +1,14 @@
 import type { Access, Callable } from '../language/reflection';
-import type { CallSite } from './call-site';
 
 /** How a call ended, as in Jest's `mock.results`. An async method *returns* its promise. */
 export interface CallResult {
   type: 'return' | 'throw' | 'incomplete';
   value: unknown;
+}
+
+/** A captured stack. The engine formats and source-maps it only when `stack` is read. */
+export interface CallSite {
+  stack?: unknown;
 }
 
 /** One recorded call. */

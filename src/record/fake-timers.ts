@@ -27,6 +27,8 @@ const { process } = global as { process?: { nextTick?: object } };
 const timers = shared<{
   seen?: Scheduler;
   seenTick?: unknown;
+  /** The other schedulers that exist here. A missing global is the slowest to read. */
+  others?: string[] | undefined;
   isLegacy: boolean;
   clock?: Clock | undefined;
   originals: Clock;
@@ -45,7 +47,9 @@ export function bindFakeTimers(bind: (callback: Callable) => Callable, thorough:
   timers.seenTick = nextTick;
   timers.isLegacy = isRunnerMock(setTimeout) && isRunnerMock(nextTick);
   let clock = nextTick?.clock;
-  for (const name of GLOBAL_SCHEDULERS) clock ??= schedulers[name]?.clock;
+  clock ??= setTimeout?.clock;
+  timers.others ??= GLOBAL_SCHEDULERS.filter((name) => name !== 'setTimeout' && name in schedulers);
+  for (const name of timers.others) clock ??= schedulers[name]?.clock;
   if (isObject(clock) && clock !== timers.clock) bindClock(clock as Clock, bind);
 }
 
@@ -55,7 +59,7 @@ export function usesLegacyFakeTimers(): boolean {
 
 export function releaseFakeTimers(): void {
   if (timers.clock) Object.assign(timers.clock, timers.originals);
-  timers.clock = timers.seen = undefined;
+  timers.clock = timers.seen = timers.others = undefined;
   timers.originals = {};
 }
 

@@ -45,7 +45,7 @@ export function linkCoreModules(
   coreModule: Runner['coreModule'],
   hasNodesOwn: boolean,
 ): CoreModuleLink {
-  const vm = coreModule('vm') as (typeof Vm & { [COPIES]?: CopiesOf }) | undefined;
+  const vm: (typeof Vm & { [COPIES]?: CopiesOf }) | undefined = coreModule('vm');
   // Only with --experimental-vm-modules.
   const copiesOf =
     vm?.SyntheticModule &&

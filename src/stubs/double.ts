@@ -96,6 +96,11 @@ class DoubleSpy extends Spy implements Stub {
     return super.wantsSite(sender) || !!this.double.options.strict;
   }
 
+  /** A member with no real function behind it counts as called on its double, as an arrow field does. */
+  override receiverFor(self: unknown): unknown {
+    return this.member.real ? super.receiverFor(self) : this.target;
+  }
+
   override hasReal(): boolean {
     return this.member.real !== undefined;
   }

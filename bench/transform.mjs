@@ -117,10 +117,11 @@ export function coldRuns(isJest, scratch) {
     );
     return [join(root, 'node_modules/vitest/vitest.mjs'), 'run', '--no-cache'];
   };
-  const tsconfig = { target: 'ES2022', module: 'node16', isolatedModules: true, types: [] };
+  const compilerOptions = { target: 'ES2022', module: 'node16', isolatedModules: true, types: [] };
+  write('tsconfig.json', JSON.stringify({ compilerOptions }));
   const compilers = isJest
     ? {
-        'ts-jest': underJest('ts-jest', { tsconfig }),
+        'ts-jest': underJest('ts-jest', {}),
         '@swc/jest': underJest('@swc/jest', { jsc: { target: 'es2022' } }),
       }
     : { Vite: underVitest };

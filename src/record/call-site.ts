@@ -18,16 +18,18 @@ export interface Frame {
 }
 
 /** Enough to get past helpers and `emit` to the code that began it; each frame costs time. */
-export const MAX_FRAMES = 10;
+const FRAMES_OF_A_CALL = 10;
+/** No verdict rests on the site of a rule, so its line is enough. */
+export const FRAMES_OF_A_RULE = 2;
 
 const { Error: StackError } = intrinsics;
 
 /** Captures the frames that lie below the newest call of `entry`. */
-export function captureCallSite(entry: object): CallSite | undefined {
+export function captureCallSite(entry: object, frames = FRAMES_OF_A_CALL): CallSite | undefined {
   if (typeof StackError.captureStackTrace !== 'function') return undefined;
   const site: CallSite = {};
   const limit = StackError.stackTraceLimit;
-  StackError.stackTraceLimit = MAX_FRAMES;
+  StackError.stackTraceLimit = frames;
   StackError.captureStackTrace(site, entry as () => void);
   StackError.stackTraceLimit = limit;
   return site;

@@ -4,7 +4,7 @@ import type { Action, Rule, RuleBook } from '../handles/rules';
 import type { AnyFunction, ClassOf } from '../handles/types';
 import { quietly } from '../language/quiet';
 import { isFunction, type Callable } from '../language/reflection';
-import { captureCallSite } from '../record/call-site';
+import { captureCallSite, FRAMES_OF_A_RULE } from '../record/call-site';
 import { getRunner, isRunnerMock } from '../record/runner';
 import { notASpy } from '../spy/subjects';
 import { describeValue, misuse } from '../text/misuse';
@@ -36,7 +36,7 @@ export function when<F extends AnyFunction>(handle: F | undefined): Stubbing<F>;
 export function when(handle: unknown): unknown {
   return quietly(() => {
     const stubbed = open(handle);
-    return chainFor(stubbed, stubbed.book.add(undefined, captureCallSite(when)));
+    return chainFor(stubbed, stubbed.book.add(undefined, captureCallSite(when, FRAMES_OF_A_RULE)));
   });
 }
 
@@ -94,7 +94,10 @@ function chainFor(stubbed: Stubbed, rule: Rule): object {
       // Straight after `when`, that call's line will do.
       const isFirst = !rule.args && rule.actions.length === 0 && !hasBranched;
       hasBranched = true;
-      return chainFor(stubbed, book.add(args, isFirst ? rule.site : captureCallSite(calledWith)));
+      return chainFor(
+        stubbed,
+        book.add(args, isFirst ? rule.site : captureCallSite(calledWith, FRAMES_OF_A_RULE)),
+      );
     });
   }
 

@@ -54,11 +54,10 @@ export function createProject(folder, { isVitest = false } = {}) {
 
   for (const name of readdirSync(join(import.meta.dirname, 'specs'))) {
     let text = readFileSync(join(import.meta.dirname, 'specs', name), 'utf8');
-    // The runners hoist this call only under their own name.
-    if (text.includes('MOCKER'))
-      text = text
-        .replace('MOCKER.', isVitest ? 'vi.' : 'jest.')
-        .replace('jest as mocker', `${isVitest ? 'vi' : 'jest'}, $&`);
+    // Each compiler hoists a module mock under the runner's global name, and some under no other.
+    text = text
+      .replaceAll('MOCKER.', isVitest ? 'vi.' : 'jest.')
+      .replace('LOAD(', isVitest ? 'import(' : 'require(');
     if (isVitest)
       text = text.replace('jest as mocker', 'vi as mocker').replace('@jest/globals', 'vitest');
     for (const extension of name.endsWith('.js') ? ['.ts', '.mjs'] : ['.ts'])

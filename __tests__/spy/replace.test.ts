@@ -17,7 +17,7 @@ const make = () =>
   });
 
 describe.each(['retries', 'region', 'readOnly', 'own', 'load', 'missing', Symbol.for('key')])(
-  'replacing %p',
+  'replacing key %#',
   (key) => {
     test.each([0, NaN, undefined, () => {}])('with %p shows, and leaves no trace', (value) => {
       const config = make();

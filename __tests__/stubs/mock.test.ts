@@ -164,7 +164,7 @@ test.each([
       'real',
     ]);
     expect(() => expect(rows).toEqual({ page: 2 })).toThrow(/equal/);
-    expect(() => expect(report.print).toHaveBeenInvokedOnceWith(1)).toThrow(/print\(Rows \{/);
+    expect(() => expect(report.print).toHaveBeenInvokedOnceWith(1)).toThrow(/print\(Rows\d* \{/);
     expect(inspect(rows)).toMatch(/^Rows/);
   }
 });

@@ -249,7 +249,8 @@ describe("when on the runner's own mocks", () => {
     when(sum).calledWith(1).thenReturn(100);
     expect(maths.sum(4)).toBe(109);
     expect(sum.mock.calls).toEqual([[4], [3], [2], [1]]);
-    expect(sum.mock.results.map(({ value }) => value)).toEqual([109, 105, 102, 100]);
+    // Vitest 3 lists results in the order in which calls end.
+    expect(sum.mock.results.map(({ value }) => value).sort()).toEqual([100, 102, 105, 109]);
     expect(() => maths.sum(-1)).toThrow('negative');
     expect(maths.sum(1)).toBe(100);
   });

@@ -1,6 +1,5 @@
 // Module functions beside the runner's module mocks, and in CommonJS.
-/* global MOCKER */
-import { expect, jest as mocker, test } from '@jest/globals';
+/* global LOAD, MOCKER */
 import { spy, spyOn, trace, when } from 'partial-spy';
 import * as billing from './examples/billing';
 import * as legacy from './legacy.js';
@@ -16,8 +15,8 @@ test('a mocked module stays mocked, and its user can be spied on', () => {
 
 test('each evaluation of a module has spies of its own', async () => {
   when(spy(billing.tax)).thenReturn(0);
-  mocker.resetModules();
-  const fresh = await import('./examples/billing');
+  MOCKER.resetModules();
+  const fresh = await LOAD('./examples/billing');
   expect([billing.total(10), fresh.total(10)]).toEqual([10, 12]);
   when(spyOn(fresh, 'round')).thenReturn(5);
   expect(fresh.total(10)).toBe(15);

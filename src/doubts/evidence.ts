@@ -17,10 +17,15 @@ export interface Evidence {
 const RUNNER_FILE =
   /[\\/](jest-circus|@vitest[\\/]runner|vitest[\\/]dist)[\\/]|[\\/]deps[\\/]@?vitest/;
 
+/** Whether the frame is one from which a sender or a test was run: what lies below had no part. */
+export function isOuterEdge(frame: Frame): boolean {
+  return isEntry(frame) || RUNNER_FILE.test(frame.file);
+}
+
 /** Undefined for a call with no site, and for one that a timer or a promise made directly. */
 export function evidenceFor({ site }: CallRecord): Evidence | undefined {
   const all = site ? framesOf(site) : [];
-  const end = all.findIndex((frame) => isEntry(frame) || RUNNER_FILE.test(frame.file));
+  const end = all.findIndex(isOuterEdge);
   const frames = all
     .slice(0, end < 0 ? undefined : end)
     .filter(

@@ -6,11 +6,11 @@ import { isMemberSpy } from '../members/member-spy';
 import type { ParentMethod } from '../members/parent-methods';
 import { spiedProperty } from '../members/spied-property';
 import type { CallRecord } from '../record/call';
-import { framesOf, isEntry, type Frame } from '../record/call-site';
+import { framesOf, type Frame } from '../record/call-site';
 import { codeIn, hasTrait, superBodiesOf, type Code } from '../source/code-of';
 import { mayContain } from '../source/function-text';
 import { misuse } from '../text/misuse';
-import { mayBeIn, mayBeInCode, mayRunOn } from './evidence';
+import { isOuterEdge, mayBeIn, mayBeInCode, mayRunOn } from './evidence';
 
 /**
  * Why a super call may have happened, though none was seen.
@@ -75,7 +75,7 @@ function mayHaveCalledSuper(
   const isMoved = mayContain(code.fn, '.apply', '.call') && hasTrait(code.fn, 'borrows');
   if (bodies.length === 0 && !isMoved) return false;
   const frames = call.site ? framesOf(call.site) : [];
-  const end = frames.findIndex(isEntry);
+  const end = frames.findIndex(isOuterEdge);
   const near = frames.slice(0, end < 0 ? undefined : end);
   if (near.length === 0) return bodies.length > 0 || code.access !== 'class';
   const isKnown = (frame: Frame): boolean => all.some((each) => mayBeInCode(frame, each));

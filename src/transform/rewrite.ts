@@ -51,7 +51,8 @@ function registration(declarations: readonly PrivateDeclaration[]): string {
     return `[${JSON.stringify(`#${name}`)}, "${access}", ${isStatic}, (o) => ${real} in o ? o.${real} : void 0]`;
   });
   const created = `globalThis.Object.defineProperty(globalThis, "${REGISTRY_GLOBAL}", { value: { classes: new globalThis.WeakMap() }, configurable: true }).${REGISTRY_GLOBAL}`;
-  return `static #${SUFFIX} = (${REGISTRY} || ${created}).classes.set(this, [${entries.join(', ')}]);`;
+  // esbuild maps the first member to the class's line, where Vitest 3 would count it. So that is empty.
+  return `static #${SUFFIX}_; static #${SUFFIX} = (${REGISTRY} || ${created}).classes.set(this, [${entries.join(', ')}]);`;
 }
 
 /** An accessor's functions cannot be read, so a method that forwards to it stands for each. */

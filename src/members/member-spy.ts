@@ -5,7 +5,7 @@ import { isBound, isFunction, type Access, type Callable } from '../language/ref
 import { shared } from '../language/shared';
 import type { Lineage } from '../patching/lineage';
 import { lockOf } from '../patching/locks';
-import type { Member } from '../patching/patch';
+import type { Member } from '../patching/slot';
 import { parentOf } from '../patching/prototype-patch';
 import { isBypassed } from '../patching/reactive';
 import { isRunnerMock } from '../record/runner';
@@ -70,7 +70,7 @@ export function spyOnMember(
 ): Spy | undefined {
   if (access !== 'value' && isBypassed(target, member.descriptor)) return undefined;
   const create = (property: SpiedProperty): Spy =>
-    new MemberSpy(property, member, access, lineage, made !== undefined);
+    new MemberSpy(property, member, access, lineage, made !== undefined || !!member.isVirtual);
   return enlist(openProperty(target, member, made), access, create);
 }
 

@@ -1,10 +1,12 @@
 import { intrinsics } from '../language/intrinsics';
 import { withStubs } from '../language/quiet';
-import { isFunction } from '../language/reflection';
-import type { Member } from '../patching/patch';
+import { attempt, isFunction } from '../language/reflection';
+import { unwrap } from '../language/stand-ins';
+import type { Member } from '../patching/slot';
 import { parentOf } from '../patching/prototype-patch';
+import { isProxy, storageOf } from '../patching/reactive';
 import { isRootPrototype } from '../source/kinds';
-import { originalDescriptor } from './spied-property';
+import { originalDescriptor, spiedProperty } from './spied-property';
 
 const { get, getOwnPropertyDescriptor, hasOwn, ownKeys } = intrinsics;
 
@@ -18,15 +20,44 @@ export function findMember(start: object | null, key: PropertyKey): Member | und
   return undefined;
 }
 
+/** The same for a target, whose Proxy may give something else than its descriptors say. */
+export function memberOf(target: object, key: PropertyKey): Member | undefined {
+  const member = spiedProperty(target, key)?.patch.member;
+  if (member) return member.isVirtual ? member : findMember(target, key);
+  return memberAsRead(target, key, findMember(target, key));
+}
+
+/** A descriptor is only a claim. Runs no getter, but may run a Proxy's trap. */
+export function memberAsRead(
+  target: object,
+  key: PropertyKey,
+  claimed: Member | undefined,
+): Member | undefined {
+  const isAccessor = claimed && !('value' in claimed.descriptor);
+  if (isAccessor || storageOf(target) !== target) return claimed;
+  if (claimed?.descriptor.value !== undefined && isProxy(target) === false) return claimed;
+  const value = attempt(() => peek(target, key));
+  if (value === undefined || Object.is(unwrap(value), unwrap(claimed?.descriptor.value)))
+    return claimed;
+  const enumerable = claimed?.owner === target && claimed.descriptor.enumerable;
+  const descriptor = { value, writable: true, enumerable, configurable: true };
+  return { key, owner: target, descriptor, isVirtual: true };
+}
+
 /** Own and inherited members, but not those that every object or function has. Runs no getter. */
 export function listMembers(target: object): Member[] {
   const members: Member[] = [];
   const nearer: object[] = [];
+  const mayBeProxy = isProxy(target) !== false;
   for (let owner: object | null = target; owner; owner = parentOf(owner)) {
     if (owner !== target && isRootPrototype(owner)) break;
     for (const key of ownKeys(owner)) {
-      const descriptor = isDeclaredByAny(nearer, key) ? undefined : originalDescriptor(owner, key);
-      if (descriptor && !isLinkToClass(key, descriptor)) members.push({ key, owner, descriptor });
+      if (isDeclaredByAny(nearer, key)) continue;
+      const descriptor = originalDescriptor(owner, key);
+      if (descriptor && isLinkToClass(key, descriptor)) continue;
+      const isInDoubt = mayBeProxy && ['function', 'undefined'].includes(typeof descriptor?.value);
+      const member = isInDoubt ? memberOf(target, key) : descriptor && { key, owner, descriptor };
+      if (member && !(isInDoubt && members.some((each) => each.key === key))) members.push(member);
     }
     nearer.push(owner);
   }

@@ -4,7 +4,7 @@ import { Spy } from '../handles/spy';
 import { intrinsics } from '../language/intrinsics';
 import { chainOf, isFunction, ownValue, type Callable } from '../language/reflection';
 import type { Lineage } from '../patching/lineage';
-import type { Member } from '../patching/patch';
+import type { Member } from '../patching/slot';
 import { PrototypePatch } from '../patching/prototype-patch';
 import { isRunnerMock } from '../record/runner';
 import { bodiesOf, codeIn, mayUseSuper, type Code } from '../source/code-of';

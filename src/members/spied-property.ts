@@ -7,7 +7,8 @@ import { quietly } from '../language/quiet';
 import { ACCESSES, classNameOf, type Access, type Callable } from '../language/reflection';
 import { shared } from '../language/shared';
 import { unwrap } from '../language/stand-ins';
-import { Patch, type Member } from '../patching/patch';
+import { Patch } from '../patching/patch';
+import type { Member } from '../patching/slot';
 import { isBuiltIn } from '../source/kinds';
 
 const { get, getOwnPropertyDescriptor, getPrototypeOf, Map } = intrinsics;
@@ -61,7 +62,8 @@ export class SpiedProperty {
     member: Member,
     private made: Callable | undefined,
   ) {
-    this.patch = new Patch(holder, member, made !== undefined && 'value' in member.descriptor);
+    this.patch = new Patch(holder, member);
+    if (member.isVirtual) this.made = member.descriptor.value as Callable;
     const siblings = properties.get(holder);
     this.siblings = siblings ?? new Map<PropertyKey, SpiedProperty>();
     if (!siblings) properties.set(holder, this.siblings);
@@ -157,7 +159,7 @@ export class SpiedProperty {
       return true;
     }
     if (host) return this.syncHost(host);
-    if (patch.current) return patch.put(this.describe()) || this.reuseGates(patch.current);
+    if (patch.installed) return patch.put(this.describe()) || this.reuseGates(patch.installed);
     return (!isStorage(patch) && patch.put(this.describe())) || this.moveToHost();
   }
 
@@ -165,7 +167,7 @@ export class SpiedProperty {
     const { patch } = this;
     const { before } = patch;
     const real = patch.member.descriptor;
-    const enumerable = before?.enumerable ?? false;
+    const enumerable = (patch.member.isVirtual ? real : before)?.enumerable ?? false;
     const isData = 'value' in real;
     if (
       isData &&

@@ -1,29 +1,25 @@
 import { shared } from '../language/shared';
 import { afterEachRestore } from '../lifetime/restore-all';
+import { isIntact, putBack, type Slot } from './slot';
 
-/**
- * A patch that was restored while something else (the runner's `spyOn`, fake timers) lay on top of
- * it. When that is undone in its turn, it puts our function back, and we remove it then.
- */
-interface Leftover {
-  /** Returns whether it is gone now. */
-  tidy(): boolean;
-}
+// A spy may end while something else (the runner's `spyOn`, fake timers) lies on top of it. When that
+// is undone in its turn, it puts our function back, and we remove it then.
 
 // Weak, as most were overwritten for good.
-const leftovers = shared('leftovers', () => new Set<WeakRef<Leftover>>());
+const leftovers = shared('leftovers', () => new Set<WeakRef<Slot>>());
 
-export function rememberLeftover(leftover: Leftover): void {
-  leftovers.add(new WeakRef(leftover));
+export function rememberLeftover(slot: Slot): void {
+  leftovers.add(new WeakRef(slot));
 }
 
-/** Returns whether some are still covered. */
-export function sweepLeftovers(): boolean {
-  if (leftovers.size === 0) return false;
+export function sweepLeftovers(): void {
+  if (leftovers.size === 0) return;
   for (const reference of [...leftovers].reverse()) {
-    if (reference.deref()?.tidy() !== false) leftovers.delete(reference);
+    const slot = reference.deref();
+    if (slot && !isIntact(slot)) continue;
+    if (slot?.installed) putBack(slot);
+    leftovers.delete(reference);
   }
-  return leftovers.size > 0;
 }
 
 afterEachRestore('leftovers', sweepLeftovers);

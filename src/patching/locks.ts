@@ -1,16 +1,17 @@
 import { isModule } from '../language/reflection';
 import { isBuiltIn } from '../source/kinds';
 import { FUNCTIONS_CONFIG } from '../text/misuse';
-import type { Member } from './patch';
+import type { Member } from './slot';
 import { parentOf } from './prototype-patch';
 import { isBypassed, isMobxObject } from './reactive';
 
 /** Why a patch of that member was refused. */
 export function lockOf(
   target: object,
-  { owner, descriptor }: Member,
+  { key, owner, descriptor }: Member,
 ): [cause: string, remedy: string] {
-  const isLocked = owner === target && descriptor.configurable === false;
+  // As it is now: a getter may have locked its result in place when we read it.
+  const isLocked = Reflect.getOwnPropertyDescriptor(target, key)?.configurable === false;
   if (isLocked && isMobxObject(target)) {
     return [
       'MobX has locked it',

@@ -30,7 +30,7 @@ export function storageOf(holder: object): object {
 }
 
 function plainObjectBehind(holder: object): object | undefined {
-  if (getRunner().coreModule('util')?.types.isProxy(holder) === false) return undefined;
+  if (isProxy(holder) === false) return undefined;
   const { __v_raw: raw } = holder as { __v_raw?: unknown };
   if (typeof raw === 'object' && raw !== null) return storageOf(raw);
   const administration = administrationOf(holder);
@@ -46,4 +46,9 @@ export function isBypassed(holder: object, descriptor: PropertyDescriptor): bool
   if (storageOf(holder) === holder) return false;
   const value: unknown = descriptor.value;
   return isMobxObject(holder) || (isObject(value) && ownValue(value, '__v_isRef') === true);
+}
+
+/** Undefined in a browser, where nothing tells. */
+export function isProxy(object: object): boolean | undefined {
+  return getRunner().coreModule('util')?.types.isProxy(object);
 }

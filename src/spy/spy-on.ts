@@ -12,11 +12,11 @@ import {
   type Callable,
 } from '../language/reflection';
 import { explainLock, holdsMock, isLiveMock, spyOnMember } from '../members/member-spy';
-import { findMember, listMembers, peek } from '../members/members';
+import { findMember, listMembers, memberOf, peek } from '../members/members';
 import { spiedProperty } from '../members/spied-property';
 import { sweepLeftovers } from '../patching/leftovers';
 import { lineageOf } from '../patching/lineage';
-import type { Member } from '../patching/patch';
+import type { Member } from '../patching/slot';
 import { getRunner } from '../record/runner';
 import {
   checkOptions,
@@ -136,6 +136,9 @@ function spyOnProperty(target: object, key: string | symbol, access: Access): un
       `To give it a value for this test, use replace(process.env, ${printValue(key)}, value).`,
     );
   }
+  const property = spiedProperty(target, key);
+  // A method that was assigned through our setter has taken the place of the spied one.
+  if (access === 'value' && property?.patch.wasWritten) property.spyAt(access)?.end();
   const existing = spiedProperty(target, key)?.spyAt(access);
   if (existing) return existing.handle;
   const [member, made] =
@@ -152,7 +155,7 @@ function spyOnProperty(target: object, key: string | symbol, access: Access): un
 }
 
 function findMethod(target: object, key: string | symbol): [Member, made?: Callable] {
-  const member = findMember(target, key);
+  const member = memberOf(target, key);
   if (isFunction(member?.descriptor.value)) return [member];
   const name = memberName(member?.owner ?? target, key);
   const remedy = `To see its reads or writes, call spyOn(object, ${printValue(key)}, 'get') or 'set'. To give it another value, use replace().`;
@@ -163,10 +166,7 @@ function findMethod(target: object, key: string | symbol): [Member, made?: Calla
     );
   }
   const made = readOnce(target, key, name, remedy);
-  if (isFunction(made)) {
-    const ofProxy = { value: made, writable: true, configurable: true };
-    return [member?.descriptor.get ? member : { key, owner: target, descriptor: ofProxy }, made];
-  }
+  if (member && isFunction(made)) return [member, made];
   if (!member) throw missingMember(target, key);
   throw misuse(`${name} is not a method: its value is ${describeValue(made)}.`, remedy);
 }
@@ -182,7 +182,7 @@ function readOnce(target: object, key: string | symbol, name: string, remedy: st
 }
 
 function findAccessor(target: object, key: string | symbol, access: 'get' | 'set'): Member {
-  const member = findMember(target, key);
+  const member = memberOf(target, key);
   if (!member) throw missingMember(target, key);
   const { descriptor, owner } = member;
   if ('value' in descriptor ? access === 'get' || descriptor.writable : descriptor[access])

@@ -3,7 +3,7 @@ import { doubleMembers, type DoubleMembers } from '../handles/spy';
 import { intrinsics } from '../language/intrinsics';
 import { classNameOf, isFunction, type Access, type Callable } from '../language/reflection';
 import { unwrap } from '../language/stand-ins';
-import type { Member } from '../patching/patch';
+import type { Member } from '../patching/slot';
 import { noteMiss } from '../spy/misses';
 import { misuse, suggest } from '../text/misuse';
 import { memberName } from '../text/names';

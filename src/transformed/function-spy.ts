@@ -5,7 +5,7 @@ import { attempt, type Callable } from '../language/reflection';
 import { enlist, MemberSpy, spyOnMember } from '../members/member-spy';
 import { openProperty, type SpiedProperty } from '../members/spied-property';
 import type { Lineage } from '../patching/lineage';
-import type { Member } from '../patching/patch';
+import type { Member } from '../patching/slot';
 import { isClass } from '../source/kinds';
 import { misuse } from '../text/misuse';
 import { constructionName } from '../text/names';

@@ -3,10 +3,21 @@ import { shared } from '../language/shared';
 import { getRunner } from '../record/runner';
 import { addToScope, afterEachScope, ownedItems, type Owned } from './scopes';
 
-const signal = shared<{ isArmed: boolean; retries: Map<string, () => boolean> }>(
-  'restore-all',
-  () => ({ isArmed: false, retries: new Map() }),
-);
+/** Told during `restoreAllMocks`: before the runner restores the spies made since ours, and after. */
+interface RestoreWatcher {
+  before(): void;
+  after(): void;
+}
+
+const signal = shared('restore-all', () => ({
+  isArmed: false,
+  retries: new Map<string, () => void>(),
+  watchers: new Map<string, RestoreWatcher>(),
+}));
+
+export function aroundRestoreAllMocks(name: string, watcher: RestoreWatcher): void {
+  signal.watchers.set(name, watcher);
+}
 
 /** Ties an item to the running test, or else to the file, and to `restoreAllMocks`. */
 export function own(item: Owned): void {
@@ -14,20 +25,19 @@ export function own(item: Owned): void {
   addToScope(item);
 }
 
-/** For work that must wait until others' mocks are gone. It returns whether some is left. */
-export function afterEachRestore(name: string, retry: () => boolean): void {
+/** For work that must wait until others' mocks are gone. */
+export function afterEachRestore(name: string, retry: () => void): void {
   signal.retries.set(name, retry);
   afterEachScope(name, retry);
 }
 
-/** Returns whether something has to wait for others' mocks. */
-export function restoreEverything(): boolean {
+export function restoreEverything(): void {
   for (const item of ownedItems(!getRunner().isBetweenFiles()).reverse()) item.restore();
-  return retryAll();
+  retryAll();
 }
 
-function retryAll(): boolean {
-  return [...signal.retries.values()].filter((retry) => retry()).length > 0;
+function retryAll(): void {
+  for (const retry of signal.retries.values()) retry();
 }
 
 /** Jest also calls `restoreAllMocks` when it tears a file down, even one that failed to load. */
@@ -35,8 +45,12 @@ function followRestoreAllMocks(): void {
   if (signal.isArmed) return;
   onRestoreAllMocks(() => {
     signal.isArmed = false;
+    for (const watcher of signal.watchers.values()) watcher.before();
     // A spy added now is restored last in this same pass, after those that cover ours.
-    if (restoreEverything()) onRestoreAllMocks(retryAll);
+    onRestoreAllMocks(() => {
+      for (const watcher of signal.watchers.values()) watcher.after();
+      restoreEverything();
+    });
   });
   signal.isArmed = true;
 }

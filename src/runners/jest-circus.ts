@@ -1,5 +1,5 @@
 import { quietly } from '../language/quiet';
-import { testFinished, testStarted } from '../lifetime/scopes';
+import { teardownStarted, testFinished, testStarted } from '../lifetime/scopes';
 import { explainError } from '../spy/misses';
 import { misuse } from '../text/misuse';
 
@@ -22,6 +22,7 @@ interface DescribeBlock {
   readonly name: string;
   readonly parent?: DescribeBlock;
   readonly children: (DescribeBlock | CircusTest)[];
+  readonly hooks?: { readonly type: string; fn: unknown }[];
 }
 
 interface CircusState {
@@ -39,6 +40,8 @@ const ENDINGS = ['test_done', 'test_skip', 'test_todo'];
 
 let state: CircusState | undefined;
 let hasHeardOfTest = false;
+/** No `afterEach` hook of the newest test has run yet. */
+let isInBody = false;
 /** The concurrent tests that run now, by their full names. */
 const concurrent = new Map<object, string>();
 
@@ -113,6 +116,7 @@ export function followCircus(onRunStart: () => void): void {
 }
 
 function listen(found: CircusState): void {
+  followTeardown(found);
   const handlers = globals[Symbol.for('EVENT_HANDLERS')] as EventHandler[] | undefined;
   if (!handlers) return listenToJest29(found);
   // First, so that a failure is there when Jest's own handlers report the test.
@@ -120,6 +124,29 @@ function listen(found: CircusState): void {
     if (name === 'test_start') start(test, test, test.concurrent);
     else if (ENDINGS.includes(name)) finishAndReport(test);
   });
+}
+
+/** Jest 29 has no event for it, but each version reads a hook's function just before it runs it. */
+function followTeardown(found: CircusState): void {
+  const hooks = blocksOf(found).flatMap((block) => block.hooks ?? []);
+  for (const hook of hooks.filter(({ type }) => type === 'afterEach')) {
+    let { fn } = hook;
+    Object.defineProperty(hook, 'fn', {
+      set: (next: unknown) => (fn = next),
+      get(): unknown {
+        if (isInBody) teardownStarted();
+        isInBody = false;
+        return fn;
+      },
+    });
+  }
+}
+
+function blocksOf({ rootDescribeBlock }: CircusState): DescribeBlock[] {
+  const blocks = [rootDescribeBlock];
+  for (const { children } of blocks)
+    blocks.push(...children.filter((child) => child.type === 'describeBlock'));
+  return blocks;
 }
 
 /** The name that `expect.getState()` knows a test by. */
@@ -131,7 +158,7 @@ export function fullNameOf(test: CircusTest): string {
 
 /** @param run stands for this run of the test, or of its body alone */
 function start(run: object, test: CircusTest, isConcurrent: boolean): void {
-  hasHeardOfTest = true;
+  hasHeardOfTest = isInBody = true;
   if (isConcurrent) quietly(() => concurrent.set(run, fullNameOf(test)));
   testStarted(run, isConcurrent ? 'concurrent' : 'tests');
 }
@@ -157,13 +184,8 @@ function listenToJest29(found: CircusState): void {
       if (next) followToItsEnd(next);
     },
   });
-  const blocks = [found.rootDescribeBlock];
-  for (const block of blocks) {
-    for (const child of block.children) {
-      if (child.type === 'describeBlock') blocks.push(child);
-      else if (child.concurrent) followEarlyBody(child);
-    }
-  }
+  for (const child of blocksOf(found).flatMap((block) => block.children))
+    if (child.type === 'test' && child.concurrent) followEarlyBody(child);
 }
 
 /** A test that is skipped stays the running one, but gets a status like any other. */

@@ -1,5 +1,5 @@
 import { shared } from '../language/shared';
-import { fileFinished, testFinished, testStarted } from '../lifetime/scopes';
+import { fileFinished, teardownStarted, testFinished, testStarted } from '../lifetime/scopes';
 import { explainError } from '../spy/misses';
 import { misuse } from '../text/misuse';
 
@@ -26,6 +26,9 @@ interface WorkerState {
   readonly filepath?: string;
   readonly current?: Task;
   readonly config: { isolate?: boolean };
+  /** The modules that have been loaded, in Vitest 3 and since. */
+  readonly moduleCache?: ReadonlyMap<string, unknown>;
+  readonly evaluatedModules?: { readonly fileToModulesMap?: ReadonlyMap<string, unknown> };
 }
 
 const progress = shared<{
@@ -88,6 +91,7 @@ function runningTests(current: Task): Task[] {
 function follow(test: Task): void {
   progress.followed.add(test);
   testStarted(test);
+  followTeardown(test);
   test.context.onTestFinished(() => {
     // A test that began since may be using this one's spies.
     if (progress.hasConcurrency) {
@@ -104,6 +108,19 @@ function follow(test: Task): void {
   // These callbacks run newest first, and the user's may still need the spies.
   test.onFinished?.unshift(test.onFinished.pop());
   ended.delete(test);
+}
+
+/** Vitest writes a test's state when its body is over, just before the `afterEach` hooks. */
+function followTeardown({ result }: Task): void {
+  if (result?.state !== 'run') return;
+  Object.defineProperty(result, 'state', {
+    get: () => 'run',
+    set(value: string): void {
+      if (value === 'run') return;
+      Object.defineProperty(result, 'state', { value, writable: true });
+      teardownStarted();
+    },
+  });
 }
 
 function finish(test: Task): Error[] {

@@ -1,10 +1,18 @@
 import type { KeyOf, KnownKey, MemberOf } from '../handles/types';
 import { quietly } from '../language/quiet';
+import { ACCESSES, isFunction } from '../language/reflection';
+import { findMember, memberAsRead } from '../members/members';
+import { spiedProperty } from '../members/spied-property';
 import { sweepLeftovers } from '../patching/leftovers';
+import { lockOf } from '../patching/locks';
+import { parentOf } from '../patching/prototype-patch';
+import { storageOf } from '../patching/reactive';
+import type { Member } from '../patching/slot';
 import { getRunner } from '../record/runner';
-import { checkTargetAndKey, misuse } from '../text/misuse';
-import { realTargetOf } from './parts';
-import { replaceValue } from './replacements';
+import { checkTargetAndKey, describeValue, misuse } from '../text/misuse';
+import { leave, watchOthersOf } from './others-fakes';
+import { isEnvironment, nameOfTarget, realTargetOf } from './parts';
+import { Replacement } from './replacements';
 
 /**
  * Gives a field, an accessor, a missing member, a global or a key of `process.env` that value, for as
@@ -39,4 +47,62 @@ export function replace(...given: [target: object, key: PropertyKey, value: unkn
     // The second is what compilers use for `using` where the first is missing.
     return { [Symbol.dispose]: dispose, [Symbol.for('Symbol.dispose')]: dispose };
   });
+}
+
+function replaceValue(target: object, key: string | symbol, value: unknown): Replacement {
+  const name = `${nameOfTarget(target)}.${String(key)}`;
+  const isText = isEnvironment(target);
+  if (isText && value !== undefined && typeof value !== 'string') {
+    throw misuse(
+      `${name} can hold only text, but replace() got ${describeValue(value)}.`,
+      'Pass a string, or undefined to remove the key.',
+    );
+  }
+  if (ACCESSES.some((access) => access !== 'value' && spiedProperty(target, key)?.spyAt(access))) {
+    throw misuse(
+      `${name} cannot be replaced: its reads or writes are spied on, and would no longer be seen.`,
+      "Stub it with when(spyOn(object, name, 'get')), or replace it before spying.",
+    );
+  }
+  const member = memberAsItIs(target, key);
+  if (storageOf(target) !== target && !isFunction(member.descriptor.value)) {
+    throw misuse(
+      `${name} cannot be replaced: the object is reactive, and would not notice.`,
+      'Assign the value, and make a fresh store for each test.',
+    );
+  }
+  const descriptor = isText && value === undefined ? undefined : holding(value, target, member);
+  const replacement = new Replacement(target, member, descriptor, leave);
+  if (!replacement.begin()) {
+    const [cause, remedy] = lockOf(target, member);
+    throw misuse(`${name} cannot be replaced: ${cause}.`, remedy);
+  }
+  watchOthersOf(replacement);
+  return replacement;
+}
+
+/** Stands for the owner of a member that is missing. */
+const NOBODY = {};
+
+/** With our spy, if there is one: a replacement goes on top of it. */
+function memberAsItIs(target: object, key: PropertyKey): Member {
+  const descriptor = Reflect.getOwnPropertyDescriptor(target, key);
+  const member = descriptor
+    ? { key, owner: target, descriptor }
+    : findMember(parentOf(target), key);
+  return memberAsRead(target, key, member) ?? { key, owner: NOBODY, descriptor: {} };
+}
+
+function holding(
+  value: unknown,
+  target: object,
+  { owner, descriptor }: Member,
+): PropertyDescriptor {
+  const own = owner === target ? descriptor : undefined;
+  return {
+    value,
+    writable: own?.writable ?? true,
+    enumerable: own?.enumerable ?? owner === NOBODY,
+    configurable: own?.configurable ?? true,
+  };
 }

@@ -1,99 +1,140 @@
+import { propertyGateOf } from '../handles/property-gate';
 import { rememberAsFormer } from '../handles/targets';
-import { intrinsics } from '../language/intrinsics';
-import { ACCESSES, isFunction } from '../language/reflection';
+import { ACCESSES } from '../language/reflection';
 import { shared } from '../language/shared';
 import { own } from '../lifetime/restore-all';
 import { disown, type Owned } from '../lifetime/scopes';
-import { findMember } from '../members/members';
 import { spiedProperty } from '../members/spied-property';
-import { lockOf } from '../patching/locks';
-import { Patch, type Member } from '../patching/patch';
-import { parentOf } from '../patching/prototype-patch';
-import { describeValue, misuse } from '../text/misuse';
-import { isEnvironment, nameOfTarget } from './parts';
+import { sweepLeftovers } from '../patching/leftovers';
+import { storageOf } from '../patching/reactive';
+import {
+  holdSame,
+  ownDescriptor,
+  put,
+  putBack,
+  shownIn,
+  write,
+  type Member,
+  type Slot,
+} from '../patching/slot';
 
-const { getOwnPropertyDescriptor } = intrinsics;
+/** Oldest first. */
+export const replacements = shared('replacements', () => new Set<Replacement>());
 
-/** One `replace` that is in force. Those of one property share a patch, and the newest shows. */
-class Replacement implements Owned {
+/** One `replace`. Those of one property lie on top of each other, and the newest shows. */
+export class Replacement implements Slot, Owned {
+  readonly key: PropertyKey;
+  readonly storage: object;
+  before: PropertyDescriptor | undefined;
+  installed: PropertyDescriptor | undefined;
+  /** An array's items, which a change of its length takes along. */
+  private readonly items: unknown[] | undefined;
+
+  /**
+   * @param descriptor undefined to remove the property
+   * @param leave takes it off, as far as others' fakes allow
+   */
   constructor(
-    readonly object: object,
-    readonly patch: Patch,
-    /** Undefined to remove the property. */
+    readonly holder: object,
+    public member: Member,
     readonly descriptor: PropertyDescriptor | undefined,
-  ) {}
+    private readonly leave: (replacement: Replacement) => void,
+  ) {
+    this.key = member.key;
+    this.storage = storageOf(holder);
+    this.before = ownDescriptor(holder, member);
+    this.items = Array.isArray(holder) ? Array.prototype.slice.call(holder) : undefined;
+  }
+
+  get object(): object {
+    return this.holder;
+  }
+
+  /** Whether the property holds its value now. */
+  get isShowing(): boolean {
+    return holdSame(shownIn(this), this.descriptor);
+  }
+
+  /** What the property held when it came. */
+  get covered(): PropertyDescriptor | undefined {
+    return this.member.isVirtual ? this.member.descriptor : this.before;
+  }
+
+  /** The later ones on the same property, oldest first. */
+  get above(): Replacement[] {
+    const all = replacementsOn(this.holder).filter(({ key }) => key === this.key);
+    return all.slice(all.indexOf(this) + 1);
+  }
+
+  liesOn({ holder, key, descriptor }: Replacement): boolean {
+    return holder === this.holder && key === this.key && holdSame(descriptor, this.covered);
+  }
+
+  /** That one has gone from under it. */
+  takePlaceOf({ member, before }: Slot): void {
+    this.member = member;
+    this.before = before;
+  }
+
+  /** Returns false if the holder refuses. */
+  begin(): boolean {
+    if (!(this.descriptor ? put(this, this.descriptor) : write(this, undefined))) return false;
+    replacements.add(this);
+    own(this);
+    return true;
+  }
 
   restore(): void {
     this.end();
   }
 
   end(): void {
-    const { object, patch } = this;
-    if (!inForce.delete(this)) return;
-    const others = replacementsOn(object).filter((each) => each.patch === patch);
-    // A spy on the value that goes would be left behind, recording nothing.
-    const property = spiedProperty(object, patch.key);
-    if (property?.patch.before?.value === this.descriptor?.value)
-      for (const access of ACCESSES) property?.spyAt(access)?.end();
-    if (others.length === 0) patch.undo();
-    else if (!spiedProperty(object, patch.key)) patch.insist(others.at(-1)!.descriptor);
-    rememberAsFormer(object);
+    if (!replacements.has(this)) return;
+    const [next] = this.above;
+    this.abandon();
+    if (next) return next.takePlaceOf(this);
+    this.endSpiesOnTop();
+    this.leave(this);
+  }
+
+  /** Ends it, and leaves the property as it is. */
+  abandon(): void {
+    replacements.delete(this);
+    rememberAsFormer(this.holder);
     disown(this);
   }
-}
 
-const inForce = shared('replacements', () => new Set<Replacement>());
+  takeOff(): void {
+    // It may have covered a spy that is gone by now.
+    const patch = propertyGateOf(this.covered?.value ?? this.covered?.get)?.audience.patch;
+    if (patch?.holder === this.holder && patch.key === this.key && !patch.installed)
+      this.takePlaceOf(patch);
+    this.installed = shownIn(this);
+    putBack(this);
+    sweepLeftovers();
+    if (this.items) mendArray(this.holder as unknown[], this.key, this.items);
+  }
+
+  /** A spy on the value that goes would be left behind, recording nothing. */
+  private endSpiesOnTop(): void {
+    const property = spiedProperty(this.holder, this.key);
+    if (!property || holdSame(property.patch.installed, this.covered)) return;
+    for (const access of ACCESSES) property.spyAt(access)?.end();
+  }
+}
 
 /** Oldest first. */
 export function replacementsOn(object: object): Replacement[] {
-  return [...inForce].filter((each) => each.object === object);
+  return [...replacements].filter(({ holder }) => holder === object);
 }
 
-export function replaceValue(target: object, key: string | symbol, value: unknown): Owned {
-  const name = `${nameOfTarget(target)}.${String(key)}`;
-  const isText = isEnvironment(target);
-  if (isText && value !== undefined && typeof value !== 'string') {
-    throw misuse(
-      `${name} can hold only text, but replace() got ${describeValue(value)}.`,
-      'Pass a string, or undefined to remove the key.',
-    );
+/** A shorter length has dropped items, and an item past the end has made the array longer. */
+function mendArray(array: unknown[], key: PropertyKey, items: readonly unknown[]): void {
+  if (key === 'length') {
+    items.forEach((item, index) => index in array || Reflect.set(array, index, item));
+  } else if (key === String(array.length - 1)) {
+    let { length } = array;
+    while (length > items.length && !(length - 1 in array)) length--;
+    Reflect.set(array, 'length', length);
   }
-  if (ACCESSES.some((access) => access !== 'value' && spiedProperty(target, key)?.spyAt(access))) {
-    throw misuse(
-      `${name} cannot be replaced: its reads or writes are spied on, and would no longer be seen.`,
-      "Stub it with when(spyOn(object, name, 'get')), or replace it before spying.",
-    );
-  }
-  const before = getOwnPropertyDescriptor(target, key);
-  const inherited = before ? undefined : findMember(parentOf(target), key);
-  const member: Member = before
-    ? { key, owner: target, descriptor: before }
-    : (inherited ?? { key, owner: {}, descriptor: {} });
-  const patch =
-    replacementsOn(target).find((each) => each.patch.key === key)?.patch ??
-    new Patch(target, member);
-  const descriptor =
-    isText && value === undefined
-      ? undefined
-      : {
-          value,
-          writable: before?.writable ?? true,
-          enumerable: before?.enumerable ?? !inherited,
-          configurable: before?.configurable ?? true,
-        };
-  const isReactive = patch.storage !== target && !isFunction(member.descriptor.value);
-  if (isReactive)
-    throw misuse(
-      `${name} cannot be replaced: the object is reactive, and would not notice.`,
-      'Assign the value, and make a fresh store for each test.',
-    );
-  if (!patch.insist(descriptor)) {
-    patch.insist(before);
-    const [cause, remedy] = lockOf(target, member);
-    throw misuse(`${name} cannot be replaced: ${cause}.`, remedy);
-  }
-  const replacement = new Replacement(target, patch, descriptor);
-  inForce.add(replacement);
-  own(replacement);
-  return replacement;
 }

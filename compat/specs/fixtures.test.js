@@ -35,3 +35,24 @@ for (const round of [1, 2]) {
     },
   );
 }
+
+let stubLater;
+const withTimer = test.extend({
+  timer: [
+    async ({}, use) => {
+      // It fires when a test asks, in the async context of this set-up.
+      const asked = new Promise((resolve) => (stubLater = resolve));
+      const done = asked.then(() => new Promise((resolve) => setTimeout(resolve)));
+      await use({ stubbed: done.then(() => when(spy(clock).now).thenReturn('stub')) });
+    },
+    { scope: 'file' },
+  ],
+});
+
+withTimer("what a fixture's timer stubs during a test", async ({ timer }) => {
+  stubLater();
+  await timer.stubbed;
+  expect(clock.now()).toBe('stub');
+});
+
+withTimer('ends with that test', ({ timer: _timer }) => expect(clock.now()).toBe('real'));

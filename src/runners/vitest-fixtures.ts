@@ -11,10 +11,15 @@ import { workerState } from './vitest-tests';
 
 const { apply } = intrinsics;
 
+/** One run of a fixture's set-up. */
+interface Start {
+  readonly scope: Scope;
+}
+
 const fixtures = shared<{
-  store?: AsyncLocalStorage<Scope> | undefined;
-  /** The scopes of the fixtures that are being set up. */
-  starting: Scope[];
+  store?: AsyncLocalStorage<Start> | undefined;
+  /** Those that have not handed over their value yet. */
+  starting: Start[];
   /** How many fixtures of the file have yet to be torn down. */
   open: number;
   afterLast?: (() => void) | undefined;
@@ -22,7 +27,10 @@ const fixtures = shared<{
 
 /** The scope of the lasting fixture that the running code is setting up, if it is. */
 export function fixtureScope(): Scope | undefined {
-  return fixtures.store ? fixtures.store.getStore() : fixtures.starting.at(-1);
+  const { store, starting } = fixtures;
+  const start = store ? store.getStore() : starting.at(-1);
+  // A timer keeps the context that it was started in: since Node 24, even if the store is disabled.
+  return start && starting.includes(start) ? start.scope : undefined;
 }
 
 /** Fixtures are torn down after all hooks, and may use their stubs until then. */
@@ -91,11 +99,11 @@ function withScope(setUp: Callable, scope: Scope, isBuilder: boolean): Callable 
   async function run(context: unknown, second: unknown): Promise<unknown> {
     const hooks = getRunner().coreModule('async_hooks');
     const store = (fixtures.store ??= hooks && new hooks.AsyncLocalStorage());
-    let isStarting = true;
-    fixtures.starting.push(scope);
+    const token: Start = { scope };
+    const isStarting = (): boolean => fixtures.starting.includes(token);
+    fixtures.starting.push(token);
     const started = (): void => {
-      if (isStarting) fixtures.starting.splice(fixtures.starting.lastIndexOf(scope), 1);
-      isStarting = false;
+      fixtures.starting = fixtures.starting.filter((each) => each !== token);
       if (fixtures.starting.length === 0) store?.disable();
     };
     const { onCleanup } = second as { onCleanup: Callable };
@@ -115,9 +123,9 @@ function withScope(setUp: Callable, scope: Scope, isBuilder: boolean): Callable 
     const start = (): unknown =>
       setUp(context, isBuilder ? { ...(second as object), onCleanup: withCleanUp } : use);
     try {
-      return await (store ? store.run(scope, start) : start());
+      return await (store ? store.run(token, start) : start());
     } finally {
-      if (!isStarting) letFileEnd(scope);
+      if (!isStarting()) letFileEnd(scope);
       started();
     }
   }

@@ -6,6 +6,9 @@ import { createRequire } from 'node:module';
 import { basename } from 'node:path';
 import { build } from 'esbuild';
 
+/** The set-up reads these whole, to run them later. So they import nothing, and have their parser inside. */
+const READ_AT_SET_UP = { matchers: 'src/matchers/index.ts', reader: 'src/source/reader.ts' };
+
 /** What the source loads late, by `require` or `import()`, is a bundle of its own. */
 const loadedLater = {
   name: 'loaded-later',
@@ -29,7 +32,7 @@ const banner = {
   js: '"use strict"; var { Array, Map, Object, Reflect, Set, String, Symbol, WeakMap } = globalThis;',
 };
 
-const bundle = (format, entryPoints) =>
+const bundle = (format, entryPoints, more) =>
   build({
     entryPoints,
     format,
@@ -45,24 +48,29 @@ const bundle = (format, entryPoints) =>
     logLevel: 'warning',
     // The CommonJS build has `__dirname`, and never gets to `import.meta`.
     logOverride: { 'empty-import-meta': 'silent' },
+    ...more,
   });
 
 rmSync('dist', { recursive: true, force: true });
 const both = {
   index: 'src/index.ts',
-  matchers: 'src/matchers/index.ts',
-  reader: 'src/source/reader.ts',
   vite: 'src/transform/vite.ts',
   rewrite: 'src/transform/rewrite.ts',
   functions: 'src/transform/functions/index.ts',
 };
-await bundle('esm', { ...both, vitest: 'src/runners/vitest.ts' });
+await bundle('esm', { ...both, ...READ_AT_SET_UP, vitest: 'src/runners/vitest.ts' });
 await bundle('cjs', {
   ...both,
   setup: 'setup.ts',
   transform: 'src/transform/jest.ts',
   'source-maps': 'src/transform/source-maps.ts',
 });
+
+const licence = readFileSync('node_modules/acorn/LICENSE', 'utf8');
+for (const [name, file] of Object.entries(READ_AT_SET_UP)) {
+  const footer = { js: name === 'reader' ? `/*! This file contains acorn.\n\n${licence}*/` : '' };
+  await bundle('cjs', { [name]: file }, { packages: 'bundle', footer });
+}
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 const emit = ['--noEmit', 'false', '--emitDeclarationOnly', '--outDir', 'dist/types'];

@@ -81,6 +81,14 @@ export interface Runner {
   isCoreModule(object: object): boolean;
   /** If so, makes `import { key }` give what that property now holds. */
   shareWithImports(object: object, key: PropertyKey): void;
+  /** The runner's functions that undo what it has put on that object, such as `vi.unstubAllEnvs`. */
+  undoersFor(holder: object): readonly (readonly [owner: object, key: string])[];
+  /** Whether the file is that of the code which calls tests and hooks. */
+  callsTests(file: string): boolean;
+  /** Whether a frame's file is the running test file. */
+  isSpec(file: string): boolean;
+  /** False proves that the running test file has no assertion that rests on call sites. */
+  mayAskAboutSenders(): boolean;
   /** Starts a timer that fake timers do not affect, and returns its canceller. */
   startRealTimer(callback: () => void, milliseconds: number): () => void;
   /** Makes sure that we hear of the end of each running test. Throws if that cannot be done. */

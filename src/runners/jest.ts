@@ -1,8 +1,8 @@
 import type { MatcherState } from 'expect';
+import type * as Fs from 'node:fs';
 import type * as Matchers from '../matchers';
 import type * as Reader from '../source/reader';
 import { shared } from '../language/shared';
-import type { Match } from '../matchers/names';
 import {
   setRunner,
   type MatcherContext,
@@ -15,6 +15,7 @@ import { misuse } from '../text/misuse';
 import { provideModuleRegistry } from '../transformed/module-registry';
 import { linkCoreModules } from './core-modules';
 import { extendExpect, matcherContextOf, type Expect } from './extend-expect';
+import { filesOf } from './files';
 import {
   checkCircus,
   circusState,
@@ -48,25 +49,29 @@ export function setUpJest(): void {
 
   // With `automock`, the package's other files would be mocked like any module.
   jest.deepUnmock('./index.js');
-  // Every test file loads this one, so the matchers and the parser wait until they are used.
-  const loadLater = (bundle: string): unknown => (
-    jest.deepUnmock(bundle),
-    jest.requireActual(bundle)
-  );
-  let match: Match | undefined;
-  const loadMatchers = (): Match =>
-    (match ??= (loadLater('./matchers.js') as typeof Matchers).match);
-  setReaderLoader(() => (loadLater('./reader.js') as typeof Reader).readSource);
+  const files = filesOf(jest.requireActual('node:fs') as typeof Fs, __dirname);
+  const loadMatchers = files.readBundle<typeof Matchers>('matchers');
+  const loadReader = files.readBundle<typeof Reader>('reader');
+  setReaderLoader(() => loadReader().readSource);
 
   let expect: JestGlobals['expect'];
   const readyExpect = (): JestGlobals['expect'] => {
-    if (!expect && (expect = jestGlobals().expect)) extendExpect(expect, loadMatchers);
+    if (!expect && (expect = jestGlobals().expect))
+      extendExpect(expect, () => loadMatchers().match);
     return expect;
   };
-  setRunner(createRunner(jest, readyExpect));
+  // Listed when the tests start, as `resetModules` forgets them. ES modules are not among them.
+  let loaded: string[] | undefined;
+  let mayAsk: boolean | undefined;
+  const mayAskAboutSenders = (): boolean =>
+    !loaded || (mayAsk ??= files.mayNameSenders(expect?.getState().testPath, loaded));
+  setRunner({ ...createRunner(jest, readyExpect), mayAskAboutSenders });
   if (expectNow) readyExpect();
   else whenGlobalArrives('expect', readyExpect);
-  followCircus(readyExpect);
+  followCircus(() => {
+    readyExpect();
+    loaded = Reflect.ownKeys(require.cache) as string[];
+  });
 }
 
 function jestGlobals(): JestGlobals {
@@ -97,7 +102,10 @@ function whenGlobalArrives(name: string, callback: () => void): void {
   });
 }
 
-function createRunner(jest: JestGlobals['jest'], readyExpect: () => JestGlobals['expect']): Runner {
+function createRunner(
+  jest: JestGlobals['jest'],
+  readyExpect: () => JestGlobals['expect'],
+): Omit<Runner, 'mayAskAboutSenders'> {
   // Out of the reach of `jest.mock`.
   const loaded: Record<string, unknown> = {};
   const coreModule: Runner['coreModule'] = (name) =>
@@ -140,6 +148,9 @@ function createRunner(jest: JestGlobals['jest'], readyExpect: () => JestGlobals[
       return () => timers.clearTimeout(timer);
     },
     followTests: () => checkCircus(readyExpect() !== undefined || 'jasmine' in globalThis),
+    undoersFor: () => [],
+    callsTests: (file) => /[\\/]jest-circus[\\/]/.test(file),
+    isSpec: (file) => file.endsWith(String(readyExpect()?.getState().testPath)),
     isBetweenFiles: () => false,
     scopeHint: () => (isConcurrentTest(concurrentTestName) ? 'concurrent' : undefined),
     narrowToCurrent(tests): object[] {

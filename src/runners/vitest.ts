@@ -5,11 +5,14 @@ import { quietly } from '../language/quiet';
 import type { Callable } from '../language/reflection';
 import { shared } from '../language/shared';
 import { fileFinished } from '../lifetime/scopes';
+import { fileThatCalled } from '../record/call-site';
 import { setRunner, type MatcherContext, type Runner } from '../record/runner';
 import { setReaderLoader } from '../source/function-text';
+import { isEnvironment } from '../spy/parts';
 import { provideModuleRegistry } from '../transformed/module-registry';
 import { linkCoreModules } from './core-modules';
 import { extendExpect, matcherContextOf } from './extend-expect';
+import { filesOf } from './files';
 import { afterFileFixtures, fixtureScope, watchFixtures } from './vitest-fixtures';
 import { attachResult, mockMarks, watchResult } from './vitest-mocks';
 import { tellDoublesApart } from './vitest-results';
@@ -19,16 +22,21 @@ import { followVitestTests, workerState } from './vitest-tests';
 // This module is the set-up file. Without isolation, test files share the globals and `expect`, and
 // may each run it again, so what must happen only once is in `worker`.
 
-// The matchers and the parser wait until they are used. A browser has no `require` to load them then.
-const canRequire = typeof __filename === 'string';
-let matchers = canRequire ? undefined : await import('../matchers');
-const reader = canRequire ? undefined : await import('../source/reader');
+const getBuiltinModule = typeof process === 'undefined' ? undefined : process.getBuiltinModule;
+const files =
+  getBuiltinModule && typeof __dirname === 'string'
+    ? filesOf(getBuiltinModule('node:fs'), __dirname)
+    : undefined;
+
+// The matchers and the parser wait until they are used. A browser could not load them then.
+const matchers = files ? undefined : await import('../matchers');
+const reader = files ? undefined : await import('../source/reader');
 
 const worker = shared('vitest', () => {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports
-  extendExpect(expect, () => (matchers ??= require('../matchers') as typeof Matchers).match);
-  // eslint-disable-next-line @typescript-eslint/no-require-imports
-  setReaderLoader(() => (reader ?? (require('../source/reader') as typeof Reader)).readSource);
+  const loadMatchers = files?.readBundle<typeof Matchers>('matchers');
+  const loadReader = files?.readBundle<typeof Reader>('reader');
+  extendExpect(expect, () => (matchers ?? loadMatchers!()).match);
+  setReaderLoader(() => (reader ?? loadReader!()).readSource);
   provideModuleRegistry();
   watchFixtures(test as object);
   tellDoublesApart(chai);
@@ -46,10 +54,22 @@ const worker = shared('vitest', () => {
 let errorsOfFile: Error[] | undefined = [];
 let context: MatcherContext | undefined;
 
-const coreModule: Runner['coreModule'] = (name) =>
-  typeof process === 'undefined'
-    ? undefined
-    : (process.getBuiltinModule?.(`node:${name}`) as never);
+/** The file of Vitest that has called our hook, and so calls the tests. */
+let callerOfHooks: string | undefined;
+let searched: { file: string | undefined; mayAsk: boolean } | undefined;
+
+const coreModule: Runner['coreModule'] = (name) => getBuiltinModule?.(`node:${name}`) as never;
+
+function mayAskAboutSenders(): boolean {
+  const { filepath: file, current, evaluatedModules, moduleCache } = workerState() ?? {};
+  // Until the tests start, the spec may not have loaded its helpers.
+  if (!files || !current || !(current.type === 'test' || searched?.file === file)) return true;
+  if (!searched || searched.file !== file) {
+    const loaded = (evaluatedModules?.fileToModulesMap ?? moduleCache)?.keys();
+    searched = { file, mayAsk: !loaded || files.mayNameSenders(file, [...loaded]) };
+  }
+  return searched.mayAsk;
+}
 
 const runner: Runner = {
   createMock: () => vi.fn<Callable>(),
@@ -66,6 +86,13 @@ const runner: Runner = {
     return () => worker.clearTimeout(timer);
   },
   followTests: followVitestTests,
+  undoersFor(holder) {
+    if (holder === globalThis) return [[vi, 'unstubAllGlobals']];
+    return isEnvironment(holder) ? [[vi, 'unstubAllEnvs']] : [];
+  },
+  callsTests: (file) => file === callerOfHooks,
+  mayAskAboutSenders,
+  isSpec: (file) => file.includes(String(workerState()?.filepath)),
   isBetweenFiles: () => workerState()?.current === undefined,
   scopeHint: fixtureScope,
   narrowToCurrent: (tests) => tests,
@@ -77,7 +104,10 @@ setRunner(runner);
 if (workerState()) quietly(followVitestTests);
 
 // It takes nothing from the context, which would start a user's fixture of that name.
-beforeEach(() => void (workerState() && quietly(followVitestTests)));
+beforeEach(function followTest() {
+  callerOfHooks ??= quietly(() => fileThatCalled(followTest));
+  if (workerState()) quietly(followVitestTests);
+});
 
 // The function that `beforeAll` returns runs after the user's own hooks.
 beforeAll(() => () => {

@@ -1,6 +1,7 @@
 // Class hierarchies that log the truth about their own calls: who sent each, to whom, and how.
 import fc from 'fast-check';
 import { compileAndRun } from '../support/compilers';
+import { runner } from '../support/runner';
 
 export const METHODS = ['a', 'b', 'c'];
 
@@ -11,14 +12,27 @@ const STEPS = {
   alias: (name) => `{ const self = this; (function () { return self.${name}($); })(); }`,
   callback: (name) => `[0].forEach(() => this.${name}($))`,
   helper: (name) => `world.relay(this, '${name}', $)`,
+  deepHelper: (name) => `world.relayFromDeep(this, '${name}', $)`,
+  mockedHelper: (name) => `world.relayThroughMock(this, '${name}', $)`,
+  loop: (name) => `for (let turn = 0; turn < 6; turn++) this.${name}($last)`,
+  later: (name) => `world.later(() => this.${name}($))`,
+  listener: (name) => `world.listen(() => this.${name}($heard))`,
   peer: (name) => `world.peerOf(this.id)?.${name}($)`,
   super: (name) => `super.${name}($super)`,
   optionalSuper: (name) => `super.${name}?.($super)`,
   parent: (name, level) => `C${level - 1}.prototype.${name}.call(this, $super)`,
-  private: () => 'this.#hidden($)',
+  // A parent's constructor may call an override before the subclass has its #private method.
+  private: (_name, level) => `this.has${level} && this.#hidden($)`,
   arrow: () => 'this.arrow?.($)',
   bound: () => 'this.bound?.($)',
   wrapped: () => 'this.wrapped?.($)',
+};
+
+const MESSAGES = {
+  $: 'world.send(me)',
+  $super: 'world.send(me, true)',
+  $heard: 'world.sendFromListener(me)',
+  $last: 'world.sendLast(me)',
 };
 
 const step = fc.tuple(
@@ -57,7 +71,7 @@ function sourceOf({ root, subclasses, isAsync }, compiler) {
         const form =
           kind === 'optionalSuper' && waits && /Babel|ES5/.test(compiler) ? 'super' : kind;
         const text = (isPossible ? STEPS[form] : STEPS.self)(callee, level);
-        return `if (me.fuel > 0) ${text.replace('$super', 'world.send(me, true)').replace('$', 'world.send(me)')};`;
+        return `if (me.fuel > 0) ${text.replace(/\$\w*/, (message) => MESSAGES[message])};`;
       });
       const pause = waits ? 'await null;' : '';
       return `{\n const me = world.enter(message, ${level}, '${name}', this.id); ${pause}\n ${statements.join('\n ')}\n}`;
@@ -68,6 +82,7 @@ function sourceOf({ root, subclasses, isAsync }, compiler) {
     return [
       `class C${level} ${level > 0 ? `extends C${level - 1}` : ''} {`,
       level === 0 && 'id = world.nextId();',
+      `has${level} = true;`,
       arrow && `arrow = (message) => ${body('arrow', arrow)};`,
       bound &&
         `bound = function (message) ${body('bound', bound, { hasSuper: false }).replaceAll('this.#hidden', 'this.a')}.bind(this);`,
@@ -90,16 +105,29 @@ function sourceOf({ root, subclasses, isAsync }, compiler) {
   return `var result = function (world) {\n${levels.map(classSource).join('\n')}\nreturn [${levels.map((_, level) => `C${level}`)}]; };`;
 }
 
+const relay = (object, name, message) => object[name]?.(message);
+
+/** From further down than the few frames that most calls keep. */
+export const relayFromDeep = (object, name, message, depth = 14) =>
+  depth > 0 ? relayFromDeep(object, name, message, depth - 1) : relay(object, name, message);
+
 /** Each entry of the log is the very message that the call got as its argument. */
 export function build(description, compiler) {
   const log = [];
   const objects = [];
+  const listeners = [];
   let ids = 0;
   const world = {
     key: (name) => name,
     nextId: () => ids++,
     peerOf: (id) => objects[1 - id],
-    relay: (object, name, message) => object[name](message),
+    relay,
+    relayFromDeep,
+    relayThroughMock: runner.fn(relay),
+    later: (callback) => void Promise.resolve().then(callback),
+    listen: (listener) => listeners.push(listener),
+    sendFromListener: (sender) => ({ ...world.send(sender), isFromListener: true }),
+    sendLast: (sender) => ({ sender, viaSuper: false, fuel: 0 }),
     wrap:
       (fn) =>
       (...args) =>
@@ -112,5 +140,5 @@ export function build(description, compiler) {
   };
   const source = sourceOf(description, compiler);
   const classes = compileAndRun(compiler, source)(world);
-  return { classes, objects, log, send: world.send, source };
+  return { classes, objects, listeners, log, send: world.send, source };
 }

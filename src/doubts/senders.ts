@@ -1,22 +1,20 @@
 import { spyOf } from '../handles/gate';
 import type { Spy } from '../handles/spy';
-import { doubleOf, isTarget, spiesOn } from '../handles/targets';
+import { doubleOf, isTarget } from '../handles/targets';
 import { groupBy } from '../language/collections';
 import { attempt, chainOf, isObject, ownValue } from '../language/reflection';
 import { isParentSpy } from '../members/parent-methods';
 import { parentOf } from '../patching/prototype-patch';
 import { mergeCalls, type CallRecord } from '../record/call';
-import { getRunner, isRunnerMock } from '../record/runner';
+import { getRunner } from '../record/runner';
 import { untrackedPath } from '../record/senders';
 import { actorOf } from '../report/call-tree';
 import { earlyReferenceTo } from '../report/history';
-import { codeIn, type Code } from '../source/code-of';
-import { isClass } from '../source/kinds';
-import { sidesOf } from '../spy/parts';
+import { codeIn } from '../source/code-of';
 import { everyCall, objectSubject, type Subject } from '../spy/subjects';
 import { misuse } from '../text/misuse';
-import { functionsOf } from '../transformed/namespaces';
-import { functionsRunBy, UnseenCode } from './unseen-code';
+import { doubtsAbout } from './sender-rules';
+import { objectAsSuspect, suspectsOf } from './suspects';
 
 // A sender that was not found may still have been there. These say when, so `.not` does not pass.
 
@@ -25,16 +23,16 @@ export function selfCallDoubt(spy: Spy): string | undefined {
   const { calls } = spy;
   // Reading the calls of each receiver apart would take time with the square of their number.
   const candidates = groupBy(objectSubject(spy.actor ?? spy.target)?.calls ?? calls, actorOf);
-  const byPrototype = new Map<unknown, UnseenCode>();
+  const byPrototype = new Map<unknown, ReturnType<typeof doubtsAbout>>();
   for (const [actor, own] of groupBy(calls, actorOf)) {
     const lost = lostSender(own, candidates.get(actor) ?? []);
     if (lost) return lost;
     if (!isObject(actor) || doubleOf(actor)) continue;
     const isLikeOthers = !spy.actor && !isTarget(actor) && codeIn([actor]).length === 0;
     const kind = isLikeOthers ? Reflect.getPrototypeOf(actor) : actor;
-    if (!byPrototype.has(kind)) byPrototype.set(kind, codeOfObject(actor));
+    if (!byPrototype.has(kind)) byPrototype.set(kind, doubtsAbout(objectAsSuspect(actor), false));
     for (const call of own) {
-      const doubt = proxyDoubt(call.sender, actor) ?? byPrototype.get(kind)!.doubt(call);
+      const doubt = proxyDoubt(call.sender, actor) ?? byPrototype.get(kind)!(call, actor);
       if (doubt) return doubt;
     }
   }
@@ -71,44 +69,15 @@ export function senderDoubt(
   // Between any two links of a chain there may be code that is not seen.
   const links = new Set(calls);
   if (isBelowSender) for (const link of links) if (link.sender) links.add(link.sender);
-  for (const code of codeOfSender(sender, isBelowSender !== undefined)) {
-    for (const link of links) {
-      const doubt = (sender.object && proxyDoubt(link.sender, sender.object)) ?? code.doubt(link);
+  const inOrder = mergeCalls([[...links]]);
+  for (const suspect of suspectsOf(sender)) {
+    const doubtAbout = doubtsAbout(suspect, isBelowSender !== undefined);
+    for (const link of inOrder) {
+      const doubt = (sender.object && proxyDoubt(link.sender, sender.object)) ?? doubtAbout(link);
       if (doubt) return doubt;
     }
   }
   return earlyCopyDoubt(spy);
-}
-
-function codeOfSender({ spy, object }: Subject, isTransitive: boolean): UnseenCode[] {
-  if (object)
-    return doubleOf(object) ? [] : sidesOf(object).map((side) => codeOfObject(side, isTransitive));
-  if (!spy || spy.kind === 'double' || isClass(spy.original)) return [];
-  const { owner, key, access } = spy;
-  const code = functionsRunBy(spy).map((fn) => ({ fn, owner, key, access }));
-  return [new UnseenCode(code, [isParentSpy(spy) ? spy.overrider : spy], undefined, isTransitive)];
-}
-
-function codeOfObject(object: object, isTransitive = false): UnseenCode {
-  const chain = chainOf(object);
-  // A Proxy of a spied object has no spies of its own, but shows that object's handles.
-  const shown = Reflect.ownKeys(object).flatMap((key) => spyOf(ownValue(object, key)) ?? []);
-  const functions = functionsOf(object).filter(({ fn }) => !isClass(fn.original));
-  const spies = [...[...chain, ...functions.map(({ fn }) => fn)].flatMap(spiesOn), ...shown].filter(
-    (spy) => !isParentSpy(spy),
-  );
-  const code = codeIn(chain).flatMap((each) => {
-    if (!isRunnerMock(each.fn)) return each;
-    const fn = each.fn.mock.calls.length > 0 && each.fn.getMockImplementation();
-    return fn ? { ...each, fn } : [];
-  });
-  const ofModule = functions.map(({ fn }): Code => ({
-    fn: fn.original,
-    owner: fn.module.actor,
-    key: fn.name,
-    access: 'value',
-  }));
-  return new UnseenCode([...ofModule, ...code], spies, object, isTransitive);
 }
 
 /** An object and a Proxy of it are two receivers, and nothing tells what is behind a Proxy. */

@@ -6,11 +6,12 @@ import { isMemberSpy } from '../members/member-spy';
 import type { ParentMethod } from '../members/parent-methods';
 import { spiedProperty } from '../members/spied-property';
 import type { CallRecord } from '../record/call';
-import { framesOf, type Frame } from '../record/call-site';
+import type { Frame } from '../record/call-site';
 import { codeIn, hasTrait, superBodiesOf, type Code } from '../source/code-of';
 import { mayContain } from '../source/function-text';
 import { misuse } from '../text/misuse';
-import { isOuterEdge, mayBeIn, mayBeInCode, mayRunOn } from './evidence';
+import { mayRunOn } from './frames';
+import { bodiesAt, mayBeIn, stackOf } from './stack';
 
 /**
  * Why a super call may have happened, though none was seen.
@@ -74,11 +75,9 @@ function mayHaveCalledSuper(
   // A compiler may have moved the body, with its super call, to where we cannot read it.
   const isMoved = mayContain(code.fn, '.apply', '.call') && hasTrait(code.fn, 'borrows');
   if (bodies.length === 0 && !isMoved) return false;
-  const frames = call.site ? framesOf(call.site) : [];
-  const end = frames.findIndex(isOuterEdge);
-  const near = frames.slice(0, end < 0 ? undefined : end);
+  const near = stackOf(call).frames;
   if (near.length === 0) return bodies.length > 0 || code.access !== 'class';
-  const isKnown = (frame: Frame): boolean => all.some((each) => mayBeInCode(frame, each));
+  const isKnown = (frame: Frame): boolean => all.some((each) => bodiesAt(frame, each).length > 0);
   return near.some(
     (frame) =>
       bodies.some((body) => mayBeIn(frame, code.fn, body)) ||

@@ -13,10 +13,10 @@ import {
 import { isLiveMock, refusals } from '../members/member-spy';
 import { listMembers, peek } from '../members/members';
 import { spiedProperty } from '../members/spied-property';
-import type { Member } from '../patching/patch';
+import { isProxy } from '../patching/reactive';
+import type { Member } from '../patching/slot';
 import type { RunnerMock } from '../record/runner';
 import { bodiesOf, codeIn } from '../source/code-of';
-import type { Body } from '../source/facts';
 import { factsOf, mayContain } from '../source/function-text';
 import { isClass, isHostPrototype } from '../source/kinds';
 import { sidesOf } from '../spy/parts';
@@ -24,8 +24,11 @@ import type { Subject } from '../spy/subjects';
 import { misuse } from '../text/misuse';
 import { memberName } from '../text/names';
 import { functionsOf } from '../transformed/namespaces';
+import { isConstructing } from './reach';
 
 type Reason = readonly [cause: string, remedy: string];
+
+const UNHEARD_OF = 'partialSpyProbe';
 
 const IS_MADE: Reason = [
   'is a getter that gives a function, whose calls are not seen',
@@ -75,6 +78,12 @@ export function checkSeesEverything(
         'Spy on the whole module with spy(), or ignore that function with the option except.',
       );
     }
+    if (makesAnyMethod(side) && !isIgnored({ key: UNHEARD_OF })) {
+      throw misuse(
+        `Whether ${name} received no other call cannot be known: it is a Proxy that makes a method for any name.`,
+        'Spy on each method that matters with spyOn(), and assert on its handle.',
+      );
+    }
     const unseen = listMembers(side).find(
       (member) =>
         !isIgnored(member) && !functions.some(({ key }) => key === member.key) && reasonFor(member),
@@ -86,6 +95,11 @@ export function checkSeesEverything(
       remedy,
     );
   }
+}
+
+function makesAnyMethod(object: object): boolean {
+  if (isProxy(object) === false || doubleOf(object)) return false;
+  return isFunction(attempt(() => peek(object, UNHEARD_OF)));
 }
 
 function isUnseenMethod({ key, owner, descriptor }: Member, chain: readonly object[]): boolean {
@@ -126,10 +140,6 @@ function givesUnseenMethod(
 /** The methods that an instance's constructor has bound and handed out, with no spy there yet. */
 function boundBeforeSpying(object: object): PropertyKey[] {
   if (isFunction(object) || classOfPrototype(object) || doubleOf(object)) return [];
-  const isConstructing = (body: Body): boolean =>
-    body.owner
-      ? body.kind === 'inline' && isConstructing(body.owner)
-      : body.kind === 'constructor' || !body.key;
   return codeIn(chainOf(object))
     .filter(({ fn, access }) => access === 'class' && mayContain(fn, 'bind'))
     .flatMap((code) =>
@@ -158,7 +168,7 @@ function whyUnseen({ key, descriptor }: Member, spies: readonly Spy[], wasWhole:
   return [
     'is not spied on',
     wasWhole
-      ? `It was assigned after spy(), or belongs to an instance or a subclass of the spied class. Call spy() on the object once it has the method, or ignore it with a RegExp in the option except.`
+      ? `It was assigned after spy(), by the code or by a getter, or belongs to an instance or a subclass of the spied class. Call spy() on the object once it has the method, or ignore it with a RegExp in the option except.`
       : 'Spy on the whole object with spy(), or on that method with spyOn().',
   ];
 }

@@ -47,7 +47,7 @@ class Passage {
   readonly real: Callable;
   /** A stub's, which runs in place of `real`. */
   readonly answer: (() => unknown) | undefined;
-  private readonly route: Route | undefined;
+  readonly route: Route | undefined;
   private readonly call: CallRecord | undefined;
 
   /**
@@ -115,6 +115,7 @@ export function partialSpyInvoke(
   if (self === undefined) self = this.spy?.defaultThis();
   if (activity.quiet) return invokeInsideOurs(this, self, args);
   const passage = new Passage(this, self, args, partialSpyInvoke);
+  if (!passage.route) return partialSpyPassOn(passage.real, passage.self, args);
   let value: unknown;
   try {
     value = apply(passage.answer ?? passage.real, passage.self, args);
@@ -136,6 +137,7 @@ export function partialSpyInvokeSpecial(
   if (activity.quiet) return invokeInsideOurs(gate, self, args, newTarget, promisified);
   const passage = new Passage(gate, self, args, entry, newTarget, promisified);
   const { answer, real } = passage;
+  if (!passage.route) return partialSpyPassOn(real, passage.self, args, newTarget);
   let value: unknown;
   try {
     if (answer) value = answer();
@@ -144,6 +146,16 @@ export function partialSpyInvokeSpecial(
     throw passage.end('throw', error);
   }
   return passage.end('return', value);
+}
+
+/** For a call that no spy records. Its name tells in a call site that the gate below it is no sender. */
+function partialSpyPassOn(
+  real: Callable,
+  self: unknown,
+  args: unknown[],
+  newTarget?: Callable,
+): unknown {
+  return newTarget ? construct(real, args, newTarget) : apply(real, self, args);
 }
 
 /** Nothing is recorded. Stubs answer the user's code, and a double never runs its real method. */
@@ -209,10 +221,11 @@ function begin(
   const nearest = spies[0]!;
   const order = nextOrder();
   const sender = currentSender();
-  let isEarly = false;
+  let frames = 0;
   let takesCopies = false;
   for (const spy of spies) {
-    isEarly = spy.wantsSite(sender) || isEarly;
+    const wanted = spy.framesWanted(sender);
+    if (wanted > frames) frames = wanted;
     takesCopies ||= spy.snapshotsArgs;
   }
   const call = new CallRecord(
@@ -223,10 +236,10 @@ function begin(
     sender,
     viaSuper,
     spies,
-    isEarly ? captureCallSite(entry) : undefined,
+    frames > 0 ? captureCallSite(entry, frames) : undefined,
   );
   for (const spy of spies) spy.add(call);
-  enterCall(call, isEarly && call.sender?.result.type !== 'incomplete');
+  enterCall(call, frames > 0 && call.sender?.result.type !== 'incomplete');
   return call;
 }
 

@@ -129,7 +129,11 @@ export class PropertyGate extends Gate {
       const listener =
         listeners.get(link) ??
         (link === receiver ? this.listenerBehind(link, listeners) : undefined);
-      if (listener && this.isSuperCallFor(listener, receiver as object))
+      if (
+        listener &&
+        listener.target !== holder &&
+        this.isSuperCallFor(listener, receiver as object)
+      )
         passed = [...(passed ?? []), listener];
     }
     return passed;

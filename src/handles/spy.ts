@@ -4,6 +4,8 @@ import { shared } from '../language/shared';
 import type { CallRecord, Witness } from '../record/call';
 import { CallLog } from '../record/call-log';
 import { latestOrder } from '../record/call-order';
+import { FRAMES_FOR_A_VERDICT, FRAMES_OF_A_CALL } from '../record/call-site';
+import { mayAskAboutSenders } from '../lifetime/scopes';
 import { hasFixedThis } from '../source/function-text';
 import { memberName } from '../text/names';
 import type { Stub } from './answer';
@@ -25,6 +27,8 @@ export const doubleMembers = shared('double-members', () => new WeakMap<object, 
 /** A call with no sender is the one whose site a verdict most often needs. */
 const SITES_WITHOUT_SENDER = 20;
 const SITES_FOR_A_SENDER = 3;
+/** Where a verdict may rest on them. Each keeps over a kilobyte. */
+const SITES_FOR_VERDICTS = 10_000;
 
 const NONE: readonly Spy[] = [];
 
@@ -84,11 +88,15 @@ export abstract class Spy extends CallLog implements Witness {
     return this.since < order && order <= (this.endedAt ?? Infinity);
   }
 
-  /**
-   * Whether the next call is to have a site, which costs more than all the rest of a call. The first
-   * calls from each sender do, however late they come.
-   */
-  wantsSite(sender: CallRecord | undefined): boolean {
+  /** How many frames the next call's site is to have. It costs more than all the rest of a call. */
+  framesWanted(sender: CallRecord | undefined): number {
+    const isEarly = this.isEarlyCall(sender);
+    if (this.knownCount < SITES_FOR_VERDICTS && mayAskAboutSenders()) return FRAMES_FOR_A_VERDICT;
+    return isEarly ? FRAMES_OF_A_CALL : 0;
+  }
+
+  /** The first calls from each sender are, however late they come. */
+  private isEarlyCall(sender: CallRecord | undefined): boolean {
     // The first call of a history: the one before may have been cleared.
     if (this.knownCount === 0) {
       this.sitesLeft = undefined;

@@ -6,6 +6,8 @@ import { getRunner } from './runner';
 
 /** One frame, as the engine ran it: with no source map applied. */
 export interface Frame {
+  /** The same for frames that stand at one place, and run on objects of one class. */
+  readonly id: string;
   readonly name: string;
   /** The class of its `this`. */
   readonly typeName: string;
@@ -15,29 +17,45 @@ export interface Frame {
   readonly column: number;
   /** Where in its function it stands; see `placeOf`. */
   readonly place: number;
+  /** The key under which its `this` holds its function now, if there is just one. */
+  methodName(): string | null;
 }
 
 /** Enough to get past helpers and `emit` to the code that began it; each frame costs time. */
-const FRAMES_OF_A_CALL = 10;
+export const FRAMES_OF_A_CALL = 10;
+/** Where a verdict may rest on it. Only the frames that there are cost time. */
+export const FRAMES_FOR_A_VERDICT = 100;
 /** No verdict rests on the site of a rule, so its line is enough. */
 export const FRAMES_OF_A_RULE = 2;
 
 const { Error: StackError } = intrinsics;
+const { captureStackTrace } = StackError as Partial<ErrorConstructor>;
 
 /** Captures the frames that lie below the newest call of `entry`. */
-export function captureCallSite(entry: object, frames = FRAMES_OF_A_CALL): CallSite | undefined {
-  if (typeof StackError.captureStackTrace !== 'function') return undefined;
-  const site: CallSite = {};
+export function captureCallSite(entry: object, frames: number): CallSite | undefined {
+  if (!captureStackTrace) return undefined;
+  const site: CallSite = { limit: frames };
   const limit = StackError.stackTraceLimit;
   StackError.stackTraceLimit = frames;
-  StackError.captureStackTrace(site, entry as () => void);
+  captureStackTrace(site, entry as () => void);
   StackError.stackTraceLimit = limit;
   return site;
 }
 
+export function fileThatCalled(running: object): string | undefined {
+  const site = captureCallSite(running, 1);
+  return site && framesOf(site)[0]?.file;
+}
+
+/** Whether there may have been more frames than it has. */
+export function isCutOff(site: CallSite): boolean {
+  const frames = engineFramesOf(site);
+  return frames.length >= site.limit && !frames.at(-1)!.isAsync();
+}
+
 /** Whether it is the frame of ours from which a spied function was run. */
-export function isEntry({ name }: Frame): boolean {
-  return name.startsWith('partialSpyInvoke');
+export function isEntry({ name }: Frame, above: Frame | undefined): boolean {
+  return name.startsWith('partialSpyInvoke') && above?.name !== 'partialSpyPassOn';
 }
 
 type EngineFrame = NodeJS.CallSite;
@@ -62,17 +80,21 @@ function engineFramesOf(site: CallSite): EngineFrame[] {
 export function framesOf(site: CallSite): Frame[] {
   return engineFramesOf(site)
     .filter((frame) => !frame.isAsync())
-    .map((frame) => ({
-      name: frame.getFunctionName() ?? '',
-      typeName: frame.getTypeName() ?? '',
-      file: frame.getFileName() ?? (frame.isEval() ? 'eval' : ''),
-      isConstructor: frame.isConstructor(),
-      column: frame.getEnclosingColumnNumber()! - 1,
-      place: placeOf(
-        { line: frame.getEnclosingLineNumber()!, column: frame.getEnclosingColumnNumber()! - 1 },
-        { line: frame.getLineNumber()!, column: frame.getColumnNumber()! - 1 },
-      ),
-    }));
+    .map((frame) => {
+      const typeName = frame.getTypeName() ?? '';
+      const file = frame.getFileName() ?? (frame.isEval() ? 'eval' : '');
+      const name = frame.getFunctionName() ?? '';
+      const column = frame.getEnclosingColumnNumber()! - 1;
+      const start = { line: frame.getEnclosingLineNumber()!, column };
+      const place = placeOf(start, {
+        line: frame.getLineNumber()!,
+        column: frame.getColumnNumber()! - 1,
+      });
+      const id = `${typeName}.${name} ${file}:${start.line}:${column}+${place}`;
+      const methodName = (): string | null => frame.getMethodName();
+      const isConstructor = frame.isConstructor();
+      return { id, name, typeName, file, isConstructor, column, place, methodName };
+    });
 }
 
 /** `src/orders.ts:12` for the nearest frame in the user's own code, else in a package. */

@@ -9,6 +9,8 @@ export interface CallResult {
 /** A captured stack. The engine formats and source-maps it only when `stack` is read. */
 export interface CallSite {
   stack?: unknown;
+  /** How many frames it may have. */
+  readonly limit: number;
 }
 
 /** One recorded call. */

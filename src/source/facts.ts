@@ -13,6 +13,8 @@ export interface Body {
   readonly column: number | undefined;
   /** Where a stack frame in it can stand, as `placeOf` gives it. */
   readonly places: Set<number>;
+  /** For the places of each `this.m()`: `m`. */
+  readonly callsOnThis: Map<number, string>;
   /** The members that it uses on any object, and the functions that it calls by name. */
   readonly names: Set<string>;
   /** The members that it takes from a parent, with `super` or as compilers lower that. */
@@ -33,13 +35,17 @@ export interface Body {
  * - `borrows`: runs a function from elsewhere with its own `this`.
  * - `callsFree`: calls a function by name. `calls`: calls anything.
  * - `anySuper`: takes a member from a parent by a computed key.
+ * - `isBound`: is written as `function () {}.bind(…)`.
  * - `mayGiveFunction`: returns something that is not plainly another kind of value.
  */
-export type Trait = 'handsOn' | 'borrows' | 'callsFree' | 'calls' | 'anySuper' | 'mayGiveFunction';
+export type Trait =
+  'handsOn' | 'borrows' | 'callsFree' | 'calls' | 'anySuper' | 'isBound' | 'mayGiveFunction';
 
 /** What the source of a function or a class tells. */
 export interface Facts {
   readonly isArrow: boolean;
+  /** Written with `class`, and not compiled to a function. */
+  readonly isClass: boolean;
   /** The outermost first. */
   readonly bodies: readonly Body[];
   /** The fields that its instances are given a function in. */

@@ -120,13 +120,14 @@ export class BodyReader {
       isAsync: !isField && isFunctionNode(fn) && (fn.async || fn.generator),
       column: start.line > 1 ? start.column : undefined,
       places: new Set(),
+      callsOnThis: new Map(),
       names: new Set(),
       superNames: new Set(),
       prototypeNames: new Set(),
       keptSuperNames: new Set(),
       takenNames: new Set(),
       boundNames: new Set(),
-      traits: new Set(),
+      traits: new Set(isMember(parent, 'bind') ? ['isBound'] : []),
     };
     this.bodies.push(body);
     this.starts.set(body, start);
@@ -159,6 +160,7 @@ export class BodyReader {
         if (this.isSelf(node) && this.isHandedOn(node)) body.traits.add('handsOn');
         return;
       case 'MemberExpression':
+        if (!isForeign) this.noteCallOnThis(node, body);
         return this.noteMember(node, body);
       case 'CallExpression':
         this.uses.push({ node, body, isForeign });
@@ -250,6 +252,15 @@ export class BodyReader {
     if (isOnParent && isBound) body.keptSuperNames.add(key);
     if (isOwn && isTaken) body.takenNames.add(key);
     if (isOwn && isBound && call && !this.isKeptOnSelf(call)) body.boundNames.add(key);
+  }
+
+  /** An alias may be given another object, so only `this` itself counts. */
+  private noteCallOnThis(node: MemberExpression, body: Body): void {
+    const parent = this.parents.get(node)!;
+    const key = keyOf(node.property, node.computed)?.replace('$partialSpy', '');
+    const isCalled = parent.type === 'CallExpression' && parent.callee === node;
+    if (key === undefined || !isCalled || node.object.type !== 'ThisExpression') return;
+    body.callsOnThis.set(placeOf(this.starts.get(body)!, node.property.loc!.start), key);
   }
 
   private isKeptOnSelf(value: AnyNode): boolean {

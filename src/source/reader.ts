@@ -65,6 +65,7 @@ function factsAbout(root: AnyNode, reader: BodyReader): Facts {
   ];
   return {
     isArrow: root.type === 'ArrowFunctionExpression',
+    isClass: root.type === 'ClassExpression',
     bodies: reader.bodies,
     methodFields: fields.filter((key): key is string => key !== undefined && !key.startsWith('#')),
     hasPrivateMembers:

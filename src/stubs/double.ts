@@ -8,6 +8,7 @@ import { ownValue, type Access, type Callable } from '../language/reflection';
 import { own } from '../lifetime/restore-all';
 import { currentTests, disown, failLater } from '../lifetime/scopes';
 import type { CallRecord } from '../record/call';
+import { FRAMES_OF_A_CALL } from '../record/call-site';
 import { memberName } from '../text/names';
 import { errorAtUser } from '../text/user-stack';
 import type { MockOptions } from './mock-options';
@@ -92,8 +93,8 @@ class DoubleSpy extends Spy implements Stub {
   }
 
   /** Any call of a strict double may be the unexpected one. */
-  override wantsSite(sender: CallRecord | undefined): boolean {
-    return super.wantsSite(sender) || !!this.double.options.strict;
+  override framesWanted(sender: CallRecord | undefined): number {
+    return super.framesWanted(sender) || (this.double.options.strict ? FRAMES_OF_A_CALL : 0);
   }
 
   /** A member with no real function behind it counts as called on its double, as an arrow field does. */

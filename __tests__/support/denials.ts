@@ -1,0 +1,3 @@
+export function expectNoSelfCall(handle) {
+  expect(handle).not.toHaveBeenSelfCalled();
+}

@@ -13,6 +13,8 @@ import {
   vitestChecks,
 } from './checks.mjs';
 import { manualChecks } from './manual.mjs';
+import { releaseChecks } from './releases.mjs';
+import { roundTripChecks } from './round-trip.mjs';
 import { createProject, root, run } from './project.mjs';
 import {
   browserAndVueChecks,
@@ -66,6 +68,16 @@ const forVitest = (vitest) => ({
   '@vitest/coverage-v8': vitest,
   'jest-extended': '7.0.0',
 });
+/** What generates the oracle's programs, and compiles them. */
+const ORACLE_TOOLS = {
+  '@babel/core': '7.29.20',
+  '@babel/preset-env': '7.29.20',
+  'fast-check': '4.11.0',
+  'istanbul-lib-instrument': '6.0.3',
+  terser: '5.51.4',
+  typescript: '6.0.3',
+};
+
 const isAbsent = (project, name) => () =>
   assert.ok(!existsSync(join(project.folder, 'node_modules', name)));
 
@@ -101,6 +113,7 @@ async function gitUrl() {
 
 /** Each installs its project, and returns its checks. */
 const projects = {
+  'vitest-releases': (project) => releaseChecks(project, packed, ORACLE_TOOLS),
   async 'jest-30'(project) {
     await project.install(forJest('30.5.2', '30.0.0'));
     return { ...allOfJest(project), ...manualChecks.jest(project, compilers[6]) };
@@ -145,11 +158,17 @@ const projects = {
     return allOfVitest(project);
   },
   async 'vitest-5-node-24'(project) {
-    await project.install(forVitest('5.1.2'));
+    await project.install({ ...forVitest('5.1.2'), ...ORACLE_TOOLS });
     project.useNode(tool('node/bin/node'));
     assert.match(await project.runNode(['--version']), /^v24\./);
-    return { ...allOfVitest(project), 'vi.when': () => project.vitest(['vi-when.test.ts'], {}) };
+    return {
+      ...allOfVitest(project),
+      'vi.when': () => project.vitest(['vi-when.test.ts'], {}),
+      'the oracle, and the model': () =>
+        project.vitest(['own/*/{verdicts*,denials,model}.test.ts'], { globals: true }),
+    };
   },
+  'round-trip': (project) => roundTripChecks(project, packed),
   async frameworks(project) {
     await project.install({
       ...packed,

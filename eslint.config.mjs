@@ -5,24 +5,7 @@ import tseslint from 'typescript-eslint';
 import { noImportCircle } from './scripts/no-import-circle.mjs';
 
 // A folder of src/ may import only from those before it.
-const LAYERS = [
-  'language',
-  'source',
-  'text',
-  'record',
-  'lifetime',
-  'patching',
-  'handles',
-  'members',
-  'transformed',
-  'spy',
-  'report',
-  'stubs',
-  'doubts',
-  'matchers',
-  'runners',
-  'transform',
-];
+const LAYERS = ['language', 'text', 'core', 'attach', 'verify', 'stubs', 'runners', 'transform'];
 
 export default defineConfig(
   { ignores: ['dist', 'coverage', '__tests__/docs/pages'] },
@@ -46,7 +29,7 @@ export default defineConfig(
     rules: {
       'no-restricted-imports': [
         'error',
-        { patterns: LAYERS.slice(index + 1).map((later) => `../${later}`) },
+        { patterns: [{ regex: `^(\\.\\./)+(${LAYERS.slice(index + 1).join('|')})/` }] },
       ],
     },
   })),

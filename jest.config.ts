@@ -4,7 +4,7 @@ import type { Config } from 'jest';
 // Published packages whose functions, or whose #private methods, the specs spy on.
 const withFunctions = ['marked', 'immer', 'ramda', 'minimatch'];
 const functions = [
-  '{examples,__tests__/transformed/modules}/**',
+  '{examples,__tests__/attach/modules/shop}/**',
   `node_modules/{${withFunctions}}/**`,
 ];
 const nodeModules = ['lru-cache', 'quick-lru', ...withFunctions];

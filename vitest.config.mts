@@ -5,7 +5,7 @@ import { defineConfig } from 'vitest/config';
 const withFunctions = ['marked', 'immer', 'ramda', 'minimatch'];
 const nodeModules = ['lru-cache', 'quick-lru', ...withFunctions];
 const functions = [
-  '{examples,__tests__/transformed/modules}/**',
+  '{examples,__tests__/attach/modules/shop}/**',
   `node_modules/{${withFunctions}}/**`,
 ];
 

@@ -4,7 +4,7 @@ import { PACKAGES } from './transform.mjs';
 
 const require = createRequire(import.meta.url);
 const scenarios = {
-  ...require('../__tests__/transformed/scenarios.cjs'),
+  ...require('../__tests__/attach/modules/scenarios.cjs'),
   yaml: ({ parse, stringify }) =>
     stringify(parse('name: shop\nports: [80, 443]\nbase: &b { retries: 3 }\nlive: *b\n')),
 };

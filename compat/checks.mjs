@@ -7,7 +7,7 @@ import { ownSpecs, root } from './project.mjs';
 
 export const SETUP = ['partial-spy/setup'];
 const MAIN = ['main.test.ts'];
-const MATCHERS = readdirSync(join(root, 'src/matchers'))
+const MATCHERS = readdirSync(join(root, 'src/verify/matchers'))
   .filter((file) => file.startsWith('to-'))
   .map((file) => file.replace('.ts', '').replace(/-(\w)/g, (_, letter) => letter.toUpperCase()))
   .join();
@@ -57,7 +57,7 @@ async function expectSameCoverage(project, runPlain, runTransformed, adjust = (p
 /** Skipped, todo, filtered, concurrent and retried tests, which each version of Jest runs its own way. */
 export function jestLifetimeChecks(project) {
   const base = { setupFiles: SETUP, ...using('@swc/jest') };
-  const lifetime = ['own/lifetime/lifetime.test.ts'];
+  const lifetime = ['own/core/lifetime.test.ts'];
   return {
     'skip, todo and concurrent tests': () => project.jest(lifetime, base),
     'a filter on test names': () =>
@@ -72,7 +72,7 @@ export function jestLifetimeChecks(project) {
       });
     },
     automock: () =>
-      project.jest([...MAIN, 'own/doubts/senders.test.ts'], {
+      project.jest([...MAIN, 'own/verify/doubts/senders.test.ts'], {
         ...base,
         automock: true,
         unmockedModulePathPatterns: ['own/support'],
@@ -99,7 +99,7 @@ export function jestChecks(project) {
   const checks = {
     "the package's own specs, in two workers": () =>
       project.jest(ownSpecs(), { ...base, ...using('ts-jest') }, { flags: ['-w', '2'] }),
-    setupFilesAfterEnv: () => project.jest([...MAIN, 'own/lifetime/lifetime.test.ts'], late),
+    setupFilesAfterEnv: () => project.jest([...MAIN, 'own/core/lifetime.test.ts'], late),
     'injectGlobals: false, setupFiles': () => project.jest(MAIN, { ...base, injectGlobals: false }),
     'injectGlobals: false, setupFilesAfterEnv': () =>
       project.jest(MAIN, { ...late, injectGlobals: false }),
@@ -110,10 +110,13 @@ export function jestChecks(project) {
         esm,
       ),
     jsdom: () =>
-      project.jest([...MAIN, 'own/patching/dom.test.ts'], { ...base, testEnvironment: 'jsdom' }),
+      project.jest([...MAIN, 'own/attach/objects/dom.test.ts'], {
+        ...base,
+        testEnvironment: 'jsdom',
+      }),
     async 'jest-jasmine2 is refused'() {
       const output = await project.jest(
-        ['own/report/calls.test.ts'],
+        ['own/verify/calls.test.ts'],
         { ...base, testRunner: 'jest-jasmine2' },
         { shouldFail: true },
       );
@@ -146,7 +149,7 @@ export function jestChecks(project) {
       coverageReporters: ['json'],
     };
     checks[`#private methods: ${name}`] = async () => {
-      await project.jest(['own/transformed/private-methods.test.ts'], {
+      await project.jest(['own/attach/private/private-methods.test.ts'], {
         ...base,
         ...wrapping(name),
       });
@@ -184,16 +187,16 @@ export function vitestChecks(project) {
   const checks = {
     "the package's own specs, with globals": () =>
       project.vitest(
-        [...ownSpecs(), 'own/transformed/private-methods.test.ts'],
+        [...ownSpecs(), 'own/attach/private/private-methods.test.ts'],
         { globals: true },
         WITH_PLUGIN,
       ),
     'without globals': () => project.vitest(MAIN, {}),
     'isolate: false': () =>
-      project.vitest([...MAIN, 'main.test.mjs', 'own/lifetime/lifetime.test.ts'], SHARED_WORKER),
+      project.vitest([...MAIN, 'main.test.mjs', 'own/core/lifetime.test.ts'], SHARED_WORKER),
     "isolate: false, through the user's own set-up file"() {
       project.write('own-setup.mjs', "import 'partial-spy/vitest';");
-      const files = [...MAIN, 'main.test.mjs', 'own/lifetime/lifetime.test.ts', 'fixtures.test.ts'];
+      const files = [...MAIN, 'main.test.mjs', 'own/core/lifetime.test.ts', 'fixtures.test.ts'];
       return project.vitest(files, { ...SHARED_WORKER, setupFiles: ['./own-setup.mjs'] });
     },
     'fixtures of the file and the worker': () =>
@@ -249,19 +252,19 @@ export function browserCheck(project, { files, imports = '', code = '' } = {}) {
     '--disable-sync',
   ];
   const own = [
-    'spy/spy-on',
-    'handles/handles',
-    'spy/restore',
-    'lifetime/lifetime',
-    'patching/dom',
+    'attach/spy-on',
+    'core/spies/handles',
+    'attach/restore',
+    'core/lifetime',
+    'attach/objects/dom',
     'language/intrinsics',
-    'record/snapshot-args',
+    'core/calls/snapshot-args',
   ];
   return project.vitest(
     files ?? [
       ...MAIN,
       'browser.test.ts',
-      'own/doubts/unseen-methods.test.ts',
+      'own/verify/doubts/unseen-methods.test.ts',
       'module-namespace.test.ts',
       ...own.map((name) => `own/${name}.test.ts`),
     ],

@@ -37,9 +37,13 @@ export function run(command, args, { cwd, env = {}, shouldFail = false }) {
 
 /** The package's own specs that need no other package, and start no runner themselves. */
 export function ownSpecs() {
-  const foreignImport = /from '(?!partial-spy'|node:|\.\.\/support\/(?!child|compilers))/;
+  const foreignImport = /from '(?!partial-spy'|node:|(\.\.\/)+support\/(?!child|compilers))/;
   return readdirSync(join(root, '__tests__'), { recursive: true })
-    .filter((file) => /^(?!docs|transform).*\.test\.ts$/.test(file) && !file.includes('dom.'))
+    .filter(
+      (file) =>
+        /^(?!docs|transform|attach\/(modules|private)).*\.test\.ts$/.test(file) &&
+        !file.includes('dom.'),
+    )
     .filter((file) => !foreignImport.test(readFileSync(join(root, '__tests__', file), 'utf8')))
     .map((file) => `own/${file}`);
 }

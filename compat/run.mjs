@@ -165,7 +165,7 @@ const projects = {
       ...allOfVitest(project),
       'vi.when': () => project.vitest(['vi-when.test.ts'], {}),
       'the oracle, and the model': () =>
-        project.vitest(['own/*/{verdicts*,denials,model}.test.ts'], { globals: true }),
+        project.vitest(['own/**/{verdicts*,denials,model}.test.ts'], { globals: true }),
     };
   },
   'round-trip': (project) => roundTripChecks(project, packed),

@@ -5,10 +5,10 @@ import { join } from 'node:path';
 import { browserCheck, SETUP, transformers, wrapping } from './checks.mjs';
 import { root } from './project.mjs';
 
-const FUNCTIONS = ['own/transformed/functions.test.ts', 'examples/billing.test.ts'];
-const CORE = 'own/patching/core-modules.test.ts';
-const MODULES = 'own/transformed/modules/*.ts';
-const GLOBS = ['examples/**', 'own/transformed/modules/**', 'legacy.js', '*.vue'];
+const FUNCTIONS = ['own/attach/modules/functions.test.ts', 'examples/billing.test.ts'];
+const CORE = 'own/attach/objects/core-modules.test.ts';
+const MODULES = 'own/attach/modules/shop/*.ts';
+const GLOBS = ['examples/**', 'own/attach/modules/shop/**', 'legacy.js', '*.vue'];
 
 const LEGACY = `function upper(text) { return text.toUpperCase(); }
 const greet = (name) => 'hello ' + upper(name);
@@ -19,7 +19,7 @@ module.exports = { greet };
 async function expectSameFigures(project, runPlain, runTransformed) {
   project.write(
     'figures.test.ts',
-    `import * as shop from './own/transformed/modules/shop';
+    `import * as shop from './own/attach/modules/shop/shop';
     test('uses some', () => { shop.price(1); shop.createStore().add('a'); shop.Client.create(); });`,
   );
   await runPlain();

@@ -7,7 +7,10 @@ import { basename } from 'node:path';
 import { build } from 'esbuild';
 
 /** The set-up reads these whole, to run them later. So they import nothing, and have their parser inside. */
-const READ_AT_SET_UP = { matchers: 'src/matchers/index.ts', reader: 'src/source/reader.ts' };
+const READ_AT_SET_UP = {
+  matchers: 'src/verify/matchers/index.ts',
+  reader: 'src/language/source/reader.ts',
+};
 
 /** What the source loads late, by `require` or `import()`, is a bundle of its own. */
 const loadedLater = {
@@ -55,15 +58,15 @@ rmSync('dist', { recursive: true, force: true });
 const both = {
   index: 'src/index.ts',
   vite: 'src/transform/vite.ts',
-  rewrite: 'src/transform/rewrite.ts',
+  rewrite: 'src/transform/private/rewrite.ts',
   functions: 'src/transform/functions/index.ts',
 };
-await bundle('esm', { ...both, ...READ_AT_SET_UP, vitest: 'src/runners/vitest.ts' });
+await bundle('esm', { ...both, ...READ_AT_SET_UP, vitest: 'src/runners/vitest/index.ts' });
 await bundle('cjs', {
   ...both,
   setup: 'setup.ts',
   transform: 'src/transform/jest.ts',
-  'source-maps': 'src/transform/source-maps.ts',
+  'source-maps': 'src/transform/private/source-maps.ts',
 });
 
 const licence = readFileSync('node_modules/acorn/LICENSE', 'utf8');

@@ -1,16 +1,16 @@
 import './runners/expect-types';
 
-export { anyArgs } from './record/any-args';
-export { replace } from './spy/replace';
-export { restore } from './spy/restore';
-export { spy } from './spy/spy';
-export { spyOn } from './spy/spy-on';
-export { superOf } from './spy/super-of';
+export { anyArgs } from './core/calls/any-args';
+export { replace } from './attach/replace';
+export { restore } from './attach/restore';
+export { spy } from './attach/spy';
+export { spyOn } from './attach/spy-on';
+export { superOf } from './attach/super-of';
 export { mock } from './stubs/mock';
 export { when } from './stubs/when';
-export { calls } from './report/calls';
-export { trace } from './report/trace';
-export { waitForCall } from './report/wait-for-call';
+export { calls } from './verify/calls';
+export { trace } from './verify/trace';
+export { waitForCall } from './verify/wait-for-call';
 
-export type { Call } from './record/call';
-export type { DeepSpied, Handle, Spied } from './handles/types';
+export type { Call } from './core/calls/call';
+export type { DeepSpied, Handle, Spied } from './core/spies/types';

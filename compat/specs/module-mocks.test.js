@@ -3,10 +3,10 @@
 import { spy, spyOn, trace, when } from 'partial-spy';
 import * as billing from './examples/billing';
 import * as legacy from './legacy.js';
-import * as rates from './own/transformed/modules/rates';
-import { price } from './own/transformed/modules/shop';
+import * as rates from './own/attach/modules/shop/rates';
+import { price } from './own/attach/modules/shop/shop';
 
-MOCKER.mock('./own/transformed/modules/rates', () => ({ __esModule: true, tax: () => 7 }));
+MOCKER.mock('./own/attach/modules/shop/rates', () => ({ __esModule: true, tax: () => 7 }));
 
 test('a mocked module stays mocked, and its user can be spied on', () => {
   expect([spy(price)(1), rates.tax(0)]).toEqual([8, 7]);

@@ -1,7 +1,7 @@
 import type * as Vm from 'node:vm';
+import type { Runner } from '../core/runner';
+import { afterEachScope } from '../core/scopes';
 import { attempt } from '../language/reflection';
-import { afterEachScope } from '../lifetime/scopes';
-import type { Runner } from '../record/runner';
 
 // `import { readFileSync } from 'node:fs'` gives a copy of that property. Node brings its own copies
 // up to date on request. A runner that loads ES modules in a sandbox makes its own, and never does.

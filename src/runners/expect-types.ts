@@ -1,7 +1,7 @@
 /* eslint-disable @typescript-eslint/no-empty-object-type, @typescript-eslint/no-namespace -- augmentations */
 // eslint-disable-next-line @typescript-eslint/triple-slash-reference -- CommonJS cannot import it
 /// <reference path="./vitest-types.mts" preserve="true" />
-import type { PartialSpyMatchers } from '../matchers/types';
+import type { PartialSpyMatchers } from '../verify/matchers/types';
 
 // In a declaration file, augmenting a package that is not installed does nothing and is no error.
 

@@ -1,6 +1,6 @@
-import { lazyMatchers, type Match } from '../matchers/names';
-import type { MatcherContext } from '../record/runner';
-import { equalityTester, snapshotSerializer } from '../spy/transparency';
+import type { MatcherContext } from '../core/runner';
+import { lazyMatchers, type Match } from '../verify/matchers/names';
+import { equalityTester, snapshotSerializer } from './transparency';
 
 /** What Jest's and Vitest's `expect` have in common. */
 export interface Expect {

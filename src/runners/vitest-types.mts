@@ -1,4 +1,4 @@
-import type { PartialSpyMatchers } from '../matchers/types.js';
+import type { PartialSpyMatchers } from '../verify/matchers/types.js';
 
 // For Vitest 5, which no longer takes Jest's global `Matchers`. This is an ES module so that
 // 'vitest' means the file that users import. Its type parameters differ between versions, so none

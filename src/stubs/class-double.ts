@@ -1,7 +1,7 @@
+import { listMembers } from '../attach/objects/members';
 import { chainOf, classesOf, classNameOf, isFunction, ownValue } from '../language/reflection';
-import { listMembers } from '../members/members';
-import { factsOf, mayContain } from '../source/function-text';
-import { isClass } from '../source/kinds';
+import { factsOf, mayContain } from '../language/source/function-text';
+import { isClass } from '../language/source/kinds';
 import { misuse, suggest } from '../text/misuse';
 import { matchesAny } from '../text/patterns';
 import { printValue } from '../text/print-value';

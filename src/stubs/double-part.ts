@@ -1,10 +1,10 @@
-import { spyOf } from '../handles/gate';
-import { doubleMembers, type DoubleMembers } from '../handles/spy';
+import { noteMiss } from '../attach/misses';
+import type { Member } from '../core/slots/slot';
+import { spyOf } from '../core/spies/gate';
+import { doubleMembers, type DoubleMembers } from '../core/spies/spy';
 import { intrinsics } from '../language/intrinsics';
 import { classNameOf, isFunction, type Access, type Callable } from '../language/reflection';
 import { unwrap } from '../language/stand-ins';
-import type { Member } from '../patching/slot';
-import { noteMiss } from '../spy/misses';
 import { misuse, suggest } from '../text/misuse';
 import { memberName } from '../text/names';
 import { matchesAny } from '../text/patterns';

@@ -1,7 +1,7 @@
-import type { ClassOf, DeepSpied, Spied } from '../handles/types';
+import { getRunner } from '../core/runner';
+import type { ClassOf, DeepSpied, Spied } from '../core/spies/types';
 import { quietly } from '../language/quiet';
 import { isFunction, isObject, ownValue } from '../language/reflection';
-import { getRunner } from '../record/runner';
 import { describeValue, misuse } from '../text/misuse';
 import { doubleOfClass } from './class-double';
 import { doubleOfInterface } from './interface-double';

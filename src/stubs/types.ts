@@ -1,5 +1,5 @@
-import type { ArgsOf, Matchable, MatchableArgs, ResolvedOf, ResultOf } from '../handles/types';
-import type { AnyArgs } from '../record/any-args';
+import type { AnyArgs } from '../core/calls/any-args';
+import type { ArgsOf, Matchable, MatchableArgs, ResolvedOf, ResultOf } from '../core/spies/types';
 
 /** What the function given to `thenAnswer` gets. */
 export interface AnswerContext<F> {

@@ -1,11 +1,11 @@
-import type { RuleBook } from '../handles/rules';
-import type { Spy } from '../handles/spy';
-import type { CallRecord } from '../record/call';
-import { locate } from '../record/call-site';
-import { getRunner } from '../record/runner';
-import { joinSections, section, type Section } from '../report/failure';
-import { diffOfArguments, nearestFirst } from '../report/mismatch';
+import type { RuleBook } from '../core/answers/rules';
+import type { CallRecord } from '../core/calls/call';
+import { locate } from '../core/calls/call-site';
+import { getRunner } from '../core/runner';
+import type { Spy } from '../core/spies/spy';
 import { clip, printArguments } from '../text/print-value';
+import { joinSections, section, type Section } from '../verify/messages/failure';
+import { diffOfArguments, nearestFirst } from '../verify/messages/mismatch';
 
 const MAX_RULES_SHOWN = 10;
 

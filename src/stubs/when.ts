@@ -1,14 +1,14 @@
-import { callReal, isThen, settle, throughCallback } from '../handles/answer';
-import { spyOf } from '../handles/gate';
-import type { Action, Rule, RuleBook } from '../handles/rules';
-import type { AnyFunction, ClassOf } from '../handles/types';
+import { notASpy } from '../attach/subjects';
+import { callReal, isThen, settle, throughCallback } from '../core/answers/answer';
+import { openRulesOfMock } from '../core/answers/plain-mock-rules';
+import type { Action, Rule, RuleBook } from '../core/answers/rules';
+import { captureCallSite, FRAMES_OF_A_RULE } from '../core/calls/call-site';
+import { getRunner, isRunnerMock } from '../core/runner';
+import { spyOf } from '../core/spies/gate';
+import type { AnyFunction, ClassOf } from '../core/spies/types';
 import { quietly } from '../language/quiet';
 import { isFunction, type Callable } from '../language/reflection';
-import { captureCallSite, FRAMES_OF_A_RULE } from '../record/call-site';
-import { getRunner, isRunnerMock } from '../record/runner';
-import { notASpy } from '../spy/subjects';
 import { describeValue, misuse } from '../text/misuse';
-import { openRulesOfMock } from './plain-mock-rules';
 import type { Stubbing } from './types';
 
 interface Stubbed {

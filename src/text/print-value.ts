@@ -8,7 +8,7 @@ import {
   nameOf,
   ownValue,
 } from '../language/reflection';
-import { builtInKindOf, isClass } from '../source/kinds';
+import { builtInKindOf, isClass } from '../language/source/kinds';
 
 // This text is part of the trace format that users keep in snapshots (docs/trace.md). That is why
 // it is not the runner's printer, which differs between runners and versions, and runs getters.

@@ -1,8 +1,8 @@
 /* eslint-disable @typescript-eslint/no-require-imports -- a parser loads only for a file that needs it */
 import { createHash } from 'node:crypto';
 import type * as Functions from './functions';
-import type * as Rewrite from './rewrite';
-import type * as SourceMaps from './source-maps';
+import type * as Rewrite from './private/rewrite';
+import type * as SourceMaps from './private/source-maps';
 import { BUILD } from '../language/build';
 import { checkOptions, checkOptionType, misuse } from '../text/misuse';
 import type { Compiled, FileOptions, Step, Transformer } from './compiled';
@@ -140,8 +140,8 @@ function withPrivateMethods(
 ): Work {
   const untouched: Work = { sources: [source], finish: (compiled) => compiled };
   if (!filter.mayHavePrivateMethods(source, filename)) return untouched;
-  const { rewrite } = require('./rewrite') as typeof Rewrite;
-  const { mapToOriginal } = require('./source-maps') as typeof SourceMaps;
+  const { rewrite } = require('./private/rewrite') as typeof Rewrite;
+  const { mapToOriginal } = require('./private/source-maps') as typeof SourceMaps;
   const isTypeScript = /\.[cm]?tsx?$/.test(filename);
   const rewritten = rewrite(source, filename, isTypeScript ? '// @ts-nocheck' : '');
   if (!rewritten) return untouched;

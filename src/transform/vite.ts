@@ -60,7 +60,7 @@ export function privateMethods(options?: PrivateMethodsOptions): PrivateMethodsP
   const configure = (config: Config): void => inlinePackages(config, options?.nodeModules ?? false);
   return plugin('private-methods', 'pre', configure, async (source, filename) => {
     if (!filter.mayHavePrivateMethods(source, filename)) return undefined;
-    const { rewrite } = await import('./rewrite');
+    const { rewrite } = await import('./private/rewrite');
     const rewritten = rewrite(source, filename);
     return rewritten && { code: rewritten.code, map: rewritten.map.toString() };
   });

@@ -1,6 +1,6 @@
 import { decode, encode } from '@jridgewell/sourcemap-codec';
 import { firstWhere } from '../../language/collections';
-import { markAdded } from '../../source/marks';
+import { markAdded } from '../../language/source/marks';
 
 interface Edit {
   readonly from: number;

@@ -1,6 +1,6 @@
 import { parse } from 'acorn';
+import { MODULES_GLOBAL } from '../../attach/modules/module-registry';
 import { attempt } from '../../language/reflection';
-import { MODULES_GLOBAL } from '../../transformed/module-registry';
 import type { Compiled } from '../compiled';
 import { changeMap } from '../inline-map';
 import type { Edits } from './edits';

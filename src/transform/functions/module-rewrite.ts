@@ -6,14 +6,14 @@ import type {
   VariableDeclaration,
 } from 'acorn';
 import { basename } from 'node:path';
-import { markRemoved, WAS_CONST } from '../../source/marks';
-import { givesFunction, isFunctionNode, keyOf, valueOf } from '../../source/syntax';
-import { MODULES_GLOBAL } from '../../transformed/module-registry';
+import { MODULES_GLOBAL } from '../../attach/modules/module-registry';
+import { markRemoved, WAS_CONST } from '../../language/source/marks';
+import { givesFunction, isFunctionNode, keyOf, valueOf } from '../../language/source/syntax';
 import { Edits } from './edits';
 import { namesIn, Survey, type Factory } from './survey';
 
 // A function's own text stays as it is. After each declaration, a statement hands the function to
-// the registry (transformed/module-registry.ts), along with a way to assign its variable.
+// the registry (attach/modules/module-registry.ts), along with a way to assign its variable.
 
 const MODULE = '$partialSpy';
 const DEFAULT = '$psDefault';

@@ -13,7 +13,7 @@ import {
   keyOf,
   valueOf,
   type FunctionNode,
-} from '../../source/syntax';
+} from '../../language/source/syntax';
 
 /** A function that returns inner functions by name, in an object literal. */
 export interface Factory {

@@ -1,0 +1,38 @@
+import { afterEachScope } from '../core/scopes';
+import { shared } from '../language/shared';
+
+// Reading a member that a double lacks must give undefined, as libraries probe for all sorts. So the
+// last such read is kept, to explain the error that follows from it.
+
+export const misses = shared<{ last?: { key: string; hint: string } | undefined }>(
+  'misses',
+  () => ({}),
+);
+
+export function noteMiss(key: string, hint: string): void {
+  misses.last = { key, hint };
+}
+
+/** What to add to the message of a test's error, if that comes from calling what was missing. */
+function hintForError(message: string): string | undefined {
+  const { last } = misses;
+  const isOfMiss =
+    last &&
+    (message.includes(`.${last.key} is not a function`) ||
+      /^Cannot read properties of undefined/.test(message));
+  return isOfMiss ? `partial-spy: ${last.hint}` : undefined;
+}
+
+afterEachScope('misses', () => (misses.last = undefined));
+
+/** Adds that hint to an error of a test that is about to end. */
+export function explainError(error: unknown): void {
+  const { message, stack } = Object(error) as { message?: unknown; stack?: unknown };
+  const hint = typeof message === 'string' && hintForError(message);
+  if (!hint) return;
+  const explained = `${message}\n\n${hint}`;
+  Object.assign(error as object, {
+    message: explained,
+    stack: String(stack).replace(message, () => explained),
+  });
+}

@@ -1,0 +1,64 @@
+import type { Spy } from '../../core/spies/spy';
+import { classNameOf, isFunction, ownValue } from '../../language/reflection';
+import { isRootPrototype } from '../../language/source/kinds';
+import { unwrap } from '../../language/stand-ins';
+import { describeValue, misuse } from '../../text/misuse';
+import { lineageOf } from './lineage';
+import { isMemberSpy } from './member-spy';
+import { findMember } from './members';
+import { isParentSpy, type ParentMethod } from './parent-methods';
+
+/** The implementations that lie above the one that this spy records. */
+export function parentsOf(spy: Spy): ParentMethod[] {
+  if (spy.kind === 'double') {
+    throw misuse(
+      `${spy.name} belongs to a mock(), whose super calls are not recorded.`,
+      'Use spy() on a real instance, and stub what must not run.',
+    );
+  }
+  if (!isParentSpy(spy)) return isMemberSpy(spy) ? [...spy.parents] : [];
+  const parents = parentsOf(spy.overrider);
+  return parents.slice(parents.findIndex((method) => method.owner === spy.owner) + 1);
+}
+
+/** The object that declares an ancestor's implementation of the member, own or inherited. */
+export function declarerIn(spy: Spy, ancestor: unknown): object {
+  const real = unwrap(ancestor);
+  const start = isFunction(real) && !isFunction(spy.target) ? ownValue(real, 'prototype') : real;
+  const { ancestors, home } = lineageOf(spy.target);
+  // A class's own handle counts the calls that its subclasses make to it.
+  const candidates = [
+    ...(home === spy.target ? [home] : []),
+    ...ancestors.filter((link) => link !== home),
+  ];
+  const holder = candidates.find((link) => link === start);
+  if (!holder) {
+    const names = ancestors
+      .filter((link) => link !== home && !isRootPrototype(link))
+      .map(classNameOf);
+    throw misuse(
+      `${describeValue(ancestor)} is not an ancestor of ${classNameOf(spy.target)}.`,
+      names.length > 0
+        ? `Pass one of its ancestors: ${names.join(', ')}.`
+        : 'It has no parent class, so leave the argument out.',
+    );
+  }
+  const owner = spy.kind === 'constructor' ? holder : findMember(holder, spy.key)?.owner;
+  if (owner) return owner;
+  throw misuse(
+    `${classNameOf(holder)} has no implementation of ${spy.name}, own or inherited.`,
+    'Pass an ancestor that has one, or leave the argument out.',
+  );
+}
+
+export function explainBlindSpot(
+  method: ParentMethod,
+  cause = method.blindSpot(),
+): TypeError | undefined {
+  return cause === undefined
+    ? undefined
+    : misuse(
+        `Super calls of ${method.overrider.name} to ${classNameOf(method.owner)} cannot be seen: ${cause}.`,
+        'Assert on the effect of the call, or spy on the parent itself.',
+      );
+}

@@ -1,0 +1,23 @@
+import { parentOf } from '../../core/slots/prototype-patch';
+import { classOfPrototype, isFunction } from '../../language/reflection';
+import { isRootPrototype } from '../../language/source/kinds';
+
+/** Where a target stands in its hierarchy. */
+export interface Lineage {
+  /** Nearest first. */
+  readonly ancestors: readonly object[];
+  /** Holds the methods of the target's own class. Only what lies above it is `super`. */
+  readonly home: object;
+}
+
+export function lineageOf(target: object): Lineage {
+  const ancestors: object[] = [];
+  for (let link = parentOf(target); link; link = parentOf(link)) ancestors.push(link);
+  return { ancestors, home: homeOf(target) };
+}
+
+export function homeOf(target: object): object {
+  const prototype = parentOf(target);
+  if (!prototype || isFunction(target) || classOfPrototype(target)) return target;
+  return classOfPrototype(prototype) && !isRootPrototype(prototype) ? prototype : target;
+}

@@ -1,0 +1,88 @@
+import { parentOf } from '../../core/slots/prototype-patch';
+import { isProxy, storageOf } from '../../core/slots/reactive';
+import type { Member } from '../../core/slots/slot';
+import { intrinsics } from '../../language/intrinsics';
+import { withStubs } from '../../language/quiet';
+import { attempt, isFunction } from '../../language/reflection';
+import { isRootPrototype } from '../../language/source/kinds';
+import { unwrap } from '../../language/stand-ins';
+import { originalDescriptor, spiedProperty } from './spied-property';
+
+const { get, getOwnPropertyDescriptor, hasOwn, ownKeys } = intrinsics;
+
+// Members as they are without our spies.
+
+export function findMember(start: object | null, key: PropertyKey): Member | undefined {
+  for (let owner = start; owner; owner = parentOf(owner)) {
+    const descriptor = originalDescriptor(owner, key);
+    if (descriptor) return { key, owner, descriptor };
+  }
+  return undefined;
+}
+
+/** The same for a target, whose Proxy may give something else than its descriptors say. */
+export function memberOf(target: object, key: PropertyKey): Member | undefined {
+  const member = spiedProperty(target, key)?.patch.member;
+  if (member) return member.isVirtual ? member : findMember(target, key);
+  return memberAsRead(target, key, findMember(target, key));
+}
+
+/** A descriptor is only a claim. Runs no getter, but may run a Proxy's trap. */
+export function memberAsRead(
+  target: object,
+  key: PropertyKey,
+  claimed: Member | undefined,
+): Member | undefined {
+  const isAccessor = claimed && !('value' in claimed.descriptor);
+  if (isAccessor || storageOf(target) !== target) return claimed;
+  if (claimed?.descriptor.value !== undefined && isProxy(target) === false) return claimed;
+  const value = attempt(() => peek(target, key));
+  if (value === undefined || Object.is(unwrap(value), unwrap(claimed?.descriptor.value)))
+    return claimed;
+  const enumerable = claimed?.owner === target && claimed.descriptor.enumerable;
+  const descriptor = { value, writable: true, enumerable, configurable: true };
+  return { key, owner: target, descriptor, isVirtual: true };
+}
+
+/** Own and inherited members, but not those that every object or function has. Runs no getter. */
+export function listMembers(target: object): Member[] {
+  const members: Member[] = [];
+  const nearer: object[] = [];
+  const mayBeProxy = isProxy(target) !== false;
+  for (let owner: object | null = target; owner; owner = parentOf(owner)) {
+    if (owner !== target && isRootPrototype(owner)) break;
+    for (const key of ownKeys(owner)) {
+      if (isDeclaredByAny(nearer, key)) continue;
+      const descriptor = originalDescriptor(owner, key);
+      if (descriptor && isLinkToClass(key, descriptor)) continue;
+      const isInDoubt = mayBeProxy && ['function', 'undefined'].includes(typeof descriptor?.value);
+      const member = isInDoubt ? memberOf(target, key) : descriptor && { key, owner, descriptor };
+      if (member && !(isInDoubt && members.some((each) => each.key === key))) members.push(member);
+    }
+    nearer.push(owner);
+  }
+  return members;
+}
+
+function isDeclaredByAny(holders: readonly object[], key: PropertyKey): boolean {
+  for (const holder of holders)
+    if (hasOwn(holder, key) && originalDescriptor(holder, key)) return true;
+  return false;
+}
+
+function isLinkToClass(key: PropertyKey, descriptor: PropertyDescriptor): boolean {
+  return key === 'constructor' && isFunction(descriptor.value) && 'prototype' in descriptor.value;
+}
+
+/** Reads a member, and takes back what a self-caching getter stores in its place. */
+export function peek(target: object, key: PropertyKey): unknown {
+  const before = getOwnPropertyDescriptor(target, key);
+  try {
+    return withStubs(() => get(target, key) as unknown);
+  } finally {
+    const now = getOwnPropertyDescriptor(target, key);
+    if (before?.get && now?.get !== before.get) Reflect.defineProperty(target, key, before);
+    else if (!before && now && findMember(parentOf(target), key))
+      Reflect.deleteProperty(target, key);
+  }
+}

@@ -1,0 +1,48 @@
+import { getRunner } from '../core/runner';
+import {
+  attempt,
+  classNameOf,
+  isFunction,
+  isObject,
+  isPlainObject,
+  ownValue,
+} from '../language/reflection';
+import { isClass, isRootPrototype } from '../language/source/kinds';
+import { unwrap } from '../language/stand-ins';
+import { singleLine } from '../text/print-value';
+import { functionsOf, moduleFunctionOf, moduleOf } from './modules/namespaces';
+
+/** What stands behind a user's value: the real class of a handle, the exports of a core module. */
+export function realTargetOf(value: object): object {
+  const inner = attempt(() => isPlainObject(value) && ownValue(value, 'default'));
+  return isObject(inner) && getRunner().isCoreModule(inner) ? inner : unwrap(value);
+}
+
+/** The objects that carry a target's methods: a class has its statics and its prototype. */
+export function sidesOf(target: object): object[] {
+  const prototype = isFunction(target) ? ownValue(target, 'prototype') : undefined;
+  return isObject(prototype) && isClass(target) && !isRootPrototype(prototype)
+    ? [target, prototype]
+    : [target];
+}
+
+/** All that spies are kept under for one target: its sides, and the functions that it is or has. */
+export function partsOf(target: object): object[] {
+  const itself = isClass(target) ? undefined : moduleFunctionOf(target);
+  const functions = new Set([
+    ...functionsOf(target).map(({ fn }) => fn),
+    ...(itself ? [itself] : []),
+  ]);
+  return [...sidesOf(target), ...functions];
+}
+
+/** `Dog`, or `billing` for that module. */
+export function nameOfTarget(target: object): string {
+  if (isEnvironment(target)) return 'process.env';
+  if (target === globalThis) return 'globalThis';
+  return singleLine((isPlainObject(target) && moduleOf(target)?.name) || classNameOf(target));
+}
+
+export function isEnvironment(target: object): boolean {
+  return typeof process !== 'undefined' && target === process.env;
+}

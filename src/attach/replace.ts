@@ -1,0 +1,108 @@
+import { getRunner } from '../core/runner';
+import { sweepLeftovers } from '../core/slots/leftovers';
+import { parentOf } from '../core/slots/prototype-patch';
+import { storageOf } from '../core/slots/reactive';
+import type { Member } from '../core/slots/slot';
+import type { KeyOf, KnownKey, MemberOf } from '../core/spies/types';
+import { quietly } from '../language/quiet';
+import { ACCESSES, isFunction } from '../language/reflection';
+import { checkTargetAndKey, describeValue, misuse } from '../text/misuse';
+import { lockOf } from './objects/locks';
+import { findMember, memberAsRead } from './objects/members';
+import { spiedProperty } from './objects/spied-property';
+import { isEnvironment, nameOfTarget, realTargetOf } from './parts';
+import { leave, watchOthersOf } from './values/others-fakes';
+import { Replacement } from './values/replacements';
+
+/**
+ * Gives a field, an accessor, a missing member, a global or a key of `process.env` that value, for as
+ * long as a spy would last. Afterwards the property is exactly as before, or missing again.
+ *
+ * @example
+ * replace(process.env, 'REGION', 'eu');
+ * replace(config, 'retries', 0);
+ */
+export function replace<T extends object, K extends KeyOf<T>>(
+  target: T,
+  key: K & KnownKey<T, K>,
+  value: MemberOf<T, K>,
+): Disposable;
+export function replace(...given: [target: object, key: PropertyKey, value: unknown]): Disposable {
+  return quietly(() => {
+    const [target, key, value] = given;
+    getRunner().followTests();
+    checkTargetAndKey('replace', target, key);
+    if (given.length < 3)
+      throw misuse(
+        'replace() got no value.',
+        'Pass it as the third argument, even if it is undefined.',
+      );
+    sweepLeftovers();
+    const replacement = replaceValue(
+      realTargetOf(target),
+      typeof key === 'number' ? String(key) : key,
+      value,
+    );
+    const dispose = (): void => quietly(() => (replacement.end(), void sweepLeftovers()));
+    // The second is what compilers use for `using` where the first is missing.
+    return { [Symbol.dispose]: dispose, [Symbol.for('Symbol.dispose')]: dispose };
+  });
+}
+
+function replaceValue(target: object, key: string | symbol, value: unknown): Replacement {
+  const name = `${nameOfTarget(target)}.${String(key)}`;
+  const isText = isEnvironment(target);
+  if (isText && value !== undefined && typeof value !== 'string') {
+    throw misuse(
+      `${name} can hold only text, but replace() got ${describeValue(value)}.`,
+      'Pass a string, or undefined to remove the key.',
+    );
+  }
+  if (ACCESSES.some((access) => access !== 'value' && spiedProperty(target, key)?.spyAt(access))) {
+    throw misuse(
+      `${name} cannot be replaced: its reads or writes are spied on, and would no longer be seen.`,
+      "Stub it with when(spyOn(object, name, 'get')), or replace it before spying.",
+    );
+  }
+  const member = memberAsItIs(target, key);
+  if (storageOf(target) !== target && !isFunction(member.descriptor.value)) {
+    throw misuse(
+      `${name} cannot be replaced: the object is reactive, and would not notice.`,
+      'Assign the value, and make a fresh store for each test.',
+    );
+  }
+  const descriptor = isText && value === undefined ? undefined : holding(value, target, member);
+  const replacement = new Replacement(target, member, descriptor, leave);
+  if (!replacement.begin()) {
+    const [cause, remedy] = lockOf(target, member);
+    throw misuse(`${name} cannot be replaced: ${cause}.`, remedy);
+  }
+  watchOthersOf(replacement);
+  return replacement;
+}
+
+/** Stands for the owner of a member that is missing. */
+const NOBODY = {};
+
+/** With our spy, if there is one: a replacement goes on top of it. */
+function memberAsItIs(target: object, key: PropertyKey): Member {
+  const descriptor = Reflect.getOwnPropertyDescriptor(target, key);
+  const member = descriptor
+    ? { key, owner: target, descriptor }
+    : findMember(parentOf(target), key);
+  return memberAsRead(target, key, member) ?? { key, owner: NOBODY, descriptor: {} };
+}
+
+function holding(
+  value: unknown,
+  target: object,
+  { owner, descriptor }: Member,
+): PropertyDescriptor {
+  const own = owner === target ? descriptor : undefined;
+  return {
+    value,
+    writable: own?.writable ?? true,
+    enumerable: own?.enumerable ?? owner === NOBODY,
+    configurable: own?.configurable ?? true,
+  };
+}

@@ -1,0 +1,161 @@
+import { mergeCalls, type CallRecord } from '../core/calls/call';
+import { callsOfPlainMock } from '../core/calls/call-log';
+import { getRunner, isRunnerMock, type RunnerMock } from '../core/runner';
+import { spyOf } from '../core/spies/gate';
+import type { Spy } from '../core/spies/spy';
+import { allTargets, doubleOf, isFormerTarget, isTarget, spiesOn } from '../core/targets';
+import { attempt, chainOf, classOfPrototype, isFunction, isObject } from '../language/reflection';
+import { isClass } from '../language/source/kinds';
+import { unwrap } from '../language/stand-ins';
+import { describeValue, misuse } from '../text/misuse';
+import { memberName } from '../text/names';
+import { singleLine } from '../text/print-value';
+import { errorAtUser } from '../text/user-stack';
+import { misses } from './misses';
+import { moduleFunctionOf } from './modules/namespaces';
+import { refusals } from './objects/member-spy';
+import { listMembers } from './objects/members';
+import { spiedProperty } from './objects/spied-property';
+import { nameOfTarget, partsOf, realTargetOf, sidesOf } from './parts';
+
+// Turns what the user passes to a function or a matcher into the spies and calls behind it.
+
+/** A handle, a plain mock, or a spied object, class or double. */
+export interface Subject {
+  readonly name: string;
+  readonly calls: readonly CallRecord[];
+  readonly spies: readonly Spy[];
+  /** Set for a handle. */
+  readonly spy?: Spy;
+  /** Set for an object, class or double. */
+  readonly object?: object;
+}
+
+export function requireSpy(value: unknown, user: string): Spy {
+  const spy = spyOf(value);
+  if (spy) return spy;
+  if (isRunnerMock(value)) {
+    throw misuse(
+      `${user} needs a handle, but got a plain mock, whose senders and super calls cannot be known.`,
+      "Spy on the real member with spy(object) or spyOn(object, 'name'), or use a mock() double.",
+    );
+  }
+  throw notASpy(value, user, 'a handle (a spied member)');
+}
+
+export function requireHandle(value: unknown, user: string): Subject & { spy: Spy } {
+  const spy = requireSpy(value, user);
+  return { name: spy.name, calls: spy.calls, spies: spy.alone, spy };
+}
+
+export function requireHandleOrMock(value: unknown, user: string): Subject {
+  if (spyOf(value)) return requireHandle(value, user);
+  if (!isRunnerMock(value))
+    throw notASpy(value, user, 'a handle (a spied member) or a mock function');
+  const name = singleLine(value.getMockName());
+  return { name, calls: callsOfPlainMock(value, name), spies: [] };
+}
+
+export function requireObject(value: unknown, user: string): Subject & { object: object } {
+  const subject = isObject(value) ? objectSubject(realTargetOf(value)) : undefined;
+  if (subject) return subject;
+  if (isRunnerMock(value)) {
+    throw misuse(
+      `${user} needs a spied object, class or mock(), but got one member.`,
+      'Pass the object that it belongs to.',
+    );
+  }
+  throw notASpy(value, user, 'a spied object, class or mock()');
+}
+
+export function requireHandleOrObject(value: unknown, user: string): Subject {
+  if (isRunnerMock(value)) return requireHandle(value, user);
+  const subject = isObject(value) ? objectSubject(realTargetOf(value)) : undefined;
+  if (subject) return subject;
+  throw notASpy(value, user, 'a handle, or a spied object, class or mock()');
+}
+
+export function allSpies(): Spy[] {
+  return allTargets().flatMap(spiesOn);
+}
+
+interface PlainMock {
+  readonly name: string;
+  readonly mock: RunnerMock;
+  readonly isOwn: boolean;
+}
+
+/** The members of an object or a class that were mock functions already. */
+export function plainMocksOf(target: object): PlainMock[] {
+  return sidesOf(target).flatMap((side) =>
+    listMembers(side).flatMap(({ key, owner, descriptor }) => {
+      const mock: unknown = descriptor.value;
+      if (!isRunnerMock(mock) || spyOf(mock)) return [];
+      // An inherited mock that lies behind one of our spies gets no call that the spy does not see.
+      if (chainOf(side).some((link) => spiedProperty(link, key)?.spyAt('value'))) return [];
+      return { name: memberName(owner, key), mock, isOwn: owner === side };
+    }),
+  );
+}
+
+export function objectSubject(object: object): (Subject & { object: object }) | undefined {
+  const spies = partsOf(object).flatMap(spiesOn);
+  // Spies on its class see this object among others.
+  const prototypes = attempt(() => chainOf(object).slice(1)) ?? [];
+  const classSpies = doubleOf(object) ? [] : prototypes.flatMap(spiesOn);
+  if (spies.length + classSpies.length === 0 && !isTarget(object)) return undefined;
+  const isPrototype = classOfPrototype(object) !== undefined;
+  const onObject = (calls: readonly CallRecord[]): CallRecord[] =>
+    calls.filter(
+      ({ receiver }) =>
+        receiver === object ||
+        (isPrototype && Object.prototype.isPrototypeOf.call(object, receiver as object)),
+    );
+  const calls = mergeCalls([
+    ...spies.map((spy) => spy.calls),
+    ...classSpies.map((spy) => onObject(spy.calls)),
+    ...plainMocksOf(object).map(({ name, mock, isOwn }) => {
+      const all = callsOfPlainMock(mock, name);
+      return isOwn ? all : onObject(all);
+    }),
+  ]);
+  return { name: nameOfTarget(object), calls, spies: [...spies, ...classSpies], object };
+}
+
+export function notASpy(value: unknown, user: string, wanted: string): Error {
+  getRunner();
+  const refusal = isObject(value) && refusals.get(value);
+  if (refusal) return errorAtUser(() => new TypeError(refusal.message));
+  return misuse(`${user} needs ${wanted}, but got ${describeValue(value)}.`, likelyRemedy(value));
+}
+
+function likelyRemedy(value: unknown): string {
+  if (value === undefined && misses.last) return misses.last.hint;
+  if (!isObject(value)) {
+    const forDoubles =
+      value === undefined && allTargets().some(doubleOf)
+        ? ' A double of a class lacks the methods that the class does not show, such as abstract ones: name those in its option methods.'
+        : '';
+    return (
+      "Check the spelling, and pass the member itself, not its result: object.method, not object.method(). A field or an accessor needs spyOn(object, name, 'get')." +
+      forDoubles
+    );
+  }
+  if (isTarget(value))
+    return 'That is the whole object. Pass one of its members, such as object.method.';
+  if (isFormerTarget(value) && (!isFunction(value) || isClass(value))) {
+    return 'Its spy was already restored: what a test spies on lasts for that test. Call spy() on it again.';
+  }
+  if (!isFunction(value)) return 'It is not spied on. Call spy() on it first.';
+  if (moduleFunctionOf(value)?.birth)
+    return 'It is a module function that is not spied on, or whose spy was already restored. Call spy() on it first.';
+  const twin = allSpies().find((spy) => spy.original === unwrap(value));
+  if (twin) {
+    return `${twin.name} is spied on, but this is the real function: a reference taken before spying, or the method of another instance. Read the member from the spied object.`;
+  }
+  return "It is not spied on, or its spy was already restored. Call spy(object) or spyOn(object, 'name') first, and check the options only and except. A module's function needs the option functions of the transform.";
+}
+
+export function everyCall(): CallRecord[] {
+  return mergeCalls(allSpies().map((spy) => spy.calls));
+}

@@ -1,0 +1,111 @@
+import { intrinsics } from '../../language/intrinsics';
+import { getRunner, type MockState, type RunnerMock } from '../runner';
+import { CallRecord } from './call';
+import { clearCount, knownClearCount } from './call-order';
+
+const { apply } = intrinsics;
+
+const NO_CALLS: readonly CallRecord[] = [];
+
+/**
+ * The calls of one member, and the runner's mock through which built-in matchers read them.
+ *
+ * That mock is made when `mock` is first read, and is told of the calls so far and of each later
+ * one. The real method runs beside it, not inside it. So a reset cannot turn results into
+ * `undefined`, one call can be on several logs while a single stub answers it, and recursion needs
+ * little stack.
+ */
+export abstract class CallLog {
+  abstract readonly isLive: boolean;
+  private listeners: Set<() => void> | undefined;
+  private records: CallRecord[] | undefined;
+  /** The runner's `clearCount` that the records belong to. */
+  private clears: number | undefined;
+  private mirror: RunnerMock | undefined;
+  /** Stands in for the mirror's state once the spy has ended. */
+  private finalState: MockState | undefined;
+
+  get calls(): readonly CallRecord[] {
+    this.followClear();
+    return this.records ?? NO_CALLS;
+  }
+
+  /** Like `calls.length`, just after `nextOrder`, which has looked for a clear already. */
+  get knownCount(): number {
+    return this.clears === knownClearCount() ? (this.records?.length ?? 0) : 0;
+  }
+
+  /** The `mock` property of the runner's mock. */
+  mockState(): MockState {
+    const { calls } = this;
+    if (this.finalState) return this.finalState;
+    if (!this.mirror) {
+      this.mirror = getRunner().createMock();
+      for (const call of calls) tell(this.mirror, call);
+    }
+    const state = this.mirror.mock;
+    if (!this.isLive) this.releaseMirror();
+    return this.finalState ?? state;
+  }
+
+  add(call: CallRecord): void {
+    this.followClear(knownClearCount());
+    (this.records ??= []).push(call);
+    if (this.mirror) tell(this.mirror, call);
+    if (this.listeners) for (const listener of this.listeners) listener();
+  }
+
+  /** Calls back as each call starts, until the returned function is called. */
+  listen(listener: () => void): () => void {
+    const listeners = (this.listeners ??= new Set());
+    listeners.add(listener);
+    return () => listeners.delete(listener);
+  }
+
+  /** Tells the runner's mock what a construction made. */
+  noteInstance(call: CallRecord): void {
+    const index = this.mirror ? this.calls.lastIndexOf(call) : -1;
+    if (index < 0) return;
+    const { contexts, instances } = this.mirror!.mock;
+    contexts[index] = instances[index] = call.receiver;
+  }
+
+  clear(): void {
+    this.mirror?.mockClear();
+    this.records = this.finalState = undefined;
+  }
+
+  /** Takes the history out of the runner's mock, which Vitest holds on to for good. */
+  protected releaseMirror(): void {
+    if (!this.mirror) return;
+    this.followClear();
+    this.finalState = { ...this.mirror.mock };
+    this.mirror.mockClear();
+    this.mirror = undefined;
+  }
+
+  private followClear(clears = clearCount()): void {
+    if (clears === this.clears) return;
+    this.clears = clears;
+    this.records = this.finalState = undefined;
+  }
+}
+
+function tell(mirror: RunnerMock, call: CallRecord): void {
+  apply(mirror, call.receiver, call.args);
+  const state = mirror.mock;
+  const index = state.calls.length - 1;
+  state.calls[index] = call.args;
+  state.invocationCallOrder[index] = call.order;
+  getRunner().attachResult(mirror, index, call.result);
+}
+
+/** The calls of a plain `jest.fn` or `vi.fn` as records. They have no sender and no call site. */
+export function callsOfPlainMock(mock: RunnerMock, name: string): CallRecord[] {
+  const { calls, contexts, invocationCallOrder, results } = mock.mock;
+  return calls.map((args, index) => {
+    const call = new CallRecord(name, contexts[index], args, invocationCallOrder[index]!);
+    Object.assign(call.result, results[index]);
+    return call;
+  });
+}

@@ -1,0 +1,68 @@
+import { shared } from '../../language/shared';
+import { getRunner, type RunnerMock } from '../runner';
+
+// The runner has no API for its call counter, nor an event for `clearAllMocks`. One private mock
+// gives both: calling it takes the next number, and a clear replaces its list of calls.
+
+/** The private mock is emptied this often, so that its lists stay small. */
+const MAX_TICKS = 128;
+
+interface Ticker {
+  mock?: RunnerMock;
+  calls?: unknown[];
+  clears: number;
+  latest: number;
+  /** A second private mock, whose implementation a reset takes away. */
+  stubbed?: RunnerMock;
+  resets: number;
+}
+
+const ticker = shared<Ticker>('call-order', () => ({ clears: 0, latest: 0, resets: 0 }));
+
+/** A number that changes whenever the runner clears or resets all mocks. */
+export function clearCount(): number {
+  const mock = (ticker.mock ??= getRunner().createMock());
+  if (mock.mock.calls !== ticker.calls) {
+    ticker.clears++;
+    // Vitest 5 clears only the mocks that were called.
+    mock();
+    ticker.calls = mock.mock.calls;
+  }
+  return ticker.clears;
+}
+
+/** Takes the next place in the order that plain mocks share. */
+export function nextOrder(): number {
+  const mock = (ticker.mock ??= getRunner().createMock());
+  const isFull = ticker.calls !== undefined && ticker.calls.length >= MAX_TICKS;
+  if (isFull) {
+    clearCount();
+    mock.mockClear();
+  }
+  mock();
+  // One read of `mock`, which is a getter under Jest, also tells of a clear.
+  const { calls, invocationCallOrder } = mock.mock;
+  if (!isFull && calls !== ticker.calls) ticker.clears++;
+  ticker.calls = calls;
+  return (ticker.latest = invocationCallOrder[calls.length - 1]!);
+}
+
+/** The place of the newest call of any spy. */
+export function latestOrder(): number {
+  return ticker.latest;
+}
+
+/** A number that changes whenever the runner resets all mocks. */
+export function resetCount(): number {
+  const mock = (ticker.stubbed ??= getRunner().createMock());
+  if (!mock.getMockImplementation()) {
+    ticker.resets++;
+    mock.mockImplementation(resetCount);
+  }
+  return ticker.resets;
+}
+
+/** What `clearCount` was when it last looked. */
+export function knownClearCount(): number {
+  return ticker.clears;
+}

@@ -1,0 +1,141 @@
+import { intrinsics } from '../../language/intrinsics';
+import { shared } from '../../language/shared';
+import { placeOf } from '../../language/source/facts';
+import { getRunner } from '../runner';
+import type { CallSite } from './call';
+
+/** One frame, as the engine ran it: with no source map applied. */
+export interface Frame {
+  /** The same for frames that stand at one place, and run on objects of one class. */
+  readonly id: string;
+  readonly name: string;
+  /** The class of its `this`. */
+  readonly typeName: string;
+  readonly file: string;
+  readonly isConstructor: boolean;
+  /** The column at which its function starts. */
+  readonly column: number;
+  /** Where in its function it stands; see `placeOf`. */
+  readonly place: number;
+  /** The key under which its `this` holds its function now, if there is just one. */
+  methodName(): string | null;
+}
+
+/** Enough to get past helpers and `emit` to the code that began it; each frame costs time. */
+export const FRAMES_OF_A_CALL = 10;
+/** Where a verdict may rest on it. Only the frames that there are cost time. */
+export const FRAMES_FOR_A_VERDICT = 100;
+/** No verdict rests on the site of a rule, so its line is enough. */
+export const FRAMES_OF_A_RULE = 2;
+
+const { Error: StackError } = intrinsics;
+const { captureStackTrace } = StackError as Partial<ErrorConstructor>;
+
+/** Captures the frames that lie below the newest call of `entry`. */
+export function captureCallSite(entry: object, frames: number): CallSite | undefined {
+  if (!captureStackTrace) return undefined;
+  const site: CallSite = { limit: frames };
+  const limit = StackError.stackTraceLimit;
+  StackError.stackTraceLimit = frames;
+  captureStackTrace(site, entry as () => void);
+  StackError.stackTraceLimit = limit;
+  return site;
+}
+
+export function fileThatCalled(running: object): string | undefined {
+  const site = captureCallSite(running, 1);
+  return site && framesOf(site)[0]?.file;
+}
+
+/** Whether there may have been more frames than it has. */
+export function isCutOff(site: CallSite): boolean {
+  const frames = engineFramesOf(site);
+  return frames.length >= site.limit && !frames.at(-1)!.isAsync();
+}
+
+/** Whether it is the frame of ours from which a spied function was run. */
+export function isEntry({ name }: Frame, above: Frame | undefined): boolean {
+  return name.startsWith('partialSpyInvoke') && above?.name !== 'partialSpyPassOn';
+}
+
+type EngineFrame = NodeJS.CallSite;
+
+const engineFrames = shared('frames', () => new WeakMap<CallSite, EngineFrame[]>());
+
+/** A stack can be read only once, so we take the frames themselves and format them later. */
+function engineFramesOf(site: CallSite): EngineFrame[] {
+  if (!engineFrames.has(site)) {
+    const format = StackError.prepareStackTrace;
+    StackError.prepareStackTrace = (_error, frames): unknown => frames;
+    try {
+      engineFrames.set(site, Array.isArray(site.stack) ? (site.stack as EngineFrame[]) : []);
+    } finally {
+      StackError.prepareStackTrace = format;
+    }
+  }
+  return engineFrames.get(site)!;
+}
+
+/** The frames that were running, nearest first: not those that only await them. */
+export function framesOf(site: CallSite): Frame[] {
+  return engineFramesOf(site)
+    .filter((frame) => !frame.isAsync())
+    .map((frame) => {
+      const typeName = frame.getTypeName() ?? '';
+      const file = frame.getFileName() ?? (frame.isEval() ? 'eval' : '');
+      const name = frame.getFunctionName() ?? '';
+      const column = frame.getEnclosingColumnNumber()! - 1;
+      const start = { line: frame.getEnclosingLineNumber()!, column };
+      const place = placeOf(start, {
+        line: frame.getLineNumber()!,
+        column: frame.getColumnNumber()! - 1,
+      });
+      const id = `${typeName}.${name} ${file}:${start.line}:${column}+${place}`;
+      const methodName = (): string | null => frame.getMethodName();
+      const isConstructor = frame.isConstructor();
+      return { id, name, typeName, file, isConstructor, column, place, methodName };
+    });
+}
+
+/** `src/orders.ts:12` for the nearest frame in the user's own code, else in a package. */
+export function locate(site: CallSite | undefined): string | undefined {
+  // Our stand-ins for a parent constructor and a private accessor carry this name.
+  const frames = (site ? engineFramesOf(site) : []).filter(
+    (frame) =>
+      !frame.getFunctionName()?.includes('partialSpy') &&
+      !(frame.getFileName() ?? 'node:').startsWith('node:'),
+  );
+  const frame = frames.find((each) => !each.getFileName()!.includes('node_modules')) ?? frames[0];
+  if (!frame) return undefined;
+  // The runner's formatter applies the source maps. Jest keeps it outside its sandbox.
+  type Realm = Partial<ErrorConstructor> | undefined;
+  const format =
+    (StackError as Realm)?.prepareStackTrace ??
+    (getRunner().coreModule('vm')?.runInThisContext('Error') as Realm)?.prepareStackTrace;
+  const text = format
+    ? String(format(new StackError(), [frame]))
+    : `at ${(frame as { toString(): string }).toString()}`;
+  return describePlace(text.split('\n').at(-1)!);
+}
+
+/** A frame is `at name (file:1:2)` or `at file:1:2`, and the file may have parentheses of its own. */
+function describePlace(frame: string): string | undefined {
+  const form = frame.endsWith(')') ? /^.*? \((.+):(\d+):\d+\)$/ : /at (?:async )?(.+):(\d+):\d+$/;
+  const [, file, line] = form.exec(frame) ?? [];
+  if (file === undefined) return undefined;
+  // A browser reports lines of the compiled file, which would mislead.
+  return /^https?:/.test(file) ? new URL(file).pathname : `${relativePath(file)}:${line}`;
+}
+
+function relativePath(file: string): string {
+  const plain = file.startsWith('file://')
+    ? decodeURIComponent(file.slice('file://'.length))
+    : file;
+  const normal = (path: string): string =>
+    path
+      .replaceAll('\\', '/')
+      .replace(/^\/?([a-z]):/i, (_, drive: string) => `${drive.toUpperCase()}:`);
+  const path = normal(plain);
+  const root = typeof process === 'undefined' ? '' : `${normal(process.cwd())}/`;
+  return path.startsWith(root) ? path.slice(root.length) : path;
+}

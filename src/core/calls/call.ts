@@ -1,0 +1,117 @@
+import type { Access, Callable } from '../../language/reflection';
+
+/** How a call ended, as in Jest's `mock.results`. An async method *returns* its promise. */
+export interface CallResult {
+  type: 'return' | 'throw' | 'incomplete';
+  value: unknown;
+}
+
+/** A captured stack. The engine formats and source-maps it only when `stack` is read. */
+export interface CallSite {
+  stack?: unknown;
+  /** How many frames it may have. */
+  readonly limit: number;
+}
+
+/** One recorded call. */
+export interface Call<Args extends readonly unknown[] = unknown[], Result = unknown> {
+  /** The member, by the class that declares it: `Dog#speak`, `Dog.create` if static, `new Dog`. */
+  readonly name: string;
+  /** The `this` of the call; for a construction, the new instance. */
+  readonly receiver: unknown;
+  readonly args: Args;
+  readonly result:
+    | { readonly type: 'return'; readonly value: Result }
+    | { readonly type: 'throw' | 'incomplete'; readonly value: unknown };
+  /** The nearest enclosing spied call, if there is one. */
+  readonly sender: Call | undefined;
+  /** Whether the call came through `super`. */
+  readonly viaSuper: boolean;
+  /** Whether a stub answered in place of the real method. */
+  readonly stubbed: boolean;
+}
+
+/** What a record knows of a spy that saw it. */
+export interface Witness {
+  /** The object, class or prototype that is spied on. */
+  readonly target: object;
+  readonly key: PropertyKey;
+  readonly access: Access;
+  /** The object in the target's chain that declares the implementation. */
+  readonly owner: object;
+  readonly original: Callable;
+  /** What its calls count as made on, if not their receiver: for a module function, the module. */
+  readonly actor: object | undefined;
+}
+
+/**
+ * One physical call, shared by every spy that saw it. What is not in `Call` is kept in private
+ * fields, out of users' comparisons and snapshots.
+ */
+export class CallRecord implements Call {
+  readonly name: string;
+  receiver: unknown;
+  readonly args: unknown[];
+  readonly result: CallResult = { type: 'incomplete', value: undefined };
+  readonly sender: CallRecord | undefined;
+  readonly viaSuper: boolean;
+  stubbed = false;
+  readonly #order: number;
+  #spies: readonly Witness[];
+  readonly #site: CallSite | undefined;
+
+  constructor(
+    name: string,
+    receiver: unknown,
+    args: unknown[],
+    order: number,
+    sender?: CallRecord,
+    viaSuper = false,
+    spies: readonly Witness[] = [],
+    site?: CallSite,
+  ) {
+    this.name = name;
+    this.receiver = receiver;
+    this.args = args;
+    this.sender = sender;
+    this.viaSuper = viaSuper;
+    this.#order = order;
+    this.#spies = spies;
+    this.#site = site;
+  }
+
+  /** The runner's `invocationCallOrder`, which plain mocks share. */
+  get order(): number {
+    return this.#order;
+  }
+
+  /** The spies that saw the call, nearest to the receiver first. None for a plain mock. */
+  get spies(): readonly Witness[] {
+    return this.#spies;
+  }
+
+  get site(): CallSite | undefined {
+    return this.#site;
+  }
+
+  alsoSeenBy(spies: readonly Witness[]): void {
+    this.#spies = [...this.#spies, ...spies];
+  }
+
+  markStubbed(isStubbed: boolean): void {
+    this.stubbed = isStubbed;
+  }
+
+  /** A construction has its receiver only when it is over. */
+  noteInstance(instance: unknown): void {
+    this.receiver = instance;
+  }
+}
+
+/** The calls of several lists in order of entry, each once. */
+export function mergeCalls(lists: readonly (readonly CallRecord[])[]): CallRecord[] {
+  const all: CallRecord[] = [];
+  for (const list of lists) for (const call of list) all.push(call);
+  all.sort((a, b) => a.order - b.order);
+  return all.filter((call, index) => call.order !== all[index - 1]?.order);
+}

@@ -1,0 +1,83 @@
+import { intrinsics } from '../../language/intrinsics';
+import { isFunction, isObject, type Callable } from '../../language/reflection';
+import { shared } from '../../language/shared';
+import { isRunnerMock } from '../runner';
+
+// A fake clock runs its callbacks from whichever code advances it, so the async context of the code
+// that scheduled them is lost. Both runners use @sinonjs/fake-timers, whose global functions carry
+// their clock and forward to its methods. We bind callbacks there, and leave the globals alone.
+
+const { apply, global } = intrinsics;
+
+const GLOBAL_SCHEDULERS = [
+  'setTimeout',
+  'setInterval',
+  'setImmediate',
+  'requestAnimationFrame',
+  'requestIdleCallback',
+  'queueMicrotask',
+];
+const CLOCK_SCHEDULERS = [...GLOBAL_SCHEDULERS, 'nextTick'];
+
+type Clock = Record<string, unknown>;
+type Scheduler = { clock?: unknown } | undefined;
+
+const { process } = global as { process?: { nextTick?: object } };
+
+const timers = shared<{
+  seen?: Scheduler;
+  seenTick?: unknown;
+  /** The other schedulers that exist here. A missing global is the slowest to read. */
+  others?: string[] | undefined;
+  isLegacy: boolean;
+  clock?: Clock | undefined;
+  originals: Clock;
+}>('fake-timers', () => ({ isLegacy: false, originals: {} }));
+
+/**
+ * Passes the callbacks of the installed fake clock, if any, through `bind`. Reading a global is
+ * slow in Jest, so clocks that leave `setTimeout` and `nextTick` real are looked for only when `thorough`.
+ */
+export function bindFakeTimers(bind: (callback: Callable) => Callable, thorough: boolean): void {
+  const schedulers = global as unknown as Record<string, Scheduler>;
+  const setTimeout = schedulers.setTimeout;
+  const nextTick: Scheduler = process?.nextTick;
+  if (setTimeout === timers.seen && nextTick === timers.seenTick && !thorough) return;
+  timers.seen = setTimeout;
+  timers.seenTick = nextTick;
+  timers.isLegacy = isRunnerMock(setTimeout) && isRunnerMock(nextTick);
+  let clock = nextTick?.clock;
+  clock ??= setTimeout?.clock;
+  timers.others ??= GLOBAL_SCHEDULERS.filter((name) => name !== 'setTimeout' && name in schedulers);
+  for (const name of timers.others) clock ??= schedulers[name]?.clock;
+  if (isObject(clock) && clock !== timers.clock) bindClock(clock as Clock, bind);
+}
+
+export function usesLegacyFakeTimers(): boolean {
+  return timers.isLegacy;
+}
+
+export function releaseFakeTimers(): void {
+  if (timers.clock) Object.assign(timers.clock, timers.originals);
+  timers.clock = timers.seen = timers.others = undefined;
+  timers.originals = {};
+}
+
+function bindClock(clock: Clock, bind: (callback: Callable) => Callable): void {
+  const { seen } = timers;
+  releaseFakeTimers();
+  timers.seen = seen;
+  timers.clock = clock;
+  for (const name of CLOCK_SCHEDULERS) {
+    const schedule = clock[name];
+    if (!isFunction(schedule)) continue;
+    timers.originals[name] = schedule;
+    // A Proxy, as the clock keeps on these functions what it needs to uninstall itself.
+    clock[name] = new Proxy(schedule, {
+      apply(target, self, args: unknown[]): unknown {
+        if (isFunction(args[0])) args[0] = bind(args[0]);
+        return apply(target, self, args);
+      },
+    });
+  }
+}

@@ -1,0 +1,124 @@
+import type * as MatcherUtils from 'jest-matcher-utils';
+import type { Callable } from '../language/reflection';
+import { shared } from '../language/shared';
+import { misuse } from '../text/misuse';
+import type { CallResult } from './calls/call';
+
+/** The `mock` property of a `jest.fn` or `vi.fn`. */
+export interface MockState {
+  calls: unknown[][];
+  contexts: unknown[];
+  instances: unknown[];
+  invocationCallOrder: number[];
+  results: CallResult[];
+  settledResults?: { type: string; value: unknown }[];
+}
+
+/** What a `jest.fn` and a `vi.fn` have in common. */
+export interface RunnerMock extends Callable {
+  readonly mock: MockState;
+  getMockName(): string;
+  mockName(name: unknown): unknown;
+  getMockImplementation(): Callable | undefined;
+  mockImplementation(implementation: Callable): unknown;
+  mockClear(): unknown;
+  mockReset(): unknown;
+  mockRestore(): unknown;
+}
+
+/** The part of a matcher's `this` that both runners give. */
+export interface MatcherContext {
+  isNot?: boolean;
+  promise?: string;
+  customTesters?: unknown[];
+  equals(a: unknown, b: unknown, testers?: unknown[]): boolean;
+  utils: Pick<typeof MatcherUtils, 'diff' | 'matcherHint' | 'EXPECTED_COLOR' | 'RECEIVED_COLOR'> & {
+    iterableEquality: unknown;
+  };
+}
+
+interface CoreModules {
+  async_hooks: typeof import('node:async_hooks');
+  child_process: typeof import('node:child_process');
+  module: typeof import('node:module');
+  timers: typeof import('node:timers');
+  util: typeof import('node:util');
+  vm: typeof import('node:vm');
+}
+
+/**
+ * How long a spy lasts. Some runners start `concurrent` tests ahead, beside the ordinary `tests`.
+ * What a fixture of the `worker` spies on outlives the file.
+ */
+export type Scope = 'worker' | 'file' | 'concurrent' | 'tests';
+
+/** A plain mock whose calls we answer. */
+export interface Takeover {
+  /** Runs what the mock would have run. */
+  readonly real: Callable;
+  readonly hasReal: boolean;
+  /** False once the user has reset the mock, or given it another implementation. */
+  isInForce(): boolean;
+}
+
+/** All that the rest of the package knows about Jest or Vitest. */
+export interface Runner {
+  createMock(): RunnerMock;
+  spyOn(object: object, key: string): void;
+  /** What else the runner reads from a function that says it is a mock. */
+  readonly mockMarks: ReadonlyMap<symbol, unknown>;
+  /** Makes `result`, which may not be final yet, the outcome of that call of the mock. */
+  attachResult(mock: RunnerMock, index: number, result: CallResult): void;
+  /** Told of each result when it is final. */
+  watchResult?(result: CallResult): void;
+  /** Makes `answer` the implementation of a plain mock. Values that are queued still go first. */
+  takeOver(mock: RunnerMock, answer: Callable): Takeover;
+  /** The runner's equality and diff, for use outside a matcher. */
+  matcherContext(): MatcherContext;
+  /** One of Node's core modules, whatever mocks there are. Undefined in a browser. */
+  coreModule<Name extends keyof CoreModules>(name: Name): CoreModules[Name] | undefined;
+  /** Whether the object is what one of Node's core modules exports. */
+  isCoreModule(object: object): boolean;
+  /** If so, makes `import { key }` give what that property now holds. */
+  shareWithImports(object: object, key: PropertyKey): void;
+  /** The runner's functions that undo what it has put on that object, such as `vi.unstubAllEnvs`. */
+  undoersFor(holder: object): readonly (readonly [owner: object, key: string])[];
+  /** Whether the file is that of the code which calls tests and hooks. */
+  callsTests(file: string): boolean;
+  /** Whether a frame's file is the running test file. */
+  isSpec(file: string): boolean;
+  /** False proves that the running test file has no assertion that rests on call sites. */
+  mayAskAboutSenders(): boolean;
+  /** Starts a timer that fake timers do not affect, and returns its canceller. */
+  startRealTimer(callback: () => void, milliseconds: number): () => void;
+  /** Makes sure that we hear of the end of each running test. Throws if that cannot be done. */
+  followTests(): void;
+  /** Whether the runner itself is cleaning up after a file, in a worker that goes on. */
+  isBetweenFiles(): boolean;
+  /** The scope of the running code, where the tests that have started do not tell. */
+  scopeHint(): Scope | undefined;
+  /** Of several tests that run at once, those that the running code may belong to. */
+  narrowToCurrent(tests: object[]): object[];
+  /** Fails the test file for an error that belongs to no test. */
+  failFile(error: Error): void;
+}
+
+const installed = shared<{ runner?: Runner }>('runner', () => ({}));
+
+export function setRunner(runner: Runner): void {
+  installed.runner = runner;
+}
+
+export function getRunner(): Runner {
+  if (installed.runner) return installed.runner;
+  throw misuse(
+    'the set-up file has not run. Add it to the config of your runner:',
+    "  Jest:   setupFiles: ['partial-spy/setup']\n  Vitest: test: { setupFiles: ['partial-spy/vitest'] }",
+  );
+}
+
+export function isRunnerMock(value: unknown): value is RunnerMock {
+  return (
+    typeof value === 'function' && (value as { _isMockFunction?: unknown })._isMockFunction === true
+  );
+}

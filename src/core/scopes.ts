@@ -1,0 +1,150 @@
+import { quietly } from '../language/quiet';
+import { shared } from '../language/shared';
+import { stopTracking } from './calls/senders';
+import { getRunner, type Scope } from './runner';
+
+/** Something that lasts as long as a test or a file. */
+export interface Owned {
+  readonly object: object;
+  /** The user asked for it to be undone. */
+  restore(): void;
+  /** Its test or file is over. It must `disown` itself. */
+  end(): void;
+}
+
+/** Told when the user's `afterEach` or `afterAll` hooks may begin, and when they are over. */
+interface TeardownWatcher {
+  before(): void;
+  after(): void;
+  /** What runs next is no teardown. */
+  forget(): void;
+}
+
+interface Lifetime {
+  /** The tests that run now, each with the errors that it must fail with. */
+  running: Map<object, { scope: Scope; errors: Error[] }>;
+  owned: Record<Scope, Set<Owned>>;
+  /** Run when a test or the file is over, by name so that each copy of the package adds one. */
+  cleanUps: Map<string, () => void>;
+  /** The runner's answer, until the next test starts. */
+  mayAsk?: boolean | undefined;
+  teardownWatchers: Map<string, TeardownWatcher>;
+}
+
+const lifetime = shared<Lifetime>('lifetime', () => ({
+  running: new Map(),
+  owned: { worker: new Set(), file: new Set(), concurrent: new Set(), tests: new Set() },
+  cleanUps: new Map(),
+  teardownWatchers: new Map(),
+}));
+
+const { worker, file, concurrent, tests } = lifetime.owned;
+
+/** Throws if the end of that scope cannot be guaranteed, so ask before anything is changed. */
+export function currentScope(): Scope {
+  const runner = getRunner();
+  runner.followTests();
+  return runner.scopeHint() ?? (isRunning('tests') ? 'tests' : 'file');
+}
+
+export function addToScope(item: Owned): void {
+  lifetime.owned[currentScope()].add(item);
+}
+
+export function disown(item: Owned): void {
+  const scopes = [tests, concurrent, file, worker];
+  for (const items of scopes) items.delete(item);
+  if (scopes.every((items) => items.size === 0)) stopTracking();
+}
+
+/** The longest-lived first, and within a scope the oldest first. */
+export function ownedItems(withWorker = true): Owned[] {
+  return [...(withWorker ? worker : []), ...file, ...concurrent, ...tests];
+}
+
+export function afterEachScope(name: string, run: () => void): void {
+  lifetime.cleanUps.set(name, run);
+}
+
+export function aroundTeardown(name: string, watcher: TeardownWatcher): void {
+  lifetime.teardownWatchers.set(name, watcher);
+}
+
+export function testStarted(test: object, scope: Scope = 'tests'): void {
+  quietly(() => {
+    lifetime.running.set(test, { scope, errors: [] });
+    lifetime.mayAsk = undefined;
+    tellTeardown('forget');
+  });
+}
+
+/** While other tests run, what changes may be the doing of their code. */
+export function teardownStarted(): void {
+  if (lifetime.running.size <= 1) quietly(() => tellTeardown('before'));
+}
+
+function tellTeardown(event: keyof TeardownWatcher): void {
+  for (const watcher of lifetime.teardownWatchers.values()) watcher[event]();
+}
+
+/**
+ * Returns the errors to fail the test with. Tests that overlap may share spies in ways that we
+ * cannot see, so what any of them spied on is restored when the last one ends.
+ */
+export function testFinished(test: object): Error[] {
+  return quietly(() => {
+    const errors = lifetime.running.get(test)?.errors ?? [];
+    lifetime.running.delete(test);
+    tellTeardown('after');
+    tellTeardown('forget');
+    const over: Owned[] = [];
+    const stillUsed = new Set<object>();
+    for (const scope of ['concurrent', 'tests'] as const) {
+      const goesOn = isRunning(scope);
+      for (const item of lifetime.owned[scope]) {
+        if (goesOn) stillUsed.add(item.object);
+        else over.push(item);
+      }
+    }
+    if (over.length > 0 || lifetime.running.size === 0)
+      endAll(over.filter((item) => !stillUsed.has(item.object)));
+    if (lifetime.running.size === 0) tellTeardown('before');
+    return errors;
+  });
+}
+
+export function fileFinished(): void {
+  quietly(() => {
+    lifetime.running.clear();
+    lifetime.mayAsk = undefined;
+    tellTeardown('after');
+    tellTeardown('forget');
+    endAll(ownedItems(false));
+  });
+}
+
+/** The tests that the running code may belong to. */
+export function currentTests(): object[] {
+  getRunner().followTests();
+  return getRunner().narrowToCurrent([...lifetime.running.keys()]);
+}
+
+/** Fails the tests when they end, whoever catches the error. With no test, fails the file. */
+export function failLater(suspects: readonly object[], error: Error): void {
+  if (suspects.length === 0) getRunner().failFile(error);
+  for (const test of suspects) lifetime.running.get(test)?.errors.push(error);
+}
+
+function isRunning(scope: Scope): boolean {
+  for (const test of lifetime.running.values()) if (test.scope === scope) return true;
+  return false;
+}
+
+function endAll(items: Owned[]): void {
+  for (const item of items.reverse()) item.end();
+  for (const run of lifetime.cleanUps.values()) run();
+}
+
+export function mayAskAboutSenders(): boolean {
+  return (lifetime.mayAsk ??= getRunner().mayAskAboutSenders());
+}

@@ -1,0 +1,54 @@
+import { intrinsics } from '../../language/intrinsics';
+import { attempt, isObject, ownValue } from '../../language/reflection';
+import { getRunner } from '../runner';
+
+// The Proxies of MobX and Vue take a change of a property for a change of state: they run effects,
+// and MobX forgets the observable. So a patch goes on the plain object behind them.
+
+const { ownKeys } = intrinsics;
+
+/** The part of MobX's record of an object that we read. */
+interface Administration {
+  readonly target_?: object;
+  readonly proxy_?: object;
+}
+
+function administrationOf(object: object): Administration | undefined {
+  const key = ownKeys(object).find(
+    (each) => typeof each === 'symbol' && each.description === 'mobx administration',
+  );
+  return key === undefined ? undefined : (ownValue(object, key) as Administration);
+}
+
+const known = new WeakMap<object, object>();
+
+/** The object that really has the holder's properties. */
+export function storageOf(holder: object): object {
+  let storage = known.get(holder);
+  if (!storage) known.set(holder, (storage = attempt(() => plainObjectBehind(holder)) ?? holder));
+  return storage;
+}
+
+function plainObjectBehind(holder: object): object | undefined {
+  if (isProxy(holder) === false) return undefined;
+  const { __v_raw: raw } = holder as { __v_raw?: unknown };
+  if (typeof raw === 'object' && raw !== null) return storageOf(raw);
+  const administration = administrationOf(holder);
+  return administration?.proxy_ === holder ? administration.target_ : undefined;
+}
+
+export function isMobxObject(object: object): boolean {
+  return administrationOf(object) !== undefined;
+}
+
+/** Whether the library reads and writes that member's value without going through the property. */
+export function isBypassed(holder: object, descriptor: PropertyDescriptor): boolean {
+  if (storageOf(holder) === holder) return false;
+  const value: unknown = descriptor.value;
+  return isMobxObject(holder) || (isObject(value) && ownValue(value, '__v_isRef') === true);
+}
+
+/** Undefined in a browser, where nothing tells. */
+export function isProxy(object: object): boolean | undefined {
+  return getRunner().coreModule('util')?.types.isProxy(object);
+}

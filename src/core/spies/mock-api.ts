@@ -1,0 +1,87 @@
+import { intrinsics } from '../../language/intrinsics';
+import { quietly } from '../../language/quiet';
+import { isFunction, isObject, type Callable } from '../../language/reflection';
+import { shared } from '../../language/shared';
+import { isThen, settle } from '../answers/answer';
+import { getRunner } from '../runner';
+import type { Router } from './invoke';
+import type { Spy } from './spy';
+
+const { apply } = intrinsics;
+
+// The second is what compilers use for `using` where the first is missing.
+const DISPOSE: readonly unknown[] = [Symbol.dispose, Symbol.for('Symbol.dispose')];
+
+const known = shared<{ keys?: Set<PropertyKey>; restoreChains?: boolean }>('mock-api', () => ({}));
+
+/** Whether mocks of this runner, in this version, have that property. */
+export function isMockKey(key: PropertyKey): boolean {
+  if (known.keys) return known.keys.has(key);
+  const sample = getRunner().createMock();
+  known.restoreChains = sample.mockRestore() === sample;
+  known.keys = new Set<PropertyKey>([
+    ...Object.keys(sample),
+    ...DISPOSE.filter((symbol) => typeof symbol === 'symbol'),
+    'mock',
+    '_isMockFunction',
+    ...getRunner().mockMarks.keys(),
+  ]);
+  return known.keys.has(key);
+}
+
+/** A property of the runner's mock API, as a handle shows it. */
+export function mockProperty(spy: Spy, router: Router, key: PropertyKey): unknown {
+  if (key === '_isMockFunction') return true;
+  if (key === 'mock') return spy.mockState();
+  if (typeof key === 'symbol' && !DISPOSE.includes(key)) return getRunner().mockMarks.get(key);
+  if (key === 'getMockName') return (): string => quietly(() => spy.mockName);
+  if (DISPOSE.includes(key)) return (): void => quietly(() => spy.restore());
+  const control = CONTROLS[String(key)];
+  if (!control)
+    return (...args: unknown[]): unknown => configureStub(spy, router, String(key), args);
+  return (argument: unknown): unknown => quietly(() => control(spy, argument));
+}
+
+/** The methods that act on the spy itself. Each returns what the runner's own does. */
+const CONTROLS: Partial<Record<string, (spy: Spy, argument: unknown) => unknown>> = {
+  mockName: (spy, name) => (spy.openStubs().rename(name), spy.handle),
+  mockClear: (spy) => (spy.clear(), spy.handle),
+  mockReset: (spy) => (spy.reset(), spy.handle),
+  mockRestore(spy) {
+    spy.reset();
+    spy.restore();
+    return known.restoreChains ? spy.handle : undefined;
+  },
+};
+
+function configureStub(spy: Spy, router: Router, key: string, args: unknown[]): unknown {
+  const [, outcome, once = ''] =
+    (isThen(spy) && /^mock(Resolved|Rejected)Value(Once)?$/.exec(key)) || [];
+  if (outcome) {
+    const promise = (): Promise<unknown> =>
+      Promise[outcome === 'Resolved' ? 'resolve' : 'reject'](args[0]);
+    return configureStub(spy, router, `mockImplementation${once}`, [
+      (...callbacks: unknown[]) => quietly(() => settle(promise(), callbacks)),
+    ]);
+  }
+  const mock = quietly(() => {
+    if (!spy.isActive()) return undefined;
+    const real = (self: unknown, given: unknown[]): unknown =>
+      spy.fallback() ? undefined : apply(router.realFor(self), self, given);
+    return spy.openStubs().openMock(spy.target, real, key, args[0]);
+  });
+  const callback = args[1];
+  if (!mock) {
+    // Like a restored spy of the runner, which libraries still reset in their own hooks.
+    if (key === 'withImplementation' && isFunction(callback)) return callback();
+    return key === 'getMockImplementation' ? undefined : spy.handle;
+  }
+  // Jest's way to say "do nothing". Left as it is, it would look like a reset.
+  if (key === 'mockImplementation') args[0] ??= (): void => {};
+  const configure = (): unknown =>
+    apply((mock as unknown as Record<PropertyKey, Callable>)[key]!, mock, args);
+  const result = key === 'withImplementation' ? configure() : quietly(configure);
+  const asHandle = (value: unknown): unknown => (value === mock ? spy.handle : value);
+  const isPending = key === 'withImplementation' && isObject(result) && 'then' in result;
+  return isPending ? (result as Promise<unknown>).then(asHandle) : asHandle(result);
+}

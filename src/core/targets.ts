@@ -1,0 +1,128 @@
+import { shared } from '../language/shared';
+import { own } from './restore-all';
+import type { Scope } from './runner';
+import { afterEachScope, currentScope, disown, ownedItems, type Owned } from './scopes';
+import type { Spy } from './spies/spy';
+
+/** The spies on one object that begin and end together. */
+export interface Target extends Owned {
+  readonly kind: 'real' | 'double';
+  /** Restored ones too, whose history can still be read through the object. */
+  readonly spies: readonly Spy[];
+}
+
+/** For each `spy()` that is in force, the test of which members its options ask for. */
+type Selection = (key: PropertyKey) => boolean;
+
+/** What one scope has put on a real object, class or prototype. */
+export class RealTarget implements Target {
+  readonly kind = 'real';
+  readonly spies: Spy[] = [];
+  readonly selections: Selection[] = [];
+  private liveCount = 0;
+
+  constructor(
+    readonly object: object,
+    readonly scope: Scope,
+  ) {
+    if (!isTarget(object)) registry.restored.delete(object);
+    register(this);
+    own(this);
+  }
+
+  add(spy: Spy): void {
+    this.spies.push(spy);
+    this.liveCount++;
+    spy.reportEndTo(this);
+  }
+
+  select(selection: Selection): void {
+    this.selections.push(selection);
+  }
+
+  noteEnd(): void {
+    if (--this.liveCount === 0) this.close();
+  }
+
+  restore(): void {
+    this.end();
+  }
+
+  end(): void {
+    // Newest first, which is the order in which the engine can drop properties cheaply.
+    for (let index = this.spies.length - 1; index >= 0; index--) this.spies[index]!.end();
+    this.close();
+  }
+
+  private close(): void {
+    const { object, spies } = this;
+    const others = targetsOf(object).filter((target) => target !== this);
+    if (others.length === targetsOf(object).length) return;
+    registry.restored.set(object, registry.restored.get(object)?.concat(spies) ?? spies);
+    registry.live.set(object, others);
+    disown(this);
+  }
+}
+
+interface Registry {
+  /** An empty list means that the object was spied on once. */
+  readonly live: WeakMap<object, readonly Target[]>;
+  /** The spies of targets that were closed in this test. */
+  restored: WeakMap<object, Spy[]>;
+}
+
+const registry = shared<Registry>('targets', () => ({
+  live: new WeakMap(),
+  restored: new WeakMap(),
+}));
+
+afterEachScope('targets', () => (registry.restored = new WeakMap()));
+
+export function register(target: Target): void {
+  registry.live.set(target.object, [...targetsOf(target.object), target]);
+}
+
+export function targetsOf(object: object): readonly Target[] {
+  return registry.live.get(object) ?? [];
+}
+
+export function realTargetsOf(object: object): RealTarget[] {
+  return targetsOf(object).filter((target): target is RealTarget => target.kind === 'real');
+}
+
+export function isTarget(object: object): boolean {
+  return targetsOf(object).length > 0;
+}
+
+export function doubleOf(object: object): Target | undefined {
+  return targetsOf(object).find((target) => target.kind === 'double');
+}
+
+export function isFormerTarget(object: object): boolean {
+  return registry.live.get(object)?.length === 0;
+}
+
+/** Restoring a function twice is no mistake, though the second time it is the real one. */
+export function rememberAsFormer(object: object): void {
+  if (!isTarget(object)) registry.live.set(object, []);
+}
+
+/** The target of the running test, or else of the file. */
+export function openTarget(object: object): RealTarget {
+  const scope = currentScope();
+  return (
+    realTargetsOf(object).find((target) => target.scope === scope) ?? new RealTarget(object, scope)
+  );
+}
+
+/** The spies on an object, restored ones of this test too, each followed by its super spies. */
+export function spiesOn(object: object): Spy[] {
+  return [registry.restored.get(object) ?? [], ...targetsOf(object).map(({ spies }) => spies)]
+    .flat()
+    .flatMap((spy) => [spy, ...spy.superSpies]);
+}
+
+/** Every object, class, prototype and double that is spied on now. */
+export function allTargets(): object[] {
+  return [...new Set(ownedItems().map((item) => item.object))];
+}

@@ -1,0 +1,78 @@
+import { intrinsics } from '../intrinsics';
+import {
+  chainOf,
+  classesOf,
+  classOfPrototype,
+  isBound,
+  isFunction,
+  isObject,
+  nameOf,
+  ownValue,
+} from '../reflection';
+import { unwrap } from '../stand-ins';
+import { isNative, sourceOf } from './function-text';
+
+const { getOwnPropertyDescriptor, getPrototypeOf, hasOwn, ownKeys } = intrinsics;
+
+const verdicts = new WeakMap<object, boolean>();
+
+/** True for a class of the engine, its prototype, and the engine's iterator prototypes. */
+export function isBuiltIn(holder: object): boolean {
+  let verdict = verdicts.get(holder);
+  if (verdict === undefined) {
+    const sample = isFunction(holder)
+      ? holder
+      : (classOfPrototype(holder) ?? firstMethodOf(holder));
+    const real = unwrap(sample);
+    verdict = isFunction(real) && isNative(real) && !isBound(real);
+    verdicts.set(holder, verdict);
+  }
+  return verdict;
+}
+
+/** True for `Object.prototype` and `Function.prototype`, of any realm. */
+export function isRootPrototype(holder: object): boolean {
+  if (isFunction(holder)) return classOfPrototype(holder) !== undefined && isBuiltIn(holder);
+  return getPrototypeOf(holder) === null && hasOwn(holder, 'isPrototypeOf') && isBuiltIn(holder);
+}
+
+function firstMethodOf(holder: object): unknown {
+  return ownKeys(holder)
+    .map((key) => ownValue(holder, key))
+    .find(isFunction);
+}
+
+/** True for `class` syntax, and for a function whose prototype carries members or a parent. */
+export function isClass(value: unknown): boolean {
+  if (!isFunction(value) || !hasOwn(value, 'prototype')) return false;
+  const prototype = ownValue(value, 'prototype');
+  if (!isObject(prototype) || ownValue(value, '_isMockFunction')) return false;
+  // Only a class is born with a read-only prototype; a frozen function has one too.
+  if (!getOwnPropertyDescriptor(value, 'prototype')!.writable && sourceOf(value).includes('class'))
+    return true;
+  const keys = ownKeys(prototype);
+  if (keys.some((key) => key !== 'constructor')) return true;
+  return keys.length > 0 && chainOf(prototype).length > 2;
+}
+
+const builtInKinds = new WeakMap<object, string>();
+
+/** The nearest built-in class of an object, by name, so that it holds across realms. */
+export function builtInKindOf(object: object): string {
+  const prototype = getPrototypeOf(object);
+  if (!prototype) return 'Object';
+  let kind = builtInKinds.get(prototype);
+  if (kind === undefined) {
+    const builtIn = classesOf(prototype).find(isNative);
+    kind = builtIn ? nameOf(builtIn).replace(/^\w+Error$/, 'Error') : 'Object';
+    builtInKinds.set(prototype, kind);
+  }
+  return kind;
+}
+
+/** True for the prototype of a built-in class, or of a host's: those have a read-only tag. */
+export function isHostPrototype(holder: object): boolean {
+  return (
+    isBuiltIn(holder) || getOwnPropertyDescriptor(holder, Symbol.toStringTag)?.writable === false
+  );
+}

@@ -1,0 +1,165 @@
+import type { MatcherState } from 'expect';
+import type * as Fs from 'node:fs';
+import type * as Matchers from '../../verify/matchers';
+import type * as Reader from '../../language/source/reader';
+import { provideModuleRegistry } from '../../attach/modules/module-registry';
+import {
+  setRunner,
+  type MatcherContext,
+  type Runner,
+  type RunnerMock,
+  type Takeover,
+} from '../../core/runner';
+import { shared } from '../../language/shared';
+import { setReaderLoader } from '../../language/source/function-text';
+import { misuse } from '../../text/misuse';
+import { linkCoreModules } from '../core-modules';
+import { extendExpect, matcherContextOf, type Expect } from '../extend-expect';
+import { filesOf } from '../files';
+import {
+  checkCircus,
+  circusState,
+  followCircus,
+  fullNameOf,
+  isConcurrentRun,
+  isConcurrentTest,
+  type CircusTest,
+} from './circus';
+
+interface JestGlobals {
+  jest: {
+    fn(): RunnerMock;
+    spyOn(object: object, key: string): unknown;
+    deepUnmock(path: string): unknown;
+    requireActual(path: string): unknown;
+  };
+  /** Undefined while `setupFiles` run. */
+  expect?: Expect & { getState(): MatcherState };
+}
+
+/** Works from `setupFiles` and from `setupFilesAfterEnv`, with or without injected globals. */
+export function setUpJest(): void {
+  const status = shared('jest', () => ({ isSetUp: false }));
+  if (status.isSetUp) return;
+  const { jest, expect: expectNow } = jestGlobals();
+  status.isSetUp = true;
+  provideModuleRegistry();
+  // For `using`. Node has it, and Jest 30 gives it to the node environment in just this way.
+  (Symbol as { dispose?: symbol }).dispose ??= Symbol.for('nodejs.dispose');
+
+  // With `automock`, the package's other files would be mocked like any module.
+  jest.deepUnmock('./index.js');
+  const files = filesOf(jest.requireActual('node:fs') as typeof Fs, __dirname);
+  const loadMatchers = files.readBundle<typeof Matchers>('matchers');
+  const loadReader = files.readBundle<typeof Reader>('reader');
+  setReaderLoader(() => loadReader().readSource);
+
+  let expect: JestGlobals['expect'];
+  const readyExpect = (): JestGlobals['expect'] => {
+    if (!expect && (expect = jestGlobals().expect))
+      extendExpect(expect, () => loadMatchers().match);
+    return expect;
+  };
+  // Listed when the tests start, as `resetModules` forgets them. ES modules are not among them.
+  let loaded: string[] | undefined;
+  let mayAsk: boolean | undefined;
+  const mayAskAboutSenders = (): boolean =>
+    !loaded || (mayAsk ??= files.mayNameSenders(expect?.getState().testPath, loaded));
+  setRunner({ ...createRunner(jest, readyExpect), mayAskAboutSenders });
+  if (expectNow) readyExpect();
+  else whenGlobalArrives('expect', readyExpect);
+  followCircus(() => {
+    readyExpect();
+    loaded = Reflect.ownKeys(require.cache) as string[];
+  });
+}
+
+function jestGlobals(): JestGlobals {
+  try {
+    // Jest answers this name itself, so the package need not be installed.
+    // eslint-disable-next-line @typescript-eslint/no-require-imports
+    return require('@jest/globals') as JestGlobals;
+  } catch (cause) {
+    throw new Error(
+      "partial-spy: 'partial-spy/setup' is the set-up file for Jest, which is not running.\nFor Vitest, use setupFiles: ['partial-spy/vitest'].",
+      { cause },
+    );
+  }
+}
+
+function whenGlobalArrives(name: string, callback: () => void): void {
+  Object.defineProperty(globalThis, name, {
+    configurable: true,
+    set(value: unknown): void {
+      Object.defineProperty(globalThis, name, {
+        value,
+        writable: true,
+        enumerable: true,
+        configurable: true,
+      });
+      callback();
+    },
+  });
+}
+
+function createRunner(
+  jest: JestGlobals['jest'],
+  readyExpect: () => JestGlobals['expect'],
+): Omit<Runner, 'mayAskAboutSenders'> {
+  // Out of the reach of `jest.mock`.
+  const loaded: Record<string, unknown> = {};
+  const coreModule: Runner['coreModule'] = (name) =>
+    (loaded[name] ??= jest.requireActual(`node:${name}`)) as never;
+  const concurrentTestName = (): string | undefined =>
+    readyExpect()?.getState().currentConcurrentTestName?.();
+  let context: MatcherContext | undefined;
+  return {
+    createMock: () => jest.fn(),
+    mockMarks: new Map(),
+    spyOn(object, key): void {
+      // Without injected globals, the first spy is the earliest chance to add the matchers.
+      readyExpect();
+      jest.spyOn(object, key);
+    },
+    attachResult: ({ mock }, index, result) => void (mock.results[index] = result),
+    takeOver(mock, answer): Takeover {
+      const real = mock.getMockImplementation();
+      mock.mockImplementation(answer);
+      return {
+        real: real ?? ((): void => {}),
+        hasReal: real !== undefined,
+        isInForce: () => mock.getMockImplementation() === answer,
+      };
+    },
+    matcherContext(): MatcherContext {
+      const expect = readyExpect();
+      if (expect) return (context ??= matcherContextOf(expect));
+      throw misuse(
+        'calledWith needs expect, which does not exist yet in setupFiles.',
+        'Move this code to setupFilesAfterEnv.',
+      );
+    },
+    coreModule,
+    ...linkCoreModules(coreModule, false),
+    startRealTimer(callback, milliseconds): () => void {
+      // Fake timers replace the sandbox's globals, and leave this module alone.
+      const timers = coreModule('timers')!;
+      const timer = timers.setTimeout(callback, milliseconds);
+      return () => timers.clearTimeout(timer);
+    },
+    followTests: () => checkCircus(readyExpect() !== undefined || 'jasmine' in globalThis),
+    undoersFor: () => [],
+    callsTests: (file) => /[\\/]jest-circus[\\/]/.test(file),
+    isSpec: (file) => file.endsWith(String(readyExpect()?.getState().testPath)),
+    isBetweenFiles: () => false,
+    scopeHint: () => (isConcurrentTest(concurrentTestName) ? 'concurrent' : undefined),
+    narrowToCurrent(tests): object[] {
+      const name = tests.length > 1 ? concurrentTestName() : undefined;
+      const named = (tests as CircusTest[]).filter((test) =>
+        name === undefined ? !isConcurrentRun(test) : fullNameOf(test) === name,
+      );
+      return named.length > 0 ? named : tests;
+    },
+    failFile: (error) => void circusState()?.unhandledErrors.push(error),
+  };
+}

@@ -1,0 +1,53 @@
+import { spyOf } from '../core/spies/gate';
+import { doubleOf } from '../core/targets';
+import { quietly } from '../language/quiet';
+import { isObject } from '../language/reflection';
+import { unwrap } from '../language/stand-ins';
+
+// An arrow field that is spied on holds a handle. These keep the object's equality and its
+// snapshots as they were.
+
+export function equalityTester(a: unknown, b: unknown): boolean | undefined {
+  if (!isObject(a) || !isObject(b)) return undefined;
+  return quietly(() => {
+    if (typeof a === 'function' || typeof b === 'function') {
+      if (spyOf(a)?.kind === 'double' || spyOf(b)?.kind === 'double') return a === b;
+      return unwrap(a) === unwrap(b) || undefined;
+    }
+    const [double, other] = doubleOf(a) ? [a, b] : [b, a];
+    if (!doubleOf(double)) return undefined;
+    // A double has no state but its fields to tell it from anything, and cannot be iterated.
+    const hasState = Object.values(Object.getOwnPropertyDescriptors(other)).some(
+      (field) => field.enumerable && (field.get ?? field.value) !== undefined,
+    );
+    const areIterable = Symbol.iterator in double && Symbol.iterator in other;
+    return doubleOf(other) || !hasState || areIterable ? a === b : undefined;
+  });
+}
+
+type Printer = (
+  value: unknown,
+  config: never,
+  indentation: string,
+  depth: number,
+  refs: never,
+) => string;
+
+export const snapshotSerializer = {
+  test: (value: unknown): boolean => spyOf(value) !== undefined,
+  serialize(
+    handle: unknown,
+    config: never,
+    indentation: string,
+    depth: number,
+    refs: never,
+    print: Printer,
+  ): string {
+    // A snapshot of the handle itself is meant to show its calls, as for any mock.
+    const asMock = (): object => {
+      const { mock, getMockName } = handle as Record<string, unknown>;
+      return Object.assign((): void => {}, { _isMockFunction: true, mock, getMockName });
+    };
+    return print(depth === 0 ? asMock() : unwrap(handle), config, indentation, depth, refs);
+  },
+};

@@ -1,0 +1,213 @@
+import type { CallRecord } from '../../core/calls/call';
+import type { Frame } from '../../core/calls/call-site';
+import { getRunner } from '../../core/runner';
+import {
+  chainOf,
+  classNameOf,
+  classOfPrototype,
+  isFunction,
+  isObject,
+  nameOf,
+  ownValue,
+  type Callable,
+} from '../../language/reflection';
+import { bodiesOf, codeIn, hasTrait, type Code } from '../../language/source/code-of';
+import type { Body } from '../../language/source/facts';
+import { factsOf, hasFixedThis } from '../../language/source/function-text';
+import { unwrap } from '../../language/stand-ins';
+import { mayBeOn, typeNameOf } from './receivers';
+import { bodiesAt, isInitializer, mayBeIn, type Stack } from './stack';
+import { functionsRunBy, type Suspect } from './suspects';
+
+// Tells whose code each frame of a stack is. A frame gives a place in a function, and the class of
+// its `this`, but neither the function nor the object itself.
+
+/** One call, held against one suspect. */
+export interface Inquiry {
+  readonly call: CallRecord;
+  readonly stack: Stack;
+  readonly suspect: Suspect;
+  /** The one object that the suspect's code must have run on, if it is one. */
+  readonly instance: object | undefined;
+  /** The suspect's code that was not spied on at the time. */
+  readonly unspied: readonly Code[];
+}
+
+/** A frame that looks like the suspect's, or that is the sender's. */
+export type Sighting =
+  | { readonly in: 'unspied code' | 'constructor' | 'spied code'; readonly code: Code }
+  | { readonly in: 'moved body'; readonly typeName: string }
+  | { readonly in: 'moved callback' | 'sender' | 'another object' };
+
+/** Nearest first, down to the sender. What lies below that has called the sender, not the member. */
+export function sightingsOf(inquiry: Inquiry): Sighting[] {
+  const { frames, end } = inquiry.stack;
+  const isTest = end === 'test' && frames.at(-1)?.name === '';
+  const between = end === 'sender' || isTest ? frames.slice(0, -1) : frames;
+  const sightings: Sighting[] = [];
+  for (const frame of between.slice(framesOnAnotherObject(inquiry))) {
+    const sighting = sightingAt(frame, inquiry);
+    if (sighting && 'code' in sighting && isMethodOfAnother(frame, inquiry)) {
+      sightings.push({ in: 'another object' });
+      continue;
+    }
+    if (sighting) sightings.push(sighting);
+    if (sighting?.in === 'sender') break;
+  }
+  return sightings;
+}
+
+function sightingAt(frame: Frame, inquiry: Inquiry): Sighting | undefined {
+  const { call, suspect } = inquiry;
+  const isThere = (code: Code): boolean =>
+    bodiesAt(frame, code).some((body) => !isLeftToOwner(body, code, inquiry));
+  const unspied = inquiry.unspied.find(isThere);
+  if (unspied) return { in: 'unspied code', code: unspied };
+  if (isInSender(frame, inquiry) && !isOwnCallback(frame, inquiry)) return { in: 'sender' };
+
+  const classes = suspect.code.filter(({ access }) => access === 'class');
+  const constructing = frame.isConstructor && classes.find(({ fn }) => mayBeCalled(frame.name, fn));
+  if (constructing) return { in: 'constructor', code: constructing };
+  // The frame of the constructor follows, and tells whose fields these are.
+  if (isInitializer(frame)) return undefined;
+
+  const mayBeSender = mayBeMovedBodyOf(call.sender, frame);
+  const isSurelyThere = (code: Code): boolean =>
+    isThere(code) && (!mayBeSender || bodiesAt(frame, code).some(isDistinct));
+  const spied =
+    suspect.code.findLast((code) => code.access !== 'class' && isSurelyThere(code)) ??
+    classes.find(isSurelyThere);
+  if (spied) return { in: 'spied code', code: spied };
+  if (mayBeSender) return { in: 'sender' };
+  return movedCodeAt(frame, inquiry);
+}
+
+/** On one long line, a function without a name looks like many another. */
+function isDistinct(body: Body): boolean {
+  return !body.owner || body.column !== undefined;
+}
+
+function mayBeCalled(name: string, Class: Callable): boolean {
+  return nameOf(Class) === name || nameOf(Class) === '(anonymous)';
+}
+
+/** The callback of an array method has no `this` to tell by, but the frame of the code around it has. */
+function isLeftToOwner({ kind, owner }: Body, { fn }: Code, { stack }: Inquiry): boolean {
+  return kind === 'inline' && stack.frames.some((frame) => mayBeIn(frame, fn, owner!));
+}
+
+/** Whether the frame is in a method of the suspect's class, but runs on another object. */
+function isMethodOfAnother(frame: Frame, { instance, suspect }: Inquiry): boolean {
+  const methods = suspect.code.filter(
+    (code) => code.access !== 'class' && bodiesAt(frame, code).length > 0,
+  );
+  const isElsewhere = (code: Code): boolean =>
+    methods.some(({ fn, owner }) => fn === code.fn && classOfPrototype(owner)) &&
+    !hasFixedThis(code.fn) &&
+    bodiesAt(frame, code).every((body) => !body.owner) &&
+    !mayBeOn(frame, code.fn, instance!);
+  return instance !== undefined && methods.length > 0 && methods.every(isElsewhere);
+}
+
+function isInSender(frame: Frame, { call: { sender } }: Inquiry): boolean {
+  if (!sender) return false;
+  const holds = (fn: Callable): boolean =>
+    factsOf(fn)?.bodies.some((body) => mayBeIn(frame, fn, body)) ?? false;
+  // The class's source has the method as written, under a decorator or behind the transform.
+  const isAsWritten = (code: Code): boolean =>
+    code.access === 'class' &&
+    bodiesAt(frame, code).some(({ member }) => member === sender.spies[0]!.key);
+  return (
+    sender.spies.flatMap(functionsRunBy).some(holds) ||
+    codeIn(chainOf(sender.spies[0]!.target)).some(isAsWritten)
+  );
+}
+
+/** The sender's function also runs on other objects, and `this.m()` in its callback tells on which. */
+function isOwnCallback(frame: Frame, inquiry: Inquiry): boolean {
+  const { call, stack } = inquiry;
+  return (
+    frame === stack.frames[0] &&
+    call.sender?.receiver !== call.receiver &&
+    isOrdinaryMethod(call.receiver, call.spies[0]!.key) &&
+    keyCalledOnThis(frame, inquiry) === call.spies[0]!.key
+  );
+}
+
+/**
+ * How many of the nearest frames are known to run on the call's receiver, where that is not the
+ * suspect: each has called the next as `this.m()`.
+ */
+function framesOnAnotherObject(inquiry: Inquiry): number {
+  const { call, stack, instance } = inquiry;
+  if (!instance || !isObject(call.receiver) || call.receiver === instance) return 0;
+  let called = String(call.spies[0]!.key);
+  const count = stack.frames.findIndex((frame) => {
+    const key = keyCalledOnThis(frame, inquiry);
+    const isOnIt = key === called && isOrdinaryMethod(instance, key);
+    called = frame.name.replace(/.*\./, '');
+    return !isOnIt;
+  });
+  return count < 0 ? stack.frames.length : count;
+}
+
+/** `m`, if whatever code of the suspect the frame may be in stands at `this.m()`. */
+function keyCalledOnThis(frame: Frame, { suspect }: Inquiry): string | undefined {
+  const bodies = suspect.code.flatMap((code) => bodiesAt(frame, code));
+  const keys = new Set(bodies.map(({ callsOnThis }) => callsOnThis.get(frame.place)));
+  return keys.size === 1 ? [...keys][0] : undefined;
+}
+
+/** Whether `object.key()` runs on that object, and not on one that the function is bound to. */
+function isOrdinaryMethod(object: unknown, key: PropertyKey): boolean {
+  if (String(key).startsWith('#')) return true;
+  const holder = isObject(object) && chainOf(object).find((link) => Object.hasOwn(link, key));
+  const method = holder && unwrap(ownValue(holder, key));
+  return isFunction(method) && !hasFixedThis(method);
+}
+
+// A compiler may move a function's body to where we cannot read it, but the body keeps its `this`.
+
+export function movesItsBody(fn: Callable): boolean {
+  return hasTrait(fn, 'borrows');
+}
+
+function mayBeMovedBodyOf(sender: CallRecord | undefined, frame: Frame): boolean {
+  if (!sender || !mayRunOn(frame, sender.receiver)) return false;
+  return sender.spies.flatMap(functionsRunBy).some(movesItsBody);
+}
+
+function movedCodeAt(frame: Frame, { call, suspect }: Inquiry): Sighting | undefined {
+  const hasMoved = suspect.code.some(({ fn }) => movesItsBody(fn));
+  const owner = suspect.object ?? (hasMoved ? suspect.spies[0]?.target : undefined);
+  if (!owner || isInStaticOf(owner, frame)) return undefined;
+  const receivers = classOfPrototype(owner) ? [owner, call.receiver] : [owner];
+  if (receivers.some((each) => mayRunOn(frame, each)))
+    return { in: 'moved body', typeName: frame.typeName };
+  const isCallback = hasMoved && mayBeCallbackOfProject(frame) && !isInReadableCodeOf(owner, frame);
+  return isCallback ? { in: 'moved callback' } : undefined;
+}
+
+/** A callback in a moved body has no `this` to know it by. The spec's own are taken for the test's. */
+function mayBeCallbackOfProject({ name, file }: Frame): boolean {
+  const isForeign = file.includes('node_modules') || getRunner().isSpec(file);
+  return !isForeign && ['', 'eval'].includes(name);
+}
+
+function isInReadableCodeOf(object: object, frame: Frame): boolean {
+  return codeIn(chainOf(object)).some((code) => bodiesAt(frame, code).some(isDistinct));
+}
+
+/** Since Node 24, the frame of a static method gives the class's name, as an instance's does. */
+function isInStaticOf(object: object, frame: Frame): boolean {
+  const classes = chainOf(object).flatMap((link) => classOfPrototype(link) ?? []);
+  return codeIn(classes).some((code) =>
+    (bodiesOf(code) ?? []).some((body) => !body.owner && mayBeIn(frame, code.fn, body)),
+  );
+}
+
+/** Whether the frame runs with an instance of the same class as its `this`. */
+export function mayRunOn({ typeName }: Frame, object: unknown): boolean {
+  if (!isObject(object) || isFunction(object) || ['', 'Object'].includes(typeName)) return false;
+  return typeName === classNameOf(object) || typeName === typeNameOf(object);
+}

@@ -1,0 +1,63 @@
+import { captureCallSite, framesOf, type Frame } from '../../core/calls/call-site';
+import { isProxy } from '../../core/slots/reactive';
+import type { Callable } from '../../language/reflection';
+
+// The engine does not hand out the `this` of a frame. But it keeps it, and answers questions about it.
+
+const PROBE = 'partialSpyProbe';
+
+/** The frame of a function that runs on the object. */
+function sampleFrame(object: object): { frame: Frame | undefined; fn: Callable } {
+  const capture = (): Frame | undefined => {
+    const site = captureCallSite(capture, 1);
+    return site && framesOf(site)[0];
+  };
+  function sample(): Frame | undefined {
+    return capture();
+  }
+  return { frame: sample.call(object), fn: sample };
+}
+
+/** The name of the object's class as the engine gives it in a frame. */
+export function typeNameOf(object: object): string {
+  return sampleFrame(object).frame?.typeName ?? '';
+}
+
+/** False proves that the frame is not that function running on that very object. */
+export function mayBeOn(frame: Frame, fn: Callable, object: object): boolean {
+  if (['', 'Proxy'].includes(frame.typeName)) return true;
+  const sample = sampleFrame(object);
+  if (frame.typeName !== sample.frame?.typeName) return false;
+  const canTell = isProxy(object) === false && followsProbe(sample.frame, sample.fn, object);
+  return !canTell || followsProbe(frame, fn, object) !== false;
+}
+
+/**
+ * A frame tells under which key its `this` holds its function now. So we give the object that function
+ * under a new key for a moment, and see whether the answer changes. Undefined if the object is locked.
+ */
+function followsProbe(frame: Frame, fn: Callable, object: object): boolean | undefined {
+  // The engine looks under the function's own name first, and would stop there.
+  const name = frame.name.replace(/^[gs]et |.*\./, '');
+  return withProperty(object, name, { value: undefined }, () => {
+    const without = frame.methodName();
+    const probe = { value: fn, enumerable: true };
+    return withProperty(object, PROBE, probe, () => frame.methodName() !== without);
+  });
+}
+
+function withProperty<T>(
+  object: object,
+  key: string,
+  descriptor: PropertyDescriptor,
+  ask: () => T,
+): T | undefined {
+  const before = Reflect.getOwnPropertyDescriptor(object, key);
+  if (!Reflect.defineProperty(object, key, { ...descriptor, configurable: true })) return undefined;
+  try {
+    return ask();
+  } finally {
+    if (before) Reflect.defineProperty(object, key, before);
+    else Reflect.deleteProperty(object, key);
+  }
+}

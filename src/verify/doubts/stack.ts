@@ -1,0 +1,62 @@
+import type { CallRecord } from '../../core/calls/call';
+import { framesOf, isCutOff, isEntry, type Frame } from '../../core/calls/call-site';
+import { getRunner } from '../../core/runner';
+import { ownValue, type Callable } from '../../language/reflection';
+import { bodiesOf, type Code } from '../../language/source/code-of';
+import type { Body } from '../../language/source/facts';
+import { factsOf, mayContain } from '../../language/source/function-text';
+
+/** What a call's site shows of the code that ran between its sender and it. */
+export interface Stack {
+  /** The user's frames, nearest first, down to the sender's or the test's own. */
+  readonly frames: readonly Frame[];
+  /**
+   * Where the frames end:
+   * - `sender`, `test`: at that function, so no other code can have had a part;
+   * - `resumed`: at an `await`, a timer or an event, and what led there is gone;
+   * - `hidden`: we do not know, as the site is cut off or missing, or has no frame of the user.
+   */
+  readonly end: 'sender' | 'test' | 'resumed' | 'hidden';
+}
+
+export function stackOf({ site }: CallRecord): Stack {
+  if (!site) return { frames: [], end: 'hidden' };
+  const runner = getRunner();
+  const all = framesOf(site);
+  const edge = all.findIndex(
+    (frame, index) => isEntry(frame, all[index - 1]) || runner.callsTests(frame.file),
+  );
+  const frames = all.slice(0, edge < 0 ? undefined : edge).filter(isUsers);
+  if (edge >= 0) return { frames, end: runner.callsTests(all[edge]!.file) ? 'test' : 'sender' };
+  return { frames, end: frames.length === 0 || isCutOff(site) ? 'hidden' : 'resumed' };
+}
+
+function isUsers({ name, file }: Frame): boolean {
+  return file !== '' && !file.startsWith('node:') && !name.includes('partialSpy');
+}
+
+/** Whether the frame may be that part of `fn`. Two functions can look alike; none is overlooked. */
+export function mayBeIn(frame: Frame, fn: Callable, body: Body): boolean {
+  // Fields are initialised by a function that the engine makes up, and whose start it may put anywhere.
+  if (body.kind === 'constructor' && body.key !== 'constructor') return isInitializer(frame);
+  if (!body.places.has(frame.place) || (body.column ?? frame.column) !== frame.column) return false;
+  if (body.kind === 'constructor') return frame.isConstructor;
+  if (body.owner && !body.key) return mayNameClosure(frame.name, fn);
+  const name = body.key ?? (factsOf(fn)!.isClass ? '' : ownValue(fn, 'name'));
+  return typeof name !== 'string' || frame.name.endsWith(name);
+}
+
+/** The engine names a closure after what the code around it assigns it to. */
+function mayNameClosure(name: string, fn: Callable): boolean {
+  const last = /[\p{ID_Continue}$]+$/u.exec(name)?.[0];
+  return !last || last === 'eval' || mayContain(fn, last);
+}
+
+/** The functions of that code which the frame may be in. */
+export function bodiesAt(frame: Frame, code: Code): Body[] {
+  return bodiesOf(code)?.filter((body) => mayBeIn(frame, code.fn, body)) ?? [];
+}
+
+export function isInitializer({ name }: Frame): boolean {
+  return name.includes('_initializer');
+}

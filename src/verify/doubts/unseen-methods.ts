@@ -1,0 +1,174 @@
+import { functionsOf } from '../../attach/modules/namespaces';
+import { isLiveMock, refusals } from '../../attach/objects/member-spy';
+import { listMembers, peek } from '../../attach/objects/members';
+import { boundThroughGates } from '../../attach/objects/property-gate';
+import { spiedProperty } from '../../attach/objects/spied-property';
+import { sidesOf } from '../../attach/parts';
+import type { Subject } from '../../attach/subjects';
+import type { RunnerMock } from '../../core/runner';
+import { isProxy } from '../../core/slots/reactive';
+import type { Member } from '../../core/slots/slot';
+import { spyOf } from '../../core/spies/gate';
+import type { Spy } from '../../core/spies/spy';
+import { doubleOf, realTargetsOf } from '../../core/targets';
+import {
+  attempt,
+  chainOf,
+  classOfPrototype,
+  isFunction,
+  isObject,
+  type Callable,
+} from '../../language/reflection';
+import { bodiesOf, codeIn } from '../../language/source/code-of';
+import { factsOf, mayContain } from '../../language/source/function-text';
+import { isClass, isHostPrototype } from '../../language/source/kinds';
+import { misuse } from '../../text/misuse';
+import { memberName } from '../../text/names';
+import { isConstructing } from './reach';
+
+type Reason = readonly [cause: string, remedy: string];
+
+const UNHEARD_OF = 'partialSpyProbe';
+
+const IS_MADE: Reason = [
+  'is a getter that gives a function, whose calls are not seen',
+  'Spy on it with spyOn() before the code runs, or ignore it with a RegExp in the option except.',
+];
+
+const WAS_BOUND: Reason = [
+  'was bound by the constructor before spying, and calls through that copy are not seen',
+  'Spy on the class before the instance is made, or list that method too.',
+];
+
+/** `only` and `except` are the user's choice of what to ignore. Other gaps would hide calls. */
+export function checkSeesEverything(
+  { object, spies, name, calls }: Subject & { object: object },
+  allowed: readonly Spy[],
+): void {
+  for (const side of sidesOf(object)) {
+    const chain = chainOf(side);
+    const selections = chain.flatMap((link) =>
+      realTargetsOf(link).flatMap((target) => target.selections),
+    );
+    const isIgnored = ({ key }: { key: PropertyKey }): boolean =>
+      selections.length > 0 && !selections.some((isAskedFor) => isAskedFor(key));
+    // A prototype's getter needs an instance, and must leave nothing on the prototype itself.
+    const reader = classOfPrototype(side)
+      ? (calls
+          .map((call) => call.receiver)
+          .filter(isObject)
+          .find((each) => chainOf(each).includes(side)) ?? (Object.create(side) as object))
+      : side;
+    const bound = boundBeforeSpying(side).filter((key) => !allowed.some((spy) => spy.key === key));
+    const reasonFor = (member: Member): Reason | false => {
+      if (isUnseenMethod(member, chain)) return whyUnseen(member, spies, selections.length > 0);
+      if (bound.includes(member.key) && isFunction(member.descriptor.value)) return WAS_BOUND;
+      return !doubleOf(side) && givesUnseenMethod(member, chain, reader) && IS_MADE;
+    };
+    const functions = functionsOf(side);
+    const missed = functions.find(
+      (each) =>
+        !each.fn.handle &&
+        !isClass(each.fn.original) &&
+        !functions.some((alias) => alias.fn === each.fn && isIgnored(alias)),
+    );
+    if (missed) {
+      throw misuse(
+        `Whether ${name} received no other call cannot be known: ${missed.fn.name} is not spied on.`,
+        'Spy on the whole module with spy(), or ignore that function with the option except.',
+      );
+    }
+    if (makesAnyMethod(side) && !isIgnored({ key: UNHEARD_OF })) {
+      throw misuse(
+        `Whether ${name} received no other call cannot be known: it is a Proxy that makes a method for any name.`,
+        'Spy on each method that matters with spyOn(), and assert on its handle.',
+      );
+    }
+    const unseen = listMembers(side).find(
+      (member) =>
+        !isIgnored(member) && !functions.some(({ key }) => key === member.key) && reasonFor(member),
+    );
+    if (!unseen) continue;
+    const [cause, remedy] = reasonFor(unseen) as Reason;
+    throw misuse(
+      `Whether ${name} received no other call cannot be known: ${memberName(unseen.owner, unseen.key)} ${cause}.`,
+      remedy,
+    );
+  }
+}
+
+function makesAnyMethod(object: object): boolean {
+  if (isProxy(object) === false || doubleOf(object)) return false;
+  return isFunction(attempt(() => peek(object, UNHEARD_OF)));
+}
+
+function isUnseenMethod({ key, owner, descriptor }: Member, chain: readonly object[]): boolean {
+  const method: unknown = descriptor.value;
+  const handle = spyOf(method);
+  if (handle?.isActive()) return !chain.includes(handle.target);
+  if (!isFunction(method) || isLiveMock(method) || isClass(method)) return false;
+  // A copy that was bound through a spy on the class leads on to it.
+  const passed = boundThroughGates.copies.has(method)
+    ? chain
+    : chain.slice(0, chain.indexOf(owner) + 1);
+  return !passed.some((link) => spiedProperty(link, key)?.spyAt('value'));
+}
+
+/** Only running a getter tells what it gives, unless its source shows a plain value. */
+function givesUnseenMethod(
+  { key, owner, descriptor }: Member,
+  chain: readonly object[],
+  reader: object,
+): boolean {
+  const getter = descriptor.get as Callable | undefined;
+  if (!getter || (classOfPrototype(owner) && isHostPrototype(owner))) return false;
+  if (chain.some((link) => spiedProperty(link, key)?.spyAt('value'))) return false;
+  const isMethod = (value: unknown): boolean => {
+    if (!isFunction(value) || isClass(value)) return false;
+    return isLiveMock(value) ? (value as RunnerMock).mock.calls.length > 0 : true;
+  };
+  const reads = chain.map((link) => spiedProperty(link, key)?.spyAt('get')).find(Boolean);
+  if (reads) return reads.calls.some(({ result }) => isMethod(result.value));
+  if (
+    factsOf(getter)?.bodies[0]?.traits.has('mayGiveFunction') === false &&
+    !factsOf(getter)!.isArrow
+  )
+    return false;
+  return isMethod(attempt(() => peek(reader, key)));
+}
+
+/** The methods that an instance's constructor has bound and handed out, with no spy there yet. */
+function boundBeforeSpying(object: object): PropertyKey[] {
+  if (isFunction(object) || classOfPrototype(object) || doubleOf(object)) return [];
+  return codeIn(chainOf(object))
+    .filter(({ fn, access }) => access === 'class' && mayContain(fn, 'bind'))
+    .flatMap((code) =>
+      bodiesOf(code)!
+        .filter(isConstructing)
+        .flatMap((body) => [...body.boundNames]),
+    )
+    .filter((key) => !boundThroughGates.keys.get(object)?.includes(key));
+}
+
+function whyUnseen({ key, descriptor }: Member, spies: readonly Spy[], wasWhole: boolean): Reason {
+  if (refusals.has(descriptor.value as object)) {
+    return [
+      'is locked, and could not be spied on',
+      'Leave it out with the option except, to ignore its calls.',
+    ];
+  }
+  if (spyOf(descriptor.value)?.isLive) {
+    return [
+      "holds another object's handle, which keeps the calls",
+      'Assert on that handle, and leave it out here with the option except.',
+    ];
+  }
+  if (spies.some((spy) => spy.key === key && !spy.isLive))
+    return ['was already restored', 'Assert before you restore it.'];
+  return [
+    'is not spied on',
+    wasWhole
+      ? `It was assigned after spy(), by the code or by a getter, or belongs to an instance or a subclass of the spied class. Call spy() on the object once it has the method, or ignore it with a RegExp in the option except.`
+      : 'Spy on the whole object with spy(), or on that method with spyOn().',
+  ];
+}

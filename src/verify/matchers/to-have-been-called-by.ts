@@ -1,0 +1,88 @@
+import { partsOf } from '../../attach/parts';
+import {
+  everyCall,
+  requireHandle,
+  requireHandleOrObject,
+  type Subject,
+} from '../../attach/subjects';
+import type { CallRecord } from '../../core/calls/call';
+import { checkOptions, checkOptionType } from '../../text/misuse';
+import { senderDoubt, unknownSender } from '../doubts/senders';
+import { listCalls } from '../messages/call-lines';
+import { countOf, summary } from '../messages/failure';
+import { historyOf } from '../messages/history';
+import { treeAround } from '../messages/tree-lines';
+import { checkArity, type Check } from './matcher';
+
+const USER = 'toHaveBeenCalledBy()';
+
+export const toHaveBeenCalledBy: Check = (context, received, args) => {
+  checkArity(
+    'toHaveBeenCalledBy',
+    args,
+    2,
+    'Pass one sender, and make another assertion for the next.',
+  );
+  const subject = requireHandle(received, USER);
+  const sender = requireHandleOrObject(args[0], `The sender in ${USER}`);
+  checkOptions(USER, args[1], ['transitive']);
+  const { transitive } = (args[1] ?? {}) as { transitive?: boolean };
+  checkOptionType('transitive', transitive, 'boolean');
+
+  const { name, calls, spy } = subject;
+  const isSender = senderTest(sender);
+  const isBelowSender = chainTest(isSender);
+  const found = calls.filter(
+    (call) => call.sender && (transitive ? isBelowSender(call) : isSender(call.sender)),
+  );
+  const doubt =
+    found.length > 0 ? undefined : senderDoubt(spy, sender, transitive ? isBelowSender : undefined);
+  if (doubt && context.isNot) throw unknownSender(name, doubt);
+  return {
+    pass: found.length > 0,
+    subject: name,
+    explain(not) {
+      const wanted = `${not}to be called by ${sender.name}${transitive ? ', directly or not' : ''}`;
+      if (found.length > 0)
+        return [
+          summary(context, name, wanted, `it was, ${countOf(found.length)}`),
+          treeAround(found),
+        ];
+      const sent = everyCall().filter((call) => call.sender && isSender(call.sender));
+      return [
+        summary(
+          context,
+          name,
+          wanted,
+          `it was ${calls.length > 0 ? `called ${countOf(calls.length)} by others only` : 'never called'}`,
+        ),
+        ...(calls.length > 0 ? [listCalls('Calls', calls)] : historyOf(subject)),
+        treeAround(calls, sender.calls, sent),
+        sender.calls.length === 0 && `${sender.name} was never called.`,
+        calls.some(isBelowSender) &&
+          'It was called by it indirectly: { transitive: true } accepts that.',
+        doubt && `The sender cannot be known for certain. ${doubt}`,
+      ];
+    },
+  };
+};
+
+/** Asks the call which spies saw it, so that clearing the sender's history hides nothing. */
+function senderTest({ spy, object }: Subject): (call: CallRecord) => boolean {
+  if (spy) return (call) => call.spies.includes(spy);
+  const parts = new Set(partsOf(object!));
+  return (call) => call.receiver === object || call.spies.some(({ target }) => parts.has(target));
+}
+
+/** Whether any call up the chain passes the test. Linear over all calls, thanks to `known`. */
+function chainTest(isSender: (call: CallRecord) => boolean): (call: CallRecord) => boolean {
+  const known = new Map<CallRecord, boolean>();
+  return (call) => {
+    const path: CallRecord[] = [];
+    let above = call.sender;
+    for (; above && !known.has(above) && !isSender(above); above = above.sender) path.push(above);
+    const isFound = above !== undefined && (known.get(above) ?? true);
+    for (const link of path) known.set(link, isFound);
+    return isFound;
+  };
+}

@@ -1,0 +1,42 @@
+import { requireHandle } from '../../attach/subjects';
+import { selfCallDoubt, unknownSender } from '../doubts/senders';
+import { listCalls } from '../messages/call-lines';
+import { actorOf } from '../messages/call-tree';
+import { countOf, summary } from '../messages/failure';
+import { historyOf } from '../messages/history';
+import { treeAround } from '../messages/tree-lines';
+import { checkArity, type Check } from './matcher';
+
+export const toHaveBeenSelfCalled: Check = (context, received, args) => {
+  checkArity(
+    'toHaveBeenSelfCalled',
+    args,
+    0,
+    'To name the method that made the call, use toHaveBeenCalledBy().',
+  );
+  const subject = requireHandle(received, 'toHaveBeenSelfCalled()');
+  const { name, calls, spy } = subject;
+  const found = calls.filter((call) => call.sender && actorOf(call.sender) === actorOf(call));
+  const doubt = found.length > 0 ? undefined : selfCallDoubt(spy);
+  if (doubt && context.isNot) throw unknownSender(name, doubt);
+  return {
+    pass: found.length > 0,
+    subject: name,
+    explain(not) {
+      const wanted = `${not}to be called by its own object`;
+      if (found.length > 0)
+        return [
+          summary(context, name, wanted, `it was, ${countOf(found.length)}`),
+          treeAround(found),
+        ];
+      if (calls.length === 0)
+        return [summary(context, name, wanted, 'it was never called'), ...historyOf(subject)];
+      return [
+        summary(context, name, wanted, `it was called ${countOf(calls.length)} from outside only`),
+        listCalls('Calls', calls),
+        calls.some((call) => call.sender) && treeAround(calls),
+        doubt && `The sender cannot be known for certain. ${doubt}`,
+      ];
+    },
+  };
+};

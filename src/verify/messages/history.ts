@@ -1,0 +1,67 @@
+import { moduleOf } from '../../attach/modules/namespaces';
+import { isParentSpy } from '../../attach/objects/parent-methods';
+import { boundThroughGates } from '../../attach/objects/property-gate';
+import { allSpies, objectSubject, type Subject } from '../../attach/subjects';
+import { mergeCalls, type CallRecord } from '../../core/calls/call';
+import type { Spy } from '../../core/spies/spy';
+import {
+  classOfPrototype,
+  isBound,
+  isFunction,
+  isModule,
+  isPlainObject,
+  ownValue,
+} from '../../language/reflection';
+import { unwrap } from '../../language/stand-ins';
+import { FUNCTIONS_CONFIG } from '../../text/misuse';
+import { listCalls } from './call-lines';
+import type { Section } from './failure';
+
+/** The calls of a subject. If a handle has none: what its object got instead, and the likely cause. */
+export function historyOf({ calls, spy }: Subject, focus?: CallRecord): Section[] {
+  if (calls.length > 0 || !spy) return [listCalls('Calls', calls, { focus })];
+  const object = objectSubject(spy.actor ?? classOfPrototype(spy.target) ?? spy.target);
+  const received =
+    object &&
+    (listCalls(`${object.name} did receive`, object.calls) ||
+      `${object.name} received no call at all.`);
+  return [received, likelyCause(spy)];
+}
+
+function likelyCause(spy: Spy): Section {
+  if (!spy.isLive && spy.kind !== 'double') {
+    return 'Likely cause: the spy was already restored, and records nothing since. What a test spies on lasts for that test, and restoreAllMocks or restoreMocks ends it sooner.';
+  }
+  const twins = allSpies().filter(
+    (other) =>
+      other.target !== spy.target &&
+      other.name === spy.name &&
+      isParentSpy(other) === isParentSpy(spy),
+  );
+  const elsewhere = listCalls(
+    'Likely cause: another instance got the call',
+    mergeCalls(twins.map((twin) => twin.calls)),
+  );
+  if (elsewhere || spy.kind === 'double' || isParentSpy(spy)) return elsewhere;
+  if (spy.kind === 'function') return undefined;
+  const copy = earlyReferenceTo(spy);
+  if (copy !== undefined) {
+    return `Likely cause: the property ${copy} holds a reference to the method that was taken before spying, and calls through it are not seen. Spy on the class before the instance is made.`;
+  }
+  if (isPlainObject(spy.target) && !moduleOf(spy.target)) {
+    const cause = isModule(spy.target)
+      ? 'Likely cause: a call inside the module, which goes by name and not through its exports.'
+      : 'If the code did call it, then through a reference taken before spying, or by name inside the module or factory that made it.';
+    return `${cause} The option functions of the transform sees those:\n${FUNCTIONS_CONFIG}`;
+  }
+  return 'If the code did call it, then through a reference taken before spying, or on another instance. spy(Class), before the instances are made, sees both.';
+}
+
+export function earlyReferenceTo({ kind, target, key, original }: Spy): string | undefined {
+  if (kind === 'function') return undefined;
+  return Object.keys(target).find((name) => {
+    const value = unwrap(ownValue(target, name));
+    if (name === key || !isFunction(value) || boundThroughGates.copies.has(value)) return false;
+    return value === original || (isBound(value) && value.name === `bound ${String(key)}`);
+  });
+}

@@ -1,4 +1,5 @@
 import { replace, restore } from 'partial-spy';
+import sinon from 'sinon';
 import { isVitest, runner } from '../support/runner';
 
 describe('two replaced keys, of which a test assigns one', () => {
@@ -59,6 +60,20 @@ const fakes = [
     value: () => 'replaced',
     fake: () => runner.spyOn(config, 'load'),
     undo: () => runner.restoreAllMocks(),
+  },
+  {
+    name: "Sinon's stub",
+    at: [config, 'load', realLoad],
+    value: () => 'replaced',
+    fake: () => sinon.stub(config, 'load'),
+    undo: () => sinon.restore(),
+  },
+  {
+    name: "Sinon's clock",
+    at: [globalThis, 'setInterval', realTimer],
+    value: () => {},
+    fake: () => sinon.useFakeTimers({ toFake: ['setInterval'] }),
+    undo: () => sinon.restore(),
   },
   ...['replaced', undefined].map((value) => ({
     name: `stubEnv, replaced with ${value}`,

@@ -118,7 +118,7 @@ function wasOnRestoredSpy(replacement: Replacement): boolean {
   if (!isPlainMock(covered?.value) || [replacement, ...above].some((each) => each.isShowing))
     return false;
   const now = attempt(() => Reflect.get(holder, key) as unknown);
-  return isFunction(now) && !isRunnerMock(now);
+  return isRunnerMock(covered?.value) && isFunction(now) && !isRunnerMock(now);
 }
 
 afterEachRestore('replacements', forgetThoseShowing);
@@ -143,12 +143,21 @@ function takeOffThoseShowing(owns: Owns): void {
 type Undoer = readonly [owner: object, key: PropertyKey, owns: Owns];
 
 function undoersOf(holder: object, fake: unknown): Undoer[] {
+  const ofRunner = (on: object): readonly string[] =>
+    getRunner()
+      .undoersFor(on)
+      .map(([, key]) => key);
   const undoers = getRunner()
     .undoersFor(holder)
-    .map(([owner, key]): Undoer => [owner, key, (other, on) => on === holder && !clockOf(other)]);
+    .map(([owner, key]): Undoer => [
+      owner,
+      key,
+      (other, on) => ofRunner(on).includes(key) && !clockOf(other),
+    ]);
   const clock = clockOf(fake);
-  if (clock) undoers.push([clock, 'uninstall', (other) => clockOf(other) === clock]);
-  for (const key of isPlainMock(fake) ? ['mockRestore', Symbol.dispose] : [])
+  for (const key of clock ? ['uninstall', 'restore'] : [])
+    undoers.push([clock!, key, (other) => clockOf(other) === clock]);
+  for (const key of isPlainMock(fake) ? ['mockRestore', 'restore', Symbol.dispose] : [])
     undoers.push([fake as object, key, (other) => other === fake]);
   return undoers;
 }
@@ -198,8 +207,10 @@ function lift(owns: Owns): () => void {
   };
 }
 
+/** The runner's, or Sinon's. */
 function isPlainMock(value: unknown): boolean {
-  return isRunnerMock(value) && !spyOf(value);
+  if (!isFunction(value) || spyOf(value)) return false;
+  return isRunnerMock(value) || attempt(() => ownValue(value, 'isSinonProxy')) === true;
 }
 
 /** The fake clock that a timer function belongs to. */

@@ -163,3 +163,39 @@ describe('a false denial does not pass', () => {
     isRefused(() => expect(first.log).not.toHaveBeenSelfCalled());
   });
 });
+
+describe('a true denial passes beside code that looks alike', () => {
+  test('where a closure of the test has the position of one of the class', async () => {
+    const lines = [
+      'class Job { async save() {} tick() {} start() { setInterval(\n() => this.tick()); } }',
+      'return [Job, (call) => [0].map(\n() => call.save())];',
+    ];
+    const [Job, saveIn] = new Function(lines.join('\n'))();
+    const job = spy(new Job());
+    await Promise.all(saveIn(job));
+    expect(job.save).not.toHaveBeenSelfCalled();
+  });
+
+  test('where the test gives a timer the member itself', async () => {
+    class Store {
+      handle = async () => this.log();
+      log() {}
+    }
+    const store = spy(new Store());
+    setTimeout(store.log.bind(store));
+    await sleep(5);
+    expect(store.log).not.toHaveBeenSelfCalled();
+  });
+});
+
+test('a constructor that gives a timer the member itself is not denied', async () => {
+  class Store {
+    constructor() {
+      setTimeout(this.log.bind(this));
+    }
+    log() {}
+  }
+  new (spy(Store))();
+  await sleep(5);
+  isRefused(() => expect(Store.prototype.log).not.toHaveBeenSelfCalled());
+});

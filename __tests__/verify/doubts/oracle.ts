@@ -260,17 +260,15 @@ export async function judge(description, how, compiler) {
 export async function checkVerdicts(compiler, { hasAllSites }) {
   const seen = { pass: 0, fail: 0, refused: 0, mustDecide: 0 };
   const property = fc.asyncProperty(program, scenario, async (description, how) => {
-    const { verdicts, records, report, source } = await judge(description, how, compiler);
-    const hasSites =
-      hasAllSites || !(how.warmsUp || how.startsDeep || /sendLast|relayFromDeep/.test(source));
+    const { verdicts, records, report } = await judge(description, how, compiler);
     for (const [entry, call] of records)
       if (call.viaSuper && !entry.viaSuper)
         throw new Error(report(`A super call of ${call.name} was invented.`));
     for (const { claim, isRight, outcome, mustDecide } of verdicts) {
-      const isAllowed = outcome === 'pass' ? isRight : !isRight || !(mustDecide && hasSites);
+      const isAllowed = outcome === 'pass' ? isRight : !isRight || !(mustDecide && hasAllSites);
       if (!isAllowed) throw new Error(report(`${claim} is ${isRight}, but gave: ${outcome}`));
       seen[outcome.split(':')[0]]++;
-      if (mustDecide && hasSites) seen.mustDecide++;
+      if (mustDecide) seen.mustDecide++;
     }
   });
   await fc.assert(

@@ -6,14 +6,13 @@ import type { CallSite } from './call';
 
 /** One frame, as the engine ran it: with no source map applied. */
 export interface Frame {
-  /** The same for frames that stand at one place, and run on objects of one class. */
-  readonly id: string;
   readonly name: string;
   /** The class of its `this`. */
   readonly typeName: string;
   readonly file: string;
   readonly isConstructor: boolean;
-  /** The column at which its function starts. */
+  /** Where its function starts. */
+  readonly line: number;
   readonly column: number;
   /** Where in its function it stands; see `placeOf`. */
   readonly place: number;
@@ -42,9 +41,9 @@ export function captureCallSite(entry: object, frames: number): CallSite | undef
   return site;
 }
 
-export function fileThatCalled(running: object): string | undefined {
+export function frameThatCalled(running: object): Frame | undefined {
   const site = captureCallSite(running, 1);
-  return site && framesOf(site)[0]?.file;
+  return site && [...framesOf(site)][0];
 }
 
 /** Whether there may have been more frames than it has. */
@@ -76,25 +75,24 @@ function engineFramesOf(site: CallSite): EngineFrame[] {
   return engineFrames.get(site)!;
 }
 
-/** The frames that were running, nearest first: not those that only await them. */
-export function framesOf(site: CallSite): Frame[] {
-  return engineFramesOf(site)
-    .filter((frame) => !frame.isAsync())
-    .map((frame) => {
-      const typeName = frame.getTypeName() ?? '';
-      const file = frame.getFileName() ?? (frame.isEval() ? 'eval' : '');
-      const name = frame.getFunctionName() ?? '';
-      const column = frame.getEnclosingColumnNumber()! - 1;
-      const start = { line: frame.getEnclosingLineNumber()!, column };
-      const place = placeOf(start, {
-        line: frame.getLineNumber()!,
-        column: frame.getColumnNumber()! - 1,
-      });
-      const id = `${typeName}.${name} ${file}:${start.line}:${column}+${place}`;
-      const methodName = (): string | null => frame.getMethodName();
-      const isConstructor = frame.isConstructor();
-      return { id, name, typeName, file, isConstructor, column, place, methodName };
-    });
+/** The frames that were running, nearest first: not those that only await them. Each costs time. */
+export function* framesOf(site: CallSite): Generator<Frame, void> {
+  for (const frame of engineFramesOf(site)) {
+    if (frame.isAsync()) return;
+    const column = frame.getEnclosingColumnNumber()! - 1;
+    const start = { line: frame.getEnclosingLineNumber()!, column };
+    const at = { line: frame.getLineNumber()!, column: frame.getColumnNumber()! - 1 };
+    yield {
+      name: frame.getFunctionName() ?? '',
+      typeName: frame.getTypeName() ?? '',
+      file: frame.getFileName() ?? (frame.isEval() ? 'eval' : ''),
+      isConstructor: frame.isConstructor(),
+      line: start.line,
+      column,
+      place: placeOf(start, at),
+      methodName: () => frame.getMethodName(),
+    };
+  }
 }
 
 /** `src/orders.ts:12` for the nearest frame in the user's own code, else in a package. */

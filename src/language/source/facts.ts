@@ -17,6 +17,8 @@ export interface Body {
   readonly callsOnThis: Map<number, string>;
   /** The members that it uses on any object, and the functions that it calls by name. */
   readonly names: Set<string>;
+  /** Those of the members that it does not just call. */
+  readonly valueNames: Set<string>;
   /** The members that it takes from a parent, with `super` or as compilers lower that. */
   readonly superNames: Set<string>;
   /** Those of them that it takes from a `prototype` by name. */

@@ -122,6 +122,7 @@ export class BodyReader {
       places: new Set(),
       callsOnThis: new Map(),
       names: new Set(),
+      valueNames: new Set(),
       superNames: new Set(),
       prototypeNames: new Set(),
       keptSuperNames: new Set(),
@@ -211,6 +212,9 @@ export class BodyReader {
       case 'AssignmentExpression':
         return parent.right === node && parent.left.type !== 'Identifier';
       case 'CallExpression': {
+        // An async function is lowered to `helper(this, …, function* () {})`.
+        const last = parent.arguments.at(-1);
+        if (last?.type === 'FunctionExpression' && last.generator) return false;
         // `this.m.bind(this)` names its member.
         const callee = valueOf(parent.callee);
         const isRebinding =
@@ -244,6 +248,7 @@ export class BodyReader {
       return;
     }
     body.names.add(key);
+    if (!isCalled) body.valueNames.add(key);
     if (isOnPrototype) body.prototypeNames.add(key);
     if (isOnParent) body.superNames.add(key);
     const isAssigned = parent.type === 'AssignmentExpression' && parent.left === node;

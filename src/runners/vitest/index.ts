@@ -3,7 +3,7 @@ import type * as Matchers from '../../verify/matchers';
 import type * as Reader from '../../language/source/reader';
 import { provideModuleRegistry } from '../../attach/modules/module-registry';
 import { isEnvironment } from '../../attach/parts';
-import { fileThatCalled } from '../../core/calls/call-site';
+import { frameThatCalled } from '../../core/calls/call-site';
 import { setRunner, type MatcherContext, type Runner } from '../../core/runner';
 import { fileFinished } from '../../core/scopes';
 import { quietly } from '../../language/quiet';
@@ -105,7 +105,7 @@ if (workerState()) quietly(followVitestTests);
 
 // It takes nothing from the context, which would start a user's fixture of that name.
 beforeEach(function followTest() {
-  callerOfHooks ??= quietly(() => fileThatCalled(followTest));
+  callerOfHooks ??= quietly(() => frameThatCalled(followTest)?.file);
   if (workerState()) quietly(followVitestTests);
 });
 

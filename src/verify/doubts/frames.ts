@@ -13,7 +13,7 @@ import {
 } from '../../language/reflection';
 import { bodiesOf, codeIn, hasTrait, type Code } from '../../language/source/code-of';
 import type { Body } from '../../language/source/facts';
-import { factsOf, hasFixedThis } from '../../language/source/function-text';
+import { factsOf, hasFixedThis, mayContain, sourceOf } from '../../language/source/function-text';
 import { unwrap } from '../../language/stand-ins';
 import { mayBeOn, typeNameOf } from './receivers';
 import { bodiesAt, isInitializer, mayBeIn, type Stack } from './stack';
@@ -60,7 +60,10 @@ export function sightingsOf(inquiry: Inquiry): Sighting[] {
 function sightingAt(frame: Frame, inquiry: Inquiry): Sighting | undefined {
   const { call, suspect } = inquiry;
   const isThere = (code: Code): boolean =>
-    bodiesAt(frame, code).some((body) => !isLeftToOwner(body, code, inquiry));
+    isAsClassShows(frame, code) &&
+    bodiesAt(frame, code).some(
+      (body) => !isLeftToOwner(body, code, inquiry) && !callsAnother(frame, body, inquiry),
+    );
   const unspied = inquiry.unspied.find(isThere);
   if (unspied) return { in: 'unspied code', code: unspied };
   if (isInSender(frame, inquiry) && !isOwnCallback(frame, inquiry)) return { in: 'sender' };
@@ -71,7 +74,7 @@ function sightingAt(frame: Frame, inquiry: Inquiry): Sighting | undefined {
   // The frame of the constructor follows, and tells whose fields these are.
   if (isInitializer(frame)) return undefined;
 
-  const mayBeSender = mayBeMovedBodyOf(call.sender, frame);
+  const mayBeSender = mayRunOn(frame, call.sender?.receiver) && hasMovedBody(call.sender);
   const isSurelyThere = (code: Code): boolean =>
     isThere(code) && (!mayBeSender || bodiesAt(frame, code).some(isDistinct));
   const spied =
@@ -89,6 +92,24 @@ function isDistinct(body: Body): boolean {
 
 function mayBeCalled(name: string, Class: Callable): boolean {
   return nameOf(Class) === name || nameOf(Class) === '(anonymous)';
+}
+
+/** A function does not tell at which column it starts, but the class that it is written in does. */
+function isAsClassShows(frame: Frame, code: Code): boolean {
+  if (code.access === 'class' || bodiesAt(frame, code).length === 0) return true;
+  const around = codeIn(chainOf(code.owner)).filter(
+    ({ fn, access }) => access === 'class' && mayContain(fn, sourceOf(code.fn)),
+  );
+  return around.length === 0 || around.some((Class) => bodiesAt(frame, Class).length > 0);
+}
+
+/** The frame that called `save` is not one that stands at `this.tick()`, however alike they are. */
+function callsAnother(frame: Frame, body: Body, { call, stack }: Inquiry): boolean {
+  const { key, access, original } = call.spies[0]!;
+  const called = frame === stack.caller && access === 'value' && body.callsOnThis.get(frame.place);
+  if (!called || called === key) return false;
+  const method = methodOf(call.receiver, called);
+  return method !== undefined && method !== original;
 }
 
 /** The callback of an array method has no `this` to tell by, but the frame of the code around it has. */
@@ -127,7 +148,7 @@ function isInSender(frame: Frame, { call: { sender } }: Inquiry): boolean {
 function isOwnCallback(frame: Frame, inquiry: Inquiry): boolean {
   const { call, stack } = inquiry;
   return (
-    frame === stack.frames[0] &&
+    frame === stack.caller &&
     call.sender?.receiver !== call.receiver &&
     isOrdinaryMethod(call.receiver, call.spies[0]!.key) &&
     keyCalledOnThis(frame, inquiry) === call.spies[0]!.key
@@ -160,10 +181,13 @@ function keyCalledOnThis(frame: Frame, { suspect }: Inquiry): string | undefined
 
 /** Whether `object.key()` runs on that object, and not on one that the function is bound to. */
 function isOrdinaryMethod(object: unknown, key: PropertyKey): boolean {
-  if (String(key).startsWith('#')) return true;
+  return String(key).startsWith('#') || methodOf(object, key) !== undefined;
+}
+
+function methodOf(object: unknown, key: PropertyKey): Callable | undefined {
   const holder = isObject(object) && chainOf(object).find((link) => Object.hasOwn(link, key));
   const method = holder && unwrap(ownValue(holder, key));
-  return isFunction(method) && !hasFixedThis(method);
+  return isFunction(method) && !hasFixedThis(method) ? method : undefined;
 }
 
 // A compiler may move a function's body to where we cannot read it, but the body keeps its `this`.
@@ -172,19 +196,20 @@ export function movesItsBody(fn: Callable): boolean {
   return hasTrait(fn, 'borrows');
 }
 
-function mayBeMovedBodyOf(sender: CallRecord | undefined, frame: Frame): boolean {
-  if (!sender || !mayRunOn(frame, sender.receiver)) return false;
-  return sender.spies.flatMap(functionsRunBy).some(movesItsBody);
+function hasMovedBody(call: CallRecord | undefined): boolean {
+  return call?.spies.flatMap(functionsRunBy).some(movesItsBody) ?? false;
 }
 
-function movedCodeAt(frame: Frame, { call, suspect }: Inquiry): Sighting | undefined {
+function movedCodeAt(frame: Frame, { call, stack, suspect }: Inquiry): Sighting | undefined {
   const hasMoved = suspect.code.some(({ fn }) => movesItsBody(fn));
   const owner = suspect.object ?? (hasMoved ? suspect.spies[0]?.target : undefined);
   if (!owner || isInStaticOf(owner, frame)) return undefined;
   const receivers = classOfPrototype(owner) ? [owner, call.receiver] : [owner];
   if (receivers.some((each) => mayRunOn(frame, each)))
     return { in: 'moved body', typeName: frame.typeName };
-  const isCallback = hasMoved && mayBeCallbackOfProject(frame) && !isInReadableCodeOf(owner, frame);
+  // A callback that runs under a sender with a moved body is taken for that body's.
+  if (!hasMoved || frame !== stack.caller || hasMovedBody(call.sender)) return undefined;
+  const isCallback = mayBeCallbackOfProject(frame) && !isInReadableCodeOf(owner, frame);
   return isCallback ? { in: 'moved callback' } : undefined;
 }
 
@@ -195,7 +220,9 @@ function mayBeCallbackOfProject({ name, file }: Frame): boolean {
 }
 
 function isInReadableCodeOf(object: object, frame: Frame): boolean {
-  return codeIn(chainOf(object)).some((code) => bodiesAt(frame, code).some(isDistinct));
+  return codeIn(chainOf(object)).some((code) =>
+    bodiesAt(frame, code).some(({ column }) => column !== undefined),
+  );
 }
 
 /** Since Node 24, the frame of a static method gives the class's name, as an instance's does. */

@@ -94,8 +94,14 @@ function outermost(body: Body): Body {
   return body.owner ? outermost(body.owner) : body;
 }
 
-function reaches(body: Body, code: Code, { call, instance, isTransitive }: Question): boolean {
-  const { names, traits } = body;
+function reaches(
+  body: Body,
+  code: Code,
+  { call, stack, instance, isTransitive }: Question,
+): boolean {
+  const { traits } = body;
+  // A call of its own would have left a frame.
+  const names = stack.end === 'callback' ? body.valueNames : body.names;
   if (names.has(String(call.spies[0]!.key)) || traits.has('borrows')) return true;
   // Its own object it can only reach through `this`. Another one, any function may be given.
   const isOnAnother = call.receiver !== instance && code.access === 'class';

@@ -1,4 +1,4 @@
-import { captureCallSite, framesOf, type Frame } from '../../core/calls/call-site';
+import { frameThatCalled, type Frame } from '../../core/calls/call-site';
 import { isProxy } from '../../core/slots/reactive';
 import type { Callable } from '../../language/reflection';
 
@@ -8,10 +8,7 @@ const PROBE = 'partialSpyProbe';
 
 /** The frame of a function that runs on the object. */
 function sampleFrame(object: object): { frame: Frame | undefined; fn: Callable } {
-  const capture = (): Frame | undefined => {
-    const site = captureCallSite(capture, 1);
-    return site && framesOf(site)[0];
-  };
+  const capture = (): Frame | undefined => frameThatCalled(capture);
   function sample(): Frame | undefined {
     return capture();
   }

@@ -69,7 +69,7 @@ const movedBody: Rule = ({ sightings }) => {
 };
 
 /**
- * The suspect has such a body, and a frame is a callback from outside the spec that may lie in it.
+ * The suspect has such a body, and the caller is a callback from outside the spec that may lie in it.
  *
  *     function _watch(bus) { bus.on('line', () => this.log()); }
  */
@@ -105,9 +105,22 @@ const asyncHelper: Rule = (evidence) => {
 };
 
 /**
- * The stack does not show where the call began, so all counts that the source says could make it.
+ * A timer or a promise called the member directly, and the suspect's source takes it as a value.
  *
  *     constructor() { setTimeout(this.log.bind(this)); }
+ */
+const memberAsCallback: Rule = (evidence) => {
+  const { end, suspect } = evidence;
+  const code = end === 'callback' && suspect.code.find((each) => couldCall(each, evidence));
+  return code
+    ? blame(code, evidence, ' A timer or a promise called the member directly.')
+    : undefined;
+};
+
+/**
+ * The stack does not show where the call began, so all counts that the source says could make it.
+ *
+ *     constructor() { walk(hugeTree, this); }
  */
 const hiddenStack: Rule = (evidence) => {
   const { end, suspect, call } = evidence;
@@ -127,6 +140,7 @@ const RULES = [
   movedCallback,
   boundFunction,
   asyncHelper,
+  memberAsCallback,
   hiddenStack,
 ];
 
@@ -147,7 +161,7 @@ export function doubtsAbout(
     const live = suspect.spies.filter((spy) => spy.wasLiveAt(call.order));
     const mayBeConstructing =
       !instance || !(made.has(instance) || live.some(({ target }) => target === instance));
-    if (stack.end !== 'hidden') made.add(call.receiver);
+    if (stack.frames.length > 0 && stack.end !== 'hidden') made.add(call.receiver);
 
     // A loop makes many calls for which all the evidence is the same.
     const signature = [
@@ -155,7 +169,13 @@ export function doubtsAbout(
       ...[call.sender?.receiver, instance].map((each) => each === call.receiver),
       mayBeConstructing,
       stack.end,
-      ...stack.frames.map(({ id }) => id),
+      ...stack.frames.flatMap(({ file, line, column, place, typeName }) => [
+        idOf(file),
+        line,
+        column,
+        place,
+        typeName,
+      ]),
     ].join();
     if (cleared.has(signature)) return undefined;
 

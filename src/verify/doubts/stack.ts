@@ -14,21 +14,28 @@ export interface Stack {
    * Where the frames end:
    * - `sender`, `test`: at that function, so no other code can have had a part;
    * - `resumed`: at an `await`, a timer or an event, and what led there is gone;
-   * - `hidden`: we do not know, as the site is cut off or missing, or has no frame of the user.
+   * - `callback`: there is none, as a timer or a promise was given the member itself;
+   * - `hidden`: we do not know, as the site is cut off or missing.
    */
-  readonly end: 'sender' | 'test' | 'resumed' | 'hidden';
+  readonly end: 'sender' | 'test' | 'resumed' | 'callback' | 'hidden';
+  /** The frame that made the call, unless the engine's or Node's own code lies in between. */
+  readonly caller: Frame | undefined;
 }
 
 export function stackOf({ site }: CallRecord): Stack {
-  if (!site) return { frames: [], end: 'hidden' };
-  const runner = getRunner();
-  const all = framesOf(site);
-  const edge = all.findIndex(
-    (frame, index) => isEntry(frame, all[index - 1]) || runner.callsTests(frame.file),
-  );
-  const frames = all.slice(0, edge < 0 ? undefined : edge).filter(isUsers);
-  if (edge >= 0) return { frames, end: runner.callsTests(all[edge]!.file) ? 'test' : 'sender' };
-  return { frames, end: frames.length === 0 || isCutOff(site) ? 'hidden' : 'resumed' };
+  const all: Frame[] = [];
+  const endingAt = (end: Stack['end']): Stack => {
+    const frames = all.filter(isUsers);
+    const caller = frames[0] === all[0] ? frames[0] : undefined;
+    return { frames, caller, end: end === 'resumed' && frames.length === 0 ? 'callback' : end };
+  };
+  if (!site) return endingAt('hidden');
+  for (const frame of framesOf(site)) {
+    if (isEntry(frame, all.at(-1))) return endingAt('sender');
+    if (getRunner().callsTests(frame.file)) return endingAt('test');
+    all.push(frame);
+  }
+  return endingAt(isCutOff(site) ? 'hidden' : 'resumed');
 }
 
 function isUsers({ name, file }: Frame): boolean {

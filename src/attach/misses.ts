@@ -1,4 +1,4 @@
-import { afterEachScope } from '../core/scopes';
+import { on } from '../core/moments';
 import { shared } from '../language/shared';
 
 // Reading a member that a double lacks must give undefined, as libraries probe for all sorts. So the
@@ -23,7 +23,7 @@ function hintForError(message: string): string | undefined {
   return isOfMiss ? `partial-spy: ${last.hint}` : undefined;
 }
 
-afterEachScope('misses', () => (misses.last = undefined));
+on('scopeEnd', 'misses', () => (misses.last = undefined));
 
 /** Adds that hint to an error of a test that is about to end. */
 export function explainError(error: unknown): void {

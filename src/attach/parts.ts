@@ -1,4 +1,5 @@
 import { getRunner } from '../core/runner';
+import { gateOf } from '../core/spies/gate';
 import {
   attempt,
   classNameOf,
@@ -6,7 +7,9 @@ import {
   isObject,
   isPlainObject,
   ownValue,
+  type Access,
 } from '../language/reflection';
+import { shared } from '../language/shared';
 import { isClass, isRootPrototype } from '../language/source/kinds';
 import { unwrap } from '../language/stand-ins';
 import { singleLine } from '../text/print-value';
@@ -45,4 +48,17 @@ export function nameOfTarget(target: object): string {
 
 export function isEnvironment(target: object): boolean {
   return typeof process !== 'undefined' && target === process.env;
+}
+
+/** The members of a double, or of one member of a deep double. */
+export interface DoubleMembers {
+  /** The handle of a member, made now if need be. Undefined for one that is spied on as usual. */
+  handleOf(key: string | symbol, access: Access): unknown;
+}
+
+export const doubleMembers = shared('double-members', () => new WeakMap<object, DoubleMembers>());
+
+export function membersOfDouble(value: object): DoubleMembers | undefined {
+  const gate = gateOf(value) as { members?(): DoubleMembers | undefined } | undefined;
+  return gate?.members?.() ?? doubleMembers.get(value);
 }

@@ -58,7 +58,9 @@ function replaceValue(target: object, key: string | symbol, value: unknown): Rep
       'Pass a string, or undefined to remove the key.',
     );
   }
-  if (ACCESSES.some((access) => access !== 'value' && spiedProperty(target, key)?.spyAt(access))) {
+  if (
+    ACCESSES.some((access) => access !== 'value' && spiedProperty(target, key)?.handleAt(access))
+  ) {
     throw misuse(
       `${name} cannot be replaced: its reads or writes are spied on, and would no longer be seen.`,
       "Stub it with when(spyOn(object, name, 'get')), or replace it before spying.",

@@ -35,10 +35,10 @@ export function restore(...given: unknown[]): void {
       : [];
     for (const replacement of replacements.reverse()) replacement.restore();
     if (spy && parts.length === 0) {
-      spy.restore();
+      spy.gate.restore();
       rememberAsFormer(spy.original);
     } else if (parts.some(wasSpiedOn)) {
-      spy?.restore();
+      spy?.gate.restore();
       for (const each of parts.flatMap(targetsOf).reverse()) each.restore();
     } else {
       throw notASpy(target, 'restore()', 'a handle, a spied object or class, or no argument');

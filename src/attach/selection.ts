@@ -20,14 +20,14 @@ export function checkSpyOptions(options: SpyOptions | undefined): void {
   checkPatterns('except', options.except);
 }
 
-/** Applies `only` and `except`. A name that selects nothing is taken for a mistake. */
-export function select<T extends { key: PropertyKey }>(
-  methods: T[],
+/** A name in `only` or `except` that selects nothing is taken for a mistake. */
+export function checkSelection(
+  methods: readonly { key: PropertyKey }[],
   options: SpyOptions,
   describeTarget: () => string,
-): T[] {
+): void {
   const { only, except } = options;
-  if (!only && !except) return methods;
+  if (!only && !except) return;
   const keys = methods.map((method) => method.key);
   const names = (except ?? []).filter((pattern) => typeof pattern !== 'object');
   const idle = [...(only ?? []), ...names].find(
@@ -39,14 +39,13 @@ export function select<T extends { key: PropertyKey }>(
       `${typeof idle === 'string' ? suggest(idle, keys) : ''}For an accessor, a field or a method made by a getter, use spyOn().`,
     );
   }
-  const chosen = methods.filter(({ key }) => isSelected(key, options));
-  if (chosen.length > 0) return chosen;
+  if (keys.some((key) => isSelected(key, options))) return;
   throw misuse(
     `only and except leave no method of ${describeTarget()} to spy on.`,
     'Widen them, or leave them out.',
   );
 }
 
-export function isSelected(key: PropertyKey, { only, except = [] }: SpyOptions): boolean {
-  return (!only || matchesAny(only, key)) && !matchesAny(except, key);
+export function isSelected(key: PropertyKey, { only, except }: SpyOptions): boolean {
+  return (!only || matchesAny(only, key)) && !(except && matchesAny(except, key));
 }

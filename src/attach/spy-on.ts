@@ -1,10 +1,9 @@
 import { getRunner } from '../core/runner';
 import { sweepLeftovers } from '../core/slots/leftovers';
 import type { Member } from '../core/slots/slot';
-import { spyOf } from '../core/spies/gate';
-import { doubleMembers } from '../core/spies/spy';
+import type { Gate } from '../core/spies/gate';
 import type { ClassOf, Handle, KeyOf, MemberOf, MethodKey, MethodOf } from '../core/spies/types';
-import { doubleOf } from '../core/targets';
+import { doubleOf, keep } from '../core/targets';
 import { quietly } from '../language/quiet';
 import {
   classOfPrototype,
@@ -27,10 +26,11 @@ import { printValue } from '../text/print-value';
 import { explainLockedExport, spyOnFunction, spyOnMethod } from './modules/function-spy';
 import { functionNamed, functionsOf, moduleOf } from './modules/namespaces';
 import { lineageOf } from './objects/lineage';
-import { explainLock, holdsMock, isLiveMock, spyOnMember } from './objects/member-spy';
+import { explainLock } from './objects/locks';
+import { holdsMock, isLiveMock, spyOnMember } from './objects/member-spies';
 import { findMember, listMembers, memberOf, peek } from './objects/members';
 import { spiedProperty } from './objects/spied-property';
-import { isEnvironment, nameOfTarget, realTargetOf, sidesOf } from './parts';
+import { isEnvironment, membersOfDouble, nameOfTarget, realTargetOf, sidesOf } from './parts';
 import { findPrivateMember } from './private/private-members';
 import { spyOnPrivate } from './private/private-spy';
 
@@ -102,17 +102,21 @@ export function spyOn(
     const name = typeof key === 'number' ? String(key) : key;
     if (typeof name === 'string' && name.startsWith('#') && !findMember(real, name)) {
       const { side, member } = findPrivateMember(sidesOf(real), name, access, declaredBy);
-      return spyOnPrivate(side, member).handle;
+      return handleOf(spyOnPrivate(side, member));
     }
     const fn = access === 'value' && !doubleOf(real) ? functionNamed(real, name) : undefined;
-    const spy = fn && spyOnFunction(fn);
-    if (fn && !spy) throw explainLockedExport(fn);
-    return (
-      spy?.handle ??
-      (spyOf(target)?.members() ?? doubleMembers.get(real))?.handleOf(name, access) ??
-      spyOnProperty(real, name, access)
-    );
+    if (fn) {
+      const gate = spyOnFunction(fn);
+      if (gate) return handleOf(gate);
+      throw explainLockedExport(fn);
+    }
+    return membersOfDouble(target)?.handleOf(name, access) ?? spyOnProperty(real, name, access);
   });
+}
+
+function handleOf(gate: Gate): Callable {
+  keep([gate]);
+  return gate.proxy;
 }
 
 function readHow(key: PropertyKey, how: unknown): { access: Access; declaredBy?: unknown } {
@@ -138,19 +142,19 @@ function spyOnProperty(target: object, key: string | symbol, access: Access): un
   }
   const property = spiedProperty(target, key);
   // A method that was assigned through our setter has taken the place of the spied one.
-  if (access === 'value' && property?.patch.wasWritten) property.spyAt(access)?.end();
-  const existing = spiedProperty(target, key)?.spyAt(access);
-  if (existing) return existing.handle;
+  if (access === 'value' && property?.wasWritten) property.handleAt(access)?.end();
+  const existing = spiedProperty(target, key)?.handleAt(access);
+  if (existing) return existing.proxy;
   const [member, made] =
     access === 'value' ? findMethod(target, key) : [findAccessor(target, key, access)];
   const current: unknown = made ?? member.descriptor[access];
   if (access === 'value' && !made ? holdsMock(member) : isLiveMock(current)) return current;
   const lineage = lineageOf(target);
-  const spy =
+  const gate =
     access === 'value' && !made
-      ? spyOnMethod(target, member, lineage)
-      : spyOnMember(target, member, access, lineage, made);
-  if (spy) return spy.handle;
+      ? spyOnMethod(lineage, member)
+      : spyOnMember(lineage, member, access, made);
+  if (gate) return handleOf(gate);
   throw explainLock(target, member, access);
 }
 

@@ -1,30 +1,23 @@
 import { getRunner } from '../core/runner';
 import { sweepLeftovers } from '../core/slots/leftovers';
-import type { Spy } from '../core/spies/spy';
+import type { Member } from '../core/slots/slot';
+import type { Gate } from '../core/spies/gate';
 import type { Spied } from '../core/spies/types';
-import { doubleOf, isTarget, openTarget, spiesOn } from '../core/targets';
+import { doubleOf, keep, openTarget } from '../core/targets';
 import { quietly } from '../language/quiet';
 import { isFunction, isModule, isObject } from '../language/reflection';
 import { isClass } from '../language/source/kinds';
 import { describeValue, FUNCTIONS_CONFIG, misuse } from '../text/misuse';
 import { explainLockedExport, spyOnFunction, spyOnMethod } from './modules/function-spy';
 import { functionsOf, moduleFunctionOf, type Export } from './modules/namespaces';
-import { lineageOf } from './objects/lineage';
-import { explainLock, holdsMock, refusals } from './objects/member-spy';
+import { lineageOf, type Lineage } from './objects/lineage';
+import { explainLock, refusals } from './objects/locks';
+import { holdsMock } from './objects/member-spies';
 import { listMembers } from './objects/members';
-import { nameOfTarget, partsOf, realTargetOf, sidesOf } from './parts';
-import { listPrivateMembers } from './private/private-members';
+import { nameOfTarget, realTargetOf, sidesOf } from './parts';
+import { listPrivateMembers, type PrivateMember } from './private/private-members';
 import { spyOnPrivate } from './private/private-spy';
-import { checkSpyOptions, isSelected, select, type SpyOptions } from './selection';
-
-/** Something that `spy` can put a spy on. */
-interface Method {
-  readonly key: PropertyKey;
-  readonly original?: object;
-  /** Undefined if it is locked, and false if it is a mock already. */
-  attach(): Spy | undefined | false;
-  explainLock?(): Error;
-}
+import { checkSelection, checkSpyOptions, isSelected, type SpyOptions } from './selection';
 
 /**
  * Spies on every method of an object, in place, and returns it. The methods keep working. Given a
@@ -52,92 +45,99 @@ export function spy<T extends object>(target: T, options?: SpyOptions): Spied<T>
   return target as Spied<T>;
 }
 
+/** What there is to spy on in an object, or in one side of a class. */
+interface Side {
+  readonly lineage: Lineage;
+  readonly methods: readonly Member[];
+  readonly privates: readonly PrivateMember[];
+}
+
+/** Something that could not be spied on. */
+interface Locked {
+  readonly key: PropertyKey;
+  readonly original: object;
+  readonly error: Error;
+}
+
 function spyOnAll(target: object, options: SpyOptions): void {
   if (doubleOf(target)) return;
-  const sides = sidesOf(target);
-  const functions = functionsOf(target);
+  const exports = functionsOf(target);
+  const functions = exports.filter(({ key, fn }) => isWanted(key, fn.original, options));
+  const sides = sidesOf(target).map((side) => sideOf(side, exports, options));
   const found = [
-    ...functions.filter(({ key, fn }) => isWanted(key, fn.original, options)).map(asMethod),
-    ...sides
-      .flatMap((side) => methodsOf(side, options))
-      .filter(({ key }) => !functions.some((each) => each.key === key)),
+    ...functions,
+    ...sides.flatMap(({ methods, privates }) => [methods, privates]).flat(),
   ];
   const itself = isClass(target) ? undefined : moduleFunctionOf(target);
   if (found.length === 0 && !itself?.birth && !itself?.handle) checkMayBeEmpty(target);
-  const methods = withoutExcepted(
-    select(found, options, () => nameOfTarget(target)),
-    found,
-    options,
-  );
-  if (itself?.birth) methods.push(asMethod({ key: itself.name, fn: itself }));
+  checkSelection(found, options, () => nameOfTarget(target));
+  const chosen = chooseFunctions(functions, options);
+  if (itself?.birth) chosen.push({ key: itself.name, fn: itself });
 
-  const earlier = new Set(partsOf(target).filter(isTarget).flatMap(spiesOn));
-  const spies: Spy[] = [];
-  const locked: Method[] = [];
+  const gates: Gate[] = [];
+  const locked: Locked[] = [];
   try {
-    for (const method of methods) {
-      const added = method.attach();
-      if (added) spies.push(added);
-      else if (added === undefined) locked.push(method);
+    for (const { key, fn } of chosen) {
+      const gate = spyOnFunction(fn);
+      if (gate) gates.push(gate);
+      else locked.push({ key, original: fn.original, error: explainLockedExport(fn) });
     }
+    for (const side of sides) spyOnSide(side, options, gates, locked);
     const refused = locked.find(
-      ({ key }) => spies.length === 0 || options.only?.includes(key as string),
+      ({ key }) => gates.length === 0 || options.only?.includes(key as string),
     );
-    if (refused) throw refused.explainLock!();
+    if (refused) throw refused.error;
   } catch (error) {
-    for (const added of spies.reverse()) if (!earlier.has(added)) added.end();
+    for (const gate of gates.reverse()) if (!gate.keeper) gate.end();
     throw error;
   }
 
-  for (const side of sides) openTarget(side).select((key) => isSelected(key, options));
-  if (options.snapshotArgs) for (const added of spies) added.snapshotArgs();
-  for (const method of locked) refusals.set(method.original!, method.explainLock!());
+  keep(gates);
+  for (const { lineage } of sides)
+    openTarget(lineage.target).select((key) => isSelected(key, options));
+  if (options.snapshotArgs) for (const gate of gates) gate.snapshotsArgs = true;
+  for (const { original, error } of locked) refusals.set(original, error);
+}
+
+function sideOf(side: object, exports: readonly Export[], options: SpyOptions): Side {
+  const isMethod = ({ key, descriptor }: Member): boolean =>
+    isWanted(key, descriptor.value, options) && !exports.some((each) => each.key === key);
+  return {
+    lineage: lineageOf(side),
+    methods: listMembers(side).filter(isMethod),
+    privates: listPrivateMembers(side).filter(({ access }) => access === 'value'),
+  };
+}
+
+/** Adds to `gates` and to `locked`. */
+function spyOnSide(side: Side, options: SpyOptions, gates: Gate[], locked: Locked[]): void {
+  const { lineage } = side;
+  for (const member of side.methods) {
+    const { key, descriptor } = member;
+    if (!isSelected(key, options) || holdsMock(member)) continue;
+    const gate = spyOnMethod(lineage, member);
+    if (gate) gates.push(gate);
+    else {
+      const error = explainLock(lineage.target, member, 'value');
+      locked.push({ key, original: descriptor.value as object, error });
+    }
+  }
+  for (const member of side.privates)
+    if (isSelected(member.key, options)) gates.push(spyOnPrivate(lineage.target, member));
 }
 
 /** A function may be exported under several names, and `except` leaves it out by any of them. */
-function withoutExcepted(
-  chosen: Method[],
-  all: readonly Method[],
-  { except }: SpyOptions,
-): Method[] {
-  const excepted = except
-    ? all.filter(({ key, original }) => moduleFunctionOf(original) && !isSelected(key, { except }))
-    : [];
-  return chosen.filter(({ original }) => !excepted.some((each) => each.original === original));
+function chooseFunctions(functions: readonly Export[], options: SpyOptions): Export[] {
+  const { except = [] } = options;
+  const excepted = functions.filter(({ key }) => !isSelected(key, { except }));
+  return functions.filter(
+    ({ key, fn }) => isSelected(key, options) && !excepted.some((each) => each.fn === fn),
+  );
 }
 
 /** A class is not a method, and code compares classes by identity: it is spied on only by name. */
 function isWanted(key: PropertyKey, value: unknown, { only }: SpyOptions): boolean {
   return isFunction(value) && (!isClass(value) || !!only?.includes(key as string));
-}
-
-function asMethod({ key, fn }: Export): Method {
-  return {
-    key,
-    original: fn.original,
-    attach: () => spyOnFunction(fn),
-    explainLock: () => explainLockedExport(fn),
-  };
-}
-
-function methodsOf(side: object, options: SpyOptions): Method[] {
-  const lineage = lineageOf(side);
-  const methods: Method[] = [];
-  for (const member of listMembers(side)) {
-    const { key, descriptor } = member;
-    if (!isWanted(key, descriptor.value, options)) continue;
-    methods.push({
-      key,
-      original: descriptor.value as object,
-      attach: () => !holdsMock(member) && spyOnMethod(side, member, lineage),
-      explainLock: () => explainLock(side, member, 'value'),
-    });
-  }
-  for (const member of listPrivateMembers(side)) {
-    if (member.access === 'value')
-      methods.push({ key: member.key, attach: () => spyOnPrivate(side, member) });
-  }
-  return methods;
 }
 
 function checkMayBeEmpty(target: object): void {

@@ -13,7 +13,7 @@ import { singleLine } from '../text/print-value';
 import { errorAtUser } from '../text/user-stack';
 import { misses } from './misses';
 import { moduleFunctionOf } from './modules/namespaces';
-import { refusals } from './objects/member-spy';
+import { refusals } from './objects/locks';
 import { listMembers } from './objects/members';
 import { spiedProperty } from './objects/spied-property';
 import { nameOfTarget, partsOf, realTargetOf, sidesOf } from './parts';
@@ -92,7 +92,7 @@ export function plainMocksOf(target: object): PlainMock[] {
       const mock: unknown = descriptor.value;
       if (!isRunnerMock(mock) || spyOf(mock)) return [];
       // An inherited mock that lies behind one of our spies gets no call that the spy does not see.
-      if (chainOf(side).some((link) => spiedProperty(link, key)?.spyAt('value'))) return [];
+      if (chainOf(side).some((link) => spiedProperty(link, key)?.handleAt('value'))) return [];
       return { name: memberName(owner, key), mock, isOwn: owner === side };
     }),
   );

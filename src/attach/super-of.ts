@@ -7,8 +7,8 @@ import { isClass } from '../language/source/kinds';
 import { unwrap } from '../language/stand-ins';
 import { describeValue, misuse } from '../text/misuse';
 import { declarerIn, explainBlindSpot, parentsOf } from './objects/ancestors';
-import { spyOnSuperConstructor } from './objects/constructor-spy';
 import type { ParentMethod } from './objects/parent-methods';
+import { spyOnSuperConstructor } from './objects/super-constructor';
 import { requireSpy } from './subjects';
 
 /**
@@ -28,7 +28,7 @@ export function superOf(member: unknown, ...rest: unknown[]): unknown {
   return quietly(() => {
     getRunner().followTests();
     const real = unwrap(member);
-    if (isFunction(real) && isClass(real)) return spyOnSuperConstructor(real, rest[0]).handle;
+    if (isFunction(real) && isClass(real)) return spyOnSuperConstructor(real, rest[0]).gate.proxy;
     const spy = requireSpy(member, 'superOf()');
     const parents = parentsOf(spy);
     const method =
@@ -43,7 +43,7 @@ export function superOf(member: unknown, ...rest: unknown[]): unknown {
     }
     const blindSpot = explainBlindSpot(method);
     if (blindSpot) throw blindSpot;
-    return method.openSpy().handle;
+    return method.openSpy().gate.proxy;
   });
 }
 

@@ -1,6 +1,7 @@
 import { quietly } from '../language/quiet';
 import { shared } from '../language/shared';
 import { stopTracking } from './calls/senders';
+import { tell } from './moments';
 import { getRunner, type Scope } from './runner';
 
 /** Something that lasts as long as a test or a file. */
@@ -12,30 +13,18 @@ export interface Owned {
   end(): void;
 }
 
-/** Told when the user's `afterEach` or `afterAll` hooks may begin, and when they are over. */
-interface TeardownWatcher {
-  before(): void;
-  after(): void;
-  /** What runs next is no teardown. */
-  forget(): void;
-}
-
 interface Lifetime {
   /** The tests that run now, each with the errors that it must fail with. */
   running: Map<object, { scope: Scope; errors: Error[] }>;
+  /** Each scope's list of what to undo, oldest first. */
   owned: Record<Scope, Set<Owned>>;
-  /** Run when a test or the file is over, by name so that each copy of the package adds one. */
-  cleanUps: Map<string, () => void>;
   /** The runner's answer, until the next test starts. */
   mayAsk?: boolean | undefined;
-  teardownWatchers: Map<string, TeardownWatcher>;
 }
 
 const lifetime = shared<Lifetime>('lifetime', () => ({
   running: new Map(),
   owned: { worker: new Set(), file: new Set(), concurrent: new Set(), tests: new Set() },
-  cleanUps: new Map(),
-  teardownWatchers: new Map(),
 }));
 
 const { worker, file, concurrent, tests } = lifetime.owned;
@@ -62,29 +51,17 @@ export function ownedItems(withWorker = true): Owned[] {
   return [...(withWorker ? worker : []), ...file, ...concurrent, ...tests];
 }
 
-export function afterEachScope(name: string, run: () => void): void {
-  lifetime.cleanUps.set(name, run);
-}
-
-export function aroundTeardown(name: string, watcher: TeardownWatcher): void {
-  lifetime.teardownWatchers.set(name, watcher);
-}
-
 export function testStarted(test: object, scope: Scope = 'tests'): void {
   quietly(() => {
     lifetime.running.set(test, { scope, errors: [] });
     lifetime.mayAsk = undefined;
-    tellTeardown('forget');
+    tell('noTeardown');
   });
 }
 
 /** While other tests run, what changes may be the doing of their code. */
 export function teardownStarted(): void {
-  if (lifetime.running.size <= 1) quietly(() => tellTeardown('before'));
-}
-
-function tellTeardown(event: keyof TeardownWatcher): void {
-  for (const watcher of lifetime.teardownWatchers.values()) watcher[event]();
+  if (lifetime.running.size <= 1) quietly(() => tell('teardown'));
 }
 
 /**
@@ -95,8 +72,7 @@ export function testFinished(test: object): Error[] {
   return quietly(() => {
     const errors = lifetime.running.get(test)?.errors ?? [];
     lifetime.running.delete(test);
-    tellTeardown('after');
-    tellTeardown('forget');
+    tell('teardownOver', 'noTeardown');
     const over: Owned[] = [];
     const stillUsed = new Set<object>();
     for (const scope of ['concurrent', 'tests'] as const) {
@@ -108,7 +84,7 @@ export function testFinished(test: object): Error[] {
     }
     if (over.length > 0 || lifetime.running.size === 0)
       endAll(over.filter((item) => !stillUsed.has(item.object)));
-    if (lifetime.running.size === 0) tellTeardown('before');
+    if (lifetime.running.size === 0) tell('teardown');
     return errors;
   });
 }
@@ -117,8 +93,7 @@ export function fileFinished(): void {
   quietly(() => {
     lifetime.running.clear();
     lifetime.mayAsk = undefined;
-    tellTeardown('after');
-    tellTeardown('forget');
+    tell('teardownOver', 'noTeardown');
     endAll(ownedItems(false));
   });
 }
@@ -142,7 +117,7 @@ function isRunning(scope: Scope): boolean {
 
 function endAll(items: Owned[]): void {
   for (const item of items.reverse()) item.end();
-  for (const run of lifetime.cleanUps.values()) run();
+  tell('restored', 'scopeEnd');
 }
 
 export function mayAskAboutSenders(): boolean {

@@ -1,14 +1,15 @@
 import { shared } from '../language/shared';
+import { on } from './moments';
 import { own } from './restore-all';
 import type { Scope } from './runner';
-import { afterEachScope, currentScope, disown, ownedItems, type Owned } from './scopes';
-import type { Spy } from './spies/spy';
+import { currentScope, disown, ownedItems, type Owned } from './scopes';
+import type { Spy, SpyGate } from './spies/spy';
 
 /** The spies on one object that begin and end together. */
 export interface Target extends Owned {
   readonly kind: 'real' | 'double';
   /** Restored ones too, whose history can still be read through the object. */
-  readonly spies: readonly Spy[];
+  readonly gates: readonly SpyGate[];
 }
 
 /** For each `spy()` that is in force, the test of which members its options ask for. */
@@ -17,7 +18,7 @@ type Selection = (key: PropertyKey) => boolean;
 /** What one scope has put on a real object, class or prototype. */
 export class RealTarget implements Target {
   readonly kind = 'real';
-  readonly spies: Spy[] = [];
+  readonly gates: SpyGate[] = [];
   readonly selections: Selection[] = [];
   private liveCount = 0;
 
@@ -30,10 +31,10 @@ export class RealTarget implements Target {
     own(this);
   }
 
-  add(spy: Spy): void {
-    this.spies.push(spy);
+  add(gate: SpyGate): void {
+    this.gates.push(gate);
     this.liveCount++;
-    spy.reportEndTo(this);
+    gate.keeper = this;
   }
 
   select(selection: Selection): void {
@@ -50,15 +51,15 @@ export class RealTarget implements Target {
 
   end(): void {
     // Newest first, which is the order in which the engine can drop properties cheaply.
-    for (let index = this.spies.length - 1; index >= 0; index--) this.spies[index]!.end();
+    for (let index = this.gates.length - 1; index >= 0; index--) this.gates[index]!.end();
     this.close();
   }
 
   private close(): void {
-    const { object, spies } = this;
+    const { object } = this;
     const others = targetsOf(object).filter((target) => target !== this);
     if (others.length === targetsOf(object).length) return;
-    registry.restored.set(object, registry.restored.get(object)?.concat(spies) ?? spies);
+    registry.restored.set(object, [...(registry.restored.get(object) ?? []), this]);
     registry.live.set(object, others);
     disown(this);
   }
@@ -67,8 +68,8 @@ export class RealTarget implements Target {
 interface Registry {
   /** An empty list means that the object was spied on once. */
   readonly live: WeakMap<object, readonly Target[]>;
-  /** The spies of targets that were closed in this test. */
-  restored: WeakMap<object, Spy[]>;
+  /** The targets that were closed in this test. */
+  restored: WeakMap<object, Target[]>;
 }
 
 const registry = shared<Registry>('targets', () => ({
@@ -76,7 +77,7 @@ const registry = shared<Registry>('targets', () => ({
   restored: new WeakMap(),
 }));
 
-afterEachScope('targets', () => (registry.restored = new WeakMap()));
+on('scopeEnd', 'targets', () => (registry.restored = new WeakMap()));
 
 export function register(target: Target): void {
   registry.live.set(target.object, [...targetsOf(target.object), target]);
@@ -115,11 +116,21 @@ export function openTarget(object: object): RealTarget {
   );
 }
 
+/** Lets the spies among these that are new last for the current scope. */
+export function keep(gates: readonly SpyGate[]): void {
+  let target: RealTarget | undefined;
+  for (const gate of gates) {
+    if (gate.keeper) continue;
+    if (target?.object !== gate.target) target = openTarget(gate.target);
+    target.add(gate);
+  }
+}
+
 /** The spies on an object, restored ones of this test too, each followed by its super spies. */
 export function spiesOn(object: object): Spy[] {
-  return [registry.restored.get(object) ?? [], ...targetsOf(object).map(({ spies }) => spies)]
-    .flat()
-    .flatMap((spy) => [spy, ...spy.superSpies]);
+  return [...(registry.restored.get(object) ?? []), ...targetsOf(object)]
+    .flatMap(({ gates }) => gates)
+    .flatMap((gate) => [gate.spy!, ...gate.superSpies]);
 }
 
 /** Every object, class, prototype and double that is spied on now. */

@@ -1,6 +1,6 @@
 import type * as Vm from 'node:vm';
+import { on } from '../core/moments';
 import type { Runner } from '../core/runner';
-import { afterEachScope } from '../core/scopes';
 import { attempt } from '../language/reflection';
 
 // `import { readFileSync } from 'node:fs'` gives a copy of that property. Node brings its own copies
@@ -63,7 +63,7 @@ export function linkCoreModules(
       if (!hasNodesOwn || !isLoadedByNode(object)) return;
       sync();
       // That has also handed on what others had patched, such as fake timers, which they will not take back.
-      afterEachScope('core-modules', sync);
+      on('scopeEnd', 'core-modules', sync);
     },
   };
 }

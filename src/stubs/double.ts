@@ -1,11 +1,11 @@
-import { isThen, settle, type Answer, type Invocation, type Stub } from '../core/answers/answer';
+import type { DoubleMembers } from '../attach/parts';
+import { isThen, settle, type Answer, type Invocation } from '../core/answers/answer';
 import type { CallRecord } from '../core/calls/call';
-import { FRAMES_OF_A_CALL } from '../core/calls/call-site';
 import { own } from '../core/restore-all';
 import { currentTests, disown, failLater } from '../core/scopes';
-import { DirectGate, spyOf } from '../core/spies/gate';
+import { DirectGate, gateOf } from '../core/spies/gate';
 import { isMockKey } from '../core/spies/mock-api';
-import { Spy, type DoubleMembers } from '../core/spies/spy';
+import type { Fallback, Place, Spy } from '../core/spies/spy';
 import { register, type Target } from '../core/targets';
 import { quietly } from '../language/quiet';
 import { ownValue, type Access, type Callable } from '../language/reflection';
@@ -17,7 +17,7 @@ import { describeViolation } from './violation';
 /** What lies below a method of an interface's double. */
 export interface Below {
   /** Given for a deep double. */
-  readonly part: (() => DoubleMembers) | undefined;
+  readonly part: (() => DoubleMembers & { grow(key: PropertyKey): void }) | undefined;
   /** Told of a member that was read there, and is missing. */
   miss(key: string): void;
 }
@@ -35,56 +35,48 @@ interface DoubleMember {
   readonly below: Below | undefined;
 }
 
-/** The handle of a method of an interface, from which more may be read. */
-class OpenGate extends DirectGate {
-  constructor(
-    spy: Spy,
-    private readonly below: Below,
-    private readonly methods: readonly string[],
-  ) {
-    super(spy);
-  }
-
-  override get(target: Callable, key: PropertyKey, receiver: unknown): unknown {
-    const { part } = this.below;
-    if (typeof key === 'string' && receiver === this.proxy) {
-      quietly(() => {
-        // A name in `methods` wins over what any function has, such as `call`.
-        const isMissing =
-          part && this.methods.includes(key) ? !spyOf(ownValue(target, key)) : !(key in target);
-        if (!isMissing || isMockKey(key)) return;
-        if (part) part().grow(key);
-        else this.below.miss(key);
-      });
-    }
-    return super.get(target, key, receiver);
-  }
-}
-
-/** The spy on a member of a double. It records for good, and runs no real method unless told to. */
-class DoubleSpy extends Spy implements Stub {
-  readonly kind = 'double';
-  readonly handle: Callable;
+/** The gate of a member of a double. It records for good, and runs no real method unless told to. */
+class DoubleGate extends DirectGate implements Fallback {
+  readonly isOfDouble = true;
 
   constructor(
     private readonly double: Double,
     private readonly member: DoubleMember,
   ) {
-    const { key, access, owner, real, below } = member;
+    const { key, access, owner, real } = member;
     const name = String(key);
-    super(double.object, key, access, owner, real ?? { [name]: (): void => {} }[name]!);
-    this.handle = (
-      below ? new OpenGate(this, below, double.options.methods ?? []) : new DirectGate(this)
-    ).proxy;
+    const place: Place = { kind: 'double', target: double.object, key, access, owner };
+    super(place, real ?? { [name]: (): void => {} }[name]!);
+    this.fallback = this;
   }
 
-  /** All members of a deep double count as called on the double. */
-  override get actor(): object | undefined {
-    return this.double.options.deep ? this.target : undefined;
+  get isStrict(): boolean {
+    return !!this.double.options.strict;
   }
 
-  override members(): DoubleMembers | undefined {
+  override get hasReal(): boolean {
+    return this.member.real !== undefined;
+  }
+
+  /** Those below it, if it is a member of a deep double. */
+  members(): DoubleMembers | undefined {
     return this.member.below?.part?.();
+  }
+
+  override get(target: Callable, key: PropertyKey, receiver: unknown): unknown {
+    const { below } = this.member;
+    if (below && typeof key === 'string' && receiver === this.proxy) {
+      quietly(() => {
+        const { part } = below;
+        // A name in `methods` wins over what any function has, such as `call`.
+        const isNamed = part && this.double.options.methods?.includes(key);
+        const isMissing = isNamed ? !gateOf(ownValue(target, key)) : !(key in target);
+        if (!isMissing || isMockKey(key)) return;
+        if (part) part().grow(key);
+        else below.miss(key);
+      });
+    }
+    return super.get(target, key, receiver);
   }
 
   override isActive(): boolean {
@@ -92,45 +84,33 @@ class DoubleSpy extends Spy implements Stub {
     return true;
   }
 
-  /** Any call of a strict double may be the unexpected one. */
-  override framesWanted(sender: CallRecord | undefined): number {
-    return super.framesWanted(sender) || (this.double.options.strict ? FRAMES_OF_A_CALL : 0);
-  }
-
-  /** A member with no real function behind it counts as called on its double, as an arrow field does. */
-  override receiverFor(self: unknown): unknown {
-    return this.member.real ? super.receiverFor(self) : this.target;
-  }
-
-  override hasReal(): boolean {
-    return this.member.real !== undefined;
-  }
-
-  override fallback(): Stub {
-    return this;
-  }
-
   answerFor({ call }: Invocation, args: unknown[]): Answer {
     return () => {
       if (this.member.gives) return this.member.gives;
-      if (call && this.double.options.strict)
-        throw quietly(() => this.double.violation(this, call));
-      return isThen(this) ? quietly(() => settle(Promise.resolve(), args)) : undefined;
+      if (call && this.isStrict) throw quietly(() => this.double.violation(this.spy!, call));
+      return isThen(this.spy!) ? quietly(() => settle(Promise.resolve(), args)) : undefined;
     };
   }
 
   override restore(): void {
-    this.stubs?.reset();
+    this.madeSpy?.stubs?.reset();
   }
 
   startAfresh(): void {
-    this.revive();
-    this.clear();
-    this.restore();
+    this.endedAt = undefined;
+    this.madeSpy?.reset();
   }
 
-  protected override makeName(): string {
-    return memberName(this.owner, this.key, this.access, this.member.path);
+  protected override place(): Place {
+    const { key, access, owner, real, path } = this.member;
+    return {
+      ...super.place(),
+      name: memberName(owner, key, access, path),
+      // All members of a deep double count as called on the double.
+      actor: this.double.options.deep ? this.target : undefined,
+      // So does one with no real function behind it, as an arrow field does.
+      receiver: real ? undefined : 'target',
+    };
   }
 }
 
@@ -140,7 +120,7 @@ class DoubleSpy extends Spy implements Stub {
  */
 export class Double implements Target {
   readonly kind = 'double';
-  readonly spies: DoubleSpy[] = [];
+  readonly gates: DoubleGate[] = [];
   private isAwake = false;
   /** The tests that ran when it was made. */
   private makers: readonly object[] = [];
@@ -156,24 +136,24 @@ export class Double implements Target {
   /** Returns the handle of a new member. */
   add(member: DoubleMember): Callable {
     if (!this.isAwake) this.wake();
-    const spy = new DoubleSpy(this, member);
-    this.spies.push(spy);
-    return spy.handle;
+    const gate = new DoubleGate(this, member);
+    this.gates.push(gate);
+    return gate.proxy;
   }
 
   wake(): void {
-    for (const spy of this.spies) spy.startAfresh();
+    for (const gate of this.gates) gate.startAfresh();
     this.isAwake = true;
     this.makers = currentTests();
     own(this);
   }
 
   restore(): void {
-    for (const spy of this.spies) spy.restore();
+    for (const gate of this.gates) gate.restore();
   }
 
   end(): void {
-    for (const spy of this.spies) spy.end();
+    for (const gate of this.gates) gate.end();
     this.isAwake = false;
     this.makers = [];
     disown(this);

@@ -43,9 +43,9 @@ export function when(handle: unknown): unknown {
 function open(handle: unknown): Stubbed {
   getRunner();
   const spy = spyOf(handle);
-  if (spy?.isActive()) {
+  if (spy?.gate.isActive()) {
     const book = spy.openStubs().openRules(spy.name);
-    return { book, hasReal: spy.hasReal(), isThen: isThen(spy) };
+    return { book, hasReal: spy.gate.hasReal, isThen: isThen(spy) };
   }
   if (spy) {
     throw misuse(

@@ -60,7 +60,7 @@ function checkedOptions(options: unknown): TraceOptions {
 
 function callsOfTarget(target: object): (readonly CallRecord[])[] {
   const { calls, spy } = requireHandleOrObject(target, 'trace()');
-  return [calls, ...(spy?.superSpies ?? []).map((superSpy) => superSpy.calls)];
+  return [calls, ...(spy?.gate.superSpies ?? []).map((superSpy) => superSpy.calls)];
 }
 
 function printTree(calls: readonly CallRecord[]): string {

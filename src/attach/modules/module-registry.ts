@@ -23,7 +23,7 @@ const { defineProperty, get, Proxy } = intrinsics;
 export const MODULES_GLOBAL = '__partialSpyModule';
 
 /** A variable, or a property of a module's exports. */
-export interface Slot {
+export interface Cell {
   readonly read: () => unknown;
   readonly write: (value: Callable) => void;
 }
@@ -48,7 +48,7 @@ export const modules = shared('modules', () => ({
 
 /** A function that a module declares, or a class or other function that its variables hold. */
 export class ModuleFunction {
-  readonly slots: Slot[] = [];
+  readonly slots: Cell[] = [];
   /** What its slots hold while it is spied on. */
   handle: Callable | undefined;
 
@@ -130,7 +130,7 @@ export class Module {
     modules.byExports.set(this.actor, this);
   }
 
-  declare(name: string, real: Callable, write: Slot['write'], mayBeHeld: boolean): void {
+  declare(name: string, real: Callable, write: Cell['write'], mayBeHeld: boolean): void {
     if (!isFunction(real) || modules.functions.has(real)) return;
     const birth = mayBeHeld ? new BirthProxy(real) : undefined;
     const declared = new ModuleFunction(this, name, birth?.proxy ?? real, true, birth);
@@ -142,7 +142,7 @@ export class Module {
 
   finish(
     exported: unknown,
-    variables: readonly [name: string, read: Slot['read'], write: Slot['write']][],
+    variables: readonly [name: string, read: Cell['read'], write: Cell['write']][],
     exports: Module['exports'],
     passesOn: boolean,
   ): void {
@@ -179,7 +179,7 @@ export class Module {
     }
   }
 
-  private addSlot(name: string, slot: Slot): void {
+  private addSlot(name: string, slot: Cell): void {
     const value = unwrap(attempt(slot.read));
     if (!isFunction(value) || isRunnerMock(value)) return;
     const held = modules.functions.get(value) ?? new ModuleFunction(this, name, value, false);

@@ -1,12 +1,14 @@
 import type { Spy } from '../../core/spies/spy';
-import { classNameOf, isFunction, ownValue } from '../../language/reflection';
+import { chainOf, classNameOf, isFunction, ownValue } from '../../language/reflection';
+import { bodiesOf, codeIn, type Code } from '../../language/source/code-of';
+import { mayContain } from '../../language/source/function-text';
 import { isRootPrototype } from '../../language/source/kinds';
 import { unwrap } from '../../language/stand-ins';
 import { describeValue, misuse } from '../../text/misuse';
 import { lineageOf } from './lineage';
-import { isMemberSpy } from './member-spy';
 import { findMember } from './members';
-import { isParentSpy, type ParentMethod } from './parent-methods';
+import { overriderOf, type ParentMethod } from './parent-methods';
+import type { PropertyGate } from './property-gate';
 
 /** The implementations that lie above the one that this spy records. */
 export function parentsOf(spy: Spy): ParentMethod[] {
@@ -16,8 +18,9 @@ export function parentsOf(spy: Spy): ParentMethod[] {
       'Use spy() on a real instance, and stub what must not run.',
     );
   }
-  if (!isParentSpy(spy)) return isMemberSpy(spy) ? [...spy.parents] : [];
-  const parents = parentsOf(spy.overrider);
+  const overrider = overriderOf(spy);
+  if (!overrider) return spy.kind === 'member' ? [...(spy.gate as PropertyGate).parents] : [];
+  const parents = parentsOf(overrider);
   return parents.slice(parents.findIndex((method) => method.owner === spy.owner) + 1);
 }
 
@@ -51,9 +54,21 @@ export function declarerIn(spy: Spy, ancestor: unknown): object {
   );
 }
 
+/** Why super calls to it cannot be seen, if they cannot. */
+export function blindSpotOf({ real, slot, owner, overrider }: ParentMethod): string | undefined {
+  if (!real) return 'a getter makes the method there';
+  if (!slot) return 'that prototype is frozen or built in, and nothing can be put in between';
+  const callsDirectly = (code: Code): boolean =>
+    mayContain(code.fn, 'prototype') &&
+    !!bodiesOf(code)?.some((body) => body.prototypeNames.has(String(overrider.key)));
+  return slot.holder !== owner && codeIn(chainOf(overrider.target)).some(callsDirectly)
+    ? 'the override calls it directly, as ES5 code does, on a prototype that is built in or frozen'
+    : undefined;
+}
+
 export function explainBlindSpot(
   method: ParentMethod,
-  cause = method.blindSpot(),
+  cause = blindSpotOf(method),
 ): TypeError | undefined {
   return cause === undefined
     ? undefined

@@ -4,6 +4,7 @@ import { isRootPrototype } from '../../language/source/kinds';
 
 /** Where a target stands in its hierarchy. */
 export interface Lineage {
+  readonly target: object;
   /** Nearest first. */
   readonly ancestors: readonly object[];
   /** Holds the methods of the target's own class. Only what lies above it is `super`. */
@@ -13,7 +14,7 @@ export interface Lineage {
 export function lineageOf(target: object): Lineage {
   const ancestors: object[] = [];
   for (let link = parentOf(target); link; link = parentOf(link)) ancestors.push(link);
-  return { ancestors, home: homeOf(target) };
+  return { target, ancestors, home: homeOf(target) };
 }
 
 export function homeOf(target: object): object {

@@ -1,9 +1,11 @@
 import { parentOf } from '../../core/slots/prototype-patch';
 import { isBypassed, isMobxObject } from '../../core/slots/reactive';
 import type { Member } from '../../core/slots/slot';
-import { isModule } from '../../language/reflection';
+import { isModule, type Access } from '../../language/reflection';
+import { shared } from '../../language/shared';
 import { isBuiltIn } from '../../language/source/kinds';
-import { FUNCTIONS_CONFIG } from '../../text/misuse';
+import { FUNCTIONS_CONFIG, misuse } from '../../text/misuse';
+import { memberName } from '../../text/names';
 
 /** Why a patch of that member was refused. */
 export function lockOf(
@@ -55,4 +57,16 @@ export function lockOf(
     'the object is a Proxy or a host object that ignores the replacement',
     'Spy on the object behind the Proxy, or give the code a mock().',
   ];
+}
+
+/** For the messages: why `spy()` had to leave a function out. */
+export const refusals = shared('refusals', () => new WeakMap<object, Error>());
+
+/** Says why a member could not be spied on. */
+export function explainLock(target: object, member: Member, access: Access): TypeError {
+  const [cause, remedy] = lockOf(target, member);
+  return misuse(
+    `${memberName(member.owner, member.key, access)} cannot be spied on: ${cause}.`,
+    remedy,
+  );
 }

@@ -22,7 +22,7 @@ export function findMember(start: object | null, key: PropertyKey): Member | und
 
 /** The same for a target, whose Proxy may give something else than its descriptors say. */
 export function memberOf(target: object, key: PropertyKey): Member | undefined {
-  const member = spiedProperty(target, key)?.patch.member;
+  const member = spiedProperty(target, key)?.member;
   if (member) return member.isVirtual ? member : findMember(target, key);
   return memberAsRead(target, key, findMember(target, key));
 }

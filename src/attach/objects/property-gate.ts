@@ -1,18 +1,23 @@
 import type { CallRecord } from '../../core/calls/call';
 import { currentSender } from '../../core/calls/senders';
-import { Gate, gateOf, spyOf } from '../../core/spies/gate';
+import { PrototypePatch } from '../../core/slots/prototype-patch';
+import { isIntact, type Slot } from '../../core/slots/slot';
+import { Gate, gateOf } from '../../core/spies/gate';
 import type { Route } from '../../core/spies/invoke';
-import type { Spy } from '../../core/spies/spy';
+import type { Place, Spy } from '../../core/spies/spy';
 import { intrinsics } from '../../language/intrinsics';
 import { quietly } from '../../language/quiet';
-import { chainOf, isBound, isObject, ownValue, type Callable } from '../../language/reflection';
+import {
+  chainOf,
+  isBound,
+  isObject,
+  ownValue,
+  type Access,
+  type Callable,
+} from '../../language/reflection';
 import { shared } from '../../language/shared';
-import { bodiesOf, codeIn, superBodiesOf } from '../../language/source/code-of';
-import { mayContain } from '../../language/source/function-text';
-import { unwrap } from '../../language/stand-ins';
-import { tick, type Audience, type SuperListener } from './audience';
 import { homeOf } from './lineage';
-import type { Patch } from './patch';
+import { cameThroughSuper, mayHoldGateOf, ParentMethod, type Watched } from './parent-methods';
 
 const { apply, getOwnPropertyDescriptor, getPrototypeOf, hasOwn } = intrinsics;
 
@@ -22,146 +27,212 @@ export const boundThroughGates = shared('bound-copies', () => ({
   keys: new WeakMap<object, PropertyKey[]>(),
 }));
 
-const NOBODY: readonly Spy[] = [];
+/** A time that orders gates and their spies. */
+const clock = shared('gate-clock', () => ({ now: 0 }));
+
+const NOTHING: readonly never[] = [];
+
+/** What a gate needs of the property that it is in. */
+export interface GatedProperty extends Slot {
+  /** The newest gate for that use. */
+  gateAt(access: Access): PropertyGate | undefined;
+  /** What a call runs, or undefined if that is inherited and must be looked up each time. */
+  ownImplementation(access: Access): Callable | undefined;
+  /** The gate of the spy on that object, if it watches this property for super calls. */
+  watcherOn(object: object, access: Access): PropertyGate | undefined;
+  /** Brings the property in line with who uses it. Returns false if the holder does not allow it. */
+  sync(): boolean;
+}
 
 /**
- * The gate in a patched property.
+ * The gate for one use of a property: its calls, its reads or its writes.
  *
  * A spied target shadows each of its spied members, so an ordinary call enters at the target's own
  * gate. One that enters further up with that target as its receiver went round the shadow: that is
  * what `super.m()` and `Base.prototype.m.call(this)` do.
  */
 export class PropertyGate extends Gate {
-  spy: Spy | undefined;
-  private readonly since = tick();
-  private retiredAt: number | undefined;
+  readonly property: GatedProperty;
+  /** How many spies further down watch it for their super calls. */
+  watchers = 0;
+  /** The gates of instances that cannot take a property of their own, and so share this one. */
+  guests: Map<unknown, PropertyGate> | undefined;
+  /** When another gate was to take its place. References to this one may still be called. */
+  retiredAt: number | undefined;
+  /** Of its spy: what declares the member, and the ancestors' implementations, nearest first. */
+  owner!: object;
+  watched: readonly Watched<GatedProperty>[] = NOTHING;
+  /** Of its spy, if that is on a factory's inner function: the name of its variable. */
+  variable: string | undefined;
+  private readonly madeAt = ++clock.now;
+  private spiedAt = 0;
+  private madeParents: ParentMethod[] | undefined;
   private twin: PropertyGate | undefined;
 
-  /** @param copied the gate that this one stands for in bound copies, which make no super calls */
+  /**
+   * @param property undefined for the first gate, which is the property itself
+   * @param copied the gate that this one stands for in bound copies, which make no super calls
+   */
   constructor(
-    readonly audience: Audience,
+    property: GatedProperty | undefined,
+    readonly access: Access,
+    original: Callable,
     private readonly copied?: PropertyGate,
   ) {
-    super(copied?.original ?? audience.own ?? unwrap(audience.inherited()));
-    this.spy = copied ? copied.spy : audience.spy;
+    super(original);
+    this.property = property ?? (this as unknown as GatedProperty);
   }
 
-  /** Another gate takes its place. References to this one may still be called. */
-  retire(time: number): void {
-    this.retiredAt = time;
+  get target(): object {
+    return this.property.holder;
   }
 
-  /** The holder was frozen with this gate in it, so it serves whichever spy comes next. */
-  reopen(): void {
-    this.retiredAt = undefined;
-    this.spy = this.audience.spy ?? this.spy;
+  get isInUse(): boolean {
+    return this.isLive || this.watchers > 0 || !!this.guests?.size;
+  }
+
+  /** The ancestors' implementations that `super` can reach, nearest first. */
+  get parents(): readonly ParentMethod[] {
+    if (this.madeParents) return this.madeParents;
+    const home = homeOf(this.target);
+    return (this.madeParents = this.watched.map((each) => new ParentMethod(this.spy!, home, each)));
+  }
+
+  override get superSpies(): readonly Spy[] {
+    return this.madeParents?.flatMap(({ spies }) => spies) ?? NOTHING;
+  }
+
+  override begin(): this {
+    this.spiedAt = ++clock.now;
+    this.watched = NOTHING;
+    this.madeParents = undefined;
+    return super.begin();
+  }
+
+  /** @param newcomer the spy whose target may hold a reference to this gate */
+  retire(newcomer?: PropertyGate): void {
+    this.retiredAt ??= newcomer?.spiedAt ?? ++clock.now;
+  }
+
+  defaultThis(): object | undefined {
+    return this.access === 'value' || this.since === undefined ? undefined : this.target;
   }
 
   realFor(): Callable {
-    const { audience } = this;
-    if (audience.own) return audience.own;
-    const inherited = audience.inherited();
-    return gateBehind(audience, inherited)?.realFor() ?? inherited;
+    const { property, access } = this;
+    const own = property.ownImplementation(access);
+    if (own) return own;
+    const inherited = inheritedBy(property, access);
+    return gateBehind(property, inherited)?.realFor() ?? inherited;
   }
 
   route(receiver: unknown): Route | undefined {
-    const entry = this.audience;
-    const guest = entry.access === 'value' ? undefined : entry.guests?.get(receiver);
+    const { access, property: entry, copied } = this;
+    const guest = access === 'value' ? undefined : entry.gateAt(access)!.guests?.get(receiver);
     if (guest) return guest.route(receiver);
 
-    let spies = this.spy?.isActive() ? this.spy.alone : NOBODY;
-    let passed: SuperListener[] | undefined;
-    let real: Callable;
-    let audience = entry;
+    const nearest = copied ?? this;
+    let spies: readonly Spy[] = nearest.isLive ? nearest.spy!.alone : NOTHING;
+    let passed: ParentMethod[] | undefined;
+    let real: Callable | undefined;
+    let defining = entry;
     for (;;) {
-      if (audience.listeners && !this.copied)
-        passed = this.addPassed(audience.listeners, receiver, passed);
-      real = audience.own ?? audience.inherited();
-      const next = audience.own ? undefined : gateBehind(audience, real);
+      if (!copied && defining.gateAt(access)!.watchers > 0)
+        passed = this.addPassed(defining, receiver, passed);
+      if ((real = defining.ownImplementation(access))) break;
+      real = inheritedBy(defining, access);
+      const next = gateBehind(defining, real)?.property;
       if (!next) break;
-      audience = next.audience;
-      if (audience.spy) spies = [...spies, audience.spy];
+      defining = next;
+      const above = next.gateAt(access)!;
+      if (above.isLive) spies = [...spies, above.spy!];
     }
     if (spies.length === 0 && !passed) return undefined;
-    if (receiver === entry.patch.holder) return { spies, real, viaSuper: false };
+    if (receiver === entry.holder) return { spies, real, viaSuper: false };
 
-    const continues = callThatForwardsTo(entry, audience.patch, receiver);
+    const continues = callThatForwardsTo(this, defining, receiver);
     if (continues) {
       spies = spies.filter((spy) => !continues.spies.includes(spy));
       return spies.length > 0 ? { spies, real, viaSuper: false, continues } : undefined;
     }
-    if (!passed) return { spies, real, viaSuper: !this.copied && this.isOverriddenBelow(receiver) };
+    if (!passed) return { spies, real, viaSuper: !copied && this.isOverriddenBelow(receiver) };
     return { spies: [...passed.map((each) => each.openSpy()), ...spies], real, viaSuper: true };
+  }
+
+  protected place(): Place {
+    const { target, access, owner, variable, property } = this;
+    const { key, storage } = property;
+    const receiver = variable === undefined ? undefined : 'target';
+    return { kind: 'member', target, key, access, owner, name: variable, receiver, storage };
+  }
+
+  /** A restored handle keeps its own history, so the property gets another gate if it still needs one. */
+  protected override detach(): void {
+    this.retire();
+    this.property.sync();
+    for (const { gate } of this.superSpies) gate.end();
+    for (const parent of this.watched) {
+      if (!parent.holder) continue;
+      const gate = parent.gateAt(this.access)!;
+      if (--gate.watchers === 0 && !gate.isLive) parent.sync();
+      if (!parent.before) PrototypePatch.of(parent.holder)?.release();
+    }
   }
 
   /** `this.m.bind(this)` is an ordinary use of `m`, whatever comes to shadow it later. */
   protected override binder(bind: Callable): Callable {
-    const { proxy, audience } = this;
+    const { proxy, property, access, original } = this;
     const targetFor = (self: unknown): Callable => {
-      const { key } = audience.patch;
+      const { key } = property;
       const holder = isObject(self) && chainOf(self).find((link) => hasOwn(link, key));
       if (!holder || ownValue(holder, key) !== proxy) return proxy;
       boundThroughGates.keys.set(self, [...(boundThroughGates.keys.get(self) ?? []), key]);
-      return (this.twin ??= new PropertyGate(audience, this)).proxy;
+      return (this.twin ??= new PropertyGate(property, access, original, this)).proxy;
     };
     return function (...args) {
       if (this !== proxy) return apply(bind, this, args);
-      const copy = apply(
-        bind,
-        quietly(() => targetFor(args[0])),
-        args,
-      ) as Callable;
+      const target = quietly(() => targetFor(args[0]));
+      const copy = apply(bind, target, args) as Callable;
       quietly(() => boundThroughGates.copies.add(copy));
       return copy;
     };
   }
 
-  /** Adds the listeners whose target lies between the receiver and this gate. */
+  /** Adds that implementation for each of its watchers that lies between the receiver and this gate. */
   private addPassed(
-    listeners: ReadonlyMap<object, SuperListener>,
+    watched: GatedProperty,
     receiver: unknown,
-    found: SuperListener[] | undefined,
-  ): SuperListener[] | undefined {
-    const { holder } = this.audience.patch;
+    found: ParentMethod[] | undefined,
+  ): ParentMethod[] | undefined {
+    const { access, target } = this;
     let passed = found;
-    for (let link = receiver; link !== holder; link = getPrototypeOf(link)) {
+    for (let link = receiver; link !== target; link = getPrototypeOf(link)) {
       if (!isObject(link)) return found;
-      const listener =
-        listeners.get(link) ??
-        (link === receiver ? this.listenerBehind(link, listeners) : undefined);
-      if (
-        listener &&
-        listener.target !== holder &&
-        this.isSuperCallFor(listener, receiver as object)
-      )
-        passed = [...(passed ?? []), listener];
+      const watcher =
+        watched.watcherOn(link, access) ??
+        (link === receiver ? watcherBehindProxy(link, watched, access) : undefined);
+      if (!watcher || watcher.target === target) continue;
+      const parent = watcher.parents[watcher.watched.indexOf(watched)]!;
+      if (this.isSuperCallFor(watcher, parent, receiver as object))
+        passed = [...(passed ?? []), parent];
     }
     return passed;
   }
 
-  /** A Proxy of a spied object is another receiver, but shows that object's shadow as its own. */
-  private listenerBehind(
-    receiver: object,
-    listeners: ReadonlyMap<object, SuperListener>,
-  ): SuperListener | undefined {
-    const { patch, access } = this.audience;
-    const spy = spyOf(getOwnPropertyDescriptor(receiver, patch.key)?.[access]);
-    return spy && listeners.get(spy.target);
-  }
-
-  private isSuperCallFor(listener: SuperListener, receiver: object): boolean {
-    const { holder, key } = this.audience.patch;
-    if (listener.isInherited && holder === listener.home) return false;
-    if (!listener.mayHoldGate || this.since > listener.since) return true;
-    if (this.retiredAt !== undefined && this.retiredAt <= listener.since) return false;
-    const verdict = cameThroughSuper(receiver, key, listener.isInherited);
-    if (verdict === undefined) listener.noteUnclearCall();
+  private isSuperCallFor(watcher: PropertyGate, parent: ParentMethod, receiver: object): boolean {
+    const { target, owner, spiedAt } = watcher;
+    const { home, isInherited } = parent;
+    if (isInherited && this.target === home) return false;
+    if (this.madeAt > spiedAt || !mayHoldGateOf(parent.owner, { target, owner, home })) return true;
+    if (this.retiredAt !== undefined && this.retiredAt <= spiedAt) return false;
+    const verdict = cameThroughSuper(receiver, this.property.key, isInherited);
+    if (verdict === undefined) parent.hadUnclearCall = true;
     return verdict === true;
   }
 
   /** For a receiver that is not spied on itself: could an ordinary call not have come here? */
   private isOverriddenBelow(receiver: unknown): boolean {
-    const { holder, key } = this.audience.patch;
+    const { holder, key } = this.property;
     if (!isObject(receiver) || (getPrototypeOf(receiver) === holder && !hasOwn(receiver, key)))
       return false;
     const chain = chainOf(receiver);
@@ -176,22 +247,42 @@ export class PropertyGate extends Gate {
 
   /** Our shadow of the inherited member is no override, nor is this very gate under the same key. */
   private isOverriddenBy(object: object): boolean {
-    const descriptor = getOwnPropertyDescriptor(object, this.audience.patch.key);
-    const patch = propertyGateOf(descriptor?.value ?? descriptor?.get)?.audience.patch;
-    if (!descriptor || patch === this.audience.patch) return false;
-    return patch?.holder !== object || patch.before !== undefined;
+    const descriptor = getOwnPropertyDescriptor(object, this.property.key);
+    const property = propertyGateOf(descriptor?.value ?? descriptor?.get)?.property;
+    if (!descriptor || property === this.property) return false;
+    return property?.holder !== object || property.before !== undefined;
   }
 }
 
 export function propertyGateOf(value: unknown): PropertyGate | undefined {
   const gate = gateOf(value);
-  return gate && 'audience' in gate ? (gate as PropertyGate) : undefined;
+  return gate && 'property' in gate ? (gate as PropertyGate) : undefined;
+}
+
+/** The implementation that the holder's prototype has now. */
+export function inheritedBy({ holder, key, member }: Slot, access: Access): Callable {
+  let found: unknown;
+  let owner = getPrototypeOf(holder);
+  if (access === 'value') found = owner && (owner as Record<PropertyKey, unknown>)[key];
+  for (; access !== 'value' && owner && !found; owner = getPrototypeOf(owner))
+    found = getOwnPropertyDescriptor(owner, key)?.[access];
+  return (typeof found === 'function' ? found : member.descriptor[access]) as Callable;
 }
 
 /** The gate further up the chain that an inherited function is. */
-function gateBehind({ patch }: Audience, inherited: Callable): PropertyGate | undefined {
+function gateBehind({ key }: Slot, inherited: Callable): PropertyGate | undefined {
   const gate = propertyGateOf(inherited);
-  return gate?.audience.patch.key === patch.key ? gate : undefined;
+  return gate?.property.key === key ? gate : undefined;
+}
+
+/** A Proxy of a spied object is another receiver, but shows that object's shadow as its own. */
+function watcherBehindProxy(
+  receiver: object,
+  watched: GatedProperty,
+  access: Access,
+): PropertyGate | undefined {
+  const gate = gateOf(getOwnPropertyDescriptor(receiver, watched.key)?.[access]);
+  return gate?.since === undefined ? undefined : watched.watcherOn(gate.target, access);
 }
 
 /**
@@ -199,41 +290,16 @@ function gateBehind({ patch }: Audience, inherited: Callable): PropertyGate | un
  * or someone else's spy that lies on top of ours.
  */
 function callThatForwardsTo(
-  entry: Audience,
-  defining: Patch,
+  entry: PropertyGate,
+  defining: Slot,
   receiver: unknown,
 ): CallRecord | undefined {
   const running = currentSender();
   if (!running || running.receiver !== receiver || running.result.type !== 'incomplete')
     return undefined;
   const { target, key, access, owner, original } = running.spies[0]!;
-  if (key !== defining.key || access !== entry.access || owner !== defining.holder)
-    return undefined;
-  if (target === entry.patch.holder) return undefined;
+  const isSameMember = key === defining.key && access === entry.access && owner === defining.holder;
+  if (!isSameMember || target === entry.target) return undefined;
   const isFirstArrival = running.spies.length === 1 && isBound(original);
-  return isFirstArrival || !defining.isIntact() ? running : undefined;
-}
-
-/**
- * For a call that went round a shadow, where an older reference would do the same: only the source
- * can tell. Undefined if it cannot either.
- */
-function cameThroughSuper(
-  receiver: object,
-  key: PropertyKey,
-  isInherited: boolean,
-): boolean | undefined {
-  const running = currentSender();
-  const sender = running?.receiver === receiver ? running.spies[0]!.original : undefined;
-  const code = codeIn(chainOf(receiver));
-  const callers = code.filter((each) => superBodiesOf(each, key).length > 0);
-  if (callers.some(({ fn }) => fn === sender)) return true;
-  const takesReference = code.some(
-    (each) =>
-      mayContain(each.fn, String(key)) &&
-      bodiesOf(each)?.some((body) => body.takenNames.has(String(key))),
-  );
-  if (takesReference) return callers.length > 0 ? undefined : false;
-  // A compiler may have moved the sender's body to where we cannot read it.
-  return callers.length > 0 || (isInherited && sender !== undefined) || undefined;
+  return isFirstArrival || !isIntact(defining) ? running : undefined;
 }

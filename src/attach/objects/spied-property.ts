@@ -1,15 +1,30 @@
-import type { Member } from '../../core/slots/slot';
-import { spyOf } from '../../core/spies/gate';
-import type { Spy } from '../../core/spies/spy';
+import { rememberLeftover } from '../../core/slots/leftovers';
+import { storageOf } from '../../core/slots/reactive';
+import {
+  holdSame,
+  isIntact,
+  ownDescriptor,
+  put,
+  putBack,
+  write,
+  type Member,
+  type Slot,
+} from '../../core/slots/slot';
+import { gateOf } from '../../core/spies/gate';
 import { intrinsics } from '../../language/intrinsics';
 import { quietly } from '../../language/quiet';
-import { ACCESSES, classNameOf, type Access, type Callable } from '../../language/reflection';
+import {
+  ACCESSES,
+  classNameOf,
+  isFunction,
+  type Access,
+  type Callable,
+} from '../../language/reflection';
 import { shared } from '../../language/shared';
 import { isBuiltIn } from '../../language/source/kinds';
 import { unwrap } from '../../language/stand-ins';
-import { Audience, tick, type SuperListener } from './audience';
-import { Patch } from './patch';
-import { PropertyGate, propertyGateOf } from './property-gate';
+import { readBehind, revealAssignment, writeBehind } from './fields';
+import { inheritedBy, PropertyGate, propertyGateOf, type GatedProperty } from './property-gate';
 
 const { get, getOwnPropertyDescriptor, getPrototypeOf, Map } = intrinsics;
 
@@ -21,7 +36,7 @@ const properties = shared(
 /** The property as we have patched it, unless something else has replaced that. */
 export function spiedProperty(holder: object, key: PropertyKey): SpiedProperty | undefined {
   const property = properties.get(holder)?.get(key);
-  return property?.patch.isIntact() ? property : undefined;
+  return property && isIntact(property) ? property : undefined;
 }
 
 /** The own descriptor that the holder has without our spies. */
@@ -30,177 +45,219 @@ export function originalDescriptor(
   key: PropertyKey,
 ): PropertyDescriptor | undefined {
   const property = spiedProperty(holder, key);
-  return property ? property.patch.before : getOwnPropertyDescriptor(holder, key);
+  return property ? property.before : getOwnPropertyDescriptor(holder, key);
 }
 
 /**
- * A new one changes nothing until it is listened to.
+ * A new one changes nothing until it is used.
  *
  * @param made the method that a getter or a Proxy gave
  */
 export function openProperty(holder: object, member: Member, made?: Callable): SpiedProperty {
   const property = spiedProperty(holder, member.key) ?? new SpiedProperty(holder, member, made);
-  property.noteMade(made);
+  property.made ??= made;
   return property;
 }
 
+/** Stands for the method of a property that holds none. */
+function noMethod(): void {}
+
 /**
- * One property with gates in it. Its descriptor is derived from who listens, and is put back when
- * nobody does, so that spies can come and go in any order.
+ * One property with our gates in it: its slot, and the first gate for calls of its method. What it
+ * holds is derived from who uses it, and is put back when nobody does, so that spies can come and
+ * go in any order.
  */
-export class SpiedProperty {
-  readonly patch: Patch;
-  private readonly audiences: Partial<Record<Access, Audience>> = {};
-  private readonly gates: Partial<Record<Access, PropertyGate>> = {};
-  private readonly siblings: Map<PropertyKey, SpiedProperty>;
+export class SpiedProperty extends PropertyGate implements GatedProperty {
+  readonly key: PropertyKey;
+  readonly storage: object;
+  before: PropertyDescriptor | undefined;
+  installed: PropertyDescriptor | undefined;
+  /** Whether the holder was assigned something through our setter. */
+  wasWritten = false;
+  private method: PropertyGate | undefined;
+  private ownMethod: Callable | undefined;
+  private halves: Partial<Record<'get' | 'set', PropertyGate>> | undefined;
+  private accessors: { get: Callable; set: Callable } | undefined;
   /** For a holder that takes no new property: the prototype's, which stands in for this. */
   private host: SpiedProperty | undefined;
-  private accessors: { get: Callable; set: Callable } | undefined;
+  private readonly siblings: Map<PropertyKey, SpiedProperty>;
+  /** An earlier one of the same key, which something else has replaced. Its spy may still be live. */
+  private readonly covered: SpiedProperty | undefined;
 
   constructor(
-    holder: object,
-    member: Member,
-    private made: Callable | undefined,
+    readonly holder: object,
+    public member: Member,
+    public made: Callable | undefined,
   ) {
-    this.patch = new Patch(holder, member);
-    if (member.isVirtual) this.made = member.descriptor.value as Callable;
+    const found: unknown = made ?? member.descriptor.value;
+    const isOwn = made !== undefined || member.owner === holder;
+    const method = isFunction(found) ? (isOwn ? behindEnded(found) : unwrap(found)) : undefined;
+    super(undefined, 'value', method ?? noMethod);
+    this.key = member.key;
+    this.storage = storageOf(holder);
+    this.before = ownDescriptor(holder, member);
+    if (member.isVirtual) this.made = found as Callable;
+    if (method) this.method = this;
+    if (isOwn) this.ownMethod = method;
     const siblings = properties.get(holder);
     this.siblings = siblings ?? new Map<PropertyKey, SpiedProperty>();
     if (!siblings) properties.set(holder, this.siblings);
+    this.covered = siblings?.get(member.key);
     this.siblings.set(member.key, this);
   }
 
-  noteMade(made: Callable | undefined): void {
-    this.made ??= made;
+  gateAt(access: Access): PropertyGate | undefined {
+    return access === 'value' ? this.method : this.halves?.[access];
   }
 
-  spyAt(access: Access): Spy | undefined {
-    return this.audiences[access]?.spy;
+  /** The gate of the live spy on that use. */
+  handleAt(access: Access): PropertyGate | undefined {
+    const gate = this.gateAt(access);
+    return gate?.isLive ? gate : undefined;
   }
 
-  /** The real function that a spy on that use stands for. */
-  originalAt(access: Access): Callable {
-    const audience = this.audience(access);
-    return audience.own ?? unwrap(audience.inherited());
-  }
-
-  /** Returns the spy's handle, or undefined if the holder does not allow it. */
-  addSpy(spy: Spy): Callable | undefined {
-    this.setSpy(spy.access, spy);
-    if (this.sync()) return this.gate(spy.access).proxy;
-    this.removeSpy(spy.access);
+  watcherOn(object: object, access: Access): PropertyGate | undefined {
+    for (let each = properties.get(object)?.get(this.key); each; each = each.covered) {
+      const gate = each.handleAt(access);
+      if (gate?.watched.includes(this)) return gate;
+    }
     return undefined;
   }
 
-  removeSpy(access: Access): void {
-    this.setSpy(access, undefined);
-    this.sync();
+  ownImplementation(access: Access): Callable | undefined {
+    if (access === 'value') return this.ownMethod;
+    const isRealAccessor = !('value' in this.member.descriptor) && !this.method?.isInUse;
+    return isRealAccessor ? (this.before?.[access] as Callable) : this.openAccessors()[access];
   }
 
-  /** Returns false if the holder does not allow it. */
-  addListener(access: Access, listener: SuperListener): boolean {
-    // A new object may already hold the present gate, say bound as a listener. Calls through that
-    // reference are no super calls, and a fresh gate is how we tell them apart.
-    if (listener.mayHoldGate && !this.spyAt(access)) this.retireGate(access, listener.since);
-    this.audience(access).addListener(listener);
-    if (this.sync()) return true;
-    this.removeListener(access, listener);
+  /** Returns the gate of the new spy, or undefined if the holder does not allow it. */
+  addSpy(access: Access): PropertyGate | undefined {
+    const gate = this.openGate(access).begin();
+    if (this.sync()) return this.gateAt(access);
+    gate.end();
+    return undefined;
+  }
+
+  /**
+   * Lets a spy further down see its super calls. Returns false if the holder does not allow it.
+   *
+   * @param mayHoldGate its target may hold the present gate, say bound as a listener. Calls through
+   * that reference are no super calls, and a fresh gate is how we tell them apart.
+   */
+  addWatcher(watcher: PropertyGate, mayHoldGate: boolean): boolean {
+    const { access } = watcher;
+    const present = this.gateAt(access);
+    const wasInUse = present?.isInUse;
+    if (mayHoldGate && wasInUse && !present.isLive) present.retire(watcher);
+    const gate = this.openGate(access);
+    gate.watchers++;
+    if ((wasInUse && gate === present) || this.sync()) return true;
+    this.gateAt(access)!.watchers--;
+    this.sync();
     return false;
   }
 
-  removeListener(access: Access, listener: SuperListener): void {
-    this.audience(access).removeListener(listener);
-    this.sync();
-  }
-
-  /** A restored handle keeps its own history, so each spy gets a gate of its own. */
-  private setSpy(access: Access, spy: Spy | undefined): void {
-    this.audience(access).setSpy(spy);
-    this.retireGate(access, tick());
-  }
-
-  private retireGate(access: Access, time: number): void {
-    this.gates[access]?.retire(time);
-    this.gates[access] = undefined;
-  }
-
-  private audience(access: Access): Audience {
-    const audience = (this.audiences[access] ??= new Audience(this.patch, access));
-    audience.setOwn(this.ownImplementation(access));
-    return audience;
-  }
-
-  private gate(access: Access): PropertyGate {
-    return (this.gates[access] ??= new PropertyGate(this.audience(access)));
-  }
-
-  private isInUse(access: Access): boolean {
-    const audience = this.audiences[access];
-    return audience !== undefined && (audience.isListening || !!audience.guests?.size);
-  }
-
-  private ownImplementation(access: Access): Callable | undefined {
-    const { before, member } = this.patch;
-    if (access === 'value')
-      return behindEnded(this.made ?? (before?.value as Callable | undefined));
-    const isRealAccessor = !('value' in member.descriptor) && !this.isInUse('value');
-    return isRealAccessor ? (before?.[access] as Callable) : this.openAccessors()[access];
-  }
-
-  /** Brings the property in line with who listens. Returns false if the holder does not allow it. */
-  private sync(): boolean {
-    const { patch, host } = this;
-    const isInUse = this.isInUse('value') || this.isInUse('get') || this.isInUse('set');
-    this.audiences.get?.setOwn(this.ownImplementation('get'));
-    this.audiences.set?.setOwn(this.ownImplementation('set'));
-    if (!isInUse) {
-      const isGone = host ? this.syncHost(host) : patch.remove();
-      if (isGone && this.siblings.get(patch.key) === this) this.siblings.delete(patch.key);
+  sync(): boolean {
+    const { host, installed } = this;
+    if (!this.hasUsers()) {
+      if (host ? this.syncHost(host) : this.takeOff()) this.unregister();
       return true;
     }
     if (host) return this.syncHost(host);
-    if (patch.installed) return patch.put(this.describe()) || this.reuseGates(patch.installed);
-    return (!isStorage(patch) && patch.put(this.describe())) || this.moveToHost();
+    if (installed) return this.rewrite(installed) || this.reuseGates(installed);
+    return (!isStorage(this) && put(this, this.describe())) || this.moveToHost();
+  }
+
+  private hasUsers(): boolean {
+    return !!this.method?.isInUse || this.hasAccessorUsers();
+  }
+
+  private hasAccessorUsers(): boolean {
+    return !!this.halves?.get?.isInUse || !!this.halves?.set?.isInUse;
+  }
+
+  /** The gate for that use: a new one if the last was retired, which takes over its other users. */
+  private openGate(access: Access): PropertyGate {
+    const last = this.gateAt(access);
+    if (last && last.retiredAt === undefined) return last;
+    if (access === 'value') {
+      const own = this.made ?? (this.before?.value as Callable | undefined);
+      this.ownMethod = own && behindEnded(own);
+    }
+    const original = this.ownImplementation(access) ?? unwrap(inheritedBy(this, access));
+    return this.setGate(new PropertyGate(this, access, original));
+  }
+
+  private setGate(gate: PropertyGate): PropertyGate {
+    const last = this.gateAt(gate.access);
+    gate.watchers = last?.watchers ?? 0;
+    gate.guests = last?.guests;
+    if (gate.access === 'value') this.method = gate;
+    else (this.halves ??= {})[gate.access] = gate;
+    return gate;
   }
 
   private describe(): PropertyDescriptor {
-    const { patch } = this;
-    const { before } = patch;
-    const real = patch.member.descriptor;
-    const enumerable = (patch.member.isVirtual ? real : before)?.enumerable ?? false;
+    const { before, member } = this;
+    const real = member.descriptor;
+    const enumerable = (member.isVirtual ? real : before)?.enumerable ?? false;
     const isData = 'value' in real;
-    if (
-      isData &&
-      !this.audiences.value?.guests?.size &&
-      !this.isInUse('get') &&
-      !this.isInUse('set')
-    ) {
+    if (isData && !this.method?.guests?.size && !this.hasAccessorUsers()) {
       const configurable = before?.configurable ?? true;
-      const value = patch.wasWritten ? patch.read(patch.holder) : this.gate('value').proxy;
+      const value = this.wasWritten ? readBehind(this, this.holder) : this.openGate('value').proxy;
       return { value, writable: real.writable!, enumerable, configurable };
     }
     const half = (access: 'get' | 'set'): Callable | undefined => {
       if (!(isData ? access === 'get' || real.writable : real[access])) return undefined;
       // An inherited half that is not spied on needs a gate too, or it would look like a super call.
-      return (!this.isInUse(access) && this.ownImplementation(access)) || this.gate(access).proxy;
+      const own = this.gateAt(access)?.isInUse ? undefined : this.ownImplementation(access);
+      return own ?? this.openGate(access).proxy;
     };
     return { get: half('get'), set: half('set'), enumerable, configurable: true };
   }
 
+  /** Changes what we installed, unless something else has replaced it. */
+  private rewrite(installed: PropertyDescriptor): boolean {
+    const descriptor = this.describe();
+    const isSame =
+      holdSame(descriptor, installed) && descriptor.enumerable === installed.enumerable;
+    if (isSame || !isIntact(this)) return true;
+    if (!write(this, descriptor)) return false;
+    this.installed = descriptor;
+    return true;
+  }
+
+  /** Returns false if ours has to stay, as the holder has been frozen since. */
+  private takeOff(): boolean {
+    if (!this.installed) return true;
+    if (isIntact(this)) return putBack(this);
+    rememberLeftover(this);
+    revealAssignment(this);
+    return true;
+  }
+
+  private unregister(): void {
+    const { siblings, key, covered } = this;
+    if (siblings.get(key) !== this) return;
+    if (covered?.hasUsers()) siblings.set(key, covered);
+    else siblings.delete(key);
+  }
+
   private moveToHost(): boolean {
-    const { holder, key, member, before } = this.patch;
+    const { holder, key, member, before } = this;
     const prototype = getPrototypeOf(holder);
     if (before || this.made || !prototype) return false;
-    if (isBuiltIn(prototype) && !isStorage(this.patch)) return false;
+    if (isBuiltIn(prototype) && !isStorage(this)) return false;
     this.host = openProperty(prototype, member);
     if (!this.syncHost(this.host)) return false;
-    return !this.spyAt('value') || get(holder, key) === this.gate('value').proxy;
+    return !this.method?.isLive || get(holder, key) === this.method.proxy;
   }
 
   private syncHost(host: SpiedProperty): boolean {
     for (const access of ACCESSES) {
-      const gate = this.isInUse(access) ? this.gate(access) : undefined;
-      if (this.audiences[access]) host.audience(access).setGuest(this.patch.holder, gate);
+      if (this.gateAt(access)?.isInUse)
+        (host.openGate(access).guests ??= new Map()).set(this.holder, this.openGate(access));
+      else host.gateAt(access)?.guests?.delete(this.holder);
     }
     return host.sync();
   }
@@ -208,44 +265,48 @@ export class SpiedProperty {
   /** The holder was frozen with our gates in it: they serve the new spies. */
   private reuseGates(frozen: PropertyDescriptor): boolean {
     return ACCESSES.every((access) => {
-      const gate = propertyGateOf(frozen[access]);
-      gate?.reopen();
-      this.gates[access] = gate;
-      return gate !== undefined || !this.spyAt(access);
+      const [stuck, wanted] = [propertyGateOf(frozen[access]), this.gateAt(access)];
+      if (!stuck || stuck === wanted) return stuck !== undefined || !wanted?.isLive;
+      this.setGate(stuck).retiredAt = undefined;
+      if (wanted?.isLive) stuck.begin();
+      return true;
     });
   }
 
   /** What reading the method gives on that receiver, if not the real one. */
   private methodFor(receiver: unknown): Callable | undefined {
-    const audience = this.audiences.value;
-    const { wasWritten, holder, storage } = this.patch;
-    if (!audience || wasWritten) return undefined;
+    const { method, made } = this;
+    if (!method?.isInUse || this.wasWritten) return undefined;
     // A reactive library may have been given another method, past our setter.
-    if (storage !== holder && this.made && this.patch.read(receiver) !== this.made)
+    if (this.storage !== this.holder && made && readBehind(this, receiver) !== made)
       return undefined;
-    return quietly(
-      () =>
-        (audience.guests?.get(receiver) ?? (audience.isListening ? this.gate('value') : undefined))
-          ?.proxy,
-    );
+    return quietly(() => {
+      const isOwnGateUsed = method.isLive || method.watchers > 0;
+      return (method.guests?.get(receiver) ?? (isOwnGateUsed ? this.openGate('value') : undefined))
+        ?.proxy;
+    });
   }
 
   private openAccessors(): { get: Callable; set: Callable } {
-    const { patch } = this;
-    const read = (receiver: unknown): unknown => this.methodFor(receiver) ?? patch.read(receiver);
-    return (this.accessors ??= {
+    if (this.accessors) return this.accessors;
+    const read = (receiver: unknown): unknown =>
+      this.methodFor(receiver) ?? readBehind(this, receiver);
+    const assign = (receiver: unknown, value: unknown): void => {
+      if (writeBehind(this, receiver, value)) this.wasWritten = true;
+    };
+    return (this.accessors = {
       get(): unknown {
         return read(this);
       },
       set(value: unknown): void {
-        patch.write(this, value);
+        assign(this, value);
       },
     });
   }
 }
 
 /** `localStorage` would store a new property as an item, which could not be taken back cleanly. */
-function isStorage({ holder, before }: Patch): boolean {
+function isStorage({ holder, before }: Slot): boolean {
   return (
     !before &&
     'getItem' in holder &&
@@ -255,7 +316,7 @@ function isStorage({ holder, before }: Patch): boolean {
 }
 
 /** A store may have copied a handle, which has ended since. */
-function behindEnded(fn: Callable | undefined): Callable | undefined {
-  const spy = spyOf(fn);
-  return spy?.isActive() === false ? spy.original : fn;
+function behindEnded(fn: Callable): Callable {
+  const gate = gateOf(fn);
+  return gate?.since !== undefined && !gate.isActive() ? gate.original : fn;
 }

@@ -1,6 +1,5 @@
-import { afterEachRestore, aroundRestoreAllMocks } from '../../core/restore-all';
+import { on } from '../../core/moments';
 import { getRunner, isRunnerMock } from '../../core/runner';
-import { aroundTeardown } from '../../core/scopes';
 import { holdSame, shownIn, write } from '../../core/slots/slot';
 import { spyOf } from '../../core/spies/gate';
 import { intrinsics } from '../../language/intrinsics';
@@ -56,9 +55,9 @@ function wasUndoneInTeardown(replacement: Replacement): boolean {
 }
 
 function shownWithoutSpies(replacement: Replacement): PropertyDescriptor | undefined {
-  const patch = spiedProperty(replacement.holder, replacement.key)?.patch;
-  if (!patch) return shownIn(replacement);
-  return patch.member.isVirtual ? patch.member.descriptor : patch.before;
+  const property = spiedProperty(replacement.holder, replacement.key);
+  if (!property) return shownIn(replacement);
+  return property.member.isVirtual ? property.member.descriptor : property.before;
 }
 
 function noteWhatShows(): void {
@@ -71,16 +70,14 @@ function abandonThoseUndone(): void {
     if (replacements.has(each) && wasUndoneInTeardown(each)) abandonWithThoseBelow(each);
 }
 
-aroundTeardown('replacements', {
-  before: noteWhatShows,
-  after(): void {
-    abandonThoseUndone();
-    // The option restoreMocks has had its turn by now, for the test before.
-    for (const [each, cover] of state.buried)
-      if (undoersOf(each.holder, cover).length === 0 && !mayHaveBeenSpiedOn(each))
-        state.buried.delete(each);
-  },
-  forget: () => void (state.atTeardown = new WeakMap()),
+on('teardown', 'replacements', noteWhatShows);
+on('noTeardown', 'replacements', () => (state.atTeardown = new WeakMap()));
+on('teardownOver', 'replacements', () => {
+  abandonThoseUndone();
+  // The option restoreMocks has had its turn by now, for the test before.
+  for (const [each, cover] of state.buried)
+    if (undoersOf(each.holder, cover).length === 0 && !mayHaveBeenSpiedOn(each))
+      state.buried.delete(each);
 });
 
 /** Those that it lay directly on are gone too, unless one of them is what has come to light. */
@@ -95,21 +92,19 @@ function directlyBelow(replacement: Replacement): Replacement | undefined {
   return below && replacement.liesOn(below) ? below : undefined;
 }
 
-aroundRestoreAllMocks('replacements', {
-  before(): void {
-    abandonThoseUndone();
-    noteWhatShows();
-    forgetThoseShowing();
-  },
-  after(): void {
-    abandonThoseUndone();
-    for (const each of replacements)
-      if (wasOnRestoredSpy(each)) for (const gone of [each, ...each.above]) gone.abandon();
-    takeOffThoseShowing(() => true);
-    for (const [each, cover] of state.buried)
-      if (!clockOf(cover) && getRunner().undoersFor(each.holder).length === 0)
-        state.buried.delete(each);
-  },
+on('restoreAll', 'replacements', () => {
+  abandonThoseUndone();
+  noteWhatShows();
+  forgetThoseShowing();
+});
+on('restoreAllOver', 'replacements', () => {
+  abandonThoseUndone();
+  for (const each of replacements)
+    if (wasOnRestoredSpy(each)) for (const gone of [each, ...each.above]) gone.abandon();
+  takeOffThoseShowing(() => true);
+  for (const [each, cover] of state.buried)
+    if (!clockOf(cover) && getRunner().undoersFor(each.holder).length === 0)
+      state.buried.delete(each);
 });
 
 /** The runner restores its spies in the order of their making, so some before it tells us. */
@@ -121,7 +116,7 @@ function wasOnRestoredSpy(replacement: Replacement): boolean {
   return isRunnerMock(covered?.value) && isFunction(now) && !isRunnerMock(now);
 }
 
-afterEachRestore('replacements', forgetThoseShowing);
+on('restored', 'replacements', forgetThoseShowing);
 
 /** Whether an undoing is that of this fake on this object. */
 type Owns = (fake: unknown, holder: object) => boolean;

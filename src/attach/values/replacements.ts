@@ -106,9 +106,9 @@ export class Replacement implements Slot, Owned {
 
   takeOff(): void {
     // It may have covered a spy that is gone by now.
-    const patch = propertyGateOf(this.covered?.value ?? this.covered?.get)?.audience.patch;
-    if (patch?.holder === this.holder && patch.key === this.key && !patch.installed)
-      this.takePlaceOf(patch);
+    const slot = propertyGateOf(this.covered?.value ?? this.covered?.get)?.property;
+    if (slot?.holder === this.holder && slot.key === this.key && !slot.installed)
+      this.takePlaceOf(slot);
     this.installed = shownIn(this);
     putBack(this);
     sweepLeftovers();
@@ -118,8 +118,8 @@ export class Replacement implements Slot, Owned {
   /** A spy on the value that goes would be left behind, recording nothing. */
   private endSpiesOnTop(): void {
     const property = spiedProperty(this.holder, this.key);
-    if (!property || holdSame(property.patch.installed, this.covered)) return;
-    for (const access of ACCESSES) property.spyAt(access)?.end();
+    if (!property || holdSame(property.installed, this.covered)) return;
+    for (const access of ACCESSES) property.handleAt(access)?.end();
   }
 }
 

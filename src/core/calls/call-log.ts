@@ -41,7 +41,7 @@ export abstract class CallLog {
     if (this.finalState) return this.finalState;
     if (!this.mirror) {
       this.mirror = getRunner().createMock();
-      for (const call of calls) tell(this.mirror, call);
+      for (const call of calls) replay(this.mirror, call);
     }
     const state = this.mirror.mock;
     if (!this.isLive) this.releaseMirror();
@@ -51,7 +51,7 @@ export abstract class CallLog {
   add(call: CallRecord): void {
     this.followClear(knownClearCount());
     (this.records ??= []).push(call);
-    if (this.mirror) tell(this.mirror, call);
+    if (this.mirror) replay(this.mirror, call);
     if (this.listeners) for (const listener of this.listeners) listener();
   }
 
@@ -91,7 +91,7 @@ export abstract class CallLog {
   }
 }
 
-function tell(mirror: RunnerMock, call: CallRecord): void {
+function replay(mirror: RunnerMock, call: CallRecord): void {
   apply(mirror, call.receiver, call.args);
   const state = mirror.mock;
   const index = state.calls.length - 1;

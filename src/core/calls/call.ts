@@ -44,6 +44,17 @@ export interface Witness {
   readonly actor: object | undefined;
 }
 
+/** How a call came about. */
+interface Origin {
+  readonly sender?: CallRecord | undefined;
+  readonly viaSuper: boolean;
+  readonly spies: readonly Witness[];
+  readonly site?: CallSite | undefined;
+}
+
+/** Of the call of a plain mock. */
+const UNKNOWN: Origin = { viaSuper: false, spies: [] };
+
 /**
  * One physical call, shared by every spy that saw it. What is not in `Call` is kept in private
  * fields, out of users' comparisons and snapshots.
@@ -65,10 +76,7 @@ export class CallRecord implements Call {
     receiver: unknown,
     args: unknown[],
     order: number,
-    sender?: CallRecord,
-    viaSuper = false,
-    spies: readonly Witness[] = [],
-    site?: CallSite,
+    { sender, viaSuper, spies, site }: Origin = UNKNOWN,
   ) {
     this.name = name;
     this.receiver = receiver;

@@ -1,5 +1,5 @@
 import { shared } from '../../language/shared';
-import { afterEachRestore } from '../restore-all';
+import { on } from '../moments';
 import { isIntact, putBack, type Slot } from './slot';
 
 // A spy may end while something else (the runner's `spyOn`, fake timers) lies on top of it. When that
@@ -22,4 +22,4 @@ export function sweepLeftovers(): void {
   }
 }
 
-afterEachRestore('leftovers', sweepLeftovers);
+on('restored', 'leftovers', sweepLeftovers);

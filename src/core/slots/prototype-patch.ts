@@ -36,6 +36,11 @@ export class PrototypePatch {
     return patch;
   }
 
+  /** The patch that has put that object into a chain. */
+  static of(object: object): PrototypePatch | undefined {
+    return patches.get(object);
+  }
+
   /** Between classes: what `super(...)` runs in place of the parent. */
   constructWith(constructor: Callable | undefined): void {
     this.parentConstructor = constructor;

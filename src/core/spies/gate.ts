@@ -5,21 +5,32 @@ import { isToString, sourceOf } from '../../language/source/function-text';
 import { isClass } from '../../language/source/kinds';
 import { withoutMarks } from '../../language/source/marks';
 import { STAND_IN, standInOf, type StandIn } from '../../language/stand-ins';
+import { latestOrder } from '../calls/call-order';
 import { copyMetadata, PROMISIFY, proxyTargetFor, staticOnRealClass } from './function-traits';
 import { partialSpyInvoke, partialSpyInvokeSpecial, type Route, type Router } from './invoke';
 import { isMockKey, mockProperty } from './mock-api';
-import type { Spy } from './spy';
+import { Spy, type Fallback, type Place, type SpyGate } from './spy';
 
 const { get, getOwnPropertyDescriptor, has, hasOwn, set, Proxy } = intrinsics;
 
+const NO_SPIES: readonly Spy[] = [];
+
 /**
  * Where calls come in: the handler of a Proxy that takes a real function's place, and keeps its
- * name, length and properties. With a spy, that Proxy is a handle.
+ * name, length and properties. Once a spy is put on the gate, that Proxy is a handle.
  */
-export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router {
+export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, SpyGate {
   readonly proxy: Callable;
-  abstract readonly spy: Spy | undefined;
+  abstract readonly target: object;
+  since: number | undefined;
+  endedAt: number | undefined;
+  keeper: SpyGate['keeper'];
+  fallback: Fallback | undefined;
+  snapshotsArgs = false;
+  /** Undoes what was done, beyond the gate's own work, to lead calls here. */
+  onEnd: (() => void) | undefined;
   readonly apply = partialSpyInvoke;
+  protected madeSpy: Spy | undefined;
   /** What mock libraries assign to a handle must not land on the real function. */
   private assigned: Map<PropertyKey, unknown> | undefined;
   private promisified: Callable | undefined;
@@ -37,6 +48,56 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router {
 
   abstract realFor(receiver: unknown): Callable;
 
+  abstract defaultThis(): object | undefined;
+
+  protected abstract place(): Place;
+
+  get spy(): Spy | undefined {
+    return this.since === undefined ? undefined : (this.madeSpy ??= new Spy(this, this.place()));
+  }
+
+  get isLive(): boolean {
+    return this.since !== undefined && this.endedAt === undefined;
+  }
+
+  get hasReal(): boolean {
+    return true;
+  }
+
+  get superSpies(): readonly Spy[] {
+    return NO_SPIES;
+  }
+
+  isActive(): boolean {
+    return this.isLive;
+  }
+
+  /** Puts a new spy on it. */
+  begin(): this {
+    this.since = latestOrder();
+    this.endedAt = this.madeSpy = undefined;
+    return this;
+  }
+
+  restore(): void {
+    this.end();
+  }
+
+  end(): void {
+    if (!this.isLive) return;
+    const { keeper, onEnd } = this;
+    this.endedAt = latestOrder();
+    // A handle that is still held must not keep its siblings alive.
+    this.keeper = this.onEnd = undefined;
+    this.madeSpy?.release();
+    onEnd?.();
+    this.detach();
+    keeper?.noteEnd();
+  }
+
+  /** Takes the gate out of its place. */
+  protected detach(): void {}
+
   construct(_target: Callable, args: unknown[], newTarget: unknown): object {
     const realTarget = newTarget === this.proxy ? this.original : (newTarget as Callable);
     return partialSpyInvokeSpecial(this, undefined, args, this.construct, realTarget) as object;
@@ -46,10 +107,10 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router {
     if (key === STAND_IN) return this;
     // A subclass of a spied class inherits its statics, not its being a mock.
     if (receiver !== this.proxy) return get(target, key, receiver);
-    const { spy, real: original } = this;
-    if (spy && quietly(() => this.answers(target, key))) {
+    const original = this.real;
+    if (this.answers(target, key)) {
       return quietly(() =>
-        this.assigned?.has(key) ? this.assigned.get(key) : mockProperty(spy, this, key),
+        this.assigned?.has(key) ? this.assigned.get(key) : mockProperty(this.spy!, this, key),
       );
     }
     const value: unknown = get(original, key);
@@ -66,7 +127,7 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router {
   set(target: Callable, key: PropertyKey, value: unknown, receiver: unknown): boolean {
     if (receiver !== this.proxy) return set(target, key, value, receiver);
     const isForMock = quietly(() => {
-      if (!this.spy || hasOwn(target, key)) return false;
+      if (this.since === undefined || hasOwn(target, key)) return false;
       if (!isMockKey(key) && !/^_.*mock/i.test(String(key))) return false;
       (this.assigned ??= new Map()).set(key, value);
       return true;
@@ -75,7 +136,7 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router {
   }
 
   has(target: Callable, key: PropertyKey): boolean {
-    return has(target, key) || (this.spy !== undefined && quietly(() => this.answers(target, key)));
+    return has(target, key) || this.answers(target, key);
   }
 
   /** What reading `bind` gives. */
@@ -83,8 +144,10 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router {
     return bind;
   }
 
+  /** Whether the key is one of the mock API, which a handle shows. */
   private answers(target: Callable, key: PropertyKey): boolean {
-    return (isMockKey(key) || this.assigned?.has(key) === true) && !hasOwn(target, key);
+    if (this.since === undefined || hasOwn(target, key)) return false;
+    return quietly(() => isMockKey(key) || this.assigned?.has(key) === true);
   }
 
   /** `util.promisify` calls this in place of the function, which would bypass the spy. */
@@ -103,22 +166,37 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router {
 
 /** The gate of a handle that leads to one function, and whose calls its own spy alone sees. */
 export class DirectGate extends Gate {
+  /** @param runs what a call runs, if not the original */
   constructor(
-    readonly spy: Spy,
-    private readonly runs = spy.original,
-    private readonly viaSuper = false,
-    behindOriginal?: Callable,
+    private readonly where: Place,
+    original: Callable,
+    real = original,
+    private readonly runs = real,
   ) {
-    super(spy.original, behindOriginal);
+    super(original, real);
+    this.begin();
+  }
+
+  get target(): object {
+    return this.where.target;
   }
 
   route(): Route | undefined {
-    const { spy, runs: real, viaSuper } = this;
-    return spy.isActive() ? { spies: spy.alone, real, viaSuper } : undefined;
+    if (!this.isActive()) return undefined;
+    return { spies: this.spy!.alone, real: this.runs, viaSuper: this.where.kind === 'constructor' };
   }
 
   realFor(): Callable {
     return this.runs;
+  }
+
+  defaultThis(): object | undefined {
+    const { access, kind, target } = this.where;
+    return access !== 'value' || kind === 'parent' ? target : undefined;
+  }
+
+  protected place(): Place {
+    return this.where;
   }
 }
 

@@ -34,7 +34,10 @@ export interface Route {
 
 /** What a gate decides for each call. */
 export interface Router {
-  readonly spy: Spy | undefined;
+  /** Whether it belongs to a double, whose real method our own code must not run either. */
+  readonly isOfDouble?: boolean;
+  /** The `this` of a handle that is called on its own. An accessor's needs one; a method's has none. */
+  defaultThis(): object | undefined;
   /** Undefined if no spy cares about this call. */
   route(receiver: unknown): Route | undefined;
   /** What runs without spies. It may use nothing that can be spied on. */
@@ -112,7 +115,7 @@ export function partialSpyInvoke(
   self: unknown,
   args: unknown[],
 ): unknown {
-  if (self === undefined) self = this.spy?.defaultThis();
+  if (self === undefined) self = this.defaultThis();
   if (activity.quiet) return invokeInsideOurs(this, self, args);
   const passage = new Passage(this, self, args, partialSpyInvoke);
   if (!passage.route) return partialSpyPassOn(passage.real, passage.self, args);
@@ -173,7 +176,7 @@ function invokeInsideOurs(
     const value = answer();
     return newTarget && !isObject(value) ? create(newTarget.prototype as object) : value;
   }
-  if (!route && gate.spy?.fallback()) return undefined;
+  if (!route && gate.isOfDouble) return undefined;
   const real = promisified ?? gate.realFor(self);
   return newTarget ? construct(real, args, newTarget) : apply(real, self, args);
 }
@@ -226,17 +229,14 @@ function begin(
   for (const spy of spies) {
     const wanted = spy.framesWanted(sender);
     if (wanted > frames) frames = wanted;
-    takesCopies ||= spy.snapshotsArgs;
+    takesCopies ||= spy.gate.snapshotsArgs;
   }
   const call = new CallRecord(
     isConstruction ? constructionName(nearest.original) : nearest.name,
     nearest.receiverFor(self),
     takesCopies ? copyArguments(args, isTarget) : args,
     order,
-    sender,
-    viaSuper,
-    spies,
-    frames > 0 ? captureCallSite(entry, frames) : undefined,
+    { sender, viaSuper, spies, site: frames > 0 ? captureCallSite(entry, frames) : undefined },
   );
   for (const spy of spies) spy.add(call);
   enterCall(call, frames > 0 && call.sender?.result.type !== 'incomplete');
@@ -253,7 +253,7 @@ function finish({ spies, continues }: Route, call: CallRecord, isConstruction: b
 function isStubbed({ spies }: Route): boolean {
   // An index, as this runs unguarded and the array iterator may be spied on.
   for (let index = 0; index < spies.length; index++) {
-    if (spies[index]!.stubs ?? spies[index]!.fallback()) return true;
+    if (spies[index]!.stubs ?? spies[index]!.gate.fallback) return true;
   }
   return false;
 }
@@ -271,7 +271,7 @@ function answerOf(
     const nearest = spies[0]!;
     const stubs: Stub[] = [];
     for (const spy of spies) if (spy.stubs) stubs.push(...spy.stubs.all);
-    const fallback = nearest.fallback();
+    const { fallback } = nearest.gate;
     if (fallback) stubs.push(fallback);
     const invocation: Invocation = {
       call,

@@ -35,7 +35,7 @@ export function mockProperty(spy: Spy, router: Router, key: PropertyKey): unknow
   if (key === 'mock') return spy.mockState();
   if (typeof key === 'symbol' && !DISPOSE.includes(key)) return getRunner().mockMarks.get(key);
   if (key === 'getMockName') return (): string => quietly(() => spy.mockName);
-  if (DISPOSE.includes(key)) return (): void => quietly(() => spy.restore());
+  if (DISPOSE.includes(key)) return (): void => quietly(() => spy.gate.restore());
   const control = CONTROLS[String(key)];
   if (!control)
     return (...args: unknown[]): unknown => configureStub(spy, router, String(key), args);
@@ -44,13 +44,13 @@ export function mockProperty(spy: Spy, router: Router, key: PropertyKey): unknow
 
 /** The methods that act on the spy itself. Each returns what the runner's own does. */
 const CONTROLS: Partial<Record<string, (spy: Spy, argument: unknown) => unknown>> = {
-  mockName: (spy, name) => (spy.openStubs().rename(name), spy.handle),
-  mockClear: (spy) => (spy.clear(), spy.handle),
-  mockReset: (spy) => (spy.reset(), spy.handle),
+  mockName: (spy, name) => (spy.openStubs().rename(name), spy.gate.proxy),
+  mockClear: (spy) => (spy.clear(), spy.gate.proxy),
+  mockReset: (spy) => (spy.reset(), spy.gate.proxy),
   mockRestore(spy) {
     spy.reset();
-    spy.restore();
-    return known.restoreChains ? spy.handle : undefined;
+    spy.gate.restore();
+    return known.restoreChains ? spy.gate.proxy : undefined;
   },
 };
 
@@ -65,23 +65,23 @@ function configureStub(spy: Spy, router: Router, key: string, args: unknown[]): 
     ]);
   }
   const mock = quietly(() => {
-    if (!spy.isActive()) return undefined;
+    if (!spy.gate.isActive()) return undefined;
     const real = (self: unknown, given: unknown[]): unknown =>
-      spy.fallback() ? undefined : apply(router.realFor(self), self, given);
+      spy.gate.fallback ? undefined : apply(router.realFor(self), self, given);
     return spy.openStubs().openMock(spy.target, real, key, args[0]);
   });
   const callback = args[1];
   if (!mock) {
     // Like a restored spy of the runner, which libraries still reset in their own hooks.
     if (key === 'withImplementation' && isFunction(callback)) return callback();
-    return key === 'getMockImplementation' ? undefined : spy.handle;
+    return key === 'getMockImplementation' ? undefined : spy.gate.proxy;
   }
   // Jest's way to say "do nothing". Left as it is, it would look like a reset.
   if (key === 'mockImplementation') args[0] ??= (): void => {};
   const configure = (): unknown =>
     apply((mock as unknown as Record<PropertyKey, Callable>)[key]!, mock, args);
   const result = key === 'withImplementation' ? configure() : quietly(configure);
-  const asHandle = (value: unknown): unknown => (value === mock ? spy.handle : value);
+  const asHandle = (value: unknown): unknown => (value === mock ? spy.gate.proxy : value);
   const isPending = key === 'withImplementation' && isObject(result) && 'then' in result;
   return isPending ? (result as Promise<unknown>).then(asHandle) : asHandle(result);
 }

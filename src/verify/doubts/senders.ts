@@ -1,4 +1,3 @@
-import { isParentSpy } from '../../attach/objects/parent-methods';
 import { everyCall, objectSubject, type Subject } from '../../attach/subjects';
 import { mergeCalls, type CallRecord } from '../../core/calls/call';
 import { untrackedPath } from '../../core/calls/senders';
@@ -54,7 +53,9 @@ export function senderDoubt(
   if (!last) return earlyCopyDoubt(spy);
   const restored = sender.spies.find(
     (each) =>
-      !isParentSpy(each) && each.kind !== 'double' && (each.endedAt ?? Infinity) < last.order,
+      each.kind !== 'parent' &&
+      each.kind !== 'double' &&
+      (each.gate.endedAt ?? Infinity) < last.order,
   );
   if (restored)
     return `${restored.name} was restored before the last of those calls. Keep it spied on until the assertion.`;

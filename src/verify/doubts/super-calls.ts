@@ -1,12 +1,13 @@
-import { explainBlindSpot } from '../../attach/objects/ancestors';
-import { isMemberSpy } from '../../attach/objects/member-spy';
+import { blindSpotOf, explainBlindSpot, parentsOf } from '../../attach/objects/ancestors';
 import type { ParentMethod } from '../../attach/objects/parent-methods';
 import { spiedProperty } from '../../attach/objects/spied-property';
 import type { CallRecord } from '../../core/calls/call';
 import type { Frame } from '../../core/calls/call-site';
+import { isRunnerMock } from '../../core/runner';
+import { isIntact } from '../../core/slots/slot';
 import type { Spy } from '../../core/spies/spy';
 import { groupBy } from '../../language/collections';
-import { chainOf, classNameOf, isObject } from '../../language/reflection';
+import { chainOf, classNameOf, isObject, ownValue } from '../../language/reflection';
 import { codeIn, hasTrait, superBodiesOf, type Code } from '../../language/source/code-of';
 import { mayContain } from '../../language/source/function-text';
 import { misuse } from '../../text/misuse';
@@ -26,14 +27,25 @@ export function superCallDoubt(
   for (const parent of parents) {
     const doubt = explainBlindSpot(
       parent,
-      parent.blindSpot() ?? parent.gap() ?? keptBeforeSpying(parent),
+      blindSpotOf(parent) ?? gapIn(parent) ?? keptBeforeSpying(parent),
     );
     if (doubt) return doubt;
   }
   return (countsOwnCalls ? lookAlike(spy) : undefined) ?? unwatchedRoot(spy);
 }
 
-function keptBeforeSpying({ target, home, overrider }: ParentMethod): string | undefined {
+/** Why some super calls to it may have been missed, if they may. */
+function gapIn({ hadUnclearCall, slot, overrider, isInherited }: ParentMethod): string | undefined {
+  if (hadUnclearCall)
+    return 'a call came there that may as well be through a reference taken before spying';
+  if (!slot || !overrider.isLive || isIntact(slot)) return undefined;
+  const cover = ownValue(slot.holder, slot.key);
+  const isHarmless = isRunnerMock(cover) && (isInherited || cover.mock.calls.length === 0);
+  return isHarmless ? undefined : 'that method has been replaced since';
+}
+
+function keptBeforeSpying({ home, overrider }: ParentMethod): string | undefined {
+  const { target } = overrider;
   if (target === home) return undefined;
   const keeps = (code: Code): boolean =>
     code.access === 'class' &&
@@ -88,7 +100,8 @@ function mayHaveCalledSuper(
 /** `Object.prototype` is watched only for an override that may ask it. Another method may too. */
 function unwatchedRoot(spy: Spy): TypeError | undefined {
   const { target, key, name } = spy;
-  if (!isMemberSpy(spy) || spy.parents.length > 0 || !(key in Object.prototype)) return undefined;
+  if (spy.kind !== 'member' || parentsOf(spy).length > 0 || !(key in Object.prototype))
+    return undefined;
   const caller = codeIn(chainOf(target)).find((code) => superBodiesOf(code, key).length > 0);
   return (
     caller &&

@@ -1,6 +1,6 @@
 import { functionsOf } from '../../attach/modules/namespaces';
-import { isMemberSpy } from '../../attach/objects/member-spy';
-import { isParentSpy } from '../../attach/objects/parent-methods';
+import { parentsOf } from '../../attach/objects/ancestors';
+import { overriderOf } from '../../attach/objects/parent-methods';
 import { boundThroughGates } from '../../attach/objects/property-gate';
 import { originalDescriptor } from '../../attach/objects/spied-property';
 import { sidesOf } from '../../attach/parts';
@@ -29,7 +29,7 @@ export function suspectsOf({ spy, object }: Subject): Suspect[] {
   if (!spy || spy.kind === 'double' || isClass(spy.original)) return [];
   const { owner, key, access } = spy;
   const code = functionsRunBy(spy).map((fn) => ({ fn, owner, key, access }));
-  return [{ code, spies: [isParentSpy(spy) ? spy.overrider : spy], object: undefined }];
+  return [{ code, spies: [overriderOf(spy) ?? spy], object: undefined }];
 }
 
 export function objectAsSuspect(object: object): Suspect {
@@ -48,7 +48,7 @@ export function objectAsSuspect(object: object): Suspect {
   }));
   return {
     code: [...ofModule, ...codeIn(chain).flatMap(behindMock)],
-    spies: spies.filter((spy) => !isParentSpy(spy)),
+    spies: spies.filter((spy) => spy.kind !== 'parent'),
     object,
   };
 }
@@ -70,7 +70,7 @@ export function unspiedAt({ code, spies }: Suspect, { order }: CallRecord): Code
 
 /** The real functions whose calls the spy records: its own, and those of the parents that it hears. */
 export function functionsSeenBy(spy: Spy): Callable[] {
-  const parents = isMemberSpy(spy) ? spy.parents.flatMap(({ real }) => real ?? []) : [];
+  const parents = spy.kind === 'member' ? parentsOf(spy).flatMap(({ real }) => real ?? []) : [];
   return [...functionsRunBy(spy), ...parents];
 }
 

@@ -1,5 +1,6 @@
 import { functionsOf } from '../../attach/modules/namespaces';
-import { isLiveMock, refusals } from '../../attach/objects/member-spy';
+import { refusals } from '../../attach/objects/locks';
+import { isLiveMock } from '../../attach/objects/member-spies';
 import { listMembers, peek } from '../../attach/objects/members';
 import { boundThroughGates } from '../../attach/objects/property-gate';
 import { spiedProperty } from '../../attach/objects/spied-property';
@@ -105,13 +106,13 @@ function makesAnyMethod(object: object): boolean {
 function isUnseenMethod({ key, owner, descriptor }: Member, chain: readonly object[]): boolean {
   const method: unknown = descriptor.value;
   const handle = spyOf(method);
-  if (handle?.isActive()) return !chain.includes(handle.target);
+  if (handle?.gate.isActive()) return !chain.includes(handle.target);
   if (!isFunction(method) || isLiveMock(method) || isClass(method)) return false;
   // A copy that was bound through a spy on the class leads on to it.
   const passed = boundThroughGates.copies.has(method)
     ? chain
     : chain.slice(0, chain.indexOf(owner) + 1);
-  return !passed.some((link) => spiedProperty(link, key)?.spyAt('value'));
+  return !passed.some((link) => spiedProperty(link, key)?.handleAt('value'));
 }
 
 /** Only running a getter tells what it gives, unless its source shows a plain value. */
@@ -122,12 +123,12 @@ function givesUnseenMethod(
 ): boolean {
   const getter = descriptor.get as Callable | undefined;
   if (!getter || (classOfPrototype(owner) && isHostPrototype(owner))) return false;
-  if (chain.some((link) => spiedProperty(link, key)?.spyAt('value'))) return false;
+  if (chain.some((link) => spiedProperty(link, key)?.handleAt('value'))) return false;
   const isMethod = (value: unknown): boolean => {
     if (!isFunction(value) || isClass(value)) return false;
     return isLiveMock(value) ? (value as RunnerMock).mock.calls.length > 0 : true;
   };
-  const reads = chain.map((link) => spiedProperty(link, key)?.spyAt('get')).find(Boolean);
+  const reads = chain.map((link) => spiedProperty(link, key)?.handleAt('get')?.spy).find(Boolean);
   if (reads) return reads.calls.some(({ result }) => isMethod(result.value));
   if (
     factsOf(getter)?.bodies[0]?.traits.has('mayGiveFunction') === false &&

@@ -1,5 +1,4 @@
 import { declarerIn, parentsOf } from '../../attach/objects/ancestors';
-import { isParentSpy } from '../../attach/objects/parent-methods';
 import { requireHandle } from '../../attach/subjects';
 import { mergeCalls, type CallRecord } from '../../core/calls/call';
 import type { Spy } from '../../core/spies/spy';
@@ -64,7 +63,7 @@ export const toHaveBeenCalledOnSuper: Check = (context, received, args) => {
 function whyNoSuperCall(spy: Spy, calls: readonly CallRecord[]): string | undefined {
   if (calls.length > 0 && calls.every((call) => call.stubbed))
     return 'A stub answered each call, so the real method never ran.';
-  if (isParentSpy(spy) || spy.kind === 'constructor') return undefined;
+  if (spy.kind === 'parent' || spy.kind === 'constructor') return undefined;
   const [nearest] = parentsOf(spy);
   if (!nearest) return `No ancestor of ${classNameOf(spy.target)} declares that member.`;
   return nearest.isInherited

@@ -79,7 +79,7 @@ function booksOf({ spies, spy, object, name }: Subject, received: unknown): Stub
   const mocks = object ? plainMocksOf(object) : [];
   if (!spy && !object) mocks.push({ name, mock: received as RunnerMock, isOwn: true });
   return [
-    ...[...spies, ...(spy?.superSpies ?? [])].map((each) => ({
+    ...[...spies, ...(spy?.gate.superSpies ?? [])].map((each) => ({
       book: each.stubs?.currentRules(),
       calls: each.calls,
     })),

@@ -1,5 +1,4 @@
 import { moduleOf } from '../../attach/modules/namespaces';
-import { isParentSpy } from '../../attach/objects/parent-methods';
 import { boundThroughGates } from '../../attach/objects/property-gate';
 import { allSpies, objectSubject, type Subject } from '../../attach/subjects';
 import { mergeCalls, type CallRecord } from '../../core/calls/call';
@@ -36,13 +35,13 @@ function likelyCause(spy: Spy): Section {
     (other) =>
       other.target !== spy.target &&
       other.name === spy.name &&
-      isParentSpy(other) === isParentSpy(spy),
+      (other.kind === 'parent') === (spy.kind === 'parent'),
   );
   const elsewhere = listCalls(
     'Likely cause: another instance got the call',
     mergeCalls(twins.map((twin) => twin.calls)),
   );
-  if (elsewhere || spy.kind === 'double' || isParentSpy(spy)) return elsewhere;
+  if (elsewhere || spy.kind === 'double' || spy.kind === 'parent') return elsewhere;
   if (spy.kind === 'function') return undefined;
   const copy = earlyReferenceTo(spy);
   if (copy !== undefined) {

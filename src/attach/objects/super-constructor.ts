@@ -1,7 +1,7 @@
 import { parentOf, PrototypePatch } from '../../core/slots/prototype-patch';
 import { DirectGate } from '../../core/spies/gate';
-import { Spy } from '../../core/spies/spy';
-import { openTarget, spiesOn } from '../../core/targets';
+import type { Spy } from '../../core/spies/spy';
+import { keep, spiesOn } from '../../core/targets';
 import { isFunction, nameOf, type Callable } from '../../language/reflection';
 import { factsOf, sourceOf } from '../../language/source/function-text';
 import { isRootPrototype } from '../../language/source/kinds';
@@ -10,30 +10,6 @@ import { misuse } from '../../text/misuse';
 import { constructionName } from '../../text/names';
 
 /** The spy on the `super(...)` call of a class. */
-class ConstructorSpy extends Spy {
-  readonly kind = 'constructor';
-  readonly handle: Callable;
-
-  constructor(
-    child: Callable,
-    parent: Callable,
-    private readonly between: PrototypePatch,
-  ) {
-    super(child, 'constructor', 'value', parent, parent);
-    this.handle = new DirectGate(this, between.parent as Callable, true).proxy;
-    between.constructWith(this.handle);
-  }
-
-  protected override makeName(): string {
-    return constructionName(this.original);
-  }
-
-  protected override detach(): void {
-    this.between.constructWith(undefined);
-    this.between.release();
-  }
-}
-
 export function spyOnSuperConstructor(child: Callable, ancestor: unknown): Spy {
   const name = nameOf(child);
   const parent = parentOf(child);
@@ -61,7 +37,24 @@ export function spyOnSuperConstructor(child: Callable, ancestor: unknown): Spy {
       'Call superOf() before it is frozen.',
     );
 
-  const spy = new ConstructorSpy(child, parent, between);
-  openTarget(child).add(spy);
-  return spy;
+  const gate = new DirectGate(
+    {
+      kind: 'constructor',
+      target: child,
+      key: 'constructor',
+      access: 'value',
+      owner: parent,
+      name: constructionName(parent),
+    },
+    parent,
+    parent,
+    between.parent as Callable,
+  );
+  between.constructWith(gate.proxy);
+  gate.onEnd = (): void => {
+    between.constructWith(undefined);
+    between.release();
+  };
+  keep([gate]);
+  return gate.spy!;
 }

@@ -1,0 +1,108 @@
+import { isRunnerMock } from '../../core/runner';
+import { parentOf, PrototypePatch } from '../../core/slots/prototype-patch';
+import { isBypassed } from '../../core/slots/reactive';
+import type { Member } from '../../core/slots/slot';
+import { spyOf } from '../../core/spies/gate';
+import { intrinsics } from '../../language/intrinsics';
+import { isBound, isFunction, type Access, type Callable } from '../../language/reflection';
+import { mayUseSuper } from '../../language/source/code-of';
+import { isBuiltIn, isRootPrototype } from '../../language/source/kinds';
+import type { Lineage } from './lineage';
+import { findMember } from './members';
+import { mayHoldGateOf, type Watched } from './parent-methods';
+import type { GatedProperty, PropertyGate } from './property-gate';
+import { openProperty, originalDescriptor } from './spied-property';
+
+const { hasOwn } = intrinsics;
+
+/**
+ * The gate of the spy on a member, put there now if there was none. Undefined if the member is locked.
+ *
+ * @param made the method that a getter or a Proxy gave
+ */
+export function spyOnMember(
+  lineage: Lineage,
+  member: Member,
+  access: Access,
+  made?: Callable,
+): PropertyGate | undefined {
+  const { target } = lineage;
+  if (access !== 'value' && isBypassed(target, member.descriptor)) return undefined;
+  const property = openProperty(target, member, made);
+  const existing = property.handleAt(access);
+  if (existing) return existing;
+  const gate = property.addSpy(access);
+  if (!gate) return undefined;
+  gate.owner = declarerOf(target, member);
+  watchParents(gate, lineage, made !== undefined || !!member.isVirtual);
+  return gate;
+}
+
+/** `this.m = this.m.bind(this)` is no override: it runs the prototype's method. */
+function declarerOf(target: object, { key, owner, descriptor }: Member): object {
+  if (owner !== target || !isFunction(descriptor.value) || !isBound(descriptor.value)) return owner;
+  return findMember(parentOf(target), key)?.owner ?? owner;
+}
+
+/**
+ * Starts to see the calls that the gate's target makes to its ancestors' implementations.
+ *
+ * @param isMade a getter or a Proxy gave the method
+ */
+function watchParents(gate: PropertyGate, lineage: Lineage, isMade: boolean): void {
+  const { access, property, target } = gate;
+  const { key } = property;
+  const { ancestors, home } = lineage;
+  let watched: Watched<GatedProperty>[] | undefined;
+  for (const owner of ancestors) {
+    if ((owner === gate.owner && (owner === home || isMade)) || !hasOwn(owner, key)) continue;
+    const descriptor = originalDescriptor(owner, key);
+    if (!descriptor) continue;
+    if (!isFunction(descriptor[access]) && !(access === 'value' && descriptor.get)) break;
+    const isShared = isBuiltIn(owner);
+    if (isShared && isBuiltIn(home) && gate.owner !== target) break;
+    if (isShared && isRootPrototype(owner) && !mayAskRoot(gate, watched ?? [])) break;
+    (watched ??= []).push(watch(gate, { key, owner, descriptor }, lineage));
+    if (isShared) break;
+  }
+  if (watched) gate.watched = watched;
+}
+
+/** Many objects have a `toString`; few of them ask `Object.prototype` for its own. */
+function mayAskRoot(gate: PropertyGate, watched: readonly Watched[]): boolean {
+  const overrides = watched.map(({ member }): unknown => member.descriptor[gate.access]);
+  return [gate.original, ...overrides].some(
+    (real) => isFunction(real) && mayUseSuper(real, gate.property.key),
+  );
+}
+
+/** In the ancestor's own property; or, where that must not or cannot be changed, in a link below it. */
+function watch(gate: PropertyGate, member: Member, lineage: Lineage): Watched<GatedProperty> {
+  const { target, ancestors, home } = lineage;
+  const { owner } = member;
+  const watchAt = (holder: object | undefined): GatedProperty | undefined => {
+    const property = holder && openProperty(holder, member);
+    const mayHoldGate = mayHoldGateOf(owner, { target, owner: gate.owner, home });
+    return property?.addWatcher(gate, mayHoldGate) ? property : undefined;
+  };
+  if (!isFunction(member.descriptor[gate.access])) return { member };
+  const inOwner = isBuiltIn(owner) ? undefined : watchAt(owner);
+  if (inOwner) return inOwner;
+  const child = [target, ...ancestors.slice(0, ancestors.indexOf(owner))].findLast(
+    (link) => link === home || (link !== target && !isBuiltIn(link)),
+  );
+  const isOurs = child && (child === target || !isBuiltIn(child));
+  return watchAt(isOurs ? PrototypePatch.above(child)?.object : undefined) ?? { member };
+}
+
+/**
+ * Someone else's mock, or another object's handle. A handle of the target's class is neither, and
+ * one that has ended is a function like any other.
+ */
+export function holdsMock({ descriptor, owner }: Member): boolean {
+  return isLiveMock(descriptor.value) && spyOf(descriptor.value)?.target !== owner;
+}
+
+export function isLiveMock(value: unknown): boolean {
+  return isRunnerMock(value) && (spyOf(value)?.gate.isActive() ?? true);
+}

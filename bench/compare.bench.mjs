@@ -4,19 +4,13 @@ import sinon from 'sinon';
 import { Bench } from 'tinybench';
 import * as tinyspy from 'tinyspy';
 import { classWith, heapUsed, inTurn, report, runner } from './harness.mjs';
+import { spiers, works } from './works.mjs';
 
 const CALLS = 50_000;
+const ROUNDS = 9;
 
-/** Each spies on all methods of an object, and returns the function that restores them. */
 const everyone = {
-  ours(object) {
-    spy(object);
-    return () => restore(object);
-  },
-  runner(object, names) {
-    for (const name of names) runner.spyOn(object, name);
-    return () => runner.restoreAllMocks();
-  },
+  ...spiers,
   sinon(object) {
     sinon.spy(object);
     return () => sinon.restore();
@@ -28,9 +22,9 @@ const everyone = {
 };
 
 // The other libraries take most of the time, and a quick run leaves them out.
-const contenders = process.env.QUICK ? { ours: everyone.ours, runner: everyone.runner } : everyone;
+const contenders = process.env.QUICK ? spiers : everyone;
 
-function microsecondsPerTest(run, iterations = 150) {
+function microsecondsPerTest(run, iterations) {
   const bench = new Bench({
     time: 0,
     iterations,
@@ -41,77 +35,13 @@ function microsecondsPerTest(run, iterations = 150) {
   return bench.add('test', run).runSync()[0].result.latency.mean * 1000;
 }
 
-for (const [work, depth] of [
-  ['typical', 1],
-  ['hierarchy', 3],
-]) {
-  test(work, async () => {
-    const { Class, names } = classWith(50, depth);
-    const microseconds = await inTurn(contenders, 7, (spyOnAll) =>
-      microsecondsPerTest(() => {
-        const object = new Class();
-        const undo = spyOnAll(object, names);
-        for (let call = 0; call < 20; call++) object[names[call % 5]](call);
-        undo();
-      }),
-    );
-    report(work, microseconds);
-  });
-}
+test.each(Object.keys(works))('%s', async (work) => {
+  const iterations = ['yaml', 'rxjs'].includes(work) ? 60 : 150;
+  const measure = (body) => microsecondsPerTest(body, iterations);
+  report(work, await inTurn(works[work](contenders), ROUNDS, measure));
+});
 
 const require = createRequire(import.meta.url);
-
-/** Classes of published packages, and a small use of each. */
-const libraries = {
-  yaml({ Alias, Document, Pair, Parser, Composer, Scalar, YAMLMap, YAMLSeq, parseDocument }) {
-    const text = 'name: shop\nports: [80, 443]\nbase: &base { retries: 3 }\nlive: *base\n';
-    return [
-      [Alias, Document, Pair, Parser, Composer, Scalar, YAMLMap, YAMLSeq],
-      () => parseDocument(text).toJS(),
-    ];
-  },
-  rxjs({
-    BehaviorSubject,
-    Observable,
-    ReplaySubject,
-    Subject,
-    Subscriber,
-    Subscription,
-    filter,
-    map,
-  }) {
-    const run = () => {
-      const [source, replay] = [new BehaviorSubject(0), new ReplaySubject(2)];
-      const subscription = source
-        .pipe(
-          map((n) => n * 3),
-          filter((n) => n % 2 === 0),
-        )
-        .subscribe(replay);
-      for (let n = 1; n <= 5; n++) source.next(n);
-      subscription.unsubscribe();
-    };
-    return [[BehaviorSubject, Observable, ReplaySubject, Subject, Subscriber, Subscription], run];
-  },
-};
-
-test.each(Object.keys(libraries))('%s', async (name) => {
-  const [classes, run] = libraries[name](require(name));
-  const methods = classes.flatMap(({ prototype }) =>
-    Object.entries(Object.getOwnPropertyDescriptors(prototype))
-      .filter(([key, { value }]) => key !== 'constructor' && typeof value === 'function')
-      .map(([key]) => [prototype, key]),
-  );
-  const tests = {
-    ours: () => [classes.forEach((Class) => spy(Class)), run(), restore()],
-    runner: () => [
-      methods.forEach((method) => runner.spyOn(...method)),
-      run(),
-      runner.restoreAllMocks(),
-    ],
-  };
-  report(name, await inTurn(tests, 7, (each) => microsecondsPerTest(each, 60)));
-});
 
 test('depth', async () => {
   const depthUnder = (prepare) => {
@@ -154,7 +84,7 @@ test('depth', async () => {
       restore(use(mock({ deep: true }), (member) => when(member).calledWith(1).thenReturn(2))),
     extended: () => use(mockDeep(), (member) => member.calledWith(1).mockReturnValue(2)),
   };
-  report('deep', await inTurn(tests, 7, (each) => microsecondsPerTest(each, 50)));
+  report('deep', await inTurn(tests, ROUNDS, (each) => microsecondsPerTest(each, 50)));
 });
 
 function nanosecondsPerCall(object, name) {
@@ -188,7 +118,7 @@ test('call', async () => {
     'call',
     await inTurn(
       contenders,
-      7,
+      ROUNDS,
       withSpy((object) => afterWarmUp(object, 'm0')),
     ),
   );
@@ -200,7 +130,7 @@ test('bystander', async () => {
   const [spied, other] = [spy(new Class()), new Class()];
   // m3 is inherited from the root, so its prototype is patched to see super calls. m5 is the class's own.
   const calls = { inherited: [other, 'm3'], own: [other, 'm5'], recorded: [spied, 'm3'] };
-  const nanoseconds = await inTurn(calls, 9, ([object, name]) => {
+  const nanoseconds = await inTurn(calls, ROUNDS, ([object, name]) => {
     spied.m3.mockClear();
     return afterWarmUp(object, name);
   });

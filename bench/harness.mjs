@@ -16,7 +16,7 @@ export function heapUsed() {
   return process.memoryUsage().heapUsed;
 }
 
-/** Measures each contender in turn, round after round, so that drift hits them all alike. */
+/** Measures each contender in turn, round after round, so that drift hits them all alike. Gives the samples. */
 export async function inTurn(contenders, rounds, measure) {
   const samples = Object.fromEntries(Object.keys(contenders).map((name) => [name, []]));
   for (let round = 0; round < rounds; round++) {
@@ -25,10 +25,11 @@ export async function inTurn(contenders, rounds, measure) {
       samples[name].push(await measure(contender));
     }
   }
-  return Object.fromEntries(
-    Object.entries(samples).map(([name, values]) => [name, median(values)]),
-  );
+  return samples;
 }
+
+/** The ratio in each round. */
+export const ratios = (ours, theirs) => ours.map((value, round) => value / theirs[round]);
 
 /**
  * A class of `count` methods, spread over `depth` levels. Below the root, each level also overrides

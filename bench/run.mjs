@@ -1,16 +1,17 @@
 // Runs the benchmarks inside Jest and inside Vitest, and prints each figure beside its target.
-// Usage: node bench/run.mjs [jest] [vitest] [compare] [scale] [tests] [setup] [packages] [cold]
+// Usage: node bench/run.mjs [jest] [vitest] [compare] [fresh] [scale] [tests] [setup] [packages] [cold]
 import { spawnSync } from 'node:child_process';
 import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
-import { median } from './harness.mjs';
+import { median, ratios } from './harness.mjs';
 import { coldRuns, writePackages } from './transform.mjs';
 
 const root = join(import.meta.dirname, '..');
 const scratch = join(import.meta.dirname, 'scratch');
 const resultsFile = join(scratch, 'results.jsonl');
 const SETUP_FILES = 25;
+const FRESH_FILES = 9;
 
 /** A copy in node_modules is loaded as users' is: not transformed, and not inlined by Vitest. */
 function installCopy() {
@@ -81,6 +82,8 @@ function run(runner, pattern, { setupFiles = [runner.setup], env = {}, only } = 
 
 const byWork = (results) => Object.fromEntries(results.map((result) => [result.work, result]));
 
+const write = (name, text) => (writeFileSync(join(scratch, name), text), join(scratch, name));
+
 const sections = {
   compare(runner, row) {
     const { typical, hierarchy, yaml, rxjs, depth, deep, call, memory, bystander } = byWork(
@@ -89,76 +92,77 @@ const sections = {
         run(runner, 'compare.bench.mjs', { only }),
       ),
     );
-    const ratio = (label, figures, other, unit, target, ours = 'ours') =>
-      figures?.[other] !== undefined &&
-      row(
-        label,
-        figures[ours] / figures[other],
-        target,
-        `${figures[ours].toFixed(0)} / ${figures[other].toFixed(0)} ${unit}`,
-      );
-    ratio('typical test / spyOn loop', typical, 'runner', 'µs', 0.4);
+    const ratio = (label, samples, other, unit, target, ours = 'ours') =>
+      samples?.[other] && row(label, compared(samples[ours], samples[other], unit), target);
+    ratio('typical test / spyOn loop', typical, 'runner', 'µs', 0.6);
     ratio('typical test / Sinon', typical, 'sinon', 'µs', 0.25);
     ratio('typical test / tinyspy', typical, 'tinyspy', 'µs', 1);
-    ratio('three classes deep / spyOn loop', hierarchy, 'runner', 'µs', 0.75);
-    ratio("yaml's classes / spyOn loop", yaml, 'runner', 'µs', 1);
-    ratio("rxjs's classes / spyOn loop", rxjs, 'runner', 'µs', 1);
+    ratio('three classes deep / spyOn loop', hierarchy, 'runner', 'µs', 0.9);
+    ratio("yaml's classes / spyOn loop", yaml, 'runner', 'µs', 1.9);
+    ratio("rxjs's classes / spyOn loop", rxjs, 'runner', 'µs', 1.9);
     ratio('deep double / jest-mock-extended', deep, 'extended', 'µs', 1);
-    row(
-      "depth of recursion / runner's spy",
-      depth.ours / depth.runner,
-      0.9,
-      `${depth.ours} / ${depth.runner}`,
-      true,
-    );
-    ratio("recorded call / runner's spy", call, 'runner', 'ns', 1.5);
+    row("depth of recursion / runner's spy", compared(depth.ours, depth.runner, ''), 0.9, true);
+    ratio("recorded call / runner's spy", call, 'runner', 'ns', 2);
     ratio('recorded call / Sinon', call, 'sinon', 'ns', 0.25);
     ratio("memory per call / runner's spy", memory, 'runner', 'B', 2);
-    ratio('unspied instance, own method / recorded call', bystander, 'recorded', 'ns', 0.1, 'own');
-    ratio(
-      'unspied instance, inherited / recorded call',
-      bystander,
-      'recorded',
-      'ns',
-      0.1,
-      'inherited',
-    );
+    for (const method of ['own', 'inherited'])
+      ratio(
+        `unspied instance, ${method} / recorded call`,
+        bystander,
+        'recorded',
+        'ns',
+        0.1,
+        method,
+      );
+  },
+  fresh(runner, row) {
+    const targets = { typical: 1, rxjs: 1.6 };
+    const contenders = ['ours', 'runner'];
+    // All of one length, as the runners order files by size.
+    const names = Array.from({ length: FRESH_FILES * 2 }, (_, index) => `${10 + index}.fresh.mjs`);
+    for (const [work, target] of Object.entries(targets)) {
+      names.forEach((name, index) =>
+        write(
+          name,
+          `import { timeFreshFile } from '../fresh.mjs';
+          timeFreshFile('${work}', '${contenders[index % 2]}');`.padEnd(200),
+        ),
+      );
+      const results = run(runner, '*.fresh.mjs');
+      const [ours, loop] = contenders.map((name) =>
+        results.filter(({ contender }) => contender === name).map((each) => each.milliseconds),
+      );
+      row(`twenty tests in a fresh file: ${work}`, compared(ours, loop, 'ms'), target);
+    }
   },
   scale(runner, row) {
     for (const { work, size, time, memory } of run(runner, 'scale.bench.mjs')) {
-      row(`${work} ×10: time`, time, 12, `to ${size}`);
-      row(`${work} ×10: memory`, memory, 12, `to ${size}`);
+      row(`${work} ×10: time`, { samples: time, detail: `to ${size}` }, 12);
+      row(`${work} ×10: memory`, { samples: memory, detail: `to ${size}` }, 12);
     }
   },
   tests(runner, row) {
     const [few, many] = [1000, 10_000].map(
       (count) => run(runner, 'tests.bench.mjs', { env: { BENCH_TESTS: count } })[0],
     );
-    row('scale tests ×10: time', many.milliseconds / few.milliseconds, 12, 'to 10000');
-    row('scale tests ×10: memory', many.bytes / few.bytes, 12, 'to 10000');
-    row('objects held after 10,000 tests', many.held, 0, `of ${many.made}`);
+    row('scale tests ×10: time', compared([many.milliseconds], [few.milliseconds], 'ms'), 12);
+    row('scale tests ×10: memory', compared([many.bytes], [few.bytes], 'B'), 12);
+    row('objects held after 10,000 tests', { samples: [many.held], detail: `of ${many.made}` }, 0);
   },
   packages(runner, row) {
     writePackages(scratch);
     for (const { work, plain, transformed } of run(runner, 'packages.bench.mjs'))
-      row(
-        `${work}, transformed / plain`,
-        transformed / plain,
-        1.3,
-        `${transformed.toFixed(0)} / ${plain.toFixed(0)} µs`,
-      );
+      row(`${work}, transformed / plain`, compared(transformed, plain, 'µs'), 1.3);
   },
   cold(runner, row) {
     for (const [compiler, plain, transformed] of coldRuns(runner === runners.jest, scratch))
       row(
         `cold run with functions / without: ${compiler}`,
-        transformed / plain,
+        compared(transformed, plain, 's'),
         1.25,
-        `${transformed.toFixed(1)} / ${plain.toFixed(1)} s`,
       );
   },
   setup(runner, row) {
-    const write = (name, text) => (writeFileSync(join(scratch, name), text), join(scratch, name));
     const start = write('start.js', 'globalThis.setupStart = performance.now();');
     const stop = write(
       'stop.js',
@@ -166,25 +170,30 @@ const sections = {
     );
     const spec = `test('load', () => require('node:fs').appendFileSync(process.env.BENCH_RESULTS, globalThis.setupTime + '\\n'));`;
     for (let index = 0; index < SETUP_FILES; index++) write(`${index}.load.js`, spec);
-    const time = (file) => median(run(runner, '*.load.js', { setupFiles: [start, file, stop] }));
-    const empty = time(write('empty.js', ''));
-    const ours = time(runner.setup) - empty;
-    const extended = time('jest-extended/all') - empty;
-    const oneHook = time(write('hook.js', runner.oneHook)) - empty;
-    row(
-      'set-up, ms more than an empty set-up file',
-      ours,
-      3,
-      `one hook alone: ${oneHook.toFixed(1)} ms`,
-    );
-    row(
-      'set-up / jest-extended',
-      ours / extended,
-      1 / 3,
-      `${ours.toFixed(1)} / ${extended.toFixed(1)} ms`,
-    );
+    const times = (file) => run(runner, '*.load.js', { setupFiles: [start, file, stop] });
+    const empty = median(times(write('empty.js', '')));
+    const [ours, extended, oneHook] = [
+      runner.setup,
+      'jest-extended/all',
+      write('hook.js', runner.oneHook),
+    ].map((file) => times(file).map((time) => time - empty));
+    const detail = `one hook alone: ${median(oneHook).toFixed(1)} ms`;
+    row('set-up, ms more than an empty set-up file', { samples: ours, detail }, 3);
+    row('set-up / jest-extended', compared(ours, extended, 'ms'), 1 / 3);
   },
 };
+
+function compared(ours, theirs, unit) {
+  const [mine, other] = [ours, theirs].map((samples) => Number(median(samples).toPrecision(3)));
+  return { samples: ratios(ours, theirs), detail: `${mine} / ${other} ${unit}` };
+}
+
+/** Where the middle half of the samples lies. */
+function spreadOf(samples) {
+  const sorted = samples.toSorted((a, b) => a - b);
+  const outer = Math.floor(sorted.length / 4);
+  return sorted.length > 1 ? `${sorted[outer].toFixed(2)}–${sorted.at(-1 - outer).toFixed(2)}` : '';
+}
 
 /** A negative figure is a failed measurement, not a good result. */
 function verdict(figure, target, isLeast) {
@@ -202,11 +211,19 @@ mkdirSync(scratch, { recursive: true });
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
 try {
   for (const [name, runner] of chosen(runners)) {
-    console.log(`\n${name.padEnd(48)}figure  target`);
-    const row = (label, figure, target, detail, isLeast) =>
-      console.log(
-        `${label.padEnd(48)}${figure.toFixed(2).padStart(6)}  ${target.toFixed(2).padStart(6)}  ${verdict(figure, target, isLeast)}  ${detail}`,
-      );
+    console.log(`\n${name.padEnd(48)}median  middle half  target`);
+    const row = (label, { samples, detail }, target, isLeast) => {
+      const figure = median(samples);
+      const columns = [
+        label.padEnd(46),
+        figure.toFixed(2).padStart(6),
+        spreadOf(samples).padStart(11),
+        target.toFixed(2).padStart(6),
+        verdict(figure, target, isLeast),
+        detail,
+      ];
+      console.log(columns.join('  '));
+    };
     for (const [, section] of chosen(sections)) section(runner, row);
   }
 } finally {

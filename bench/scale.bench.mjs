@@ -1,5 +1,5 @@
 import { restore, spy, trace } from 'partial-spy';
-import { classWith, heapUsed, inTurn, median, report } from './harness.mjs';
+import { classWith, heapUsed, inTurn, ratios, report } from './harness.mjs';
 
 /** Each prepares work of a size, and returns what is timed. */
 const works = {
@@ -86,7 +86,7 @@ test.each(Object.keys(works))('%s', async (work) => {
   });
   report(`scale ${work}`, {
     size: small * 10,
-    time: time.large / time.small,
-    memory: median(bytes.get(sizes.large)) / median(bytes.get(sizes.small)),
+    time: ratios(time.large, time.small),
+    memory: ratios(bytes.get(sizes.large), bytes.get(sizes.small)),
   });
 });

@@ -3,7 +3,6 @@ import { spawnSync } from 'node:child_process';
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { median } from './harness.mjs';
 
 const root = join(import.meta.dirname, '..');
 const require = createRequire(import.meta.url);
@@ -91,7 +90,7 @@ function writeProject(folder) {
   return write;
 }
 
-/** For each compiler, the seconds without the option and with it. */
+/** For each compiler, each round's seconds without the option and with it. */
 export function coldRuns(isJest, scratch) {
   const folder = join(scratch, 'cold');
   const write = writeProject(folder);
@@ -134,6 +133,6 @@ export function coldRuns(isJest, scratch) {
   };
   return Object.entries(compilers).map(([name, argsFor]) => {
     const rounds = [1, 2, 3].map(() => [seconds(argsFor(false)), seconds(argsFor(true))]);
-    return [name, ...[0, 1].map((side) => median(rounds.map((round) => round[side])))];
+    return [name, ...[0, 1].map((side) => rounds.map((round) => round[side]))];
   });
 }

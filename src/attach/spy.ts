@@ -64,10 +64,8 @@ function spyOnAll(target: object, options: SpyOptions): void {
   const exports = functionsOf(target);
   const functions = exports.filter(({ key, fn }) => isWanted(key, fn.original, options));
   const sides = sidesOf(target).map((side) => sideOf(side, exports, options));
-  const found = [
-    ...functions,
-    ...sides.flatMap(({ methods, privates }) => [methods, privates]).flat(),
-  ];
+  let found: readonly { key: PropertyKey }[] = functions;
+  for (const { methods, privates } of sides) found = found.concat(methods, privates);
   const itself = isClass(target) ? undefined : moduleFunctionOf(target);
   if (found.length === 0 && !itself?.birth && !itself?.handle) checkMayBeEmpty(target);
   checkSelection(found, options, () => nameOfTarget(target));

@@ -2,7 +2,7 @@ import { quietly } from '../language/quiet';
 import { shared } from '../language/shared';
 import { tell } from './moments';
 import { getRunner } from './runner';
-import { addToScope, ownedItems, type Owned } from './scopes';
+import { addToScope, ownedItems, undoTogether, type Owned } from './scopes';
 
 const signal = shared('restore-all', () => ({ isArmed: false }));
 
@@ -13,7 +13,7 @@ export function own(item: Owned): void {
 }
 
 export function restoreEverything(): void {
-  for (const item of ownedItems(!getRunner().isBetweenFiles()).reverse()) item.restore();
+  undoTogether(ownedItems(!getRunner().isBetweenFiles()), 'restore');
   tell('restored');
 }
 

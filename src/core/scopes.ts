@@ -20,6 +20,8 @@ interface Lifetime {
   owned: Record<Scope, Set<Owned>>;
   /** The runner's answer, until the next test starts. */
   mayAsk?: boolean | undefined;
+  /** Set while many things end at once: what is to be brought up to date afterwards. */
+  putOff?: Set<{ sync(): unknown }> | undefined;
 }
 
 const lifetime = shared<Lifetime>('lifetime', () => ({
@@ -115,8 +117,24 @@ function isRunning(scope: Scope): boolean {
   return false;
 }
 
+/** Newest first. */
+export function undoTogether(items: Owned[], how: 'end' | 'restore'): void {
+  const putOff = (lifetime.putOff = new Set<{ sync(): unknown }>());
+  try {
+    for (const item of items.reverse()) item[how]();
+  } finally {
+    lifetime.putOff = undefined;
+    for (const slot of putOff) slot.sync();
+  }
+}
+
+/** Returns false if nothing is ending, and the slot is to be brought up to date now. */
+export function putOffWhileEnding(slot: { sync(): unknown }): boolean {
+  return lifetime.putOff?.add(slot) !== undefined;
+}
+
 function endAll(items: Owned[]): void {
-  for (const item of items.reverse()) item.end();
+  undoTogether(items, 'end');
   tell('restored', 'scopeEnd');
 }
 

@@ -19,9 +19,28 @@ export const intrinsics = shared('intrinsics', () => ({
   isFrozen: Object.isFrozen,
   create: Object.create as (prototype: object | null) => object,
   functionToString: Function.prototype.toString,
-  global: globalThis,
+  globals: holderOfGlobals(),
   Error,
   Map,
   Proxy,
   Reflect,
 }));
+
+/**
+ * The object that has the globals which a test may replace. A sandbox forwards each read of one to
+ * that object, slowly; a getter there gets it as its `this`.
+ */
+function holderOfGlobals(): object {
+  const key = '__partialSpyProbe';
+  let holder: object = globalThis;
+  Object.defineProperty(globalThis, key, {
+    configurable: true,
+    get(this: object): void {
+      // eslint-disable-next-line @typescript-eslint/no-this-alias
+      holder = this;
+    },
+  });
+  Reflect.get(globalThis, key);
+  Reflect.deleteProperty(globalThis, key);
+  return holder;
+}

@@ -38,6 +38,7 @@ export function clip(text: string, length: number): string {
 
 /** Writes line breaks and control characters as escapes, so that user text stays on its line. */
 export function singleLine(text: string): string {
+  if (!/[^ -~]/.test(text)) return text;
   return text.replace(
     /[\p{Cc}\u2028\u2029]/gu,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,

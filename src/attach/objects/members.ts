@@ -8,7 +8,7 @@ import { isRootPrototype } from '../../language/source/kinds';
 import { unwrap } from '../../language/stand-ins';
 import { originalDescriptor, spiedProperty } from './spied-property';
 
-const { get, getOwnPropertyDescriptor, hasOwn, ownKeys } = intrinsics;
+const { get, getOwnPropertyDescriptor, ownKeys } = intrinsics;
 
 // Members as they are without our spies.
 
@@ -47,27 +47,22 @@ export function memberAsRead(
 /** Own and inherited members, but not those that every object or function has. Runs no getter. */
 export function listMembers(target: object): Member[] {
   const members: Member[] = [];
-  const nearer: object[] = [];
+  const declared = new Set<PropertyKey>();
   const mayBeProxy = isProxy(target) !== false;
   for (let owner: object | null = target; owner; owner = parentOf(owner)) {
     if (owner !== target && isRootPrototype(owner)) break;
     for (const key of ownKeys(owner)) {
-      if (isDeclaredByAny(nearer, key)) continue;
+      if (declared.has(key)) continue;
       const descriptor = originalDescriptor(owner, key);
       if (descriptor && isLinkToClass(key, descriptor)) continue;
       const isInDoubt = mayBeProxy && ['function', 'undefined'].includes(typeof descriptor?.value);
       const member = isInDoubt ? memberOf(target, key) : descriptor && { key, owner, descriptor };
-      if (member && !(isInDoubt && members.some((each) => each.key === key))) members.push(member);
+      if (!member) continue;
+      members.push(member);
+      declared.add(key);
     }
-    nearer.push(owner);
   }
   return members;
-}
-
-function isDeclaredByAny(holders: readonly object[], key: PropertyKey): boolean {
-  for (const holder of holders)
-    if (hasOwn(holder, key) && originalDescriptor(holder, key)) return true;
-  return false;
 }
 
 function isLinkToClass(key: PropertyKey, descriptor: PropertyDescriptor): boolean {

@@ -170,7 +170,7 @@ export class PropertyGate extends Gate {
   protected override detach(): void {
     this.retire();
     this.property.sync();
-    for (const { gate } of this.superSpies) gate.end();
+    if (this.madeParents) for (const { gate } of this.superSpies) gate.end();
     for (const parent of this.watched) {
       if (!parent.holder) continue;
       const gate = parent.gateAt(this.access)!;
@@ -233,23 +233,22 @@ export class PropertyGate extends Gate {
   /** For a receiver that is not spied on itself: could an ordinary call not have come here? */
   private isOverriddenBelow(receiver: unknown): boolean {
     const { holder, key } = this.property;
-    if (!isObject(receiver) || (getPrototypeOf(receiver) === holder && !hasOwn(receiver, key)))
-      return false;
-    const chain = chainOf(receiver);
-    const overriders = chain
-      .slice(0, Math.max(0, chain.indexOf(holder)))
-      .filter((link) => this.isOverriddenBy(link));
+    let overrider: object | undefined;
+    for (let link = receiver; link !== holder; link = getPrototypeOf(link)) {
+      if (!isObject(link)) return false;
+      if (hasOwn(link, key) && this.isOverriddenBy(link)) overrider = link;
+    }
     // A field is as often a wrapped copy of the method as an override of it.
-    const isField =
-      overriders.length === 1 && overriders[0] === receiver && homeOf(receiver) !== receiver;
-    return isField ? cameThroughSuper(receiver, key, false) === true : overriders.length > 0;
+    if (overrider && overrider === receiver && homeOf(overrider) !== overrider)
+      return cameThroughSuper(overrider, key, false) === true;
+    return overrider !== undefined;
   }
 
   /** Our shadow of the inherited member is no override, nor is this very gate under the same key. */
   private isOverriddenBy(object: object): boolean {
     const descriptor = getOwnPropertyDescriptor(object, this.property.key);
     const property = propertyGateOf(descriptor?.value ?? descriptor?.get)?.property;
-    if (!descriptor || property === this.property) return false;
+    if (property === this.property) return false;
     return property?.holder !== object || property.before !== undefined;
   }
 }
@@ -281,6 +280,7 @@ function watcherBehindProxy(
   watched: GatedProperty,
   access: Access,
 ): PropertyGate | undefined {
+  if (!hasOwn(receiver, watched.key)) return undefined;
   const gate = gateOf(getOwnPropertyDescriptor(receiver, watched.key)?.[access]);
   return gate?.since === undefined ? undefined : watched.watcherOn(gate.target, access);
 }

@@ -1,3 +1,4 @@
+import { putOffWhileEnding } from '../../core/scopes';
 import { rememberLeftover } from '../../core/slots/leftovers';
 import { storageOf } from '../../core/slots/reactive';
 import {
@@ -164,6 +165,8 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
       return true;
     }
     if (host) return this.syncHost(host);
+    // Its other users may be about to end too, and a write to a prototype is slow.
+    if (installed && putOffWhileEnding(this)) return true;
     if (installed) return this.rewrite(installed) || this.reuseGates(installed);
     return (!isStorage(this) && put(this, this.describe())) || this.moveToHost();
   }

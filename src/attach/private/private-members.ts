@@ -20,9 +20,7 @@ export interface PrivateMember {
 }
 
 export function privateRegistry(): PrivateRegistry | undefined {
-  return (intrinsics.global as unknown as Record<string, PrivateRegistry | undefined>)[
-    REGISTRY_GLOBAL
-  ];
+  return (intrinsics.globals as Record<string, PrivateRegistry | undefined>)[REGISTRY_GLOBAL];
 }
 
 /** The private members that an object has, or that instances with this prototype will have. */

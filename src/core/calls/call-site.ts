@@ -30,14 +30,22 @@ export const FRAMES_OF_A_RULE = 2;
 const { Error: StackError } = intrinsics;
 const { captureStackTrace } = StackError as Partial<ErrorConstructor>;
 
-/** Captures the frames that lie below the newest call of `entry`. */
-export function captureCallSite(entry: object, frames: number): CallSite | undefined {
-  if (!captureStackTrace) return undefined;
-  const site: CallSite = { limit: frames };
+/** Captures the frames that lie below the newest call of `entry`. Each frame above it costs time too. */
+export function fillSite(site: CallSite, entry: object): void {
   const limit = StackError.stackTraceLimit;
-  StackError.stackTraceLimit = frames;
-  captureStackTrace(site, entry as () => void);
+  StackError.stackTraceLimit = site.limit;
+  captureStackTrace?.(site, entry as () => void);
   StackError.stackTraceLimit = limit;
+}
+
+/** One that is yet to be filled. Undefined if the engine cannot, or if no frame is wanted. */
+export function emptySite(frames: number): CallSite | undefined {
+  return captureStackTrace && frames > 0 ? { limit: frames } : undefined;
+}
+
+export function captureCallSite(entry: object, frames: number): CallSite | undefined {
+  const site = emptySite(frames);
+  if (site) fillSite(site, entry);
   return site;
 }
 

@@ -7,7 +7,7 @@ import { isRunnerMock } from '../runner';
 // that scheduled them is lost. Both runners use @sinonjs/fake-timers, whose global functions carry
 // their clock and forward to its methods. We bind callbacks there, and leave the globals alone.
 
-const { apply, global } = intrinsics;
+const { apply, globals } = intrinsics;
 
 const GLOBAL_SCHEDULERS = [
   'setTimeout',
@@ -22,24 +22,22 @@ const CLOCK_SCHEDULERS = [...GLOBAL_SCHEDULERS, 'nextTick'];
 type Clock = Record<string, unknown>;
 type Scheduler = { clock?: unknown } | undefined;
 
-const { process } = global as { process?: { nextTick?: object } };
+const { process } = globals as { process?: { nextTick?: object } };
 
 const timers = shared<{
   seen?: Scheduler;
   seenTick?: unknown;
-  /** The other schedulers that exist here. A missing global is the slowest to read. */
-  others?: string[] | undefined;
   isLegacy: boolean;
   clock?: Clock | undefined;
   originals: Clock;
 }>('fake-timers', () => ({ isLegacy: false, originals: {} }));
 
 /**
- * Passes the callbacks of the installed fake clock, if any, through `bind`. Reading a global is
- * slow in Jest, so clocks that leave `setTimeout` and `nextTick` real are looked for only when `thorough`.
+ * Passes the callbacks of the installed fake clock, if any, through `bind`. To save time,
+ * clocks that leave `setTimeout` and `nextTick` real are looked for only when `thorough`.
  */
 export function bindFakeTimers(bind: (callback: Callable) => Callable, thorough: boolean): void {
-  const schedulers = global as unknown as Record<string, Scheduler>;
+  const schedulers = globals as Record<string, Scheduler>;
   const setTimeout = schedulers.setTimeout;
   const nextTick: Scheduler = process?.nextTick;
   if (setTimeout === timers.seen && nextTick === timers.seenTick && !thorough) return;
@@ -47,9 +45,7 @@ export function bindFakeTimers(bind: (callback: Callable) => Callable, thorough:
   timers.seenTick = nextTick;
   timers.isLegacy = isRunnerMock(setTimeout) && isRunnerMock(nextTick);
   let clock = nextTick?.clock;
-  clock ??= setTimeout?.clock;
-  timers.others ??= GLOBAL_SCHEDULERS.filter((name) => name !== 'setTimeout' && name in schedulers);
-  for (const name of timers.others) clock ??= schedulers[name]?.clock;
+  for (const name of GLOBAL_SCHEDULERS) clock ??= schedulers[name]?.clock;
   if (isObject(clock) && clock !== timers.clock) bindClock(clock as Clock, bind);
 }
 
@@ -59,7 +55,7 @@ export function usesLegacyFakeTimers(): boolean {
 
 export function releaseFakeTimers(): void {
   if (timers.clock) Object.assign(timers.clock, timers.originals);
-  timers.clock = timers.seen = timers.others = undefined;
+  timers.clock = timers.seen = undefined;
   timers.originals = {};
 }
 

@@ -11,9 +11,9 @@ import { isBuiltIn, isClass } from '../../language/source/kinds';
 import { standInOf } from '../../language/stand-ins';
 import { constructionName } from '../../text/names';
 import { chooseAnswer, type Invocation, type Stub } from '../answers/answer';
-import { CallRecord } from '../calls/call';
+import { CallRecord, type CallSite } from '../calls/call';
 import { nextOrder } from '../calls/call-order';
-import { captureCallSite } from '../calls/call-site';
+import { emptySite, fillSite } from '../calls/call-site';
 import { copyArguments } from '../calls/copy-arguments';
 import { currentSender, enterCall, leaveCall } from '../calls/senders';
 import { getRunner } from '../runner';
@@ -51,17 +51,17 @@ class Passage {
   /** A stub's, which runs in place of `real`. */
   readonly answer: (() => unknown) | undefined;
   readonly route: Route | undefined;
+  /** For the trap to fill, as no frame of ours lies above it then. */
+  readonly site: CallSite | undefined;
   private readonly call: CallRecord | undefined;
 
   /**
-   * @param entry the outermost function of ours on the stack
    * @param promisified what `util.promisify` runs in place of the real function
    */
   constructor(
     gate: Router,
     given: unknown,
     args: unknown[],
-    entry: object,
     private readonly newTarget?: Callable,
     promisified?: Callable,
   ) {
@@ -71,12 +71,13 @@ class Passage {
     try {
       if (typeof given === 'function') self = realClassOf(given);
       route = gate.route(self);
-      this.call = route && begin(route, self, args, newTarget !== undefined, entry);
+      this.call = route && begin(route, self, args, newTarget !== undefined);
     } finally {
       activity.quiet = false;
     }
     this.self = self;
     this.route = route;
+    this.site = route?.continues ? undefined : this.call?.site;
     this.real = promisified ?? route?.real ?? gate.realFor(self);
     try {
       if (route && isStubbed(route))
@@ -117,8 +118,9 @@ export function partialSpyInvoke(
 ): unknown {
   if (self === undefined) self = this.defaultThis();
   if (activity.quiet) return invokeInsideOurs(this, self, args);
-  const passage = new Passage(this, self, args, partialSpyInvoke);
+  const passage = new Passage(this, self, args);
   if (!passage.route) return partialSpyPassOn(passage.real, passage.self, args);
+  if (passage.site) fillSite(passage.site, partialSpyInvoke);
   let value: unknown;
   try {
     value = apply(passage.answer ?? passage.real, passage.self, args);
@@ -128,7 +130,11 @@ export function partialSpyInvoke(
   return passage.end('return', value);
 }
 
-/** The same for a construction, and for a call through `util.promisify`. */
+/**
+ * The same for a construction, and for a call through `util.promisify`.
+ *
+ * @param entry the outermost function of ours on the stack
+ */
 export function partialSpyInvokeSpecial(
   gate: Router,
   self: unknown,
@@ -138,9 +144,10 @@ export function partialSpyInvokeSpecial(
   promisified?: Callable,
 ): unknown {
   if (activity.quiet) return invokeInsideOurs(gate, self, args, newTarget, promisified);
-  const passage = new Passage(gate, self, args, entry, newTarget, promisified);
+  const passage = new Passage(gate, self, args, newTarget, promisified);
   const { answer, real } = passage;
   if (!passage.route) return partialSpyPassOn(real, passage.self, args, newTarget);
+  if (passage.site) fillSite(passage.site, entry);
   let value: unknown;
   try {
     if (answer) value = answer();
@@ -214,7 +221,6 @@ function begin(
   self: unknown,
   args: unknown[],
   isConstruction: boolean,
-  entry: object,
 ): CallRecord {
   if (continues) {
     for (const spy of spies) spy.add(continues);
@@ -236,7 +242,7 @@ function begin(
     nearest.receiverFor(self),
     takesCopies ? copyArguments(args, isTarget) : args,
     order,
-    { sender, viaSuper, spies, site: frames > 0 ? captureCallSite(entry, frames) : undefined },
+    { sender, viaSuper, spies, site: emptySite(frames) },
   );
   for (const spy of spies) spy.add(call);
   enterCall(call, frames > 0 && call.sender?.result.type !== 'incomplete');

@@ -1,6 +1,5 @@
 import { intrinsics } from '../intrinsics';
 import {
-  chainOf,
   classesOf,
   classOfPrototype,
   isBound,
@@ -8,6 +7,7 @@ import {
   isObject,
   nameOf,
   ownValue,
+  type Callable,
 } from '../reflection';
 import { unwrap } from '../stand-ins';
 import { isNative, sourceOf } from './function-text';
@@ -44,15 +44,21 @@ function firstMethodOf(holder: object): unknown {
 
 /** True for `class` syntax, and for a function whose prototype carries members or a parent. */
 export function isClass(value: unknown): boolean {
-  if (!isFunction(value) || !hasOwn(value, 'prototype')) return false;
-  const prototype = ownValue(value, 'prototype');
-  if (!isObject(prototype) || ownValue(value, '_isMockFunction')) return false;
+  const own = isFunction(value) ? getOwnPropertyDescriptor(value, 'prototype') : undefined;
+  const prototype: unknown = own?.value;
+  if (!isObject(prototype)) return false;
   // Only a class is born with a read-only prototype; a frozen function has one too.
-  if (!getOwnPropertyDescriptor(value, 'prototype')!.writable && sourceOf(value).includes('class'))
-    return true;
+  const hasSyntax = !own!.writable && sourceOf(value as Callable).includes('class');
+  return (
+    (hasSyntax || hasMembersOrParent(prototype)) && !ownValue(value as object, '_isMockFunction')
+  );
+}
+
+function hasMembersOrParent(prototype: object): boolean {
   const keys = ownKeys(prototype);
-  if (keys.some((key) => key !== 'constructor')) return true;
-  return keys.length > 0 && chainOf(prototype).length > 2;
+  if (keys.length !== 1 || keys[0] !== 'constructor') return keys.length > 0;
+  const parent = getPrototypeOf(prototype);
+  return parent !== null && getPrototypeOf(parent) !== null;
 }
 
 const builtInKinds = new WeakMap<object, string>();

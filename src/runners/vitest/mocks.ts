@@ -1,6 +1,6 @@
 import type { CallResult } from '../../core/calls/call';
 import type { RunnerMock } from '../../core/runner';
-import { isInstanceOf, type Callable } from '../../language/reflection';
+import { isInstanceOf, isObject, type Callable } from '../../language/reflection';
 
 // Where Vitest's mocks differ from Jest's, and from one version to the next.
 
@@ -76,7 +76,7 @@ function outcomeOf(result: CallResult): Outcome {
 }
 
 function promiseOf({ type, value }: CallResult): Promise<unknown> | undefined {
-  return type === 'return' && isInstanceOf(value, Promise)
+  return type === 'return' && isObject(value) && isInstanceOf(value, Promise)
     ? (value as Promise<unknown>)
     : undefined;
 }

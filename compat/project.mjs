@@ -37,7 +37,8 @@ export function run(command, args, { cwd, env = {}, shouldFail = false }) {
 
 /** The package's own specs that need no other package, and start no runner themselves. */
 export function ownSpecs() {
-  const foreignImport = /from '(?!partial-spy'|node:|(\.\.\/)+support\/(?!child|compilers))/;
+  const foreignImport =
+    /from '(?!(partial-spy|sinon)'|node:|(\.\.\/)+support\/(?!child|compilers))/;
   return readdirSync(join(root, '__tests__'), { recursive: true })
     .filter(
       (file) =>

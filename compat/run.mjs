@@ -59,6 +59,7 @@ const forJest = (jest, types) => ({
   '@swc/jest': '0.2.39',
   'jest-extended': '7.0.0',
   'jest-when': '4.0.3',
+  sinon: '22.1.0',
   'ts-jest': '29.4.15',
   typescript: '5.9.3',
 });
@@ -67,6 +68,7 @@ const forVitest = (vitest) => ({
   vitest,
   '@vitest/coverage-v8': vitest,
   'jest-extended': '7.0.0',
+  sinon: '22.1.0',
 });
 /** What generates the oracle's programs, and compiles them. */
 const ORACLE_TOOLS = {

@@ -153,7 +153,7 @@ function likelyRemedy(value: unknown): string {
   if (twin) {
     return `${twin.name} is spied on, but this is the real function: a reference taken before spying, or the method of another instance. Read the member from the spied object.`;
   }
-  return "It is not spied on, or its spy was already restored. Call spy(object) or spyOn(object, 'name') first, and check the options only and except. A module's function needs the option functions of the transform.";
+  return "It is not spied on, or its spy was already restored, or the code has put another function in its place, as MobX does: then keep the handle from before. Call spy(object) or spyOn(object, 'name') first, and check the options only and except. A module's function needs the option functions of the transform.";
 }
 
 export function everyCall(): CallRecord[] {

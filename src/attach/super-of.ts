@@ -6,7 +6,7 @@ import { isFunction } from '../language/reflection';
 import { isClass } from '../language/source/kinds';
 import { unwrap } from '../language/stand-ins';
 import { describeValue, misuse } from '../text/misuse';
-import { declarerIn, explainBlindSpot, parentsOf } from './objects/ancestors';
+import { blindSpotOf, declarerIn, explainBlindSpot, gapIn, parentsOf } from './objects/ancestors';
 import type { ParentMethod } from './objects/parent-methods';
 import { spyOnSuperConstructor } from './objects/super-constructor';
 import { requireSpy } from './subjects';
@@ -41,7 +41,7 @@ export function superOf(member: unknown, ...rest: unknown[]): unknown {
         'superOf() is for a member that an ancestor class declares too. Use the handle itself.',
       );
     }
-    const blindSpot = explainBlindSpot(method);
+    const blindSpot = explainBlindSpot(method, blindSpotOf(method) ?? gapOf(method));
     if (blindSpot) throw blindSpot;
     return method.openSpy().gate.proxy;
   });
@@ -50,4 +50,9 @@ export function superOf(member: unknown, ...rest: unknown[]): unknown {
 function parentIn(spy: Spy, ancestor: unknown): ParentMethod | undefined {
   const owner = declarerIn(spy, ancestor);
   return parentsOf(spy).find((method) => method.owner === owner);
+}
+
+/** A handle that has seen a call is in use, whatever lies on top of the parent's method. */
+function gapOf(method: ParentMethod): string | undefined {
+  return method.spies.some(({ calls }) => calls.length > 0) ? undefined : gapIn(method);
 }

@@ -282,3 +282,18 @@ describe('results are untouched', () => {
     expect(source.echo.constructor.name).toBe('GeneratorFunction');
   });
 });
+
+test('a clone that is made from descriptors has neither the stubs nor the calls of its source', () => {
+  class Node {
+    size() {
+      return 1;
+    }
+    clone() {
+      return Object.create(Node.prototype, Object.getOwnPropertyDescriptors(this));
+    }
+  }
+  const node = spy(new Node());
+  when(node.size).thenReturn(0);
+  expect(node.clone().size()).toBe(1);
+  expect(node.size).not.toHaveBeenCalled();
+});

@@ -1,4 +1,5 @@
-import { calls, spy, spyOn, trace } from 'partial-spy';
+import { calls, spy, spyOn, superOf, trace } from 'partial-spy';
+import { runner } from '../../support/runner';
 
 class Base {
   close() {}
@@ -141,5 +142,36 @@ describe('a super call is not denied', () => {
     );
     early.stop();
     expect(() => expect(early.close).not.toHaveBeenCalledOnSuper()).toThrow(/constructor bound it/);
+  });
+});
+
+describe("beside the runner's spy on the parent", () => {
+  class Base {
+    run() {
+      return 1;
+    }
+  }
+  class Job extends Base {
+    run() {
+      return super.run() + 1;
+    }
+  }
+  afterEach(() => runner.restoreAllMocks());
+
+  test('one that came later hides super calls, even once it is gone', () => {
+    const job = spy(new Job());
+    const fake = runner.spyOn(Base.prototype, 'run').mockReturnValue(5);
+    expect(job.run()).toBe(6);
+    expect(() => superOf(job.run)).toThrow(/replaced since/);
+    fake.mockRestore();
+    expect(() => expect(job.run).not.toHaveBeenCalledOnSuper()).toThrow(/replaced for a time/);
+  });
+
+  test('one that came first leaves each instance its own super calls', () => {
+    runner.spyOn(Base.prototype, 'run').mockReturnValue(5);
+    const [idle, busy] = [spy(new Job()), spy(new Job())];
+    expect(busy.run()).toBe(6);
+    expect(superOf(busy.run)).toHaveBeenCalledTimes(1);
+    expect(superOf(idle.run)).not.toHaveBeenCalled();
   });
 });

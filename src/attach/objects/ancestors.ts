@@ -1,6 +1,8 @@
+import { isRunnerMock } from '../../core/runner';
+import { isIntact } from '../../core/slots/slot';
 import type { Spy } from '../../core/spies/spy';
 import { chainOf, classNameOf, isFunction, ownValue } from '../../language/reflection';
-import { bodiesOf, codeIn, type Code } from '../../language/source/code-of';
+import { bodiesOf, codeIn, mayUseSuper, type Code } from '../../language/source/code-of';
 import { mayContain } from '../../language/source/function-text';
 import { isRootPrototype } from '../../language/source/kinds';
 import { unwrap } from '../../language/stand-ins';
@@ -66,9 +68,21 @@ export function blindSpotOf({ real, slot, owner, overrider }: ParentMethod): str
     : undefined;
 }
 
+/** Why some super calls to it may have gone elsewhere, if they may. */
+export function gapIn({ slot, overrider, isInherited, cover }: ParentMethod): string | undefined {
+  if (!slot) return undefined;
+  if (!overrider.isLive || isIntact(slot)) {
+    const mayHaveMissed = cover && !isInherited && mayUseSuper(overrider.original, slot.key);
+    return mayHaveMissed ? 'that method was replaced for a time' : undefined;
+  }
+  const now = ownValue(slot.holder, slot.key);
+  const isHarmless = isRunnerMock(now) && (isInherited || now.mock.calls.length === 0);
+  return isHarmless ? undefined : 'that method has been replaced since';
+}
+
 export function explainBlindSpot(
   method: ParentMethod,
-  cause = blindSpotOf(method),
+  cause: string | undefined,
 ): TypeError | undefined {
   return cause === undefined
     ? undefined

@@ -1,4 +1,5 @@
 import { currentSender } from '../../core/calls/senders';
+import { isRunnerMock } from '../../core/runner';
 import type { Member, Slot } from '../../core/slots/slot';
 import { DirectGate } from '../../core/spies/gate';
 import type { Spy } from '../../core/spies/spy';
@@ -37,6 +38,8 @@ export class ParentMethod {
   readonly spies: Spy[] = [];
   /** A call came that may or may not have been a super call. */
   hadUnclearCall = false;
+  /** What had replaced it when the overrider was last called so. */
+  cover: unknown;
 
   constructor(
     readonly overrider: Spy,
@@ -57,7 +60,10 @@ export class ParentMethod {
     const last = this.spies.at(-1);
     if (last && (last.isLive || !overrider.isLive)) return last;
     const { target, key, access } = overrider;
-    const gate = new DirectGate({ kind: 'parent', target, key, access, owner }, this.real!);
+    const real = this.real!;
+    // A handle shows what its original has, which for a mock would be the calls of all instances.
+    const shown = isRunnerMock(real) ? { [key](): void {} }[key as string]! : real;
+    const gate = new DirectGate({ kind: 'parent', target, key, access, owner }, shown, shown, real);
     gate.snapshotsArgs = overrider.gate.snapshotsArgs;
     if (!overrider.isLive) gate.end();
     this.spies.push(gate.spy!);

@@ -1,6 +1,7 @@
 import type { CallRecord } from '../../core/calls/call';
 import { currentSender } from '../../core/calls/senders';
 import { PrototypePatch } from '../../core/slots/prototype-patch';
+import { isProxy } from '../../core/slots/reactive';
 import { isIntact, type Slot } from '../../core/slots/slot';
 import { Gate, gateOf } from '../../core/spies/gate';
 import type { Route } from '../../core/spies/invoke';
@@ -132,7 +133,9 @@ export class PropertyGate extends Gate {
     if (guest) return guest.route(receiver);
 
     const nearest = copied ?? this;
-    let spies: readonly Spy[] = nearest.isLive ? nearest.spy!.alone : NOTHING;
+    const isSeen = nearest.isLive && !this.wasCopiedTo(receiver);
+    if (isSeen && nearest.watched.length > 0) nearest.noteCoveredParents();
+    let spies: readonly Spy[] = isSeen ? nearest.spy!.alone : NOTHING;
     let passed: ParentMethod[] | undefined;
     let real: Callable | undefined;
     let defining = entry;
@@ -196,6 +199,23 @@ export class PropertyGate extends Gate {
       quietly(() => boundThroughGates.copies.add(copy));
       return copy;
     };
+  }
+
+  /** A clone that was made from descriptors has our shadow too, where it would have inherited the method. */
+  private wasCopiedTo(receiver: unknown): boolean {
+    const { holder, key, before } = this.property;
+    if (before || receiver === holder || !isObject(receiver) || !hasOwn(receiver, key))
+      return false;
+    const arePlain = isProxy(receiver) === false && isProxy(holder) === false;
+    return arePlain && ownValue(receiver, key) === this.proxy;
+  }
+
+  /** What has replaced a parent's method takes the super calls, and may be gone by the assertion. */
+  private noteCoveredParents(): void {
+    this.watched.forEach((each, index) => {
+      if (each.holder && each.holder !== this.owner && !isIntact(each))
+        this.parents[index]!.cover = ownValue(each.holder, each.key);
+    });
   }
 
   /** Adds that implementation for each of its watchers that lies between the receiver and this gate. */

@@ -1,13 +1,11 @@
-import { blindSpotOf, explainBlindSpot, parentsOf } from '../../attach/objects/ancestors';
+import { blindSpotOf, explainBlindSpot, gapIn, parentsOf } from '../../attach/objects/ancestors';
 import type { ParentMethod } from '../../attach/objects/parent-methods';
 import { spiedProperty } from '../../attach/objects/spied-property';
 import type { CallRecord } from '../../core/calls/call';
 import type { Frame } from '../../core/calls/call-site';
-import { isRunnerMock } from '../../core/runner';
-import { isIntact } from '../../core/slots/slot';
 import type { Spy } from '../../core/spies/spy';
 import { groupBy } from '../../language/collections';
-import { chainOf, classNameOf, isObject, ownValue } from '../../language/reflection';
+import { chainOf, classNameOf, isObject } from '../../language/reflection';
 import { codeIn, hasTrait, superBodiesOf, type Code } from '../../language/source/code-of';
 import { mayContain } from '../../language/source/function-text';
 import { misuse } from '../../text/misuse';
@@ -27,21 +25,17 @@ export function superCallDoubt(
   for (const parent of parents) {
     const doubt = explainBlindSpot(
       parent,
-      blindSpotOf(parent) ?? gapIn(parent) ?? keptBeforeSpying(parent),
+      blindSpotOf(parent) ?? gapIn(parent) ?? unclearCallTo(parent) ?? keptBeforeSpying(parent),
     );
     if (doubt) return doubt;
   }
   return (countsOwnCalls ? lookAlike(spy) : undefined) ?? unwatchedRoot(spy);
 }
 
-/** Why some super calls to it may have been missed, if they may. */
-function gapIn({ hadUnclearCall, slot, overrider, isInherited }: ParentMethod): string | undefined {
-  if (hadUnclearCall)
-    return 'a call came there that may as well be through a reference taken before spying';
-  if (!slot || !overrider.isLive || isIntact(slot)) return undefined;
-  const cover = ownValue(slot.holder, slot.key);
-  const isHarmless = isRunnerMock(cover) && (isInherited || cover.mock.calls.length === 0);
-  return isHarmless ? undefined : 'that method has been replaced since';
+function unclearCallTo({ hadUnclearCall }: ParentMethod): string | undefined {
+  return hadUnclearCall
+    ? 'a call came there that may as well be through a reference taken before spying'
+    : undefined;
 }
 
 function keptBeforeSpying({ home, overrider }: ParentMethod): string | undefined {

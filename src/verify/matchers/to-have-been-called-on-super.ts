@@ -49,7 +49,7 @@ export const toHaveBeenCalledOnSuper: Check = (context, received, args) => {
       const outcome =
         calls.length === 0
           ? 'it was never called'
-          : `it was called ${countOf(calls.length)} and ${others.length > 0 ? 'reached other ancestors only' : 'made no super call'}`;
+          : `it was called ${countOf(calls.length)} and ${others.length > 0 ? 'reached other ancestors only' : doubt ? 'no super call was seen' : 'made no super call'}`;
       return [
         summary(context, name, wanted, outcome),
         treeAround(calls, others),

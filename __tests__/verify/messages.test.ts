@@ -251,3 +251,10 @@ test.each([
     /messages.test.ts:\d+/,
   );
 });
+
+test('without the transform, a handle with no calls names the module and the option', () => {
+  const exports = { __esModule: true, tax() {} };
+  expect(bodyOf(() => expect(spyOn(exports, 'tax')).toHaveBeenInvokedOnce())).toMatch(
+    /Likely cause: a call inside the module[^]*functions: true/,
+  );
+});

@@ -11,14 +11,18 @@ import {
 } from '../language/reflection';
 import { shared } from '../language/shared';
 import { isClass, isRootPrototype } from '../language/source/kinds';
-import { unwrap } from '../language/stand-ins';
+import { behindView, unwrap } from '../language/stand-ins';
+import { memberName } from '../text/names';
 import { singleLine } from '../text/print-value';
-import { functionsOf, moduleFunctionOf, moduleOf } from './modules/namespaces';
+import { renderOf } from './modules/components';
+import { functionsOf, moduleFunctionOf } from './modules/functions';
+import { isNamespace, originOf } from './modules/namespaces';
 
-/** What stands behind a user's value: the real class of a handle, the exports of a core module. */
+/** What stands behind a user's value: the real class of a handle, the namespace of a view, the exports of a core module. */
 export function realTargetOf(value: object): object {
-  const inner = attempt(() => isPlainObject(value) && ownValue(value, 'default'));
-  return isObject(inner) && getRunner().isCoreModule(inner) ? inner : unwrap(value);
+  const real = behindView(value);
+  const inner = attempt(() => isPlainObject(real) && ownValue(real, 'default'));
+  return isObject(inner) && getRunner().isCoreModule(inner) ? inner : unwrap(real);
 }
 
 /** The objects that carry a target's methods: a class has its statics and its prototype. */
@@ -31,7 +35,7 @@ export function sidesOf(target: object): object[] {
 
 /** All that spies are kept under for one target: its sides, and the functions that it is or has. */
 export function partsOf(target: object): object[] {
-  const itself = isClass(target) ? undefined : moduleFunctionOf(target);
+  const itself = isClass(target) ? undefined : moduleFunctionOf(renderOf(target));
   const functions = new Set([
     ...functionsOf(target).map(({ fn }) => fn),
     ...(itself ? [itself] : []),
@@ -43,7 +47,8 @@ export function partsOf(target: object): object[] {
 export function nameOfTarget(target: object): string {
   if (isEnvironment(target)) return 'process.env';
   if (target === globalThis) return 'globalThis';
-  return singleLine((isPlainObject(target) && moduleOf(target)?.name) || classNameOf(target));
+  const module = isPlainObject(target) ? originOf(target) : undefined;
+  return singleLine(module?.name ?? classNameOf(target));
 }
 
 export function isEnvironment(target: object): boolean {
@@ -61,4 +66,9 @@ export const doubleMembers = shared('double-members', () => new WeakMap<object, 
 export function membersOfDouble(value: object): DoubleMembers | undefined {
   const gate = gateOf(value) as { members?(): DoubleMembers | undefined } | undefined;
   return gate?.members?.() ?? doubleMembers.get(value);
+}
+
+/** `Dog#speak`, or `billing.RATE` for an export. */
+export function nameOfMember(target: object, owner: object, key: PropertyKey): string {
+  return isNamespace(target) ? `${nameOfTarget(target)}.${String(key)}` : memberName(owner, key);
 }

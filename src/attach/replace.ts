@@ -1,4 +1,5 @@
 import { getRunner } from '../core/runner';
+import { undoTogether } from '../core/scopes';
 import { sweepLeftovers } from '../core/slots/leftovers';
 import { parentOf } from '../core/slots/prototype-patch';
 import { storageOf } from '../core/slots/reactive';
@@ -6,7 +7,10 @@ import type { Member } from '../core/slots/slot';
 import type { KeyOf, KnownKey, MemberOf } from '../core/spies/types';
 import { quietly } from '../language/quiet';
 import { ACCESSES, isFunction } from '../language/reflection';
+import { unwrap } from '../language/stand-ins';
 import { checkTargetAndKey, describeValue, misuse } from '../text/misuse';
+import { modules } from './modules/registry';
+import { VALUE, variableBehind, type Variable } from './modules/variables';
 import { lockOf } from './objects/locks';
 import { findMember, memberAsRead } from './objects/members';
 import { spiedProperty } from './objects/spied-property';
@@ -16,7 +20,8 @@ import { Replacement } from './values/replacements';
 
 /**
  * Gives a field, an accessor, a missing member, a global or a key of `process.env` that value, for as
- * long as a spy would last. Afterwards the property is exactly as before, or missing again.
+ * long as a spy would last. Afterwards the property is exactly as before, or missing again. With the
+ * transform's option `functions`, it takes a namespace and a variable of that module.
  *
  * @example
  * replace(process.env, 'REGION', 'eu');
@@ -38,15 +43,52 @@ export function replace(...given: [target: object, key: PropertyKey, value: unkn
         'Pass it as the third argument, even if it is undefined.',
       );
     sweepLeftovers();
-    const replacement = replaceValue(
+    const made = replaceAll(
       realTargetOf(target),
       typeof key === 'number' ? String(key) : key,
       value,
     );
-    const dispose = (): void => quietly(() => (replacement.end(), void sweepLeftovers()));
+    const dispose = (): void => quietly(() => (undoTogether([...made], 'end'), sweepLeftovers()));
     // The second is what compilers use for `using` where the first is missing.
     return { [Symbol.dispose]: dispose, [Symbol.for('Symbol.dispose')]: dispose };
   });
+}
+
+/** On a namespace: the variable behind the key, and the property too if that does not follow it. */
+function replaceAll(target: object, key: string | symbol, value: unknown): Replacement[] {
+  const variable = typeof key === 'string' ? variableBehind(target, key) : undefined;
+  if (!variable) return [replaceValue(target, key, value)];
+  const made = [replaceVariable(variable, target, key, value)];
+  if (!(key in target) || Object.is(unwrap(Reflect.get(target, key)), unwrap(value))) return made;
+  try {
+    return [...made, replaceValue(target, key, value)];
+  } catch (error) {
+    // Rewritten importers get the value though the property is locked.
+    if (modules.imported.has(target) && !spiedProperty(target, key)) return made;
+    made[0]!.end();
+    throw error;
+  }
+}
+
+function replaceVariable(
+  variable: Variable,
+  namespace: object,
+  key: PropertyKey,
+  value: unknown,
+): Replacement {
+  const member = memberAsItIs(variable.holder, VALUE);
+  const replacement = new Replacement(
+    variable.holder,
+    member,
+    { ...member.descriptor, value },
+    leave,
+  );
+  replacement.object = namespace;
+  if (replacement.begin()) return replacement;
+  throw misuse(
+    `${nameOfTarget(namespace)}.${String(key)} cannot be replaced: it is a constant that its module assigns to, or a resource of using.`,
+    'Declare it with let, or replace the module with jest.mock or vi.mock.',
+  );
 }
 
 function replaceValue(target: object, key: string | symbol, value: unknown): Replacement {

@@ -1,5 +1,6 @@
 import { restoreEverything } from '../core/restore-all';
 import { getRunner } from '../core/runner';
+import { undoTogether } from '../core/scopes';
 import { sweepLeftovers } from '../core/slots/leftovers';
 import { spyOf } from '../core/spies/gate';
 import { isFormerTarget, isTarget, rememberAsFormer, targetsOf } from '../core/targets';
@@ -39,7 +40,7 @@ export function restore(...given: unknown[]): void {
       rememberAsFormer(spy.original);
     } else if (parts.some(wasSpiedOn)) {
       spy?.gate.restore();
-      for (const each of parts.flatMap(targetsOf).reverse()) each.restore();
+      undoTogether(parts.flatMap(targetsOf), 'restore');
     } else {
       throw notASpy(target, 'restore()', 'a handle, a spied object or class, or no argument');
     }

@@ -13,24 +13,27 @@ import {
   type Access,
   type Callable,
 } from '../language/reflection';
-import {
-  checkOptions,
-  checkTargetAndKey,
-  describeValue,
-  FUNCTIONS_CONFIG,
-  misuse,
-  suggest,
-} from '../text/misuse';
+import { checkOptions, checkTargetAndKey, describeValue, misuse, suggest } from '../text/misuse';
 import { memberName } from '../text/names';
 import { printValue } from '../text/print-value';
-import { explainLockedExport, spyOnFunction, spyOnMethod } from './modules/function-spy';
-import { functionNamed, functionsOf, moduleOf } from './modules/namespaces';
+import { spyOnFunction, spyOnMethod } from './modules/function-spies';
+import { functionNamed, functionsOf } from './modules/functions';
+import { transformAdvice } from './modules/hints';
+import { isNamespace, moduleOf } from './modules/namespaces';
+import { refreshCells } from './modules/views';
 import { lineageOf } from './objects/lineage';
 import { explainLock } from './objects/locks';
 import { holdsMock, isLiveMock, spyOnMember } from './objects/member-spies';
 import { findMember, listMembers, memberOf, peek } from './objects/members';
 import { spiedProperty } from './objects/spied-property';
-import { isEnvironment, membersOfDouble, nameOfTarget, realTargetOf, sidesOf } from './parts';
+import {
+  isEnvironment,
+  membersOfDouble,
+  nameOfMember,
+  nameOfTarget,
+  realTargetOf,
+  sidesOf,
+} from './parts';
 import { findPrivateMember } from './private/private-members';
 import { spyOnPrivate } from './private/private-spy';
 
@@ -104,18 +107,15 @@ export function spyOn(
       const { side, member } = findPrivateMember(sidesOf(real), name, access, declaredBy);
       return handleOf(spyOnPrivate(side, member));
     }
-    const fn = access === 'value' && !doubleOf(real) ? functionNamed(real, name) : undefined;
-    if (fn) {
-      const gate = spyOnFunction(fn);
-      if (gate) return handleOf(gate);
-      throw explainLockedExport(fn);
-    }
+    const named = access === 'value' && !doubleOf(real) ? functionNamed(real, name) : undefined;
+    if (named) return handleOf(spyOnFunction(named));
     return membersOfDouble(target)?.handleOf(name, access) ?? spyOnProperty(real, name, access);
   });
 }
 
 function handleOf(gate: Gate): Callable {
   keep([gate]);
+  refreshCells();
   return gate.proxy;
 }
 
@@ -151,9 +151,7 @@ function spyOnProperty(target: object, key: string | symbol, access: Access): un
   if (access === 'value' && !made ? holdsMock(member) : isLiveMock(current)) return current;
   const lineage = lineageOf(target);
   const gate =
-    access === 'value' && !made
-      ? spyOnMethod(lineage, member)
-      : spyOnMember(lineage, member, access, made);
+    access === 'value' ? spyOnMethod(lineage, member, made) : spyOnMember(lineage, member, access);
   if (gate) return handleOf(gate);
   throw explainLock(target, member, access);
 }
@@ -161,7 +159,7 @@ function spyOnProperty(target: object, key: string | symbol, access: Access): un
 function findMethod(target: object, key: string | symbol): [Member, made?: Callable] {
   const member = memberOf(target, key);
   if (isFunction(member?.descriptor.value)) return [member];
-  const name = memberName(member?.owner ?? target, key);
+  const name = nameOfMember(target, member?.owner ?? target, key);
   const remedy = `To see its reads or writes, call spyOn(object, ${printValue(key)}, 'get') or 'set'. To give it another value, use replace().`;
   if (member?.descriptor.get && classOfPrototype(target)) {
     throw misuse(
@@ -210,8 +208,8 @@ function missingMember(target: object, key: string | symbol): TypeError {
   else if (classOfPrototype(target))
     remedy += 'A field exists only on instances: spy on one of those.';
   else if (moduleOf(target)) remedy += 'Only its top-level functions and classes can be spied on.';
-  else if (isModule(target))
-    remedy += `For a function that is not exported, turn the option functions on:\n${FUNCTIONS_CONFIG}`;
+  else if (isModule(target) || isNamespace(target))
+    remedy += `For a function that is not exported, ${transformAdvice(target)}`;
   else remedy += `Only a member that exists can be spied on. ${withValue}`;
   return misuse(`${name} has no member ${printValue(key)}.`, remedy);
 }

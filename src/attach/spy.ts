@@ -5,11 +5,16 @@ import type { Gate } from '../core/spies/gate';
 import type { Spied } from '../core/spies/types';
 import { doubleOf, keep, openTarget } from '../core/targets';
 import { quietly } from '../language/quiet';
-import { isFunction, isModule, isObject } from '../language/reflection';
+import { isFunction, isModule, isObject, type Callable } from '../language/reflection';
 import { isClass } from '../language/source/kinds';
-import { describeValue, FUNCTIONS_CONFIG, misuse } from '../text/misuse';
-import { explainLockedExport, spyOnFunction, spyOnMethod } from './modules/function-spy';
-import { functionsOf, moduleFunctionOf, type Export } from './modules/namespaces';
+import { unwrap } from '../language/stand-ins';
+import { describeValue, misuse } from '../text/misuse';
+import { renderOf, renderSlotOf } from './modules/components';
+import { spyOnFunction, spyOnMethod } from './modules/function-spies';
+import { functionsOf, locateFunction, type Export } from './modules/functions';
+import { importAdvice } from './modules/hints';
+import { originOf } from './modules/namespaces';
+import { refreshCells } from './modules/views';
 import { lineageOf, type Lineage } from './objects/lineage';
 import { explainLock, refusals } from './objects/locks';
 import { holdsMock } from './objects/member-spies';
@@ -22,7 +27,8 @@ import { checkSelection, checkSpyOptions, isSelected, type SpyOptions } from './
 /**
  * Spies on every method of an object, in place, and returns it. The methods keep working. Given a
  * class, spies on its static methods and on the methods of all its instances. With the transform's
- * option `functions`, it also takes a module function, which becomes a handle, or a whole module.
+ * option `functions`, it also takes a whole module, or a function of a module or a package, and
+ * returns its handle.
  *
  * @example
  * const orders = spy(new RushOrders(db));
@@ -30,7 +36,7 @@ import { checkSelection, checkSpyOptions, isSelected, type SpyOptions } from './
  * expect(orders.validate).toHaveBeenInvokedOnce();
  */
 export function spy<T extends object>(target: T, options?: SpyOptions): Spied<T> {
-  quietly(() => {
+  return quietly(() => {
     getRunner().followTests();
     if (!isObject(target)) {
       throw misuse(
@@ -40,9 +46,8 @@ export function spy<T extends object>(target: T, options?: SpyOptions): Spied<T>
     }
     checkSpyOptions(options);
     sweepLeftovers();
-    spyOnAll(realTargetOf(target), options ?? {});
+    return (spyOnAll(realTargetOf(target), options ?? {}) ?? target) as Spied<T>;
   });
-  return target as Spied<T>;
 }
 
 /** What there is to spy on in an object, or in one side of a class. */
@@ -59,27 +64,24 @@ interface Locked {
   readonly error: Error;
 }
 
-function spyOnAll(target: object, options: SpyOptions): void {
-  if (doubleOf(target)) return;
+/** Returns the handle, if the target is a function that is spied on itself. */
+function spyOnAll(target: object, options: SpyOptions): Callable | undefined {
+  if (doubleOf(target)) return undefined;
   const exports = functionsOf(target);
   const functions = exports.filter(({ key, fn }) => isWanted(key, fn.original, options));
   const sides = sidesOf(target).map((side) => sideOf(side, exports, options));
   let found: readonly { key: PropertyKey }[] = functions;
   for (const { methods, privates } of sides) found = found.concat(methods, privates);
-  const itself = isClass(target) ? undefined : moduleFunctionOf(target);
-  if (found.length === 0 && !itself?.birth && !itself?.handle) checkMayBeEmpty(target);
+  const itself = functionItself(target);
+  if (found.length === 0 && !itself) checkMayBeEmpty(target);
   checkSelection(found, options, () => nameOfTarget(target));
   const chosen = chooseFunctions(functions, options);
-  if (itself?.birth) chosen.push({ key: itself.name, fn: itself });
+  if (itself) chosen.push(itself);
 
   const gates: Gate[] = [];
   const locked: Locked[] = [];
   try {
-    for (const { key, fn } of chosen) {
-      const gate = spyOnFunction(fn);
-      if (gate) gates.push(gate);
-      else locked.push({ key, original: fn.original, error: explainLockedExport(fn) });
-    }
+    for (const each of chosen) gates.push(spyOnFunction(each));
     for (const side of sides) spyOnSide(side, options, gates, locked);
     const refused = locked.find(
       ({ key }) => gates.length === 0 || options.only?.includes(key as string),
@@ -91,10 +93,20 @@ function spyOnAll(target: object, options: SpyOptions): void {
   }
 
   keep(gates);
+  refreshCells();
   for (const { lineage } of sides)
     openTarget(lineage.target).select((key) => isSelected(key, options));
   if (options.snapshotArgs) for (const gate of gates) gate.snapshotsArgs = true;
   for (const { original, error } of locked) refusals.set(original, error);
+  return isFunction(target) ? itself?.fn.gate?.proxy : undefined;
+}
+
+/** The function that the target is, or that renders it. */
+function functionItself(target: object): Export | undefined {
+  const at = renderSlotOf(target);
+  const value = unwrap(renderOf(target));
+  const found = isFunction(value) && !isClass(value) ? locateFunction(value) : undefined;
+  return found && at ? { ...found, at } : found;
 }
 
 function sideOf(side: object, exports: readonly Export[], options: SpyOptions): Side {
@@ -140,22 +152,17 @@ function isWanted(key: PropertyKey, value: unknown, { only }: SpyOptions): boole
 
 function checkMayBeEmpty(target: object): void {
   if (isFunction(target) && !isClass(target)) {
-    const remedy =
-      "Spy on the object or module that holds it, with spyOn(object, 'name'), or wrap it in jest.fn or vi.fn.";
-    throw moduleFunctionOf(target)
-      ? misuse(
-          `spy() got ${describeValue(target)}, which its module did not declare, but made some other way.`,
-          remedy,
-        )
-      : misuse(
-          `spy() got ${describeValue(target)}, which has no methods to spy on, and was not transformed as a module function.`,
-          `${remedy} For a top-level function of your own module, turn the option functions on, with our set-up file ahead of others:\n${FUNCTIONS_CONFIG}`,
-        );
+    throw misuse(
+      `spy() got ${describeValue(target)}, which has no methods to spy on, and which no transformed module declares, imports or keeps in a top-level variable.`,
+      `Spy on the object or module that holds it, with spyOn(object, 'name'), or wrap it in jest.fn or vi.fn. For a function of a module or a package, ${importAdvice()}`,
+    );
   }
   if (isModule(target)) {
     throw misuse(
-      'spy() found no method on this module: its exports are getters or classes, which spy() leaves alone.',
-      `Name each export with spyOn(module, 'name'), or pass an exported class to spy(). For all its functions, turn the option functions on:\n${FUNCTIONS_CONFIG}`,
+      originOf(target)
+        ? `spy() found no function in ${nameOfTarget(target)}: its exports are values, objects or classes, which spy() leaves alone.`
+        : 'spy() found no method on this module: its exports are getters or classes, which spy() leaves alone.',
+      `Name each export with spyOn(module, 'name'), or pass an exported class to spy().${originOf(target) ? '' : ` For all its functions, ${importAdvice()}`}`,
     );
   }
 }

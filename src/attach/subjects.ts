@@ -12,7 +12,11 @@ import { memberName } from '../text/names';
 import { singleLine } from '../text/print-value';
 import { errorAtUser } from '../text/user-stack';
 import { misses } from './misses';
-import { moduleFunctionOf } from './modules/namespaces';
+import { birthOf } from './modules/birth';
+import { renderOf } from './modules/components';
+import { moduleFunctionOf } from './modules/functions';
+import { modules } from './modules/registry';
+import { leads } from './modules/views';
 import { refusals } from './objects/locks';
 import { listMembers } from './objects/members';
 import { spiedProperty } from './objects/spied-property';
@@ -31,8 +35,15 @@ export interface Subject {
   readonly object?: object;
 }
 
+/** The spy of a handle, of a component, or of a package's function as a spec that is not rewritten has it. */
+export function spyBehind(value: unknown): Spy | undefined {
+  const fn = renderOf(value);
+  const led = isFunction(fn) ? leads.gates.get(fn)?.spy : undefined;
+  return spyOf(fn) ?? (led?.kind === 'function' && !isClass(fn) ? led : undefined);
+}
+
 export function requireSpy(value: unknown, user: string): Spy {
-  const spy = spyOf(value);
+  const spy = spyBehind(value);
   if (spy) return spy;
   if (isRunnerMock(value)) {
     throw misuse(
@@ -49,7 +60,7 @@ export function requireHandle(value: unknown, user: string): Subject & { spy: Sp
 }
 
 export function requireHandleOrMock(value: unknown, user: string): Subject {
-  if (spyOf(value)) return requireHandle(value, user);
+  if (spyBehind(value)) return requireHandle(value, user);
   if (!isRunnerMock(value))
     throw notASpy(value, user, 'a handle (a spied member) or a mock function');
   const name = singleLine(value.getMockName());
@@ -69,7 +80,14 @@ export function requireObject(value: unknown, user: string): Subject & { object:
 }
 
 export function requireHandleOrObject(value: unknown, user: string): Subject {
-  if (isRunnerMock(value)) return requireHandle(value, user);
+  const spy = spyBehind(value);
+  // A package's function that has spied methods stands for those too.
+  const hasMethods =
+    spy?.kind === 'function' &&
+    !birthOf(value) &&
+    !isClass(spy.original) &&
+    spiesOn(spy.original).length > 0;
+  if ((spy ?? isRunnerMock(value)) && !hasMethods) return requireHandle(value, user);
   const subject = isObject(value) ? objectSubject(realTargetOf(value)) : undefined;
   if (subject) return subject;
   throw notASpy(value, user, 'a handle, or a spied object, class or mock()');
@@ -147,13 +165,16 @@ function likelyRemedy(value: unknown): string {
     return 'Its spy was already restored: what a test spies on lasts for that test. Call spy() on it again.';
   }
   if (!isFunction(value)) return 'It is not spied on. Call spy() on it first.';
-  if (moduleFunctionOf(value)?.birth)
+  if (moduleFunctionOf(value))
     return 'It is a module function that is not spied on, or whose spy was already restored. Call spy() on it first.';
   const twin = allSpies().find((spy) => spy.original === unwrap(value));
   if (twin) {
     return `${twin.name} is spied on, but this is the real function: a reference taken before spying, or the method of another instance. Read the member from the spied object.`;
   }
-  return "It is not spied on, or its spy was already restored, or the code has put another function in its place, as MobX does: then keep the handle from before. Call spy(object) or spyOn(object, 'name') first, and check the options only and except. A module's function needs the option functions of the transform.";
+  const advice = modules.isInUse
+    ? ''
+    : " A module's function needs the option functions of the transform.";
+  return `It is not spied on, or its spy was already restored, or the code has put another function in its place, as MobX does: then keep the handle from before. Call spy(object) or spyOn(object, 'name') first, and check the options only and except.${advice}`;
 }
 
 export function everyCall(): CallRecord[] {

@@ -20,6 +20,7 @@ export const intrinsics = shared('intrinsics', () => ({
   create: Object.create as (prototype: object | null) => object,
   functionToString: Function.prototype.toString,
   globals: holderOfGlobals(),
+  captureStackTrace: (Error as Partial<ErrorConstructor>).captureStackTrace,
   Error,
   Map,
   Proxy,

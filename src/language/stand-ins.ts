@@ -1,4 +1,5 @@
 import type { Callable } from './reflection';
+import { shared } from './shared';
 
 /** The handler of a Proxy of ours that takes a function's place. */
 export interface StandIn {
@@ -26,4 +27,16 @@ export function standInOf(value: unknown): StandIn | undefined {
 /** The real function behind a stand-in; any other value as it is. */
 export function unwrap<T>(value: T): T {
   return (standInOf(value)?.original as T | undefined) ?? value;
+}
+
+const views = shared('views', () => new WeakMap<object, object>());
+
+/** A view takes a namespace's place in rewritten code. */
+export function noteView(view: object, real: object): void {
+  views.set(view, real);
+}
+
+/** The namespace behind a view; any other value as it is. */
+export function behindView<T>(value: T): T {
+  return (views.get(value as object) as T | undefined) ?? value;
 }

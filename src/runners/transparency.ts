@@ -1,8 +1,9 @@
-import { spyOf } from '../core/spies/gate';
+import { isRunnerMock } from '../core/runner';
+import { gateOf, spyOf } from '../core/spies/gate';
 import { doubleOf } from '../core/targets';
 import { quietly } from '../language/quiet';
 import { isObject } from '../language/reflection';
-import { unwrap } from '../language/stand-ins';
+import { behindView, unwrap } from '../language/stand-ins';
 
 // An arrow field that is spied on holds a handle. These keep the object's equality and its
 // snapshots as they were.
@@ -14,6 +15,7 @@ export function equalityTester(a: unknown, b: unknown): boolean | undefined {
       if (spyOf(a)?.kind === 'double' || spyOf(b)?.kind === 'double') return a === b;
       return unwrap(a) === unwrap(b) || undefined;
     }
+    if (behindView(a) === behindView(b)) return a === b ? undefined : true;
     const [double, other] = doubleOf(a) ? [a, b] : [b, a];
     if (!doubleOf(double)) return undefined;
     // A double has no state but its fields to tell it from anything, and cannot be iterated.
@@ -34,7 +36,7 @@ type Printer = (
 ) => string;
 
 export const snapshotSerializer = {
-  test: (value: unknown): boolean => spyOf(value) !== undefined,
+  test: (value: unknown): boolean => spyOf(value) !== undefined && isRunnerMock(value),
   serialize(
     handle: unknown,
     config: never,
@@ -48,6 +50,6 @@ export const snapshotSerializer = {
       const { mock, getMockName } = handle as Record<string, unknown>;
       return Object.assign((): void => {}, { _isMockFunction: true, mock, getMockName });
     };
-    return print(depth === 0 ? asMock() : unwrap(handle), config, indentation, depth, refs);
+    return print(depth === 0 ? asMock() : gateOf(handle)!.real, config, indentation, depth, refs);
   },
 };

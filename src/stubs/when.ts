@@ -1,10 +1,9 @@
-import { notASpy } from '../attach/subjects';
+import { notASpy, spyBehind } from '../attach/subjects';
 import { callReal, isThen, settle, throughCallback } from '../core/answers/answer';
 import { openRulesOfMock } from '../core/answers/plain-mock-rules';
 import type { Action, Rule, RuleBook } from '../core/answers/rules';
 import { captureCallSite, FRAMES_OF_A_RULE } from '../core/calls/call-site';
 import { getRunner, isRunnerMock } from '../core/runner';
-import { spyOf } from '../core/spies/gate';
 import type { AnyFunction, ClassOf } from '../core/spies/types';
 import { quietly } from '../language/quiet';
 import { isFunction, type Callable } from '../language/reflection';
@@ -42,7 +41,7 @@ export function when(handle: unknown): unknown {
 
 function open(handle: unknown): Stubbed {
   getRunner();
-  const spy = spyOf(handle);
+  const spy = spyBehind(handle);
   if (spy?.gate.isActive()) {
     const book = spy.openStubs().openRules(spy.name);
     return { book, hasReal: spy.gate.hasReal, isThen: isThen(spy) };

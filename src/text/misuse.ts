@@ -67,11 +67,6 @@ function editDistance(from: string, to: string): number {
   return row[to.length]!;
 }
 
-/** How to turn the option `functions` on, for the errors that need it. */
-export const FUNCTIONS_CONFIG =
-  "  Jest:   transform: { '\\\\.ts$': ['partial-spy/transform', { transformer: 'ts-jest', functions: true }] }\n" +
-  "  Vitest: plugins: [partialSpy({ functions: true })], imported from 'partial-spy/vite'";
-
 export function checkTargetAndKey(user: 'spyOn' | 'replace', target: unknown, key: unknown): void {
   const remedy = `Call it as ${user}(object, 'name'${user === 'replace' ? ', value' : ''}).`;
   if (!isObject(target))

@@ -2,12 +2,15 @@ import type { Compiled } from './compiled';
 
 const INLINE_MAP = /\n?\/\/# sourceMappingURL=data:[^,\n]*;base64,([\w+/=]+)\s*$/;
 
-/** Changes the compiler's source map, whether that came beside the code or in it. */
-export function changeMap(compiled: Compiled, change: (map: string) => string): Compiled {
+/** Changes the compiler's source map, whether that came beside the code or in it. One that maps nothing counts as none. */
+export function changeMap(
+  compiled: Compiled,
+  change: (map: string | undefined) => string,
+): Compiled {
   const inline = INLINE_MAP.exec(compiled.code);
   const given = compiled.map ?? (inline && Buffer.from(inline[1]!, 'base64').toString());
-  if (!given) return compiled;
-  const map = change(typeof given === 'string' ? given : JSON.stringify(given));
+  const text = typeof given === 'string' ? given : JSON.stringify(given ?? {});
+  const map = change(/"mappings":\s*"[;]*[^";]/.test(text) ? text : undefined);
   const code = inline ? compiled.code.slice(0, inline.index) : compiled.code;
   // Jest's coverage takes the map only as an object.
   return { ...compiled, map: JSON.parse(map), code: withInlineMap(code, map) };

@@ -86,11 +86,12 @@ function wrap(inner: InnerTransformer, filter: FileFilter, config: TransformOpti
       filter,
       !!(options.instrument && inner.loaded?.canInstrument),
     );
-    if (!filter.wantsFunctions(filename, options.config?.rootDir ?? process.cwd())) return work;
+    const root = options.config?.rootDir ?? process.cwd();
+    if (!filter.wantsFunctions(filename, root)) return work;
     const { exposeInCompiled } = require('./functions') as typeof Functions;
     return {
       sources: work.sources,
-      finish: (compiled) => exposeInCompiled(work.finish(compiled), filename, source),
+      finish: (compiled) => exposeInCompiled(work.finish(compiled), { source, filename, root }),
     };
   };
 

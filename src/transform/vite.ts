@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { attempt } from '../language/reflection';
+import { attempt, isFunction } from '../language/reflection';
 import { checkOptions } from '../text/misuse';
 import { FileFilter, OWN_FOLDER } from './file-filter';
 import type { PartialSpyOptions, PrivateMethodsOptions } from './options';
@@ -16,6 +16,11 @@ interface Config {
   };
 }
 
+type Transform = (
+  source: string,
+  id: string,
+) => Promise<{ code: string; map: string | null } | undefined>;
+
 /** The part of Vite's `Plugin` that ours have, so that Vite's types need not be installed. */
 export interface PrivateMethodsPlugin {
   name: string;
@@ -23,7 +28,7 @@ export interface PrivateMethodsPlugin {
   apply: 'serve';
   config(config?: object): object;
   configResolved(config: { root: string; plugins: readonly { name: string }[] }): void;
-  transform(source: string, id: string): Promise<{ code: string; map: string | null } | undefined>;
+  transform: Transform;
 }
 
 /**
@@ -36,12 +41,24 @@ export interface PrivateMethodsPlugin {
 export function partialSpy(options?: PartialSpyOptions): PrivateMethodsPlugin[] {
   checkOptions('partialSpy()', options, ['nodeModules', 'functions']);
   const filter = new FileFilter(options ?? {});
+  const configure = (config: Config): void => {
+    addSetUpFile(config);
+    // After the other plugins that come last too: Svelte's compiler, and Vitest's hoisting of mocks.
+    const handler: unknown = functions.transform;
+    if (isFunction(handler)) Object.assign(functions, { transform: { order: 'post', handler } });
+  };
   // Functions are rewritten after the compilers, whose output is plain JavaScript whatever the file was.
-  const functions = plugin('functions', 'post', addSetUpFile, async (code, filename, root) => {
-    if (!filter.wantsFunctions(filename, root)) return undefined;
-    const { exposeForVite } = await import('./functions');
-    return exposeForVite(code, filename, attempt(() => readFileSync(filename, 'utf8')) ?? code);
-  });
+  const functions: PrivateMethodsPlugin = plugin(
+    'functions',
+    'post',
+    configure,
+    async (code, filename, root) => {
+      if (!filter.wantsFunctions(filename, root)) return undefined;
+      const { exposeForVite } = await import('./functions');
+      const source = attempt(() => readFileSync(filename, 'utf8')) ?? code;
+      return exposeForVite({ code, source, filename, root });
+    },
+  );
   return [privateMethods({ nodeModules: options?.nodeModules ?? false }), functions];
 }
 

@@ -1,5 +1,5 @@
 import { calls, restore, spy, spyOn, trace, when } from 'partial-spy';
-import { bodyOf, runner } from '../../support/runner';
+import { bodyOf, messageOf, runner } from '../../support/runner';
 import * as barrel from './shop/barrel';
 import * as rates from './shop/rates';
 import * as shop from './shop/shop';
@@ -87,11 +87,15 @@ describe('spy on a function', () => {
     expect(trace()).toBe(`depth(2)\n${recursion}${depthName}.reset()\ndefault(1)\ndefault()`);
   });
 
-  test('that was not transformed, or not declared, says so', () => {
-    expect(() => spy(function local() {})).toThrow(
-      /was not transformed[^]*functions: true[^]*partialSpy\(/,
-    );
-    expect(() => spy(shop.square)).toThrow(/did not declare.*\n.*spyOn/);
+  test('that no transformed module has is refused, with no advice of an option that is on', () => {
+    const message = messageOf(() => spy(function local() {}));
+    expect(message).toMatch(/no transformed module declares, imports or keeps/);
+    expect(message).not.toMatch(/functions: true/);
+  });
+
+  test('that was made some other way gives its handle', () => {
+    when(spy(shop.square)).thenReturn(0);
+    expect(shop.area(3)).toBe(0);
   });
 });
 
@@ -182,11 +186,4 @@ test('#private methods and functions of one file meet in a trace', () => {
   spy(shop);
   spy(new Client('/a')).ping();
   expect(trace()).toBe('Client#ping()\n  Client##send()\n    secret("/a")');
-});
-
-test('without the transform, a handle with no calls names the module and the option', () => {
-  const exports = { __esModule: true, tax() {} };
-  expect(bodyOf(() => expect(spyOn(exports, 'tax')).toHaveBeenInvokedOnce())).toMatch(
-    /Likely cause: a call inside the module[^]*functions: true/,
-  );
 });

@@ -1,83 +1,111 @@
+import { getRunner } from '../../core/runner';
 import { attempt, isFunction, isModule, isObject, isPlainObject } from '../../language/reflection';
-import { isClass } from '../../language/source/kinds';
-import { unwrap } from '../../language/stand-ins';
-import { modules, type Module, type ModuleFunction } from './module-registry';
+import { shared } from '../../language/shared';
+import { birthOf } from './birth';
+import type { ExportNote } from './manifest';
+import {
+  defaultOf,
+  loadedModules,
+  modules,
+  packageAt,
+  packageNamed,
+  shortName,
+  type Module,
+} from './registry';
 
-/** A function as a namespace offers it: under the name of its export, or else under its own. */
-export interface Export {
-  readonly key: string;
-  readonly fn: ModuleFunction;
-}
+// Which objects are namespaces, and of which module.
 
-export function moduleFunctionOf(value: unknown): ModuleFunction | undefined {
-  return isFunction(value) ? modules.functions.get(unwrap(value)) : undefined;
-}
-
-/** The module whose namespace or exports this is. Undefined for a barrel that was not rewritten. */
+/** The rewritten module whose namespace or exports this is, or a copy or a partial mock of those. */
 export function moduleOf(namespace: object): Module | undefined {
   if (!modules.isInUse) return undefined;
-  // Importing CommonJS gives a copy of its exports, with the object itself as the default.
-  const inner =
-    isNamespace(namespace) && Object.hasOwn(namespace, 'default')
-      ? attempt(() => (namespace as { default?: unknown }).default)
-      : undefined;
-  const known = modules.byExports.get(namespace);
-  const isCopy =
-    isObject(inner) && isPlainObject(inner) && Object.keys(inner).every((key) => key in namespace);
-  if (isCopy && modules.byExports.has(inner)) return modules.byExports.get(inner);
-  return known ?? (isModule(namespace) ? moduleWithExportsOf(namespace) : undefined);
+  const known = modules.byExports.get(behindCopy(namespace));
+  if (known || !(isModule(namespace) || modules.imported.has(namespace))) return known;
+  if (!lookAlikes.has(namespace)) {
+    const keys = isPlainObject(namespace) ? keysOf(namespace) : [];
+    const found =
+      keys.length > 0 ? loadedModules().filter((each) => exportsAlike(each, namespace, keys)) : [];
+    const name = shortName(modules.imported.get(namespace)?.from ?? '');
+    const isNamed = ({ manifest }: Module): boolean =>
+      shortName(manifest!.file.replace(/\/index\.\w+$/, '')) === name ||
+      shortName(manifest!.file) === name;
+    lookAlikes.set(namespace, found.find(isNamed) ?? found[0]);
+  }
+  return lookAlikes.get(namespace);
 }
 
-/** What `spy` covers of a namespace: the functions that it exports, and those that its module keeps to itself. */
-export function functionsOf(namespace: object): Export[] {
-  if (!isNamespace(namespace)) return [];
-  const exported = entriesOf(namespace).flatMap(([key, value]) => {
-    const fn = moduleFunctionOf(value);
-    return fn ? { key, fn } : [];
-  });
-  const inner = (moduleOf(namespace)?.functions ?? []).filter(
-    (fn) =>
-      (fn.isDeclared || isClass(fn.original)) &&
-      !exported.some((each) => each.fn === fn && each.key === fn.name),
-  );
-  return [...exported, ...inner.map((fn) => ({ key: fn.name, fn }))];
+const lookAlikes = shared('look-alikes', () => new WeakMap<object, Module | undefined>());
+
+/** Importing CommonJS gives a copy of its exports, with the object itself as the default. */
+export function behindCopy(namespace: object): object {
+  const inner = modules.byExports.has(namespace) ? undefined : defaultOf(namespace);
+  if (
+    !isObject(inner) ||
+    !isPlainObject(namespace) ||
+    (modules.literals.has(inner) && !modules.byExports.has(inner))
+  )
+    return namespace;
+  const keys = keysOf(namespace).filter((key) => key !== 'default' && key !== 'module.exports');
+  // With no other key, it may as well be an ES module that has a default export alone.
+  if (keys.length === 0)
+    return modules.byExports.has(inner) || !isModule(namespace) ? inner : namespace;
+  return keys.every((key) => key in inner) ? inner : namespace;
 }
 
-/** What `spyOn` finds under that name. `module.exports` may also be a function or a class. */
-export function functionNamed(namespace: object, key: PropertyKey): ModuleFunction | undefined {
-  const exported = functionsOf(namespace).find((each) => each.key === key)?.fn;
-  return (
-    exported ??
-    (key in namespace ? undefined : moduleOf(namespace)?.functions.find(({ name }) => name === key))
-  );
+export function keysOf(namespace: object): string[] {
+  const keys = isFunction(namespace)
+    ? Object.keys(namespace)
+    : Object.getOwnPropertyNames(namespace);
+  return keys.filter((key) => key !== '__esModule');
 }
 
-function isNamespace(object: object): boolean {
-  if (!modules.isInUse) return false;
-  return (
-    attempt(
-      () =>
-        isPlainObject(object) &&
-        (isModule(object) || modules.byExports.has(object) || Object.hasOwn(object, 'default')),
-    ) ?? false
-  );
-}
-
-/** In an import circle, an export may not be there yet. */
-function entriesOf(namespace: object): [string, unknown][] {
-  const keys = Object.getOwnPropertyNames(namespace).filter((key) => key !== '__esModule');
-  return keys.map((key) => [key, attempt(() => (namespace as Record<string, unknown>)[key])]);
-}
-
-function moduleWithExportsOf(namespace: object): Module | undefined {
-  const entries = new Map(entriesOf(namespace));
-  const hasThose = ({ exports, passesOn }: Module): boolean =>
-    (passesOn || exports.length === entries.size) &&
-    exports.every(
-      ([name, read]) => entries.has(name) && Object.is(entries.get(name), attempt(read)),
+/** It has that module's names, and either one of its functions or all of its values. */
+function exportsAlike(module: Module, namespace: object, keys: readonly string[]): boolean {
+  const { exports, imports, manifest, variables } = module;
+  const own = manifest!.exports;
+  if (!own.every(({ name }) => keys.includes(name))) return false;
+  const passedOn = (manifest!.stars ?? []).flatMap((index) => keysOf(imports[index] ?? {}));
+  const names = exports
+    ? keysOf(exports)
+    : [...own.map(({ name }) => name), ...passedOn.filter((name) => name !== 'default')];
+  if (new Set(names).size !== keys.length || !names.every((name) => keys.includes(name)))
+    return false;
+  const valueAt = (object: object, key: string): unknown =>
+    attempt(() => Reflect.get(object, key) as unknown);
+  if (keys.some((key) => birthOf(valueAt(namespace, key))?.module === module)) return true;
+  // Only a real ES module has to be found by its values.
+  const isSame = ({ name, variable, import: index, key }: ExportNote): boolean => {
+    if (variable !== undefined)
+      return Object.is(variables[variable]!.read(), valueAt(namespace, name));
+    const source = index === undefined ? undefined : imports[index];
+    return (
+      !source || key === undefined || Object.is(valueAt(source, key), valueAt(namespace, name))
     );
-  return [...entries.values()]
-    .filter(isObject)
-    .flatMap((value) => modules.byExportedValue.get(unwrap(value)) ?? [])
-    .find(hasThose);
+  };
+  return !exports && !!manifest!.stars && own.every(isSame);
+}
+
+/** The specifier by which rewritten code has imported it, if it is no rewritten module itself. */
+export function specifierOf(object: object): string | undefined {
+  const { from, defaultOf: outer } = modules.imported.get(object) ?? {};
+  if (from === undefined || moduleOf(object)) return undefined;
+  // The default of CommonJS is its exports. That of the project's own module is one export of it.
+  const isExports =
+    !outer || behindCopy(outer) === object || (packageNamed(from) && !moduleOf(outer));
+  return isExports ? from : undefined;
+}
+
+/** Whether its keys stand for functions, wherever those are called from, and not for its methods. */
+export function isNamespace(object: object): boolean {
+  if (!modules.isInUse || getRunner().isCoreModule(object)) return false;
+  const isOne = (): boolean =>
+    isPlainObject(object) &&
+    (isModule(object) || moduleOf(object) !== undefined || specifierOf(object) !== undefined);
+  return attempt(isOne) ?? false;
+}
+
+/** The module or the package that a namespace is called after. */
+export function originOf(namespace: object): Module | undefined {
+  if (!modules.isInUse) return undefined;
+  const specifier = specifierOf(namespace);
+  return specifier === undefined ? moduleOf(namespace) : packageAt(specifier);
 }

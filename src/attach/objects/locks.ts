@@ -4,8 +4,9 @@ import type { Member } from '../../core/slots/slot';
 import { isModule, type Access } from '../../language/reflection';
 import { shared } from '../../language/shared';
 import { isBuiltIn } from '../../language/source/kinds';
-import { FUNCTIONS_CONFIG, misuse } from '../../text/misuse';
+import { misuse } from '../../text/misuse';
 import { memberName } from '../../text/names';
+import { importAdvice } from '../modules/hints';
 
 /** Why a patch of that member was refused. */
 export function lockOf(
@@ -32,8 +33,7 @@ export function lockOf(
       : 'the exports of an ES module namespace are read-only';
     return [
       cause,
-      'Spy on the CommonJS module that declares it, or on an exported object or class; or replace the module with jest.mock or vi.mock. For your own module, turn the option functions on:\n' +
-        FUNCTIONS_CONFIG,
+      `Spy on an exported object or class; or replace the module with jest.mock or vi.mock. To spy on it here, ${importAdvice()}`,
     ];
   }
   if (isLocked) {

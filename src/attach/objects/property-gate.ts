@@ -63,8 +63,6 @@ export class PropertyGate extends Gate {
   /** Of its spy: what declares the member, and the ancestors' implementations, nearest first. */
   owner!: object;
   watched: readonly Watched<GatedProperty>[] = NOTHING;
-  /** Of its spy, if that is on a factory's inner function: the name of its variable. */
-  variable: string | undefined;
   private readonly madeAt = ++clock.now;
   private spiedAt = 0;
   private madeParents: ParentMethod[] | undefined;
@@ -163,10 +161,8 @@ export class PropertyGate extends Gate {
   }
 
   protected place(): Place {
-    const { target, access, owner, variable, property } = this;
-    const { key, storage } = property;
-    const receiver = variable === undefined ? undefined : 'target';
-    return { kind: 'member', target, key, access, owner, name: variable, receiver, storage };
+    const { target, access, owner, property } = this;
+    return { kind: 'member', target, key: property.key, access, owner, storage: property.storage };
   }
 
   /** A restored handle keeps its own history, so the property gets another gate if it still needs one. */

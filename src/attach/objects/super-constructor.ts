@@ -51,10 +51,10 @@ export function spyOnSuperConstructor(child: Callable, ancestor: unknown): Spy {
     between.parent as Callable,
   );
   between.constructWith(gate.proxy);
-  gate.onEnd = (): void => {
+  gate.whenEnded(() => {
     between.constructWith(undefined);
     between.release();
-  };
+  });
   keep([gate]);
   return gate.spy!;
 }

@@ -23,6 +23,8 @@ export const replacements = shared('replacements', () => new Set<Replacement>())
 
 /** One `replace`. Those of one property lie on top of each other, and the newest shows. */
 export class Replacement implements Slot, Owned {
+  /** What the user gave: the holder, or the namespace whose variable that stands for. */
+  object: object;
   readonly key: PropertyKey;
   readonly storage: object;
   before: PropertyDescriptor | undefined;
@@ -40,14 +42,11 @@ export class Replacement implements Slot, Owned {
     readonly descriptor: PropertyDescriptor | undefined,
     private readonly leave: (replacement: Replacement) => void,
   ) {
+    this.object = holder;
     this.key = member.key;
     this.storage = storageOf(holder);
     this.before = ownDescriptor(holder, member);
     this.items = Array.isArray(holder) ? Array.prototype.slice.call(holder) : undefined;
-  }
-
-  get object(): object {
-    return this.holder;
   }
 
   /** Whether the property holds its value now. */
@@ -62,7 +61,9 @@ export class Replacement implements Slot, Owned {
 
   /** The later ones on the same property, oldest first. */
   get above(): Replacement[] {
-    const all = replacementsOn(this.holder).filter(({ key }) => key === this.key);
+    const all = [...replacements].filter(
+      ({ holder, key }) => holder === this.holder && key === this.key,
+    );
     return all.slice(all.indexOf(this) + 1);
   }
 
@@ -100,7 +101,7 @@ export class Replacement implements Slot, Owned {
   /** Ends it, and leaves the property as it is. */
   abandon(): void {
     replacements.delete(this);
-    rememberAsFormer(this.holder);
+    rememberAsFormer(this.object);
     disown(this);
   }
 
@@ -125,7 +126,7 @@ export class Replacement implements Slot, Owned {
 
 /** Oldest first. */
 export function replacementsOn(object: object): Replacement[] {
-  return [...replacements].filter(({ holder }) => holder === object);
+  return [...replacements].filter((each) => each.holder === object || each.object === object);
 }
 
 /** A shorter length has dropped items, and an item past the end has made the array longer. */

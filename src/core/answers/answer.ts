@@ -1,6 +1,7 @@
 import { intrinsics } from '../../language/intrinsics';
 import { quietly } from '../../language/quiet';
 import { isFunction, type Callable } from '../../language/reflection';
+import { shared } from '../../language/shared';
 import { unwrap } from '../../language/stand-ins';
 import type { CallRecord, Witness } from '../calls/call';
 import { getRunner } from '../runner';
@@ -52,7 +53,15 @@ export function chooseAnswer(
   return undefined;
 }
 
-export function callReal({ real, self, newTarget }: Invocation, args: unknown[]): unknown {
+const proceeded = shared('proceeded', () => new WeakSet<CallRecord>());
+
+/** Whether a stub has run the real function for that call. */
+export function hasProceeded(call: CallRecord): boolean {
+  return proceeded.has(call);
+}
+
+export function callReal({ call, real, self, newTarget }: Invocation, args: unknown[]): unknown {
+  if (call?.stubbed) quietly(() => proceeded.add(call));
   return newTarget ? construct(real, args, newTarget) : apply(real, self, args);
 }
 

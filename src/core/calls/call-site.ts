@@ -27,8 +27,7 @@ export const FRAMES_FOR_A_VERDICT = 100;
 /** No verdict rests on the site of a rule, so its line is enough. */
 export const FRAMES_OF_A_RULE = 2;
 
-const { Error: StackError } = intrinsics;
-const { captureStackTrace } = StackError as Partial<ErrorConstructor>;
+const { captureStackTrace, Error: StackError } = intrinsics;
 
 /** Captures the frames that lie below the newest call of `entry`. Each frame above it costs time too. */
 export function fillSite(site: CallSite, entry: object): void {

@@ -27,10 +27,9 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
   keeper: SpyGate['keeper'];
   fallback: Fallback | undefined;
   snapshotsArgs = false;
-  /** Undoes what was done, beyond the gate's own work, to lead calls here. */
-  onEnd: (() => void) | undefined;
   readonly apply = partialSpyInvoke;
   protected madeSpy: Spy | undefined;
+  private onEnd: (() => unknown)[] | undefined;
   /** What mock libraries assign to a handle must not land on the real function. */
   private assigned: Map<PropertyKey, unknown> | undefined;
   private promisified: Callable | undefined;
@@ -79,6 +78,11 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
     return this;
   }
 
+  /** For undoing what was done, beyond the gate's own work, to lead calls here. */
+  whenEnded(undo: () => unknown): void {
+    (this.onEnd ??= []).unshift(undo);
+  }
+
   restore(): void {
     this.end();
   }
@@ -90,7 +94,7 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
     // A handle that is still held must not keep its siblings alive.
     this.keeper = this.onEnd = undefined;
     this.madeSpy?.release();
-    onEnd?.();
+    if (onEnd) for (const undo of onEnd) undo();
     this.detach();
     keeper?.noteEnd();
   }

@@ -18,6 +18,7 @@ import { copyArguments } from '../calls/copy-arguments';
 import { currentSender, enterCall, leaveCall } from '../calls/senders';
 import { getRunner } from '../runner';
 import { isTarget } from '../targets';
+import { explainEndless, explainOverflow, isEndless } from './endless-stubs';
 import type { Spy } from './spy';
 
 const { apply, construct, create } = intrinsics;
@@ -94,6 +95,7 @@ class Passage {
     let value = outcome;
     if (newTarget && type === 'return')
       call.noteInstance((value = isObject(value) ? value : create(newTarget.prototype as object)));
+    else if (type === 'throw' && call.stubbed) value = quietly(() => explainOverflow(call, value));
     call.result.type = type;
     call.result.value = value;
     activity.quiet = true;
@@ -275,6 +277,7 @@ function answerOf(
 ): (() => unknown) | undefined {
   return quietly(() => {
     const nearest = spies[0]!;
+    if (call && isEndless(call)) throw explainEndless(call);
     const stubs: Stub[] = [];
     for (const spy of spies) if (spy.stubs) stubs.push(...spy.stubs.all);
     const { fallback } = nearest.gate;

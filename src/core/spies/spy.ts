@@ -1,6 +1,7 @@
 import { intrinsics } from '../../language/intrinsics';
 import { classOfPrototype, type Access, type Callable } from '../../language/reflection';
 import { hasFixedThis } from '../../language/source/function-text';
+import { behindView } from '../../language/stand-ins';
 import { memberName } from '../../text/names';
 import type { Stub } from '../answers/answer';
 import { Stubs } from '../answers/stubs';
@@ -10,7 +11,8 @@ import { FRAMES_FOR_A_VERDICT, FRAMES_OF_A_CALL } from '../calls/call-site';
 import { mayAskAboutSenders } from '../scopes';
 
 /** What is spied on. */
-export type SpyKind = 'member' | 'parent' | 'constructor' | 'private' | 'function' | 'double';
+export type SpyKind =
+  'member' | 'parent' | 'constructor' | 'private' | 'function' | 'closure' | 'double';
 
 /** What a spy stands for. */
 export interface Place {
@@ -136,7 +138,8 @@ export class Spy extends CallLog implements Witness {
 
   receiverFor(self: unknown): unknown {
     const { target, place } = this;
-    if (self === target || place.receiver === 'this') return self;
+    if (self === target) return self;
+    if (place.receiver === 'this' || behindView(self) === target) return behindView(self);
     if (place.receiver === 'target' || self === (place.storage ?? target)) return target;
     // An arrow field that is passed as a callback gets no `this`, yet works on its object.
     this.ignoresThis ??= !classOfPrototype(target) && hasFixedThis(this.original);

@@ -1,7 +1,5 @@
 // What the transform changes inside a function is marked, so that `toString` can give it as it was.
 
-export const WAS_CONST = '/*$ps const*/';
-
 export function markAdded(text: string): string {
   return `/*$ps(*/${text}/*$ps)*/`;
 }
@@ -12,7 +10,6 @@ export function markRemoved(text: string): string {
 
 export function withoutMarks(source: string): string {
   return source
-    .replaceAll(`let  ${WAS_CONST}`, 'const')
-    .replace(/\/\*\$ps\(\*\/.*?\/\*\$ps\)\*\//g, '')
+    .replace(/\/\*\$ps\(\*\/.*?\/\*\$ps\)\*\//gs, '')
     .replace(/\/\*\$ps=(.*?)\*\//g, '$1');
 }

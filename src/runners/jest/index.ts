@@ -2,7 +2,7 @@ import type { MatcherState } from 'expect';
 import type * as Fs from 'node:fs';
 import type * as Matchers from '../../verify/matchers';
 import type * as Reader from '../../language/source/reader';
-import { provideModuleRegistry } from '../../attach/modules/module-registry';
+import { provideModuleRegistry } from '../../attach/modules/entry';
 import {
   setRunner,
   type MatcherContext,

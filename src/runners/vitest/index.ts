@@ -1,7 +1,7 @@
 import { beforeAll, beforeEach, chai, expect, test, vi } from 'vitest';
 import type * as Matchers from '../../verify/matchers';
 import type * as Reader from '../../language/source/reader';
-import { provideModuleRegistry } from '../../attach/modules/module-registry';
+import { provideModuleRegistry } from '../../attach/modules/entry';
 import { isEnvironment } from '../../attach/parts';
 import { frameThatCalled } from '../../core/calls/call-site';
 import { setRunner, type MatcherContext, type Runner } from '../../core/runner';

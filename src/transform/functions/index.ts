@@ -1,47 +1,61 @@
-import { parse } from 'acorn';
-import { MODULES_GLOBAL } from '../../attach/modules/module-registry';
-import { attempt } from '../../language/reflection';
+import { relative } from 'node:path';
+import { MODULES_GLOBAL } from '../../attach/modules/manifest';
 import type { Compiled } from '../compiled';
 import { changeMap } from '../inline-map';
 import type { Edits } from './edits';
-import { ModuleRewrite } from './module-rewrite';
+import { rewriteExports } from './exports';
+import { rewriteInnerCode } from './factories';
+import { rewriteImports } from './imports';
+import { Rewrite } from './rewrite';
+import { Survey } from './survey';
+import { rewriteTopLevel } from './top-level';
 
-/** Undefined for code that has nothing to run, does not parse, or has been rewritten already. */
-function editsFor(code: string, filename: string, source: string): Edits | undefined {
-  if (code.includes(MODULES_GLOBAL)) return undefined;
-  const read = (sourceType: 'module' | 'script'): ReturnType<typeof parse> | undefined =>
-    attempt(() =>
-      parse(code, { ecmaVersion: 'latest', sourceType, allowReturnOutsideFunction: true }),
-    );
-  const program = read('module') ?? read('script');
-  if (!program?.body.length) return undefined;
-  const words = new Set(source.split(/[^\p{ID_Continue}$]+/u));
-  // An expression can be too deep to walk.
-  return attempt(() => new ModuleRewrite(code, program, filename, words).edits);
+/** A file, and what a compiler has made of it. */
+interface Input {
+  readonly code: string;
+  readonly source: string;
+  readonly filename: string;
+  readonly root: string;
 }
 
-/** Lets tests reach the functions in what a Jest transformer has made of `source`. */
-export function exposeInCompiled(compiled: Compiled, filename: string, source: string): Compiled {
-  const edits = editsFor(compiled.code, filename, source);
+/** Undefined for code that has nothing to run, does not parse, or has been rewritten already. */
+function editsFor({ code, source, filename, root }: Input): Edits | undefined {
+  if (code.includes(`globalThis.${MODULES_GLOBAL}?.(`)) return undefined;
+  try {
+    const survey = Survey.of(code);
+    if (!survey) return undefined;
+    const rewrite = new Rewrite(code, survey, source);
+    rewriteImports(rewrite);
+    rewriteTopLevel(rewrite);
+    rewriteExports(rewrite);
+    rewriteInnerCode(rewrite);
+    return rewrite.finish(relative(root, filename).replaceAll('\\', '/'));
+  } catch (error) {
+    // An expression can be too deep to walk.
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
+}
+
+function mapOf(edits: Edits, { code, filename }: Input): string {
+  const map = { version: 3, sources: [filename], sourcesContent: [code], names: [] };
+  return JSON.stringify({ ...map, mappings: edits.mappings() });
+}
+
+/** Lets tests reach the functions in what a Jest transformer has made of a file. */
+export function exposeInCompiled(compiled: Compiled, file: Omit<Input, 'code'>): Compiled {
+  const input = { ...file, code: compiled.code };
+  const edits = editsFor(input);
   if (!edits) return compiled;
-  const edited = { ...compiled, code: edits.toString() };
-  if (!edits.movesColumns) return edited;
-  return changeMap(edited, (text) => {
+  return changeMap({ ...compiled, code: edits.toString() }, (text) => {
+    if (text === undefined) return mapOf(edits, input);
     const map = JSON.parse(text) as { mappings: string };
     return JSON.stringify({ ...map, mappings: edits.shift(map.mappings) });
   });
 }
 
-/** The same for what Vite's plugins have made of it. A map of `null` keeps theirs. */
-export async function exposeForVite(
-  code: string,
-  filename: string,
-  source: string,
-): Promise<{ code: string; map: string | null } | undefined> {
-  const edits = editsFor(code, filename, source);
-  if (!edits?.movesColumns) return edits && { code: edits.toString(), map: null };
-  const { default: MagicString } = await import('magic-string');
-  const unchanged = new MagicString(code).generateMap({ source: filename, hires: 'boundary' });
-  unchanged.mappings = edits.shift(unchanged.mappings);
-  return { code: edits.toString(), map: unchanged.toString() };
+/** The same for what Vite's plugins have made of it. */
+export function exposeForVite(input: Input): { code: string; map: string } | undefined {
+  const edits = editsFor(input);
+  return edits && { code: edits.toString(), map: mapOf(edits, input) };
 }

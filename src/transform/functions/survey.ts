@@ -1,178 +1,149 @@
-import type {
-  AnyNode,
-  Class,
-  NewExpression,
-  ObjectExpression,
-  Program,
-  VariableDeclaration,
-} from 'acorn';
-import {
-  childrenOf,
-  givesFunction,
-  isFunctionNode,
-  keyOf,
-  valueOf,
-  type FunctionNode,
-} from '../../language/source/syntax';
+import { parse, type AnyNode, type Identifier, type Program } from 'acorn';
+import { analyze } from 'eslint-scope';
+import { attempt } from '../../language/reflection';
+import { childrenOf, isFunctionNode, isMember, keyOf } from '../../language/source/syntax';
 
-/** A function that returns inner functions by name, in an object literal. */
-export interface Factory {
-  readonly literal: ObjectExpression;
-  /** Each key of the literal that holds one, and the variable that has it. */
-  readonly closures: readonly (readonly [key: string, variable: string])[];
-  readonly declarations: readonly VariableDeclaration[];
+/** What we read of eslint-scope's results, with acorn's nodes. */
+export interface Scope {
+  readonly type: string;
+  readonly block: AnyNode;
+  readonly variables: readonly Binding[];
+  readonly variableScope: Scope;
+  readonly references: readonly Reference[];
 }
 
-/** What one walk over a module finds. It goes by names, and where they are shadowed, errs safely. */
+export interface Binding {
+  readonly name: string;
+  readonly scope: Scope;
+  readonly defs: readonly {
+    readonly type: string;
+    readonly node: AnyNode;
+    readonly parent?: AnyNode | null;
+  }[];
+  readonly references: readonly Reference[];
+}
+
+export interface Reference {
+  readonly identifier: Identifier;
+  readonly resolved: Binding | null;
+  readonly init?: boolean;
+  isWrite(): boolean;
+  isRead(): boolean;
+}
+
+const PARENT = Symbol('parent');
+
+export function parentNode(node: AnyNode): AnyNode {
+  return (node as AnyNode & { [PARENT]: AnyNode })[PARENT];
+}
+
+/** The node that uses the value, past the sequences in which coverage counters come before it. */
+export function userOf(node: AnyNode): [user: AnyNode, operand: AnyNode] {
+  const parent = parentNode(node);
+  const passesOn =
+    parent.type === 'ChainExpression' ||
+    (parent.type === 'SequenceExpression' && parent.expressions.at(-1) === node);
+  return passesOn ? userOf(parent) : [parent, node];
+}
+
+export function isCallee(node: AnyNode): boolean {
+  const parent = parentNode(node);
+  if (parent.type === 'TaggedTemplateExpression') return parent.tag === node;
+  return parent.type === 'CallExpression' && parent.callee === node;
+}
+
+/** The nearest function around the node, or class field, whose code may run any time and anywhere. */
+export function functionAround(node: AnyNode): AnyNode | undefined {
+  let outer: AnyNode | undefined = parentNode(node);
+  while (outer && !isFunctionNode(outer) && outer.type !== 'ClassBody') outer = parentNode(outer);
+  return outer;
+}
+
+/** The places that read the variable. */
+export function readsOf({ references }: Binding): Identifier[] {
+  return [...new Set(references.filter((each) => each.isRead()).map((each) => each.identifier))];
+}
+
+export function isReassigned({ references }: Binding): boolean {
+  return references.some((each) => each.isWrite() && !each.init);
+}
+
+/** A file's syntax tree, with each name resolved to its variable. */
 export class Survey {
-  /** Names that are used in any other way than to be called. */
-  readonly usedAsValue = new Set<string>();
-  readonly factories: Factory[] = [];
-  /** Each `new` inside a class, with that class. */
-  readonly constructions: { node: NewExpression; Class: Class; isStatic: boolean }[] = [];
-  private readonly assigned = new Set<string>();
-  private readonly declarations = new Map<string, number>();
-  private readonly mentions = new Map<string, number[]>();
+  readonly scopes: readonly Scope[];
+  readonly top: Scope;
+  readonly isEsm: boolean;
+  private readonly nodes = new Map<string, AnyNode[]>();
+  private readonly bindings = new Map<AnyNode, Binding | null>();
 
-  constructor(program: Program) {
-    this.visit(program, program, { fn: undefined, Class: undefined, isStatic: false });
+  constructor(readonly program: Program) {
+    const options = {
+      ecmaVersion: 2025,
+      sourceType: program.sourceType === 'module' ? 'module' : 'commonjs',
+      optimistic: true,
+      ignoreEval: true,
+      fallback: 'iteration',
+    } as const;
+    this.scopes = analyze(program as never, options).scopes as unknown as Scope[];
+    this.top = this.scopes[1]!;
+    this.isEsm = program.body.some(({ type }) => /^(Import|Export)/.test(type));
+    for (const { references } of this.scopes)
+      for (const { identifier, resolved } of references) this.bindings.set(identifier, resolved);
+    this.visit(program);
   }
 
-  /** Whether the code assigns to that very variable: with a namesake, we cannot tell which is meant. */
-  isAssigned(name: string): boolean {
-    return this.assigned.has(name) && this.declarations.get(name) === 1;
-  }
-
-  mayBeAssigned(name: string): boolean {
-    return this.assigned.has(name);
-  }
-
-  isMentionedIn(name: string, { start, end }: AnyNode): boolean {
-    return this.mentions.get(name)?.some((at) => at >= start && at < end) ?? false;
-  }
-
-  private visit(node: AnyNode, parent: AnyNode, outer: Around): void {
-    let around = outer;
-    if (node.type === 'Identifier') return this.noteName(node, node.name, parent);
-    if (isFunctionNode(node)) {
-      around = {
-        ...outer,
-        fn: node,
-        isStatic:
-          outer.isStatic &&
-          (parent.type === 'MethodDefinition' || node.type === 'ArrowFunctionExpression'),
-      };
-      for (const name of node.params.flatMap(namesIn)) this.declare(name);
-    }
-    switch (node.type) {
-      case 'ClassDeclaration':
-      case 'ClassExpression':
-        around = { ...outer, Class: node };
-        break;
-      case 'MethodDefinition':
-      case 'PropertyDefinition':
-        around = { ...outer, isStatic: node.static };
-        break;
-      case 'VariableDeclarator':
-        for (const name of namesIn(node.id)) this.declare(name);
-        break;
-      case 'AssignmentExpression':
-      case 'UpdateExpression':
-        for (const name of namesIn('left' in node ? node.left : node.argument))
-          this.assigned.add(name);
-        break;
-      case 'NewExpression':
-        if (outer.Class)
-          this.constructions.push({ node, Class: outer.Class, isStatic: outer.isStatic });
-        break;
-      case 'ReturnStatement':
-        if (node.argument && outer.fn?.body.type === 'BlockStatement')
-          this.noteReturn(valueOf(node.argument), outer.fn.body.body);
-    }
-    for (const child of childrenOf(node)) this.visit(child, node, around);
-  }
-
-  private declare(name: string): void {
-    this.declarations.set(name, (this.declarations.get(name) ?? 0) + 1);
-  }
-
-  private noteName(node: AnyNode, name: string, parent: AnyNode): void {
-    if ('id' in parent && parent.id === node) return;
-    if (parent.type === 'MemberExpression' && parent.property === node && !parent.computed) return;
-    if (parent.type === 'Property' && parent.key === node && !parent.computed && !parent.shorthand)
-      return;
-    if (!this.mentions.get(name)?.push(node.start)) this.mentions.set(name, [node.start]);
-    if (parent.type !== 'CallExpression' || parent.callee !== node) this.usedAsValue.add(name);
-  }
-
-  /** `return { add }`, or `const store = { add }; return store`. */
-  private noteReturn(returned: AnyNode, statements: readonly AnyNode[]): void {
-    if (returned.type !== 'ObjectExpression' && returned.type !== 'Identifier') return;
-    const declarations = statements.filter((each) => each.type === 'VariableDeclaration');
-    const declarationOf = (
-      name: string,
-      passes: (value: AnyNode) => boolean,
-    ): VariableDeclaration | undefined =>
-      declarations.find((each) =>
-        each.declarations.some(
-          ({ id, init }) =>
-            namesIn(id)[0] === name && id.type === 'Identifier' && init && passes(init),
-        ),
+  /** Undefined for code that has nothing to run, or does not parse. */
+  static of(code: string): Survey | undefined {
+    // The older keyword for import attributes, which the parser no longer knows.
+    const text = code.replace(/(\b(?:from|import)\s*(["']).*?\2\s*)assert(?=\s*\{)/g, '$1with  ');
+    const read = (sourceType: 'module' | 'script'): Program | undefined =>
+      attempt(() =>
+        parse(text, {
+          ecmaVersion: 'latest',
+          sourceType,
+          ranges: true,
+          allowReturnOutsideFunction: true,
+        }),
       );
-    const variable =
-      returned.type === 'Identifier' &&
-      declarations
-        .flatMap((each) => each.declarations)
-        .find(({ id }) => id.type === 'Identifier' && id.name === returned.name);
-    const literal = variable && variable.init ? valueOf(variable.init) : returned;
-    if (
-      literal.type !== 'ObjectExpression' ||
-      this.factories.some((each) => each.literal === literal)
-    )
-      return;
+    const program = read('module') ?? read('script');
+    return program?.body.length ? new Survey(program) : undefined;
+  }
 
-    const isInner = (name: string): boolean =>
-      statements.some((each) => each.type === 'FunctionDeclaration' && each.id?.name === name) ||
-      !!declarationOf(name, givesFunction);
-    const closures = literal.properties.flatMap((property) => {
-      if (property.type !== 'Property' || property.value.type !== 'Identifier') return [];
-      const key = keyOf(property.key, property.computed);
-      return key !== undefined && isInner(property.value.name)
-        ? [[key, property.value.name] as const]
-        : [];
-    });
-    if (closures.length > 0)
-      this.factories.push({
-        literal,
-        closures,
-        declarations: closures.flatMap(([, name]) => declarationOf(name, givesFunction) ?? []),
-      });
+  all<Type extends AnyNode['type']>(type: Type): Extract<AnyNode, { type: Type }>[] {
+    return (this.nodes.get(type) ?? []) as Extract<AnyNode, { type: Type }>[];
+  }
+
+  /** The variable that an expression names. Undefined for a global, and for any other expression. */
+  bindingOf(node: AnyNode): Binding | undefined {
+    return this.bindings.get(node) ?? undefined;
+  }
+
+  /** The variable by which a function expression calls itself. */
+  innerNameOf(fn: AnyNode): Binding | undefined {
+    if (fn.type !== 'FunctionExpression' || !fn.id) return undefined;
+    this.innerNames ??= new Map(
+      this.scopes
+        .filter(({ type }) => type === 'function-expression-name')
+        .map(({ block, variables }) => [block, variables[0]!]),
+    );
+    const binding = this.innerNames.get(fn);
+    return binding?.references.length ? binding : undefined;
+  }
+
+  private innerNames: Map<AnyNode, Binding> | undefined;
+
+  private visit(node: AnyNode): void {
+    if (!this.nodes.get(node.type)?.push(node)) this.nodes.set(node.type, [node]);
+    for (const child of childrenOf(node)) {
+      (child as AnyNode & { [PARENT]?: AnyNode })[PARENT] = node;
+      this.visit(child);
+    }
   }
 }
 
-interface Around {
-  readonly fn: FunctionNode | undefined;
-  readonly Class: Class | undefined;
-  /** Whether `this` is a class here. */
-  readonly isStatic: boolean;
-}
-
-/** The variables that a pattern binds. */
-export function namesIn(pattern: AnyNode | null): string[] {
-  switch (pattern?.type) {
-    case 'Identifier':
-      return [pattern.name];
-    case 'ObjectPattern':
-      return pattern.properties.flatMap((each) =>
-        namesIn(each.type === 'Property' ? each.value : each),
-      );
-    case 'ArrayPattern':
-      return pattern.elements.flatMap(namesIn);
-    case 'AssignmentPattern':
-      return namesIn(pattern.left);
-    case 'RestElement':
-      return namesIn(pattern.argument);
-    default:
-      return [];
-  }
+/** `['React', 'memo']` for `React.memo`. */
+export function namesInCallee(callee: AnyNode): string[] {
+  if (isMember(callee))
+    return [...namesInCallee(callee.object), keyOf(callee.property, callee.computed) ?? ''];
+  return callee.type === 'Identifier' ? [callee.name] : [];
 }

@@ -6,6 +6,10 @@ import type { Rewritten } from './rewrite';
 /** Makes the compiler's map, which points into the rewritten source, point into the user's. */
 export function mapToOriginal(compiled: Compiled, rewritten: Rewritten): Compiled {
   return changeMap(compiled, (map) =>
-    remapping([map, rewritten.map.toString()], () => null).toString(),
+    // With none, the compiler is taken to have kept the lines.
+    (map === undefined
+      ? rewritten.map
+      : remapping([map, rewritten.map.toString()], () => null)
+    ).toString(),
   );
 }

@@ -1,4 +1,4 @@
-import { functionsOf } from '../../attach/modules/namespaces';
+import { functionsOf } from '../../attach/modules/functions';
 import { parentsOf } from '../../attach/objects/ancestors';
 import { overriderOf } from '../../attach/objects/parent-methods';
 import { boundThroughGates } from '../../attach/objects/property-gate';

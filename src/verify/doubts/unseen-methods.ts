@@ -1,4 +1,4 @@
-import { functionsOf } from '../../attach/modules/namespaces';
+import { functionsOf } from '../../attach/modules/functions';
 import { refusals } from '../../attach/objects/locks';
 import { isLiveMock } from '../../attach/objects/member-spies';
 import { listMembers, peek } from '../../attach/objects/members';
@@ -69,7 +69,7 @@ export function checkSeesEverything(
     const functions = functionsOf(side);
     const missed = functions.find(
       (each) =>
-        !each.fn.handle &&
+        !each.fn.gate?.isLive &&
         !isClass(each.fn.original) &&
         !functions.some((alias) => alias.fn === each.fn && isIgnored(alias)),
     );

@@ -1,4 +1,6 @@
 import { requireHandle } from '../../attach/subjects';
+import type { CallRecord } from '../../core/calls/call';
+import { isObject } from '../../language/reflection';
 import { selfCallDoubt, unknownSender } from '../doubts/senders';
 import { listCalls } from '../messages/call-lines';
 import { actorOf } from '../messages/call-tree';
@@ -16,7 +18,7 @@ export const toHaveBeenSelfCalled: Check = (context, received, args) => {
   );
   const subject = requireHandle(received, 'toHaveBeenSelfCalled()');
   const { name, calls, spy } = subject;
-  const found = calls.filter((call) => call.sender && actorOf(call.sender) === actorOf(call));
+  const found = calls.filter(isSelfCall);
   const doubt = found.length > 0 ? undefined : selfCallDoubt(spy);
   if (doubt && context.isNot) throw unknownSender(name, doubt);
   return {
@@ -40,3 +42,14 @@ export const toHaveBeenSelfCalled: Check = (context, received, args) => {
     },
   };
 };
+
+function isSelfCall(call: CallRecord): boolean {
+  const { sender, receiver } = call;
+  if (!sender) return false;
+  // An exported literal may have methods of its own beside its module's functions.
+  const isMixed = !sender.spies[0]!.actor !== !call.spies[0]!.actor;
+  return (
+    actorOf(sender) === actorOf(call) ||
+    (isMixed && isObject(receiver) && sender.receiver === receiver)
+  );
+}

@@ -1,9 +1,13 @@
+import { staleCopyHolding, transformAdvice, whyNoCallOf } from '../../attach/modules/hints';
 import { moduleOf } from '../../attach/modules/namespaces';
+import { modules, type ModuleFunction } from '../../attach/modules/registry';
 import { boundThroughGates } from '../../attach/objects/property-gate';
 import { allSpies, objectSubject, type Subject } from '../../attach/subjects';
 import { mergeCalls, type CallRecord } from '../../core/calls/call';
+import { getRunner } from '../../core/runner';
 import type { Spy } from '../../core/spies/spy';
 import {
+  classNameOf,
   classOfPrototype,
   isBound,
   isFunction,
@@ -12,7 +16,6 @@ import {
   ownValue,
 } from '../../language/reflection';
 import { unwrap } from '../../language/stand-ins';
-import { FUNCTIONS_CONFIG } from '../../text/misuse';
 import { listCalls } from './call-lines';
 import type { Section } from './failure';
 
@@ -42,22 +45,34 @@ function likelyCause(spy: Spy): Section {
     mergeCalls(twins.map((twin) => twin.calls)),
   );
   if (elsewhere || spy.kind === 'double' || spy.kind === 'parent') return elsewhere;
-  if (spy.kind === 'function') return undefined;
+  if (spy.kind === 'function') return whyNoCallOf(spy.target as ModuleFunction);
+  const stale = staleCopyHolding(spy.target);
+  if (stale || spy.kind === 'closure') return stale;
   const copy = earlyReferenceTo(spy);
   if (copy !== undefined) {
     return `Likely cause: the property ${copy} holds a reference to the method that was taken before spying, and calls through it are not seen. Spy on the class before the instance is made.`;
   }
-  if (isPlainObject(spy.target) && !moduleOf(spy.target)) {
-    const cause = isModule(spy.target)
-      ? 'Likely cause: a call inside the module, which goes by name and not through its exports.'
-      : 'If the code did call it, then through a reference taken before spying, or by name inside the module or factory that made it.';
-    return `${cause} The option functions of the transform sees those:\n${FUNCTIONS_CONFIG}`;
-  }
+  if (isPlainObject(spy.target)) return whyNoCallOn(spy.target);
   return 'If the code did call it, then through a reference taken before spying, or on another instance. spy(Class), before the instances are made, sees both.';
 }
 
+/** The transform is to blame only where a module or a factory may call the function by name. */
+function whyNoCallOn(object: object): string {
+  const early = 'If the code did call it, then through a reference taken before spying';
+  if (isModule(object) && !moduleOf(object))
+    return `Likely cause: a call inside the module, which goes by name and not through its exports. To see those, ${transformAdvice(object)}`;
+  if (modules.isInUse || getRunner().isCoreModule(object) || isHostObject(object))
+    return `${early}.`;
+  return `${early}, or by name inside the module or factory that made it. To see those, ${transformAdvice()}`;
+}
+
+/** Such as `console` or `Math`. */
+function isHostObject(object: object): boolean {
+  return object === globalThis || classNameOf(object) !== 'Object';
+}
+
 export function earlyReferenceTo({ kind, target, key, original }: Spy): string | undefined {
-  if (kind === 'function') return undefined;
+  if (kind === 'function' || kind === 'closure') return undefined;
   return Object.keys(target).find((name) => {
     const value = unwrap(ownValue(target, name));
     if (name === key || !isFunction(value) || boundThroughGates.copies.has(value)) return false;

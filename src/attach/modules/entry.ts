@@ -1,0 +1,185 @@
+import type { Gate } from '../../core/spies/gate';
+import { intrinsics } from '../../language/intrinsics';
+import { quietly } from '../../language/quiet';
+import {
+  attempt,
+  isFunction,
+  isObject,
+  isPlainObject,
+  ownValue,
+  type Callable,
+} from '../../language/reflection';
+import { shared } from '../../language/shared';
+import { isClass } from '../../language/source/kinds';
+import { behindView } from '../../language/stand-ins';
+import { Birth } from './birth';
+import { isComponent } from './components';
+import {
+  END,
+  MODULES_GLOBAL,
+  START,
+  type Accessor,
+  type Entry,
+  type Manifest,
+  type Mark,
+} from './manifest';
+import { defaultOf, Module, modules, shortName, type Cell } from './registry';
+import { keepStackBoundaries } from './stack-boundaries';
+import { isLeading, leads, refresh, seenAs } from './views';
+
+// What a rewritten file talks to. The set-up file provides it.
+
+const { apply, defineProperty } = intrinsics;
+const { get: getWeak, set: setWeak } = WeakMap.prototype;
+
+/** For the functions that use their own inner name: the Proxy of each real one. */
+const proxies = shared('inner-names', () => new WeakMap<Callable, Callable>());
+
+/** The spies on functions that a factory has put in its object, but did not declare. */
+export const heldByFactories = shared('held-by-factories', () => ({
+  gates: new WeakMap<object, Gate>(),
+}));
+
+export function provideModuleRegistry(): void {
+  const open = (manifest: Manifest, access: Accessor): Entry =>
+    quietly(() => entryOf(openModule(manifest, access)));
+  defineProperty(globalThis, MODULES_GLOBAL, { value: open, configurable: true });
+}
+
+function openModule(manifest: Manifest, access: Accessor): Module {
+  if (!modules.isInUse) keepStackBoundaries();
+  modules.isInUse = true;
+  const module = new Module(shortName(manifest.file), manifest);
+  modules.loaded.push(new WeakRef(module));
+  manifest.variables.forEach((note, index) =>
+    module.variables.push({
+      module,
+      note,
+      read: () => attempt(() => access(index)),
+      write: (value) => void attempt(() => access(index, true, value)),
+    }),
+  );
+  for (const cell of module.variables.filter(({ note }) => note.kind === 'hoisted')) {
+    const mark = { is: 'function', name: cell.note.name } as const;
+    cell.write(born(module, mark, cell.read()));
+  }
+  return module;
+}
+
+/** It runs amid the user's code, so the steps that come often use nothing that can be spied on. */
+function entryOf(module: Module): Entry {
+  const { marks } = module.manifest!;
+  return (value, index) => {
+    if (index === START) return quietly(() => start(module));
+    if (index === END) return quietly(() => end(module, value));
+    const mark = marks[index]!;
+    switch (mark.is) {
+      case 'function':
+      case 'closure':
+        return born(module, mark, value);
+      case 'inner name':
+        return apply(getWeak, proxies, [value]) ?? value;
+      case 'callee':
+        return calleeFor(value, mark.name);
+      case 'class':
+        return quietly(() => leads.gates.get(value)?.proxy) ?? value;
+      case 'literal':
+        return quietly(() => noteLiteral(module, value, mark.keys));
+      case 'import':
+        return quietly(() => imported(module, mark, value));
+    }
+  };
+}
+
+function born(module: Module, mark: Birth['mark'], real: unknown): unknown {
+  if (!isFunction(real)) return real;
+  const { proxy } = new Birth(module, mark, real);
+  if (mark.hasInnerName) apply(setWeak, proxies, [real, proxy]);
+  return proxy;
+}
+
+function calleeFor(value: unknown, name: string | undefined): unknown {
+  if (isFunction(value)) {
+    const gate = apply(getWeak, heldByFactories.gates, [value]) as Gate | undefined;
+    return gate?.isLive ? gate.proxy : value;
+  }
+  if (name === undefined) return value;
+  // The engine's own message would name our function.
+  return function notAFunction(): never {
+    const error = new TypeError(`${name} is not a function`);
+    Error.captureStackTrace?.(error, notAFunction);
+    throw error;
+  };
+}
+
+/** The imports of an ES module are there before it runs. */
+function start(module: Module): void {
+  for (const cell of module.variables) {
+    const namespace = cell.note.kind === 'namespace' ? cell.read() : undefined;
+    if (namespace === undefined) continue;
+    noteImport(module, cell.note.import!, namespace);
+    if (isLeading()) refresh(cell);
+  }
+}
+
+function imported(module: Module, mark: Extract<Mark, { is: 'import' }>, given: unknown): unknown {
+  if (given instanceof Promise && mark.variable === undefined) {
+    const arrive = (namespace: unknown): unknown =>
+      quietly(() => imported(module, mark, namespace));
+    if (isLeading()) return given.then(arrive);
+    // Beside the code's own chain, which must not take a turn longer.
+    given.then(arrive, () => {});
+    return given;
+  }
+  const real = behindView(given);
+  noteImport(module, mark.import, real);
+  const cell = mark.variable === undefined ? undefined : module.variables[mark.variable];
+  return seenAs(real, cell?.note.isOnlyRead ?? false);
+}
+
+function noteImport(module: Module, index: number, namespace: unknown): void {
+  if (!isObject(namespace)) return;
+  module.imports[index] = namespace;
+  if (modules.imported.has(namespace)) return;
+  const { from } = module.manifest!.imports[index]!;
+  modules.imported.set(namespace, { from });
+  const inner = defaultOf(namespace);
+  if (isObject(inner) && !modules.imported.has(inner))
+    modules.imported.set(inner, { from, defaultOf: namespace });
+}
+
+function noteLiteral(module: Module, object: unknown, keys: readonly string[]): unknown {
+  if (!isObject(object) || modules.literals.has(object) || module.manifest!.isTest) return object;
+  const cells = keys.flatMap((key) => {
+    const value = attempt(() => ownValue(object, key));
+    return isFunction(value) || isComponent(value) ? propertyCell(module, object, key) : [];
+  });
+  if (cells.length > 0) modules.literals.set(object, module);
+  module.properties.push(...cells);
+  return object;
+}
+
+function end(module: Module, exports: unknown): void {
+  // `module.exports = require('./other')` stays that other module.
+  const isOwn = isObject(exports) && !modules.byExports.has(exports);
+  if (isOwn && !module.imports.includes(exports)) {
+    module.exports = exports;
+    modules.byExports.set(exports, module);
+    if (isPlainObject(exports) || (isFunction(exports) && !isClass(exports)))
+      for (const key of Object.keys(exports))
+        if (attempt(() => 'value' in Reflect.getOwnPropertyDescriptor(exports, key)!))
+          module.properties.push(propertyCell(module, exports, key));
+  }
+  if (exports === null) modules.kept.push(module);
+  if (isLeading()) for (const cell of [...module.variables, ...module.properties]) refresh(cell);
+}
+
+function propertyCell(module: Module, holder: object, name: string): Cell {
+  return {
+    module,
+    holder,
+    note: { name, kind: 'own' },
+    read: () => attempt(() => ownValue(holder, name)),
+    write: (value) => void attempt(() => Reflect.set(holder, name, value)),
+  };
+}

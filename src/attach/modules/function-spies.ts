@@ -1,0 +1,151 @@
+import { getRunner } from '../../core/runner';
+import { rememberLeftover } from '../../core/slots/leftovers';
+import { storageOf } from '../../core/slots/reactive';
+import {
+  isIntact,
+  ownDescriptor,
+  put,
+  putBack,
+  type Member,
+  type Slot,
+} from '../../core/slots/slot';
+import { DirectGate, type Gate } from '../../core/spies/gate';
+import type { Place } from '../../core/spies/spy';
+import {
+  attempt,
+  classOfPrototype,
+  isFunction,
+  isPlainObject,
+  type Callable,
+} from '../../language/reflection';
+import { isClass } from '../../language/source/kinds';
+import { unwrap } from '../../language/stand-ins';
+import { constructionName } from '../../text/names';
+import { singleLine } from '../../text/print-value';
+import type { Lineage } from '../objects/lineage';
+import { spyOnMember } from '../objects/member-spies';
+import { memberOf } from '../objects/members';
+import { spiedProperty } from '../objects/spied-property';
+import { birthOf, type Birth } from './birth';
+import { heldByFactories } from './entry';
+import type { Export } from './functions';
+import { specifierOf } from './namespaces';
+import { modules, type ModuleFunction } from './registry';
+import { leads, leadTo } from './views';
+
+/** The gate of the spy on a function, or on the constructions of a class. Call `refreshCells` afterwards. */
+export function spyOnFunction({ fn, at }: Export): Gate {
+  const live = fn.gate?.isLive ? fn.gate : leads.gates.get(fn.original);
+  const gate = (fn.gate = live ?? openGate(fn));
+  if (at && gate.proxy !== fn.original && alsoPutIn(gate, at.holder, at.key) && !live)
+    leads.savable.add(gate);
+  return gate;
+}
+
+function openGate(fn: ModuleFunction): Gate {
+  const { original, name, module, onlyIn } = fn;
+  const isMade = isClass(original);
+  const place: Place = {
+    kind: 'function',
+    target: fn,
+    key: name,
+    access: 'value',
+    owner: module.actor,
+    name: isMade ? constructionName(original) : singleLine(name),
+    actor: isMade ? undefined : module.actor,
+    receiver: 'this',
+  };
+  const birth = birthOf(original);
+  const gate = new DirectGate(place, original, birth?.real);
+  if (birth) lend(birth, gate);
+  else if (!onlyIn) leadTo(gate);
+  else {
+    onlyIn.write(gate.proxy);
+    gate.whenEnded(() => onlyIn.read() === gate.proxy && onlyIn.write(original));
+  }
+  return gate;
+}
+
+function lend(birth: Birth, gate: Gate): void {
+  birth.lendTo(gate);
+  gate.whenEnded(() => birth.takeBack());
+}
+
+/** Puts the handle in a property that holds its function, if that is not locked. */
+function alsoPutIn(gate: Gate, holder: object, key: PropertyKey): boolean {
+  const member = memberOf(holder, key);
+  const now = attempt(() => Reflect.get(holder, key) as unknown);
+  if (!member || now === gate.proxy || unwrap(now) !== gate.original) return false;
+  const before = ownDescriptor(holder, member);
+  const slot: Slot = {
+    holder,
+    key,
+    member,
+    storage: storageOf(holder),
+    before,
+    installed: undefined,
+  };
+  const { enumerable = false, configurable = true, writable = true } = before ?? {};
+  if (!put(slot, { value: gate.proxy, enumerable, configurable, writable })) return false;
+  gate.whenEnded(() => (isIntact(slot) ? putBack(slot) : rememberLeftover(slot)));
+  return true;
+}
+
+/**
+ * The gate of the spy on a method, which also sees what rewritten code calls by name: a factory's
+ * inner function, or the export of a core module. Undefined if the member is locked.
+ *
+ * @param made the method that a getter or a Proxy gave
+ */
+export function spyOnMethod(lineage: Lineage, member: Member, made?: Callable): Gate | undefined {
+  const { target } = lineage;
+  const method = unwrap(made ?? member.descriptor.value) as Callable;
+  const isOwn = modules.isInUse && member.owner === target && !classOfPrototype(target);
+  if (!isOwn || spiedProperty(target, member.key)?.handleAt('value'))
+    return spyOnMember(lineage, member, 'value', made);
+  const birth = birthOf(method);
+  if (birth?.mark.is === 'closure' && !isFunction(target))
+    return spyOnClosure(birth, target, member);
+  const isImported =
+    specifierOf(target) !== undefined ||
+    modules.byExports.has(target) ||
+    getRunner().isCoreModule(target);
+  const led = isImported ? leads.gates.get(method) : undefined;
+  if (led?.spy!.kind === 'function') return (alsoPutIn(led, target, member.key), led);
+  const gate = spyOnMember(lineage, member, 'value', made);
+  if (!gate || birth) return gate;
+  heldByFactories.gates.set(method, gate);
+  gate.whenEnded(
+    () => heldByFactories.gates.get(method) === gate && heldByFactories.gates.delete(method),
+  );
+  if (isImported && !led) {
+    leadTo(gate);
+    leads.savable.add(gate);
+  }
+  return gate;
+}
+
+/**
+ * A handle in the property keeps its history once it is restored, as any method's does. But where the
+ * factory may compare the function, or the object is frozen, the function itself is the handle.
+ */
+function spyOnClosure(birth: Birth, target: object, { key }: Member): Gate {
+  let gate = birth.gate?.isLive ? birth.gate : undefined;
+  if (!gate) {
+    const name = isPlainObject(target) ? birth.name : undefined;
+    const place: Place = {
+      kind: 'closure',
+      target,
+      key,
+      access: 'value',
+      owner: target,
+      name,
+      receiver: 'target',
+    };
+    const isItself = birth.mark.isCompared === true || Object.isFrozen(target);
+    gate = new DirectGate(place, birth.proxy, isItself ? birth.real : birth.proxy, birth.real);
+    lend(birth, gate);
+  }
+  if (gate.proxy !== birth.proxy) alsoPutIn(gate, target, key);
+  return gate;
+}

@@ -1,0 +1,203 @@
+import { gateOf } from '../../core/spies/gate';
+import {
+  attempt,
+  isFunction,
+  isObject,
+  isPlainObject,
+  nameOf,
+  ownValue,
+  type Callable,
+} from '../../language/reflection';
+import { isClass } from '../../language/source/kinds';
+import { unwrap } from '../../language/stand-ins';
+import { isLiveMock } from '../objects/member-spies';
+import { birthOf } from './birth';
+import { isComponent, renderOf, renderSlotOf } from './components';
+import { isNamespace, keysOf, moduleOf, originOf } from './namespaces';
+import {
+  defaultOf,
+  loadedModules,
+  modules,
+  packageAt,
+  type Cell,
+  type Module,
+  type ModuleFunction,
+} from './registry';
+import { exportOf, valueIn } from './views';
+
+// From a function, or from a namespace's keys, to what a spy can be put on.
+
+/** A function as a namespace offers it: under the name of its export, or else under its own. */
+export interface Export {
+  readonly key: string;
+  readonly fn: ModuleFunction;
+  /** The property that holds it, for code that reads that past rewritten imports. */
+  readonly at?: { readonly holder: object; readonly key: string } | undefined;
+}
+
+/** Undefined for a function that nobody has asked for yet, unless it is declared. */
+export function moduleFunctionOf(value: unknown): ModuleFunction | undefined {
+  const real = unwrap(value);
+  return isFunction(real) ? (birthOf(real) ?? modules.functions.get(real)) : undefined;
+}
+
+/** Undefined for what is no function, or is someone else's mock or another object's handle. */
+function functionFor(
+  value: unknown,
+  module: Module,
+  name: string,
+  cell?: Cell,
+): ModuleFunction | undefined {
+  const given = renderOf(value);
+  const original = unwrap(given);
+  if (!isFunction(original)) return undefined;
+  const known = moduleFunctionOf(original);
+  if (known && (given === original || !gateOf(given)?.isLive || known.gate === gateOf(given)))
+    return known;
+  if (isLiveMock(given) || isLiveMock(original)) return undefined;
+  const onlyIn = cell?.note.kind === 'called' ? cell : undefined;
+  const fn = { module, name, original, onlyIn };
+  modules.functions.set(original, fn);
+  return fn;
+}
+
+function exportAt(holder: object, key: string, module: Module | undefined): Export | undefined {
+  const value = attempt(() => exportOf(holder, key));
+  const isOwn =
+    module &&
+    (module.manifest?.exports.some((each) => each.name === key && each.import === undefined) ??
+      true);
+  // A barrel only passes it on. And a spec that is not rewritten may have a copy of the namespace.
+  const found =
+    !isOwn && isFunction(value) && !isLiveMock(value) ? locateFunction(value) : undefined;
+  const fn =
+    found?.fn ?? (module ? functionFor(value, module, key) : moduleFunctionOf(renderOf(value)));
+  // The module's own exports are among its cells.
+  const at = renderSlotOf(value) ?? (module?.exports === holder ? undefined : { holder, key });
+  return fn && { key, fn, at };
+}
+
+/** Of a namespace, all; of an exported literal, those that are given a variable or a declared function. */
+function exportedKeysOf(object: object): [keys: string[], module: Module | undefined] | undefined {
+  if (!modules.isInUse) return undefined;
+  if (isNamespace(object)) return [keysOf(object), originOf(object)];
+  const module = modules.literals.get(object) ?? modules.byExports.get(object);
+  if (!module || isClass(object)) return undefined;
+  const isOfModule = (cell: Cell): boolean => {
+    const value = valueIn(cell);
+    if (birthOf(value) || isComponent(value)) return true;
+    // A literal's cells are all given a variable; a function's may be its own methods.
+    return !isFunction(object) || module.variables.some((each) => valueIn(each) === value);
+  };
+  const cells = module.properties.filter((cell) => cell.holder === object && isOfModule(cell));
+  return [cells.map(({ note }) => note.name), module];
+}
+
+/** The functions that the module's own variables hold now. */
+function innerFunctionsOf(module: Module | undefined, name?: PropertyKey): Export[] {
+  return (module?.variables ?? []).flatMap((cell) => {
+    const { kind, name: key } = cell.note;
+    const isWanted =
+      name === undefined
+        ? ['hoisted', 'called', 'own'].includes(kind)
+        : key === name && kind !== 'namespace';
+    const value = isWanted ? valueIn(cell) : undefined;
+    const fn = functionFor(value, module!, key, cell);
+    return fn ? { key, fn, at: renderSlotOf(value) } : [];
+  });
+}
+
+/** What `spy` covers of a namespace: the functions that it exports. */
+export function exportedFunctionsOf(object: object): Export[] {
+  const [keys = [], module] = exportedKeysOf(object) ?? [];
+  return keys.flatMap((key) => exportAt(object, key, module) ?? []);
+}
+
+/** The same, and those that its module keeps to itself. */
+export function functionsOf(object: object): Export[] {
+  const exported = exportedFunctionsOf(object);
+  const inner = isNamespace(object) ? innerFunctionsOf(moduleOf(object)) : [];
+  const isListed = ({ key, fn }: Export): boolean =>
+    exported.some((each) => each.fn === fn && each.key === key);
+  return [...exported, ...inner.filter((each) => !isListed(each))];
+}
+
+/** What `spyOn` finds under that name. It reads no other export. */
+export function functionNamed(object: object, key: PropertyKey): Export | undefined {
+  if (!modules.isInUse || typeof key !== 'string') return undefined;
+  const [keys = [], module] = exportedKeysOf(object) ?? [];
+  if (keys.includes(key)) return exportAt(object, key, module);
+  return key in object ? undefined : innerFunctionsOf(moduleOf(object) ?? module, key)[0];
+}
+
+/** Finds where rewritten code has the function from. Undefined if it cannot be seen to reach it. */
+export function locateFunction(original: Callable): Export | undefined {
+  const known = moduleFunctionOf(original);
+  if (known) return { key: known.name, fn: known };
+  const name = nameOf(original);
+  // Code calls a global by that name, past any variable that has it too.
+  if (
+    !modules.isInUse ||
+    isLiveMock(original) ||
+    attempt(() => ownValue(globalThis, name)) === original
+  )
+    return undefined;
+  const loaded = loadedModules();
+  const code = loaded.filter(({ manifest }) => !manifest!.isTest);
+  const tests = loaded.filter(({ manifest }) => manifest!.isTest);
+  // A getter may load more, so few are tried before those that some code reads.
+  return (
+    amongImports(original, loaded, (namespace) => [name, ...dataKeysOf(namespace)]) ??
+    amongCells(original, code, ['called', 'own', 'alias', 'taken']) ??
+    amongImports(original, [...tests, ...code], (_, keys) => keys) ??
+    amongCells(original, tests, ['called', 'own', 'taken'])
+  );
+}
+
+function dataKeysOf(namespace: object): string[] {
+  return keysOf(namespace).filter((key) => attempt(() => isFunction(ownValue(namespace, key))));
+}
+
+function amongImports(
+  original: Callable,
+  loaded: readonly Module[],
+  keysToTry: (namespace: object, keysRead: readonly string[]) => readonly string[],
+): Export | undefined {
+  for (const { imports, manifest } of loaded) {
+    for (const [index, namespace] of imports.entries()) {
+      if (!namespace || moduleOf(namespace)) continue;
+      const { from, keys } = manifest!.imports[index]!;
+      const named = (key: string, at?: Export['at']): Export | undefined => {
+        const name = key === 'default' ? nameOf(original) : key;
+        const fn = functionFor(original, packageAt(from), name);
+        return fn && { key, fn, at };
+      };
+      if (namespace === original) return named('default');
+      for (const holder of [namespace, defaultOf(namespace)].filter(isObject)) {
+        const holds = (key: string): boolean =>
+          unwrap(attempt(() => key in holder && (Reflect.get(holder, key) as unknown))) ===
+          original;
+        const key = keysToTry(holder, keys).find(holds);
+        // No view can stand for an instance or a class, so its property has to get the handle.
+        const hasView = isFunction(holder) ? !isClass(holder) : isPlainObject(holder);
+        if (key !== undefined) return named(key, hasView ? undefined : { holder, key });
+      }
+    }
+  }
+  return undefined;
+}
+
+function amongCells(
+  original: Callable,
+  loaded: readonly Module[],
+  kinds: readonly string[],
+): Export | undefined {
+  for (const module of loaded) {
+    const holds = (cell: Cell): boolean =>
+      kinds.includes(cell.note.kind) && valueIn(cell) === original;
+    const cell = module.variables.find(holds) ?? module.properties.find(holds);
+    const fn = cell && functionFor(original, module, cell.note.name, cell);
+    if (fn) return { key: fn.name, fn };
+  }
+  return undefined;
+}

@@ -1,0 +1,64 @@
+import { classOfPrototype } from '../../language/reflection';
+import { printValue } from '../../text/print-value';
+import { birthOf } from './birth';
+import { specifierOf } from './namespaces';
+import { loadedModules, modules, packageNamed, type Module, type ModuleFunction } from './registry';
+import { valueIn } from './views';
+
+// What to say where the transform has a part in a refusal, or in a call that never came.
+
+const FUNCTIONS_CONFIG =
+  "  Jest:   module.exports = withPartialSpy(config, { functions: true }), imported from 'partial-spy/jest'\n" +
+  "  Vitest: plugins: [partialSpy({ functions: true })], imported from 'partial-spy/vite'";
+
+/** Ends a sentence such as "For all its functions, ". It advises no option that is on. */
+export function transformAdvice(namespace?: object): string {
+  if (!modules.isInUse)
+    return `turn the option functions on, with our set-up file ahead of others:\n${FUNCTIONS_CONFIG}`;
+  const specifier = namespace && specifierOf(namespace);
+  const name = specifier && packageNamed(specifier);
+  return name
+    ? `add ${printValue(name)} to the option nodeModules.`
+    : 'let the transform reach its file: by the globs and patterns of its config, or for a package by the option nodeModules.';
+}
+
+/** Why code may have called the function, though its spy saw nothing. */
+export function whyNoCallOf({ module, original }: ModuleFunction): string | undefined {
+  const stale = staleCopyOf(module);
+  if (stale || birthOf(original) || modules.functions.get(original)?.onlyIn) return stale;
+  const early =
+    'through a reference that it took before spying, and keeps in an object or a closure';
+  if (module.manifest) return `If the code did call it, then ${early}.`;
+  const [specifier = ''] = [...modules.packages].find(([, each]) => each === module) ?? [];
+  const inside = packageNamed(specifier)
+    ? `inside ${module.name}, which the option nodeModules: [${printValue(module.name)}] lets us see`
+    : `inside ${module.name}, which the transform does not reach`;
+  return `If the code did call it, then ${early}; or ${inside}.`;
+}
+
+/** Why code may have used another copy of that class, prototype or exported object. */
+export function staleCopyHolding(target: object): string | undefined {
+  const value = classOfPrototype(target) ?? target;
+  const holds = ({ variables, properties }: Module): boolean =>
+    [...variables, ...properties].some(
+      (cell) => cell.note.kind === 'own' && valueIn(cell) === value,
+    );
+  const module = loadedModules().find((each) => !each.manifest!.isTest && holds(each));
+  return module && staleCopyOf(module);
+}
+
+function staleCopyOf(module: Module): string | undefined {
+  const copies = module.manifest
+    ? loadedModules().filter(({ manifest }) => manifest!.file === module.manifest!.file)
+    : [];
+  return copies.some((copy) => copy !== module)
+    ? `Likely cause: ${module.name} was loaded more than once, as after resetModules, and the code uses another copy. Import what you spy on together with the code under test, after the reset.`
+    : undefined;
+}
+
+/** The same, for an export that can only be reached through rewritten imports. */
+export function importAdvice(): string {
+  return modules.isInUse
+    ? 'import it in a file that the transform reaches, by the globs and patterns of its config.'
+    : transformAdvice();
+}

@@ -1,0 +1,101 @@
+import type { Gate } from '../../core/spies/gate';
+import { attempt, ownValue, type Callable } from '../../language/reflection';
+import { shared } from '../../language/shared';
+import type { Manifest, VariableNote } from './manifest';
+
+/** One evaluation of a rewritten file; or, with no manifest, a package. */
+export class Module {
+  /** Stands for the module in calls: it is their receiver in a trace, under the module's name. */
+  readonly actor: object;
+  /** Its variables, in the manifest's order. */
+  readonly variables: Cell[] = [];
+  /** The properties of its CommonJS exports and of its top-level literals. */
+  readonly properties: Cell[] = [];
+  /** The namespaces that it has imported so far, in the manifest's order. */
+  readonly imports: (object | undefined)[] = [];
+  /** Unknown for a real ES module, which cannot name its own namespace. */
+  exports: object | undefined;
+
+  constructor(
+    readonly name: string,
+    readonly manifest?: Manifest,
+  ) {
+    this.actor = { [Symbol.toStringTag]: name };
+    modules.byExports.set(this.actor, this);
+  }
+}
+
+/** A variable of a module, or a property that stands for one. */
+export interface Cell {
+  readonly module: Module;
+  readonly note: VariableNote;
+  /** Of a property. */
+  readonly holder?: object;
+  /** Undefined before it is initialised. */
+  read(): unknown;
+  /** Does nothing if it is locked. */
+  write(value: unknown): void;
+  /** The handle or the view that we have put in it. */
+  shown?: unknown;
+}
+
+/** A function that a spy can be put on wherever it is: a module's, a factory's or a package's. */
+export interface ModuleFunction {
+  readonly module: Module;
+  readonly name: string;
+  /** The function as the user's code knows it. */
+  readonly original: Callable;
+  /** Set if nothing but this variable ever holds it. */
+  readonly onlyIn?: Cell | undefined;
+  /** Of its newest spy. */
+  gate?: Gate | undefined;
+}
+
+export const modules = shared('modules', () => ({
+  isInUse: false,
+  /** Oldest first. Weak, as `resetModules` loads them anew. */
+  loaded: [] as WeakRef<Module>[],
+  /** Real ES modules: once one has run, nothing else may hold it. */
+  kept: [] as Module[],
+  packages: new Map<string, Module>(),
+  byExports: new WeakMap<object, Module>(),
+  /** What rewritten code has imported: by which specifier, and of which namespace it is the default. */
+  imported: new WeakMap<object, { readonly from: string; readonly defaultOf?: object }>(),
+  literals: new WeakMap<object, Module>(),
+  /** Those that are no Proxy from birth, as far as they were asked for. */
+  functions: new WeakMap<Callable, ModuleFunction>(),
+}));
+
+export function loadedModules(): Module[] {
+  const loaded = modules.loaded.map((reference) => reference.deref());
+  if (loaded.includes(undefined)) modules.loaded = modules.loaded.filter((each) => each.deref());
+  return loaded.filter((module) => module !== undefined);
+}
+
+/** `date-fns` or `@scope/name`. Undefined for a path in the project. */
+export function packageNamed(specifier: string): string | undefined {
+  const inner = /.*(?:node_modules\/(?:\.vite\/.*deps\/)?|^\/@id\/)(.+)/.exec(specifier)?.[1];
+  if (inner === undefined && /^(\.|\/|file:|[@~#]\/)/.test(specifier)) return undefined;
+  return /^(@[^/]+\/)?[^/?]+/.exec(inner ?? specifier)?.[0].replace(/^node:/, '');
+}
+
+/** `billing`, for a specifier or a path. */
+export function shortName(path: string): string {
+  return path
+    .replace(/\?.*/, '')
+    .replace(/.*[\\/]/, '')
+    .replace(/\.\w+$/, '');
+}
+
+/** Stands for what is imported by that specifier, and is not rewritten. */
+export function packageAt(specifier: string): Module {
+  const key = packageNamed(specifier) ?? specifier;
+  if (!modules.packages.has(key))
+    modules.packages.set(key, new Module(packageNamed(specifier) ?? shortName(specifier)));
+  return modules.packages.get(key)!;
+}
+
+/** A namespace's default export, if no getter has to run for it. */
+export function defaultOf(namespace: object): unknown {
+  return attempt(() => ownValue(namespace, 'default'));
+}

@@ -1,0 +1,33 @@
+import { gateOf } from '../../core/spies/gate';
+import { intrinsics } from '../../language/intrinsics';
+import { quietly } from '../../language/quiet';
+import { isFunction, type Callable } from '../../language/reflection';
+import { standInOf } from '../../language/stand-ins';
+
+const { apply, Error: StackError, Proxy } = intrinsics;
+
+/**
+ * `Error.captureStackTrace(error, fn)` leaves out the frames from `fn` up. The engine knows only
+ * real functions there, so it is given the one behind our Proxy.
+ */
+export function keepStackBoundaries(): void {
+  const { captureStackTrace } = StackError as Partial<ErrorConstructor>;
+  if (!captureStackTrace) return;
+  StackError.captureStackTrace = new Proxy(captureStackTrace, { apply: partialSpyCapture });
+}
+
+function partialSpyCapture(capture: Callable, self: unknown, [error, fn]: unknown[]): void {
+  let real = fn;
+  for (let standIn = standInOf(real); standIn; standIn = standInOf(real)) real = standIn.real;
+  apply(capture, self, [error, isFunction(real) ? real : partialSpyCapture]);
+  if (real !== fn && gateOf(fn)) quietly(() => dropOurFrames(error as { stack?: unknown }));
+}
+
+/** Those of the spy lie below the function's own, and so have come to the top. */
+function dropOurFrames(error: { stack?: unknown }): void {
+  const { stack } = error;
+  if (typeof stack !== 'string') return;
+  error.stack = stack.replace(/(?:\n +at .*)+$/, (frames) =>
+    frames.replace(/^(?:\n +at [^(\n]*partialSpy.*)+/, ''),
+  );
+}

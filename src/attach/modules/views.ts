@@ -1,0 +1,196 @@
+import { putOffWhileEnding } from '../../core/scopes';
+import type { Gate } from '../../core/spies/gate';
+import { intrinsics } from '../../language/intrinsics';
+import { quietly } from '../../language/quiet';
+import {
+  attempt,
+  isFunction,
+  isModule,
+  isObject,
+  isPlainObject,
+  type Callable,
+} from '../../language/reflection';
+import { shared } from '../../language/shared';
+import { isClass } from '../../language/source/kinds';
+import { behindView, noteView, unwrap } from '../../language/stand-ins';
+import { loadedModules, modules, packageNamed, type Cell } from './registry';
+
+// A function that is no Proxy from birth cannot be changed. So while it is spied on, the variables
+// that hold it get its handle, and those that hold a namespace get a view of that: a Proxy which
+// gives the handle for the function, and a replaced value for an export. Code pays nothing before or after.
+
+const { get, getOwnPropertyDescriptor, ownKeys, Proxy } = intrinsics;
+
+/** A value that importers are to read in place of an export's. */
+export interface Override {
+  readonly original: unknown;
+  read(): unknown;
+  isBehind(namespace: object, key: string): boolean;
+}
+
+export const leads = shared('leads', () => ({
+  /** The live spies, by the real function. */
+  gates: new Map<unknown, Gate>(),
+  /** Those whose real function a test may have saved, to call it from a stub. */
+  savable: new WeakSet<Gate>(),
+  /** All handles that were ever led to. */
+  handles: new WeakSet<object>(),
+  overrides: new Set<Override>(),
+  views: new WeakMap<object, object>(),
+  isStale: false,
+}));
+
+export function isLeading(): boolean {
+  return leads.gates.size > 0 || leads.overrides.size > 0;
+}
+
+/** Leads rewritten code from the gate's function to its handle, from the next `refreshCells` until it ends. */
+export function leadTo(gate: Gate): void {
+  leads.gates.set(gate.original, gate);
+  leads.handles.add(gate.proxy);
+  leads.isStale = true;
+  gate.whenEnded(() => {
+    leads.gates.delete(gate.original);
+    leads.isStale = true;
+    if (!putOffWhileEnding(allCells)) refreshCells();
+  });
+}
+
+const allCells = { sync: refreshCells };
+
+export function refreshCells(isForced = false): void {
+  if (!leads.isStale && !isForced) return;
+  leads.isStale = false;
+  const known = new Map<object, boolean>();
+  for (const { variables, properties } of loadedModules()) {
+    for (const cell of variables) refresh(cell, known);
+    for (const cell of properties) refresh(cell, known);
+  }
+}
+
+export function refresh(cell: Cell, known?: Map<object, boolean>): void {
+  const now = cell.read();
+  if (!isObject(now)) return;
+  const real = valueIn(cell, now);
+  const wanted = wantedIn(cell, real, known);
+  if (wanted !== now) cell.write(wanted);
+  cell.shown = wanted === real ? undefined : wanted;
+}
+
+/** Whether the variable is one that a test has made for itself. */
+function isTestsOwn({ module, note }: Cell): boolean {
+  return module.manifest!.isTest && note.kind !== 'namespace' && note.kind !== 'taken';
+}
+
+/** What the cell would hold without us. A handle that a test keeps is its to keep. */
+export function valueIn(cell: Cell, now = cell.read()): unknown {
+  if (!isObject(now) || (isTestsOwn(cell) && now !== cell.shown)) return now;
+  return leads.handles.has(now) ? unwrap(now) : behindView(now);
+}
+
+/** What the cell is to hold for that value. */
+export function wantedIn(cell: Cell, real: unknown, known?: Map<object, boolean>): unknown {
+  const gate = leads.gates.get(real);
+  if (gate) return isTestsOwn(cell) && leads.savable.has(gate) ? real : gate.proxy;
+  return cell.note.kind === 'namespace' ? seenAs(real, !!cell.note.isOnlyRead, known) : real;
+}
+
+/**
+ * What rewritten code is to get for an import.
+ *
+ * @param isOnlyRead the code cannot tell a view from the real thing, so nothing needs to be looked at
+ */
+export function seenAs(real: unknown, isOnlyRead: boolean, known?: Map<object, boolean>): unknown {
+  const handle = leads.gates.get(real)?.proxy;
+  if (handle || !isObject(real) || !isLeading()) return handle ?? real;
+  if (isOnlyRead && !isFunction(real)) return viewOf(real);
+  const isNeeded = known?.get(real) ?? attempt(() => needsView(real, true)) ?? false;
+  known?.set(real, isNeeded);
+  return isNeeded ? viewOf(real) : real;
+}
+
+/** Runs no getter. An instance or a class gets none, as its methods would have the view for `this`. */
+function needsView(object: object, looksAtDefault: boolean): boolean {
+  if (isFunction(object) ? isClass(object) : !isPlainObject(object)) return false;
+  const originals = [...leads.overrides].map(({ original }) => original);
+  return ownKeys(object).some((key) => {
+    const descriptor = getOwnPropertyDescriptor(object, key);
+    if (descriptor?.get)
+      return isModule(object) || !!packageNamed(modules.imported.get(object)?.from ?? '.');
+    const value: unknown = descriptor?.value;
+    if (leads.gates.has(value)) return true;
+    if (originals.includes(value) && overrideOf(object, key, value)) return true;
+    return looksAtDefault && key === 'default' && isObject(value) && needsView(value, false);
+  });
+}
+
+function overrideOf(namespace: object, key: PropertyKey, value: unknown): Override | undefined {
+  for (const override of typeof key === 'string' ? leads.overrides : [])
+    if (Object.is(value, override.original) && override.isBehind(namespace, key as string))
+      return override;
+  return undefined;
+}
+
+/** What the export is for rewritten code, before any spy. */
+export function exportOf(namespace: object, key: PropertyKey): unknown {
+  const value: unknown = get(namespace, key);
+  if (leads.overrides.size === 0) return value;
+  const override = quietly(() => overrideOf(namespace, key, value));
+  return override ? quietly(() => override.read()) : value;
+}
+
+function readThrough(namespace: object, key: PropertyKey): unknown {
+  const value = exportOf(namespace, key);
+  if (!isObject(value)) return value;
+  return quietly(() => {
+    const handle = leads.gates.get(value)?.proxy;
+    if (handle || key !== 'default' || !isLeading()) return handle ?? value;
+    // `import React from 'react'`
+    return modules.imported.has(value) && attempt(() => needsView(value, false))
+      ? viewOf(value)
+      : value;
+  });
+}
+
+function viewOf(real: object): object {
+  let view = leads.views.get(real);
+  if (!view) {
+    view = isFunction(real) ? viewOfFunction(real) : viewOfObject(real);
+    leads.views.set(real, view);
+    noteView(view, real);
+  }
+  return view;
+}
+
+/** Its target is not the namespace, as a Proxy must give a locked property as it is. */
+function viewOfObject(real: object): object {
+  return new Proxy(
+    {},
+    {
+      get: (_, key) => readThrough(real, key),
+      getOwnPropertyDescriptor(_, key): PropertyDescriptor | undefined {
+        const descriptor = getOwnPropertyDescriptor(real, key);
+        if (!descriptor) return undefined;
+        const read = (): unknown => readThrough(real, key);
+        return 'value' in descriptor
+          ? { ...descriptor, value: read(), configurable: true }
+          : { ...descriptor, get: read, configurable: true };
+      },
+      ownKeys: () => ownKeys(real),
+      has: (_, key) => key in real,
+      getPrototypeOf: () => intrinsics.getPrototypeOf(real),
+      set: (_, key, value) => intrinsics.set(real, key, value),
+      defineProperty: (_, key, descriptor) => intrinsics.defineProperty(real, key, descriptor),
+      deleteProperty: (_, key) => intrinsics.deleteProperty(real, key),
+    },
+  );
+}
+
+function viewOfFunction(real: Callable): object {
+  return new Proxy(real, {
+    get(_, key): unknown {
+      const { configurable, writable } = getOwnPropertyDescriptor(real, key) ?? {};
+      return configurable === false && writable === false ? get(real, key) : readThrough(real, key);
+    },
+  });
+}

@@ -1,0 +1,166 @@
+import type {
+  AnyNode,
+  AssignmentExpression,
+  ExportDefaultDeclaration,
+  ExportNamedDeclaration,
+} from 'acorn';
+import { markAdded } from '../../language/source/marks';
+import {
+  givesFunction,
+  isFunctionNode,
+  isMember,
+  keyOf,
+  valueOf,
+} from '../../language/source/syntax';
+import { addNamespace } from './imports';
+import { ENTRY, type Rewrite } from './rewrite';
+import { functionAround, parentNode, userOf, type Binding } from './survey';
+import { assignedValue, bearRenderFunction, nameGivenTo } from './top-level';
+
+// Which variable lies behind each export, and the functions that are exported with none.
+
+const DEFAULT = '$psDefault';
+
+export function rewriteExports(rewrite: Rewrite): void {
+  const { survey } = rewrite;
+  for (const node of survey.all('ExportNamedDeclaration')) noteNamed(rewrite, node);
+  for (const node of survey.all('ExportDefaultDeclaration')) rewriteDefault(rewrite, node);
+  for (const node of survey.all('ExportAllDeclaration')) {
+    const [number] = addNamespace(rewrite, node, [], true);
+    if (node.exported) rewrite.exports.push({ name: keyOf(node.exported, false)!, import: number });
+    else rewrite.stars.push(number);
+  }
+  for (const node of survey.all('AssignmentExpression'))
+    if (node.operator === '=' && !functionAround(node)) rewriteAssignment(rewrite, node);
+}
+
+function numberOfVariable(rewrite: Rewrite, name: string): number | undefined {
+  const binding = rewrite.survey.top.variables.find((each) => each.name === name);
+  return binding && rewrite.numbers.get(binding);
+}
+
+function noteNamed(rewrite: Rewrite, node: ExportNamedDeclaration): void {
+  const { declaration, specifiers, source } = node;
+  const pairs = specifiers.map(
+    ({ exported, local }) => [keyOf(exported, false)!, keyOf(local, false)!] as const,
+  );
+  if (source) {
+    const [number] = addNamespace(rewrite, { ...node, source }, [], true);
+    for (const [name, key] of pairs) rewrite.exports.push({ name, import: number, key });
+    return;
+  }
+  const declared = rewrite.survey.top.variables.filter(({ defs }) =>
+    defs.some((each) => declaration && (each.node === declaration || each.parent === declaration)),
+  );
+  for (const [name, local] of [
+    ...pairs,
+    ...declared.map((each) => [each.name, each.name] as const),
+  ])
+    if (!rewrite.exports.some((each) => each.name === name))
+      rewrite.exports.push({ name, variable: numberOfVariable(rewrite, local) });
+}
+
+function rewriteDefault(rewrite: Rewrite, node: ExportDefaultDeclaration): void {
+  const { declaration } = node;
+  const note = (variable?: number): void =>
+    void rewrite.exports.push({ name: 'default', variable });
+  const isDeclaration =
+    declaration.type === 'FunctionDeclaration' || declaration.type === 'ClassDeclaration';
+  if (isDeclaration && declaration.id) return note(numberOfVariable(rewrite, declaration.id.name));
+  if (declaration.type === 'FunctionDeclaration') {
+    // It gets a name, and so stays hoisted.
+    rewrite.edits.insert(rewrite.code.indexOf('(', declaration.start), markAdded(` ${DEFAULT}`));
+    rewrite.opening.push(`globalThis.Object.defineProperty(${DEFAULT},"name",{value:"default"});`);
+    return note(rewrite.addVariable({ name: 'default', kind: 'hoisted' }, DEFAULT));
+  }
+  const value = assignedValue(declaration);
+  if (givesFunction(value))
+    rewrite.giveBirth(value, { is: 'function', name: 'default' }, nameGivenTo(value));
+  else bearRenderFunction(rewrite, value, 'default');
+  const keywords = /^export\s+default/.exec(rewrite.code.slice(node.start, declaration.start))?.[0];
+  if (!keywords || keywords.includes('\n')) return note();
+
+  // `export default value` gives importers a copy, where a variable could be assigned later. It is
+  // assigned in a class's heritage, the one other place where coverage counts nothing.
+  const isAnonymous =
+    declaration.type.startsWith('Class') && !('id' in declaration && declaration.id);
+  const [before, after] = isAnonymous ? ['{default:', '}.default'] : ['', ''];
+  const end = rewrite.code[node.end - 1] === ';' ? node.end - 1 : node.end;
+  rewrite.edits.replace(
+    { start: node.start, end: node.start + keywords.length },
+    `let ${DEFAULT};class $psHolder extends(${DEFAULT}=${before}`,
+  );
+  rewrite.edits.insert(end, `${after},null){};export{${DEFAULT} as default};`);
+  const kind = value.type === 'Identifier' ? 'alias' : 'own';
+  note(rewrite.addVariable({ name: 'default', kind, copyOf: rewrite.numberOf(value) }, DEFAULT));
+}
+
+/** `exports.tax = …`, `module.exports.tax = …` and `module.exports = …`. */
+function rewriteAssignment(rewrite: Rewrite, node: AssignmentExpression): void {
+  const target = /^(?:module\.exports|(?:module\.)?exports\.([\w$]+))$/.exec(
+    rewrite.textOf(node.left),
+  );
+  if (!target) return;
+  const [, name] = target;
+  const value = assignedValue(node);
+  // What compilers begin with.
+  if (value.type === 'UnaryExpression' && value.operator === 'void') return;
+  if (givesFunction(value)) bearAssigned(rewrite, value, name ?? 'default');
+  else bearRenderFunction(rewrite, value, name ?? 'default');
+  if (name !== undefined) return noteAssigned(rewrite, name, variableOfChain(rewrite, node, name));
+  for (const each of value.type === 'ObjectExpression' ? value.properties : []) {
+    const key = each.type === 'Property' ? keyOf(each.key, each.computed) : undefined;
+    if (key !== undefined && each.type === 'Property')
+      noteAssigned(rewrite, key, rewrite.survey.bindingOf(valueOf(each.value)));
+  }
+}
+
+/** The variable that is exported by an assignment: the one that it declares, assigns or reads. */
+function variableOfChain(
+  rewrite: Rewrite,
+  node: AssignmentExpression,
+  name: string,
+): Binding | undefined {
+  const { survey } = rewrite;
+  let [user] = userOf(node);
+  while (user.type === 'AssignmentExpression' && isMember(user.left)) [user] = userOf(user);
+  if (user.type === 'VariableDeclarator') return survey.bindingOf(user.id);
+  let right = valueOf(node.right);
+  while (right.type === 'AssignmentExpression' && isMember(right.left))
+    right = valueOf(right.right);
+  const binding = survey.bindingOf(right.type === 'AssignmentExpression' ? right.left : right);
+  // TypeScript compiles `export const b = a` just as it does `export { a as b }`.
+  const mayBeRenamed = new RegExp(`\\b(as\\s+|exports\\.)${name.replaceAll('$', '\\$')}\\b`).test(
+    rewrite.source,
+  );
+  return name === 'default' ||
+    name === binding?.name ||
+    mayBeRenamed ||
+    !rewrite.isUsers(binding?.name ?? '')
+    ? binding
+    : undefined;
+}
+
+function noteAssigned(rewrite: Rewrite, name: string, binding: Binding | undefined): void {
+  const variable = binding && rewrite.numbers.get(binding);
+  const isNamespace = variable !== undefined && rewrite.variables[variable]!.kind === 'namespace';
+  const known = rewrite.exports.findIndex((each) => each.name === name);
+  const note = { name, variable: isNamespace ? undefined : variable };
+  if (known < 0) rewrite.exports.push(note);
+  else if (note.variable !== undefined) rewrite.exports[known] = note;
+}
+
+/** The engine names an anonymous function in stack traces after what it is assigned to, so that stays. */
+function bearAssigned(rewrite: Rewrite, fn: AnyNode, name: string): void {
+  const assignment = parentNode(fn);
+  const isAlone =
+    assignment.type === 'AssignmentExpression' &&
+    parentNode(assignment).type === 'ExpressionStatement';
+  if (!isAlone || !isFunctionNode(fn) || fn.id)
+    return rewrite.giveBirth(fn, { is: 'function', name }, nameGivenTo(fn));
+  const target = rewrite.textOf(assignment.left);
+  rewrite.edits.insert(
+    assignment.end,
+    `,${target}=${ENTRY}(${target},${rewrite.addMark({ is: 'function', name })})`,
+  );
+}

@@ -1,0 +1,247 @@
+import type { AnyNode, Identifier, ImportDeclaration, Literal, VariableDeclarator } from 'acorn';
+import type { VariableNote } from '../../attach/modules/manifest';
+import { markAdded, markRemoved } from '../../language/source/marks';
+import { isMember, keyOf, stringOf, valueOf } from '../../language/source/syntax';
+import { isConstructed, startsStatement, type Rewrite } from './rewrite';
+import {
+  functionAround,
+  isCallee,
+  namesInCallee,
+  parentNode,
+  readsOf,
+  type Binding,
+} from './survey';
+import { noteTopLevel } from './top-level';
+
+// Each import is read from a variable that holds its namespace, and that can be given a view of it.
+// Compiled CommonJS has that form already. The references of an ES module are rewritten to it, as
+// a copy in a variable would lose the live binding.
+
+/** Nobody spies on these. */
+const TOOLS = /(^|\/node_modules\/)(vitest|@vitest\/|@jest\/globals|partial-spy)\b/;
+
+/** What compilers put around `require`. */
+const INTEROP = /interop|import(Star|Default)|toESM/i;
+
+export function rewriteImports(rewrite: Rewrite): void {
+  const { survey } = rewrite;
+  for (const declaration of survey.all('ImportDeclaration'))
+    rewriteDeclaration(rewrite, declaration);
+  const claimed = new Set<AnyNode>();
+  for (const binding of survey.top.variables) {
+    const [definition] = binding.defs;
+    if (definition?.node.type === 'VariableDeclarator' && binding.defs.length === 1)
+      noteVariable(rewrite, binding, definition.node, claimed);
+  }
+  for (const node of [...survey.all('CallExpression'), ...survey.all('ImportExpression')]) {
+    const from = specifierIn(node);
+    if (from !== undefined && !claimed.has(node)) handOverImport(rewrite, node, from, []);
+  }
+}
+
+/** Adds an import of the whole namespace beside a declaration. Returns its number, and what reads it. */
+export function addNamespace(
+  rewrite: Rewrite,
+  declaration: AnyNode & { source: Literal },
+  keys: readonly string[],
+  isOnlyRead: boolean,
+): [number: number, reader: string] {
+  const { source, end } = declaration;
+  const number = rewrite.imports.push({ from: stringOf(source)!, keys }) - 1;
+  const reader = `$psImport${number}`;
+  const specifiers = declaration.type === 'ImportDeclaration' ? declaration.specifiers : [];
+  let namespace = specifiers.find(({ type }) => type === 'ImportNamespaceSpecifier')?.local.name;
+  if (namespace === undefined) {
+    namespace = `$psNamespace${number}`;
+    const rest = rewrite.code.slice(source.start, end).replace(/;$/, '');
+    rewrite.edits.insert(
+      end,
+      `${rewrite.code[end - 1] === ';' ? '' : ';'}import*as ${namespace} from${rest};`,
+    );
+  }
+  // A function, as it is there even before the module runs.
+  rewrite.trailer.push(`function ${reader}(){return ${namespace}}`);
+  const note: VariableNote = { name: reader, kind: 'namespace', import: number, isOnlyRead };
+  rewrite.addVariable(note, `${reader}()`, `${reader}=()=>$psValue`);
+  return [number, reader];
+}
+
+function rewriteDeclaration(rewrite: Rewrite, declaration: ImportDeclaration): void {
+  const { specifiers, source } = declaration;
+  if (specifiers.length === 0 || TOOLS.test(stringOf(source)!)) return;
+  const uses = rewrite.survey.top.variables.flatMap((binding) => {
+    const specifier = specifiers.find((each) => each === binding.defs[0]?.node);
+    if (!specifier) return [];
+    const named =
+      specifier.type === 'ImportSpecifier' ? keyOf(specifier.imported, false) : 'default';
+    return { binding, key: specifier.type === 'ImportNamespaceSpecifier' ? undefined : named };
+  });
+  const whole = uses.find(({ key }) => key === undefined)?.binding;
+  const keys = uses.flatMap(({ binding, key }) => [
+    ...(key === undefined ? [] : [key]),
+    ...keysReadFrom(binding),
+  ]);
+  const [number, reader] = addNamespace(rewrite, declaration, keys, !whole || isOnlyRead(whole));
+  for (const { binding, key } of uses) {
+    for (const read of readsOf(binding)) {
+      const parent = parentNode(read);
+      if (parent.type !== 'ExportSpecifier') readFromNamespace(rewrite, read, reader, key);
+      else
+        rewrite.exports.push({
+          name: keyOf(parent.exported, false)!,
+          import: number,
+          ...(key && { key }),
+        });
+    }
+  }
+}
+
+function readFromNamespace(
+  rewrite: Rewrite,
+  read: Identifier,
+  reader: string,
+  key: string | undefined,
+): void {
+  const member =
+    key === undefined ? '' : /^[a-z_$][\w$]*$/i.test(key) ? `.${key}` : `[${JSON.stringify(key)}]`;
+  const parent = parentNode(read);
+  let text = `${reader}()${member}`;
+  // An import is called with no `this`.
+  if (isCallee(read)) text = `${startsStatement(read) ? '0,' : ''}(0,${text})`;
+  else if (isConstructed(read)) text = `(${text})`;
+  else if (parent.type === 'Property' && parent.shorthand) text = `${read.name}:${text}`;
+  rewrite.edits.replace(read, markAdded(text) + markRemoved(read.name));
+}
+
+/** `const a = require('a')`, `const { b } = require('a')`, `const b = require('a').b`. */
+function noteVariable(
+  rewrite: Rewrite,
+  binding: Binding,
+  declarator: VariableDeclarator,
+  claimed: Set<AnyNode>,
+): void {
+  const { id } = declarator;
+  const init = declarator.init && valueOf(declarator.init);
+  if (!init || functionAround(declarator)) return;
+  const whole = id.type === 'Identifier' ? loadIn(init, !rewrite.isUsers(id.name)) : undefined;
+  const specifier = whole
+    ? specifierIn(whole)
+    : id.type === 'Identifier'
+      ? specifierOfCopy(rewrite, init)
+      : undefined;
+  if (specifier !== undefined) {
+    if (whole) claimed.add(whole);
+    const note = {
+      kind: 'namespace',
+      import: rewrite.imports.length,
+      isOnlyRead: isOnlyRead(binding),
+    } as const;
+    handOverImport(
+      rewrite,
+      init,
+      specifier,
+      keysReadFrom(binding),
+      noteTopLevel(rewrite, binding, note),
+    );
+    return;
+  }
+  const [from, key] =
+    isMember(init) && id.type === 'Identifier'
+      ? [init.object, keyOf(init.property, init.computed)]
+      : [init, keyTaking(binding, id)];
+  const load = loadIn(from, false);
+  if (!load || key === undefined) return;
+  if (!claimed.has(load)) handOverImport(rewrite, valueOf(from), specifierIn(load)!, []);
+  claimed.add(load);
+  // The variables of one pattern come one after another.
+  const number = rewrite.imports.length - 1;
+  const note = rewrite.imports[number]!;
+  rewrite.imports[number] = { ...note, keys: [...note.keys, key] };
+  noteTopLevel(rewrite, binding, { kind: 'taken', import: number, key });
+}
+
+/** A compiler gives a second import of the same module the variable of the first. */
+function specifierOfCopy(rewrite: Rewrite, init: AnyNode): string | undefined {
+  const isInterop =
+    init.type === 'CallExpression' &&
+    namesInCallee(valueOf(init.callee)).some((name) => INTEROP.test(name));
+  const first = rewrite.survey.bindingOf(isInterop && init.arguments[0] ? init.arguments[0] : init);
+  const note = first && rewrite.variables[rewrite.numbers.get(first) ?? -1];
+  return note?.kind === 'namespace' ? rewrite.imports[note.import!]!.from : undefined;
+}
+
+function keyTaking({ name }: Binding, pattern: AnyNode): string | undefined {
+  const property = (pattern.type === 'ObjectPattern' ? pattern.properties : []).find(
+    (each) =>
+      each.type === 'Property' && each.value.type === 'Identifier' && each.value.name === name,
+  );
+  return property?.type === 'Property' ? keyOf(property.key, property.computed) : undefined;
+}
+
+function handOverImport(
+  rewrite: Rewrite,
+  node: AnyNode,
+  from: string,
+  keys: string[],
+  variable?: number,
+): void {
+  rewrite.handOver(node, {
+    is: 'import',
+    import: rewrite.imports.push({ from, keys }) - 1,
+    variable,
+  });
+}
+
+/** Of `require('a')` or `import('a')`. */
+function specifierIn(node: AnyNode): string | undefined {
+  const isRequire =
+    node.type === 'CallExpression' &&
+    node.callee.type === 'Identifier' &&
+    node.callee.name === 'require';
+  const from =
+    node.type === 'ImportExpression'
+      ? stringOf(node.source)
+      : isRequire
+        ? stringOf(node.arguments[0])
+        : undefined;
+  return from === undefined || TOOLS.test(from) ? undefined : from;
+}
+
+/**
+ * The `require` or `import()` whose namespace the expression gives.
+ *
+ * @param isCompilers any call around it is the compiler's or the runner's
+ */
+function loadIn(expression: AnyNode, isCompilers: boolean, isAwaited = false): AnyNode | undefined {
+  const node = valueOf(expression);
+  if (specifierIn(node) !== undefined)
+    return isAwaited || node.type === 'CallExpression' ? node : undefined;
+  if (node.type === 'AwaitExpression') return loadIn(node.argument, isCompilers, true);
+  if (node.type === 'ArrowFunctionExpression' && isAwaited)
+    return loadIn(node.body, isCompilers, true);
+  if (node.type !== 'CallExpression' || !node.arguments[0]) return undefined;
+  const isInterop = namesInCallee(valueOf(node.callee)).some((name) => INTEROP.test(name));
+  return isInterop || (isCompilers && isAwaited)
+    ? loadIn(node.arguments[0], isCompilers, isAwaited)
+    : undefined;
+}
+
+function keysReadFrom(binding: Binding): string[] {
+  const keysAfter = (node: AnyNode): string[] => {
+    const parent = parentNode(node);
+    const key =
+      isMember(parent) && parent.object === node
+        ? keyOf(parent.property, parent.computed)
+        : undefined;
+    return key === undefined ? [] : [key, ...(key === 'default' ? keysAfter(parent) : [])];
+  };
+  return [...new Set(readsOf(binding).flatMap(keysAfter))];
+}
+
+/** The namespace is neither handed on, nor the `this` of a call. */
+function isOnlyRead(binding: Binding): boolean {
+  return readsOf(binding).every((read) => {
+    const parent = parentNode(read);
+    return isMember(parent) && parent.object === read && !isCallee(parent);
+  });
+}

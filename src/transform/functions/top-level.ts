@@ -1,0 +1,184 @@
+import type { AnyNode, ObjectExpression } from 'acorn';
+import type { VariableNote } from '../../attach/modules/manifest';
+import {
+  childrenOf,
+  givesFunction,
+  isFunctionNode,
+  isMember,
+  keyOf,
+  valueOf,
+} from '../../language/source/syntax';
+import type { Rewrite } from './rewrite';
+import {
+  functionAround,
+  isCallee,
+  isReassigned,
+  namesInCallee,
+  parentNode,
+  readsOf,
+  userOf,
+  type Binding,
+} from './survey';
+
+// The top-level variables can be read and assigned from outside, and the functions among them that
+// may be held elsewhere are Proxies from birth.
+
+/** What compilers call a default export that has no name. */
+const COMPILED_DEFAULT = /^(\w*_default\d*|default_\d+)$/;
+
+/** Lists the variable, and turns its `const` into `let`, unless the code counts on the error of assigning to it. */
+export function noteTopLevel(
+  rewrite: Rewrite,
+  binding: Binding,
+  note: Omit<VariableNote, 'name'>,
+  name = binding.name,
+): number {
+  const declaration = binding.defs[0]!.parent;
+  if (declaration?.type === 'VariableDeclaration' && declaration.kind === 'const') {
+    const siblings = binding.scope.variables.filter(({ defs }) => defs[0]?.parent === declaration);
+    const isFirst = !siblings.some((each) => rewrite.numbers.has(each));
+    if (isFirst && !siblings.some(isReassigned))
+      rewrite.edits.replace(
+        { start: declaration.start, end: declaration.start + 'const'.length },
+        'let  ',
+      );
+  }
+  const number = rewrite.addVariable({ name, ...note }, binding.name);
+  rewrite.numbers.set(binding, number);
+  return number;
+}
+
+export function rewriteTopLevel(rewrite: Rewrite): void {
+  for (const binding of rewrite.survey.top.variables) {
+    const isDeclared = binding.defs.length > 0 && binding.defs[0]!.type !== 'ImportBinding';
+    if (isDeclared && !rewrite.numbers.has(binding)) rewriteVariable(rewrite, binding);
+  }
+  for (const literal of rewrite.survey.all('ObjectExpression'))
+    if (!functionAround(literal)) noteLiteral(rewrite, literal);
+}
+
+function rewriteVariable(rewrite: Rewrite, binding: Binding): void {
+  const { node } = binding.defs.findLast(({ type }) => type === 'FunctionName') ?? binding.defs[0]!;
+  const init =
+    node.type === 'VariableDeclarator' && node.id.type === 'Identifier' ? node.init : undefined;
+  const value = init ? assignedValue(init) : undefined;
+  const name = usersNameOf(rewrite, binding, value);
+  if (name === undefined) return;
+  const note = (kind: VariableNote['kind']): void =>
+    void noteTopLevel(rewrite, binding, { kind }, name);
+  const isOnlyCalled =
+    readsOf(binding).every(isCallee) && !isExported(node) && !isReassigned(binding);
+  if (node.type === 'FunctionDeclaration') return note(isOnlyCalled ? 'called' : 'hoisted');
+  if (value && givesFunction(value)) {
+    const isLocal =
+      isOnlyCalled &&
+      value === valueOf(init!) &&
+      !rewrite.survey.innerNameOf(value) &&
+      isFunctionNode(value);
+    const isLocked = binding.scope.variables.some(
+      (each) => each.defs[0]?.parent === parentNode(node) && isReassigned(each),
+    );
+    if (isLocal && !isLocked) return note('called');
+    rewrite.giveBirth(value, { is: 'function', name }, nameGivenTo(value));
+  } else if (value) bearRenderFunction(rewrite, value, name);
+  const from =
+    node.type === 'VariableDeclarator' && node.init ? assignedValue(node.init) : undefined;
+  if (from?.type !== 'Identifier' && !isMember(from)) return note('own');
+  const copyOf = name === 'default' ? rewrite.numberOf(from) : undefined;
+  noteTopLevel(rewrite, binding, { kind: 'alias', copyOf }, name);
+}
+
+/** The user's name for a variable. Undefined for a helper of the compiler. */
+export function usersNameOf(
+  rewrite: Rewrite,
+  { name }: Binding,
+  value: AnyNode | undefined,
+): string | undefined {
+  if (rewrite.isUsers(name)) return name;
+  if (COMPILED_DEFAULT.test(name)) return 'default';
+  // Babel renames the variable of a recursive arrow, and leaves its name to the function.
+  const stem = /^_(.+?)\d*$/.exec(name)?.[1];
+  const own = stem && value && givesFunction(value) ? ownNameIn(value, stem) : undefined;
+  return own && rewrite.isUsers(own) ? own : undefined;
+}
+
+function ownNameIn(value: AnyNode, stem: string): string | undefined {
+  const name = value.type === 'FunctionExpression' ? value.id?.name : undefined;
+  if (name?.replace(/^_+|\d+$/g, '') === stem) return name;
+  return childrenOf(value)
+    .map((child) => ownNameIn(child, stem))
+    .find(Boolean);
+}
+
+function isExported(declared: AnyNode): boolean {
+  const statement = declared.type === 'VariableDeclarator' ? parentNode(declared) : declared;
+  return parentNode(statement).type.startsWith('Export');
+}
+
+/** The value at the end of a chain such as `exports.a = b = value`. */
+export function assignedValue(expression: AnyNode): AnyNode {
+  const node = valueOf(expression);
+  return node.type === 'AssignmentExpression' && node.operator === '='
+    ? assignedValue(node.right)
+    : node;
+}
+
+/** The name that the language gives to an anonymous function in that place. */
+export function nameGivenTo(fn: AnyNode): string | undefined {
+  const parent = parentNode(fn);
+  if (parent.type === 'ExportDefaultDeclaration') return 'default';
+  const target =
+    parent.type === 'VariableDeclarator'
+      ? parent.id
+      : parent.type === 'AssignmentExpression'
+        ? parent.left
+        : undefined;
+  return target?.type === 'Identifier' ? target.name : undefined;
+}
+
+/** React keeps the function of a mounted `memo(fn)`, where a handle that comes later would not reach it. */
+export function bearRenderFunction(rewrite: Rewrite, value: AnyNode, name: string): void {
+  if (value.type !== 'CallExpression' || !value.arguments[0]) return;
+  if (!['memo', 'forwardRef'].includes(namesInCallee(valueOf(value.callee)).at(-1)!)) return;
+  const render = assignedValue(value.arguments[0]);
+  if (givesFunction(render))
+    rewrite.giveBirth(render, { is: 'function', name }, nameGivenTo(render));
+  else bearRenderFunction(rewrite, render, name);
+}
+
+/** `{ tax, total }`, and what a call around it gives: that may be a copy with a spread in it. */
+function noteLiteral(rewrite: Rewrite, literal: ObjectExpression): void {
+  const isVariable = (node: AnyNode): boolean =>
+    isMember(node)
+      ? isImport(node.object)
+      : rewrite.survey.bindingOf(node)?.scope === rewrite.survey.top;
+  const isImport = (node: AnyNode): boolean => {
+    const binding = rewrite.survey.bindingOf(node);
+    if (!binding) return node.type === 'Identifier' && node.name === 'exports';
+    return (
+      binding.defs[0]?.type === 'ImportBinding' ||
+      rewrite.variables[rewrite.numbers.get(binding) ?? -1]?.kind === 'namespace'
+    );
+  };
+  const keys = literal.properties.flatMap((each) =>
+    each.type === 'Property' && isVariable(valueOf(each.value))
+      ? (keyOf(each.key, each.computed) ?? [])
+      : [],
+  );
+  if (keys.length === 0) return;
+  let outer: AnyNode = literal;
+  while (isCopiedBy(parentNode(outer))) outer = parentNode(outer);
+  const [user] = userOf(outer);
+  // What another function is given is not the module's to export.
+  if (user.type !== 'CallExpression' && user.type !== 'NewExpression')
+    rewrite.handOver(outer, { is: 'literal', keys });
+}
+
+function isCopiedBy(node: AnyNode): boolean {
+  return (
+    node.type === 'CallExpression' &&
+    namesInCallee(valueOf(node.callee)).some((name) =>
+      /assign|spread|extends|freeze|seal/i.test(name),
+    )
+  );
+}

@@ -4,7 +4,8 @@ import type { Config } from 'jest';
 // Published packages whose functions, or whose #private methods, the specs spy on.
 const withFunctions = ['marked', 'immer', 'ramda', 'minimatch'];
 const functions = [
-  '{examples,__tests__/attach/modules/shop}/**',
+  '{examples,__tests__/attach/modules/{shop,rule}}/**',
+  '__tests__/docs/pages/{README,modules,jest-mock,libraries}.test.ts',
   `node_modules/{${withFunctions}}/**`,
 ];
 const nodeModules = ['lru-cache', 'quick-lru', ...withFunctions];

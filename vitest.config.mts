@@ -5,7 +5,8 @@ import { defineConfig } from 'vitest/config';
 const withFunctions = ['marked', 'immer', 'ramda', 'minimatch'];
 const nodeModules = ['lru-cache', 'quick-lru', ...withFunctions];
 const functions = [
-  '{examples,__tests__/attach/modules/shop}/**',
+  '{examples,__tests__/attach/modules/{shop,rule}}/**',
+  '__tests__/docs/pages/{README,modules,jest-mock,libraries}.test.ts',
   `node_modules/{${withFunctions}}/**`,
 ];
 

@@ -1,0 +1,38 @@
+const wrap = (run: () => number) => () => run();
+const load = wrap(() => 1);
+export const use = () => load();
+
+export let handler = () => 'first';
+export const setHandler = (next: () => string) => (handler = next);
+export const fire = () => handler();
+
+export const listeners = new Set<unknown>();
+export const onPing = function handle() {
+  listeners.delete(handle);
+};
+
+export function createTicker() {
+  const tick = () => {};
+  const ticking = new Set([tick]);
+  return { tick, run: () => ticking.forEach((each) => each()), stop: () => ticking.delete(tick) };
+}
+
+function createPair() {
+  const first = () => 1;
+  const second = () => first();
+  return { first, second };
+}
+
+export const createSpread = () => ({ ...createPair(), extra: 1 });
+
+export function createSaver(make: () => () => string) {
+  const save = make();
+  return { save, saveTwice: () => save() + save() };
+}
+
+export namespace Shapes {
+  export function side() {
+    return 2;
+  }
+  export const area = () => side() * side();
+}

@@ -1,0 +1,81 @@
+import * as dateFns from 'date-fns';
+import { addDays, format } from 'date-fns';
+import * as constants from 'date-fns/constants';
+import fs, { existsSync } from 'node:fs';
+import { replace, restore, spy, spyOn, trace, when } from 'partial-spy';
+import { messageOf, runner } from '../../../support/runner';
+import * as barrel from './barrel';
+import { isThere, tomorrow, weeks } from './dates';
+
+const DAY = new Date(2020, 0, 10);
+const realExists = fs.existsSync;
+
+afterEach(() => {
+  restore();
+  expect([tomorrow(DAY), weeks(1), runner.isMockFunction(addDays)]).toEqual(['11', 7, false]);
+});
+
+test("the spec's own import is the handle, whichever way the spy is made", () => {
+  const handle = spy(addDays);
+  expect([addDays, dateFns.addDays, barrel.later]).toEqual([handle, handle, handle]);
+  expect(spyOn(dateFns, 'addDays')).toBe(handle);
+  expect(spyOn(barrel, 'later')).toBe(handle);
+  when(addDays).thenReturn(DAY);
+  expect(tomorrow(new Date())).toBe('10');
+  expect(addDays).toHaveBeenCalledTimes(1);
+});
+
+test('a function that a module keeps in a variable is seen, under its own name', () => {
+  when(spy(format)).thenReturn('stub');
+  expect(tomorrow(DAY)).toBe('stub');
+  expect(trace()).toMatch(/^format\(/);
+});
+
+test('a whole package is called by its name', () => {
+  spy(dateFns, { only: ['addDays', 'format'] });
+  tomorrow(DAY);
+  expect(dateFns).toHaveReceivedOnly(addDays, format);
+  expect(() => expect(dateFns).toHaveReceivedOnly(format)).toThrow(/Expected date-fns to/);
+  expect(() => spyOn(dateFns, 'fromat')).toThrow(/date-fns has no member[^]*"format"/);
+});
+
+test('modules that load later get the handle, and give it back', async () => {
+  when(spy(addDays)).thenReturn(DAY);
+  const late = await import('./late');
+  expect([late.atLoad, await late.lazily()]).toEqual([DAY, DAY]);
+  restore();
+  expect(await late.lazily()).toEqual(addDays(0, 2));
+});
+
+test('a constant is replaced for its importers', () => {
+  replace(constants, 'daysInWeek', 5);
+  expect([weeks(2), constants.daysInWeek]).toEqual([10, 5]);
+});
+
+test('a handle keeps its history once it is restored', () => {
+  const handle = spy(addDays);
+  tomorrow(DAY);
+  restore(handle);
+  tomorrow(DAY);
+  expect(handle).toHaveBeenCalledTimes(1);
+});
+
+test('a call that was not seen names the option and the package', () => {
+  expect(messageOf(() => expect(spy(addDays)).toHaveBeenInvokedOnce())).toMatch(
+    /reference that it took before spying[^]*nodeModules: \["date-fns"\]/,
+  );
+});
+
+test("a core module's function is spied on by its import too", () => {
+  when(spy(existsSync)).calledWith('/nowhere').thenReturn(true);
+  expect(isThere('/nowhere')).toBe(true);
+});
+
+test('a stub may call the real function that the spec saved from a property', () => {
+  spyOn(fs, 'existsSync').mockImplementation((path) => !realExists(path));
+  expect(isThere('/nowhere')).toBe(true);
+});
+
+test('a global is refused, as code calls it by that name', () => {
+  expect(() => spy(structuredClone)).toThrow(/Spy on the object or module that holds it/);
+});

@@ -14,7 +14,8 @@ const MATCHERS = readdirSync(join(root, 'src/verify/matchers'))
 
 const tsconfig = {
   target: 'ES2022',
-  module: 'node16',
+  module: 'commonjs',
+  esModuleInterop: true,
   types: [],
   noImplicitAny: false,
   strict: false,

@@ -7,6 +7,12 @@ export const root = join(import.meta.dirname, '..');
 
 export const PAGE_SPECS = '__tests__/docs/pages';
 
+const MADE = "'./own/attach/modules/rule/made'";
+const PARTIAL_MOCKS = [
+  `jest.mock(${MADE}, () => ({ ...jest.requireActual(${MADE}), fire: () => 'mocked' }));`,
+  `vi.mock(${MADE}, async (load) => ({ ...(await load()), fire: () => 'mocked' }));`,
+];
+
 // What npm sets for this script would point the projects' own installs at the checkout.
 const cleanEnv = Object.fromEntries(
   Object.entries(process.env).filter(
@@ -61,6 +67,7 @@ export function createProject(folder, { isVitest = false } = {}) {
     let text = readFileSync(join(import.meta.dirname, 'specs', name), 'utf8');
     // Each compiler hoists a module mock under the runner's global name, and some under no other.
     text = text
+      .replace('/* PARTIAL_MOCK */', PARTIAL_MOCKS[Number(isVitest)])
       .replaceAll('MOCKER.', isVitest ? 'vi.' : 'jest.')
       .replace('LOAD(', isVitest ? 'import(' : 'require(');
     if (isVitest)

@@ -20,6 +20,7 @@ import {
   browserAndVueChecks,
   frameworkChecks,
   jestFunctionChecks,
+  jestGraphChecks,
   vitestFunctionChecks,
 } from './transform.mjs';
 
@@ -60,6 +61,7 @@ const forJest = (jest, types) => ({
   'jest-extended': '7.0.0',
   'jest-when': '4.0.3',
   sinon: '22.1.0',
+  'date-fns': '4.4.0',
   'ts-jest': '29.4.15',
   typescript: '5.9.3',
 });
@@ -69,6 +71,7 @@ const forVitest = (vitest) => ({
   '@vitest/coverage-v8': vitest,
   'jest-extended': '7.0.0',
   sinon: '22.1.0',
+  'date-fns': '4.4.0',
 });
 /** What generates the oracle's programs, and compiles them. */
 const ORACLE_TOOLS = {
@@ -118,7 +121,11 @@ const projects = {
   'vitest-releases': (project) => releaseChecks(project, packed, ORACLE_TOOLS),
   async 'jest-30'(project) {
     await project.install(forJest('30.5.2', '30.0.0'));
-    return { ...allOfJest(project), ...manualChecks.jest(project, compilers[6]) };
+    return {
+      ...allOfJest(project),
+      ...jestGraphChecks(project),
+      ...manualChecks.jest(project, compilers[6]),
+    };
   },
   async 'jest-29-pnpm'(project) {
     await project.install(forJest('29.7.0', '29.5.14'), [

@@ -3,24 +3,62 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { browserCheck, SETUP, transformers, wrapping } from './checks.mjs';
+import { writeGraphs } from './module-graphs.mjs';
 import { root } from './project.mjs';
 
-const FUNCTIONS = ['own/attach/modules/functions.test.ts', 'examples/billing.test.ts'];
+const RULE = ['own-modules', 'packages'].map((name) => `own/attach/modules/rule/${name}.test.ts`);
+const FUNCTIONS = ['own/attach/modules/functions.test.ts', ...RULE, 'examples/billing.test.ts'];
 const CORE = 'own/attach/objects/core-modules.test.ts';
-const MODULES = 'own/attach/modules/shop/*.ts';
-const GLOBS = ['examples/**', 'own/attach/modules/shop/**', 'legacy.js', '*.vue'];
+const MODULES = 'own/attach/modules/{shop/*,rule/{made,billing,hinted}}.ts';
+const GLOBS = [
+  'examples/**',
+  'own/attach/modules/{shop,rule}/**',
+  '{mixed,esm}/**',
+  '*legacy.js',
+  'module-mocks.*',
+  '*.{vue,svelte.ts}',
+];
 
-const LEGACY = `function upper(text) { return text.toUpperCase(); }
-const greet = (name) => 'hello ' + upper(name);
-module.exports = { greet };
-`;
+function writeCommonJs(project) {
+  project.write(
+    'legacy.js',
+    `function upper(text) { return text.toUpperCase(); }
+    const greet = (name) => 'hello ' + upper(name);
+    module.exports = { greet };`,
+  );
+  project.write(
+    'main.legacy.js',
+    `function helper() { return 1; }
+    function main() { return helper(); }
+    module.exports = main;
+    module.exports.helper = helper;`,
+  );
+}
 
 /** How many statements, functions, branches and lines each file has, and how many of them ran. */
 async function expectSameFigures(project, runPlain, runTransformed) {
   project.write(
     'figures.test.ts',
     `import * as shop from './own/attach/modules/shop/shop';
-    test('uses some', () => { shop.price(1); shop.createStore().add('a'); shop.Client.create(); });`,
+    import * as made from './own/attach/modules/rule/made';
+    import billing from './own/attach/modules/rule/billing';
+    import { used } from './own/attach/modules/rule/hinted';
+    test('uses some', () => {
+      shop.price(1); shop.createStore().add('a'); shop.Client.create(); billing.total(1); used();
+      made.onPing(); made.createSpread().second(); made.createSaver(() => () => '').saveTwice();
+    });`,
+  );
+  project.write(
+    'own/attach/modules/rule/hinted.ts',
+    `/* istanbul ignore next */
+    function first() { return 1; }
+    export const used = () => [first]; /* istanbul ignore next */
+    export const second = () => 2;
+    export function make() {
+      /* istanbul ignore next */
+      function inner() { return 3; }
+      return { inner };
+    }`,
   );
   await runPlain();
   const plain = JSON.parse(project.read('coverage/coverage-summary.json'));
@@ -31,8 +69,36 @@ async function expectSameFigures(project, runPlain, runTransformed) {
     assert.deepEqual([file, transformed[file]], [file, plain[file]]);
 }
 
+/** The generated graphs of modules, under each compiler. */
+export function jestGraphChecks(project) {
+  const [mixed, esm] = [
+    writeGraphs(project.write, 'mixed', true),
+    writeGraphs(project.write, 'esm', false),
+  ];
+  const es5 = {
+    presets: [['@babel/preset-env', { targets: 'ie 11' }], '@babel/preset-typescript'],
+  };
+  const config = (name, options) => {
+    const { transform } = wrapping(name, options, { functions: true });
+    transform['\\.js$'] = ['partial-spy/transform', { transformer: 'babel-jest', functions: true }];
+    return { setupFiles: SETUP, transform };
+  };
+  const checks = {
+    'graphs of modules: Babel to ES5': () => project.jest([mixed], config('babel-jest', es5)),
+    'graphs of modules: native ESM': () =>
+      project.jest(
+        [esm],
+        { ...config('@swc/jest'), extensionsToTreatAsEsm: ['.ts'] },
+        { nodeFlags: ['--experimental-vm-modules'] },
+      ),
+  };
+  for (const name of Object.keys(transformers))
+    checks[`graphs of modules: ${name}`] = () => project.jest([mixed], config(name));
+  return checks;
+}
+
 export function jestFunctionChecks(project) {
-  project.write('legacy.js', LEGACY);
+  writeCommonJs(project);
   project.write('jest-global.mjs', 'globalThis.jest = import.meta.jest;');
   const withFunctions = (name, options) => ({
     setupFiles: SETUP,
@@ -63,13 +129,12 @@ export function jestFunctionChecks(project) {
     };
     checks[`functions: ${name}`] = () =>
       project.jest([...FUNCTIONS, 'module-mocks.test.ts'], config);
-    checks[`functions: coverage under ${name}`] = () =>
-      expectSameFigures(
-        project,
-        () =>
-          project.jest(['figures.test.ts'], { ...covered, setupFiles: SETUP, ...wrapping(name) }),
-        () => project.jest(['figures.test.ts'], { ...covered, ...config }),
-      );
+    for (const coverageProvider of ['babel', 'v8']) {
+      const run = (more) => () =>
+        project.jest(['figures.test.ts'], { ...covered, coverageProvider, ...more });
+      checks[`functions: ${coverageProvider} coverage under ${name}`] = () =>
+        expectSameFigures(project, run({ setupFiles: SETUP, ...wrapping(name) }), run(config));
+    }
   }
   return checks;
 }
@@ -80,13 +145,12 @@ const WITH_FUNCTIONS = {
 };
 
 export function vitestFunctionChecks(project) {
-  project.write('legacy.js', LEGACY);
+  writeCommonJs(project);
   const test = { globals: true, setupFiles: [] };
   const coverage = {
     enabled: true,
     include: [MODULES],
     reporter: ['json-summary'],
-    experimentalAstAwareRemapping: true,
   };
   return {
     'functions, and core modules': () =>
@@ -95,6 +159,8 @@ export function vitestFunctionChecks(project) {
         { ...test, server: { deps: { inline: [] } } },
         WITH_FUNCTIONS,
       ),
+    'graphs of modules': () =>
+      project.vitest([writeGraphs(project.write, 'esm', false)], test, WITH_FUNCTIONS),
     'functions: coverage': () =>
       expectSameFigures(
         project,
@@ -140,6 +206,22 @@ export function browserAndVueChecks(project) {
       expect(await renderToString(createSSRApp(Price, { cents: 5 }))).toBe('<b>$free</b>');
     });`,
   );
+  project.write(
+    'examples/in-browser.test.ts',
+    `import { addDays } from 'date-fns';
+    import { replace, spy, when } from 'partial-spy';
+    import * as barrel from '../own/attach/modules/rule/barrel';
+    import { total } from '../own/attach/modules/rule/billing';
+    test('a constant, through a barrel', () => {
+      replace(barrel, 'VAT', 50);
+      expect(total(10)).toBe(15);
+    });
+    test("a package's function", () => {
+      when(spy(addDays)).thenReturn('stub');
+      expect([barrel.later(0, 1), total(10)]).toEqual(['stub', 12]);
+      expect(addDays).toHaveBeenInvokedOnce();
+    });`,
+  );
   const withVue = {
     imports: `${WITH_FUNCTIONS.imports} import vue from '@vitejs/plugin-vue';`,
     code: `${WITH_FUNCTIONS.code} config.plugins.push(vue());`,
@@ -148,7 +230,10 @@ export function browserAndVueChecks(project) {
     'functions: the script of a .vue file': () =>
       project.vitest(['vue.test.ts'], { globals: true, setupFiles: [] }, withVue),
     'functions: browser mode': () =>
-      browserCheck(project, { files: ['examples/billing.test.ts'], ...WITH_FUNCTIONS }),
+      browserCheck(project, {
+        files: ['examples/billing.test.ts', 'examples/in-browser.test.ts'],
+        ...WITH_FUNCTIONS,
+      }),
   };
 }
 

@@ -2,11 +2,25 @@
 /* global LOAD, MOCKER */
 import { spy, spyOn, trace, when } from 'partial-spy';
 import * as billing from './examples/billing';
+import * as partly from './own/attach/modules/rule/made';
+import main from './main.legacy.js';
 import * as legacy from './legacy.js';
 import * as rates from './own/attach/modules/shop/rates';
 import { price } from './own/attach/modules/shop/shop';
 
 MOCKER.mock('./own/attach/modules/shop/rates', () => ({ __esModule: true, tax: () => 7 }));
+
+/* PARTIAL_MOCK */
+
+test('the namespace of a partial mock leads to the functions of its module', () => {
+  when(spyOn(partly, 'load')).thenReturn(5);
+  expect([partly.use(), partly.fire()]).toEqual([5, 'mocked']);
+});
+
+test('module.exports = main, with properties', () => {
+  when(spyOn(main, 'helper')).thenReturn(2);
+  expect(main()).toBe(2);
+});
 
 test('a mocked module stays mocked, and its user can be spied on', () => {
   expect([spy(price)(1), rates.tax(0)]).toEqual([8, 7]);

@@ -57,6 +57,7 @@ const bundle = (format, entryPoints, more) =>
 rmSync('dist', { recursive: true, force: true });
 const both = {
   index: 'src/index.ts',
+  jest: 'src/transform/jest-config.ts',
   vite: 'src/transform/vite.ts',
   rewrite: 'src/transform/private/rewrite.ts',
   functions: 'src/transform/functions/index.ts',
@@ -82,6 +83,7 @@ execFileSync(process.execPath, [tsc, ...emit], { stdio: 'inherit' });
 // The declarations are CommonJS. ESM entry points share them, so that each type exists once.
 const matcherTypes = "import './types/src/runners/expect-types.js';\nexport {};\n";
 writeFileSync('dist/index.d.mts', "export * from './types/src/index.js';\n");
+writeFileSync('dist/jest.d.mts', "export * from './types/src/transform/jest-config.js';\n");
 writeFileSync('dist/vite.d.mts', "export * from './types/src/transform/vite.js';\n");
 writeFileSync('dist/vitest.d.mts', matcherTypes);
 writeFileSync('dist/setup.d.ts', matcherTypes);

@@ -112,7 +112,7 @@ test("the cache key follows the source, the options and the wrapped transformer'
 
 test('a wrong config is refused', () => {
   expect(() => createTransformer({})).toThrow(/needs the name of the transformer.*\nFor example/);
-  expect(() => transformer({ transformer: 'no-such-transformer' })).toThrow(
+  expect(() => rewritten('a', '/app/a.js', { transformer: 'no-such-transformer' })).toThrow(
     /cannot find the transformer.*\nInstall it/,
   );
   expect(() => transformer({ transformer: 'node:path' })).toThrow(/not a Jest transformer/);

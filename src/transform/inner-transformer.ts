@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { attempt } from '../language/reflection';
+import { pathToFileURL } from 'node:url';
+import { attempt, isFunction } from '../language/reflection';
 import { misuse } from '../text/misuse';
 import type { FileOptions, Transformer } from './compiled';
 
@@ -12,22 +13,27 @@ type Exported = Partial<Transformer> & {
   createTransformer?(options: object): Transformer | Promise<Transformer>;
 };
 
+/** Leads from Jest to the copy of babel-jest that it brings along. */
+const TO_BABEL_JEST = ['jest', '@jest/core', 'jest-config', 'babel-jest'];
+
 /**
- * The transformer that ours wraps. Jest does not tell a transformer the project's root until the first
- * file, so until then the working directory stands for `<rootDir>`.
+ * The transformer that ours wraps. Jest resolves it from the project's root, but does not tell us
+ * that until the first file. Until then the working directory stands for it.
  */
 export class InnerTransformer {
-  /** Set while an async `createTransformer` is at work. */
+  /** Set while it starts asynchronously. */
   pending: Promise<unknown> | undefined;
   loaded: Transformer | undefined;
   private path: string | undefined;
   private root = process.cwd();
 
+  /** @param name false for none: the file runs as it is */
   constructor(
-    private readonly name: string,
+    private readonly name: string | false,
     private readonly options: object,
   ) {
-    if (!name.includes('<rootDir>') || this.resolve()) this.load();
+    if (name === false) this.loaded = { process: (code) => ({ code }) };
+    else if (this.resolve(name)) this.load(name);
   }
 
   forFile({ config }: FileOptions): Transformer {
@@ -46,36 +52,51 @@ export class InnerTransformer {
   }
 
   private follow(root = this.root): void {
-    if (this.path && (root === this.root || !this.name.includes('<rootDir>'))) return;
+    const { name } = this;
+    if (name === false || (this.path && root === this.root)) return;
     this.root = root;
-    if (!this.path || this.resolve() !== this.path) this.load();
+    if (!this.path || this.resolve(name) !== this.path) this.load(name);
   }
 
-  private resolve(): string | undefined {
-    const name = this.name.replace('<rootDir>', () => this.root);
-    return [join(this.root, 'package.json'), __filename]
-      .map((from) => attempt(() => createRequire(from).resolve(name)))
-      .find(Boolean);
+  private resolve(given: string): string | undefined {
+    const name = given.replace('<rootDir>', () => this.root);
+    const follow = (from: string, names: readonly string[]): string | undefined =>
+      attempt(() => names.reduce((path, each) => createRequire(path).resolve(each), from));
+    const starts = [join(this.root, 'package.json'), __filename];
+    const ways = name === 'babel-jest' ? [TO_BABEL_JEST, [name]] : [[name]];
+    return ways.flatMap((names) => starts.map((from) => follow(from, names))).find(Boolean);
   }
 
-  private load(): void {
+  private load(name: string): void {
     this.loaded = undefined;
-    this.path = this.resolve();
-    if (!this.path) {
+    const path = (this.path = this.resolve(name));
+    if (!path) {
       throw misuse(
-        `partial-spy/transform cannot find the transformer '${this.name}'.`,
-        `Install it, or give its full path: require.resolve('${this.name}').`,
+        `partial-spy/transform cannot find the transformer '${name}'.`,
+        `Install it, or give its full path: require.resolve('${name}').`,
       );
     }
-    const module = createRequire(__filename)(this.path) as Exported;
+    try {
+      this.pending = this.start(createRequire(__filename)(path) as Exported);
+    } catch (error) {
+      if (!/^ERR_REQUIRE_(ESM|ASYNC_MODULE)$/.test(String((error as { code?: unknown }).code)))
+        throw error;
+      this.pending = (import(pathToFileURL(path).href) as Promise<Exported>).then((module) =>
+        this.start(module),
+      );
+    }
+  }
+
+  private start(module: Exported): Promise<void> | undefined {
     const exported = module.default ?? module;
     const made = exported.createTransformer?.(this.options) ?? exported;
-    if ('then' in made) this.pending = made.then((transformer) => this.accept(transformer));
-    else this.accept(made);
+    return 'then' in made
+      ? made.then((transformer) => this.accept(transformer))
+      : void this.accept(made);
   }
 
   private accept(transformer: Partial<Transformer>): void {
-    if (typeof transformer.process !== 'function') {
+    if (!isFunction(transformer.process ?? transformer.processAsync)) {
       throw misuse(
         `'${this.name}' is not a Jest transformer that can be wrapped: it has no process function.`,
         `For example: ${EXAMPLE}`,

@@ -4,6 +4,7 @@ import type * as Functions from './functions';
 import type * as Rewrite from './private/rewrite';
 import type * as SourceMaps from './private/source-maps';
 import { BUILD } from '../language/build';
+import { isFunction } from '../language/reflection';
 import { checkOptions, checkOptionType, misuse } from '../text/misuse';
 import type { Compiled, FileOptions, Step, Transformer } from './compiled';
 import { FileFilter } from './file-filter';
@@ -15,8 +16,8 @@ export type { Transformer };
 
 /** The second item of the `transform` entry in a Jest config. */
 export interface TransformOptions extends PartialSpyOptions {
-  /** The transformer to wrap: `'ts-jest'`, `'babel-jest'`, `'@swc/jest'`, or a path. */
-  transformer: string;
+  /** The transformer to wrap: `'ts-jest'`, `'babel-jest'`, `'@swc/jest'`, or a path; `false` for none. */
+  transformer: string | false;
   /** That transformer's own options. */
   options?: object;
 }
@@ -36,7 +37,7 @@ export function createTransformer(config: TransformOptions): Transformer | Promi
     'nodeModules',
     'functions',
   ]);
-  if (typeof config?.transformer !== 'string') {
+  if (typeof config?.transformer !== 'string' && config?.transformer !== false) {
     throw misuse(
       'partial-spy/transform needs the name of the transformer that it wraps.',
       `For example: ${EXAMPLE}`,
@@ -101,6 +102,12 @@ function wrap(inner: InnerTransformer, filter: FileFilter, config: TransformOpti
     },
     process(source, filename, options) {
       const transformer = inner.forFile(options);
+      if (!isFunction(transformer.process)) {
+        throw misuse(
+          `The transformer '${config.transformer}' works only asynchronously, and ${filename} is loaded by require.`,
+          'Load it by import, with Jest running ES modules.',
+        );
+      }
       const work = workFor(source, filename, options);
       return work.finish(
         work.sources.map((text) => transformer.process(text, filename, forInner(options))).at(-1)!,

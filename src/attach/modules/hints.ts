@@ -7,14 +7,18 @@ import { valueIn } from './views';
 
 // What to say where the transform has a part in a refusal, or in a call that never came.
 
-const FUNCTIONS_CONFIG =
-  "  Jest:   module.exports = withPartialSpy(config, { functions: true }), imported from 'partial-spy/jest'\n" +
-  "  Vitest: plugins: [partialSpy({ functions: true })], imported from 'partial-spy/vite'";
+/** How each runner is set up with the transform, and those options of it. */
+export function configLines(options: string): string {
+  return (
+    `  Jest:   module.exports = withPartialSpy(config${options && `, ${options}`}), imported from 'partial-spy/jest'\n` +
+    `  Vitest: plugins: [partialSpy(${options})], imported from 'partial-spy/vite'`
+  );
+}
 
 /** Ends a sentence such as "For all its functions, ". It advises no option that is on. */
 export function transformAdvice(namespace?: object): string {
   if (!modules.isInUse)
-    return `turn the option functions on, with our set-up file ahead of others:\n${FUNCTIONS_CONFIG}`;
+    return `turn the option functions on:\n${configLines('{ functions: true }')}`;
   const specifier = namespace && specifierOf(namespace);
   const name = specifier && packageNamed(specifier);
   return name

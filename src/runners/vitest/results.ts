@@ -2,7 +2,7 @@ import { getRunner, isRunnerMock, type RunnerMock } from '../../core/runner';
 import { allTargets, doubleOf } from '../../core/targets';
 import { intrinsics } from '../../language/intrinsics';
 import { quietly, withStubs } from '../../language/quiet';
-import { isObject, type Callable } from '../../language/reflection';
+import { isFunction, isObject, ownValue, type Callable } from '../../language/reflection';
 import { printValue } from '../../text/print-value';
 import { equalityTester } from '../transparency';
 
@@ -31,7 +31,9 @@ export interface Chai {
 
 /** Vitest compares results without the custom testers, and so would take any two doubles for equal. */
 export function tellDoublesApart({ Assertion, util }: Chai): void {
-  for (const name of RESULT_MATCHERS.filter((each) => each in Assertion.prototype)) {
+  // In Vitest 4.1.0 some of these names are getters, which lead to the others.
+  const isMethod = (name: string): boolean => isFunction(ownValue(Assertion.prototype, name));
+  for (const name of RESULT_MATCHERS.filter(isMethod)) {
     Assertion.overwriteMethod(
       name,
       (original) =>

@@ -7,6 +7,7 @@ import {
   restore,
   spy,
   spyOn,
+  stub,
   superOf,
   trace,
   waitForCall,
@@ -210,3 +211,76 @@ expect(repo.find).toHaveBeenInvokedTimes({});
 expect(repo.save).toHaveBeenCalledOnSuper('Store');
 // @ts-expect-error the class is missing
 expect(repo).toBePartialSpyOf();
+
+type Only<T, U> = { [K in keyof T]: K extends keyof U ? T[K] : never };
+interface Shop {
+  /** The shape of a generated client's queries. */
+  find<T extends { id?: number }>(
+    args?: Only<T, { id?: number }>,
+  ): Promise<T extends { id: 1 } ? string : number>;
+  owner: { name: string; age?: number; greet(): string };
+  current: { id: number } | null;
+  session: { end(): void } | null;
+  tags: string[];
+  opened: Date;
+  Client: new (port: number) => Client;
+}
+const shop = mock<Shop>({
+  deep: true,
+  fields: { owner: { name: 'Ann' } },
+  methods: [Symbol.asyncIterator],
+});
+const limits = { retries: 3, mode: 'fast', ports: [80, 443], nested: { on: true } } as const;
+declare const settings: { mode: 'fast' | 'safe' };
+when(shop.find).thenResolve(1);
+shop.find.mockResolvedValue(1);
+shop.session.end.mockReturnValue();
+shop.Client.mockClear();
+shop.current = null;
+shop.current = { id: 1 };
+shop.owner.name = 'Bob';
+shop.tags = ['a'];
+shop.opened = new Date();
+replace(spy({ find: (): number => 1 }), 'find', () => 2);
+replace(limits, 'retries', 0);
+replace(limits, 'ports', [8080]);
+replace(limits, 'nested', { on: false });
+replace(globalThis, '__DEV__', true);
+replace(limits as object, 'HIDDEN', 1);
+
+const next: (error?: Error) => void = stub<(error?: Error) => void>({ name: 'next', strict: true });
+stub()(1, 2);
+stub(stillRepo, { except: ['log'], strict: true }).find.mockResolvedValue(ann);
+stub({ name: 'a', run: (): number => 1 }).run.mockReturnValue(2);
+stub(Repo).prototype.find.mockResolvedValue(ann);
+when(stub(tax)).thenReturn(1);
+when(stub(stillRepo, 'find', { strict: true }))
+  .calledWith(1)
+  .thenResolve(ann);
+when(stub(stillRepo, 'quote')).thenReturn('a');
+when(stub(stillRepo, 'table', 'get')).thenReturn('a');
+when(stub({ Client }, 'Client')).thenReturn(mock(Client));
+void next;
+
+// @ts-expect-error a wrong result of a generic method
+when(shop.find).thenResolve(true);
+// @ts-expect-error a wrong field, deep down
+mock<Shop>({ deep: true, fields: { owner: { name: 1 } } });
+// @ts-expect-error a wrong value for a field
+shop.current = 5;
+// @ts-expect-error widened, but still a number
+replace(limits, 'retries', 'none');
+// @ts-expect-error a union is not widened
+replace(settings, 'mode', 'slow');
+// @ts-expect-error a global that exists keeps its type
+replace(globalThis, 'parseInt', 1);
+// @ts-expect-error a wrong function for a handle
+replace(spy({ find: (): number => 1 }), 'find', () => 'a');
+// @ts-expect-error a wrong result of a stub
+when(stub(stillRepo, 'find')).thenResolve(1);
+// @ts-expect-error a field is no method
+stub(stillRepo, 'table');
+// @ts-expect-error an unknown option
+stub(stillRepo, { strcit: true });
+// @ts-expect-error that option is for stub
+spy(stillRepo, { strict: true });

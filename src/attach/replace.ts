@@ -4,7 +4,7 @@ import { sweepLeftovers } from '../core/slots/leftovers';
 import { parentOf } from '../core/slots/prototype-patch';
 import { storageOf } from '../core/slots/reactive';
 import type { Member } from '../core/slots/slot';
-import type { KeyOf, KnownKey, MemberOf } from '../core/spies/types';
+import type { KeyOf, KnownKey, MemberOf, ReplacementOf } from '../core/spies/types';
 import { quietly } from '../language/quiet';
 import { ACCESSES, isFunction } from '../language/reflection';
 import { unwrap } from '../language/stand-ins';
@@ -18,6 +18,9 @@ import { isEnvironment, nameOfTarget, realTargetOf } from './parts';
 import { leave, watchOthersOf } from './values/others-fakes';
 import { Replacement } from './values/replacements';
 
+/** The global object may lack the key; and a bare `object` may be a module that does not export it. */
+type IsOpen<T> = T extends typeof globalThis ? true : [keyof T] extends [never] ? true : false;
+
 /**
  * Gives a field, an accessor, a missing member, a global or a key of `process.env` that value, for as
  * long as a spy would last. Afterwards the property is exactly as before, or missing again. With the
@@ -29,8 +32,8 @@ import { Replacement } from './values/replacements';
  */
 export function replace<T extends object, K extends KeyOf<T>>(
   target: T,
-  key: K & KnownKey<T, K>,
-  value: MemberOf<T, K>,
+  key: K & (IsOpen<T> extends true ? unknown : KnownKey<T, K>),
+  value: ReplacementOf<MemberOf<T, K>>,
 ): Disposable;
 export function replace(...given: [target: object, key: PropertyKey, value: unknown]): Disposable {
   return quietly(() => {

@@ -1,4 +1,17 @@
-/// <reference lib="esnext.disposable" preserve="true" />
+// What `using` needs, as @types/node declares it too. The library `esnext.disposable` would also
+// change what the user's own iterators must have.
+declare global {
+  interface SymbolConstructor {
+    readonly dispose: unique symbol;
+    readonly asyncDispose: unique symbol;
+  }
+  interface Disposable {
+    [Symbol.dispose](): void;
+  }
+  interface AsyncDisposable {
+    [Symbol.asyncDispose](): PromiseLike<void>;
+  }
+}
 
 /** Any function. */
 export type AnyFunction = (...args: never[]) => unknown;
@@ -9,7 +22,7 @@ type AnyConstructor = abstract new (...args: never[]) => unknown;
 export type ClassOf<T> = NewableFunction & { prototype: T };
 
 /** The arguments and result of each overload, up to twelve. */
-type CallsOf<F> = F extends {
+type OverloadsOf<F> = F extends {
   (...args: infer A1): infer R1;
   (...args: infer A2): infer R2;
   (...args: infer A3): infer R3;
@@ -36,6 +49,16 @@ type CallsOf<F> = F extends {
     | [A11, R11]
     | [A12, R12]
   : never;
+
+/** A generic function does not always fit a signature that was inferred from it, but its parts can be read. */
+type CallsOf<F> = [OverloadsOf<F>] extends [never]
+  ? F extends AnyFunction
+    ? [
+        F extends (...args: infer A) => unknown ? A : unknown[],
+        F extends (...args: never) => infer R ? R : unknown,
+      ]
+    : never
+  : OverloadsOf<F>;
 
 /** The same for `new`, up to six. */
 type ConstructionsOf<F> = F extends {
@@ -125,17 +148,91 @@ export type Spied<T> = T &
     ? { prototype: Handles<Instance> }
     : unknown);
 
-type DeepMember<V> = 0 extends 1 & V
-  ? unknown
-  : V extends AnyFunction
-    ? MockControls<V> & DeepHandles<V>
-    : V extends object
-      ? DeepHandles<V>
-      : unknown;
+/** These are assigned to a double, and not stubbed on it. */
+type Value =
+  readonly unknown[] | Date | RegExp | ReadonlyMap<unknown, unknown> | ReadonlySet<unknown>;
+
+type HasMethods<V> = true extends { [K in keyof V]-?: IsMethod<V[K]> }[keyof V] ? true : false;
+
+/** Whether there is anything to stub in it, as far as three levels down. */
+type HasHandles<V, Depth extends unknown[] = []> = 0 extends 1 & V
+  ? false
+  : V extends AnyFunction | AnyConstructor
+    ? true
+    : V extends Value
+      ? false
+      : V extends object
+        ? HasMethods<V> extends true
+          ? true
+          : Depth['length'] extends 3
+            ? false
+            : true extends { [K in keyof V]-?: HasHandles<V[K], [...Depth, 0]> }[keyof V]
+              ? true
+              : false
+        : false;
+
+type DeepMember<V> = V extends AnyFunction | AnyConstructor
+  ? MockControls<V> & DeepHandles<V>
+  : V extends Value
+    ? object
+    : DeepHandles<V>;
+
+/** The rest stay as they are declared, so that they can be assigned. */
+type IsBranch<V> = 0 extends 1 & V
+  ? false
+  : [NonNullable<V>] extends [object]
+    ? null extends V
+      ? true extends HasHandles<NonNullable<V>>
+        ? true
+        : false
+      : true
+    : false;
 
 type DeepHandles<T> = {
-  [K in keyof T as K extends string ? K : never]-?: DeepMember<NonNullable<T[K]>>;
+  [K in keyof T as IsBranch<T[K]> extends true ? K : never]-?: DeepMember<NonNullable<T[K]>>;
 };
+
+/** Any part of the value, at any depth. */
+export type DeepPartial<T> = { [K in keyof T]?: PartOf<T[K]> };
+
+type PartOf<V> =
+  | V
+  | (V extends AnyFunction | Date | RegExp | ReadonlyMap<unknown, unknown> | ReadonlySet<unknown>
+      ? never
+      : V extends readonly (infer Item)[]
+        ? readonly PartOf<Item>[]
+        : V extends object
+          ? DeepPartial<V>
+          : never);
+
+type IsUnion<V, All = V> = V extends unknown ? ([All] extends [V] ? false : true) : never;
+
+/** The type that a constant's value has for `let`. A union of literals is meant as it stands. */
+type Widened<V> =
+  true extends IsUnion<V>
+    ? V
+    : V extends string
+      ? string
+      : V extends number
+        ? number
+        : V extends boolean
+          ? boolean
+          : V extends bigint
+            ? bigint
+            : V extends AnyFunction | AnyConstructor
+              ? V
+              : V extends readonly (infer Item)[]
+                ? V extends unknown[]
+                  ? V
+                  : readonly (number extends V['length'] ? Item : WidenedEach<Item>)[]
+                : V extends object
+                  ? { [K in keyof V]: Widened<V[K]> }
+                  : V;
+
+type WidenedEach<V> = V extends unknown ? Widened<V> : never;
+
+/** What a member may be replaced with: a handle by any function of its kind. */
+export type ReplacementOf<V> = V | (V extends MockControls<infer F> ? F : never) | Widened<V>;
 
 /** A double whose members are handles, all the way down. */
 export type DeepSpied<T> = T & DeepHandles<T>;

@@ -32,6 +32,11 @@ describe('in several workers', () => {
     expect(run.failures['below a method']).toMatch(/findMany is not a function[^]*deep: true/);
   });
 
+  test('so does a strict stub, and a double that is called names stub', () => {
+    expect(run.failures['strict stub']).toMatch(/A strict stub got an unexpected call[^]*anyArgs/);
+    expect(run.failures['no function']).toMatch(/next is not a function[^]*use stub<F>\(\)/);
+  });
+
   test('its error is reported once if nothing caught it', () => {
     expect(run.failures.uncaught.match(/unexpected call/g)).toHaveLength(1);
   });

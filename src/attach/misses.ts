@@ -1,4 +1,6 @@
 import { on } from '../core/moments';
+import { isProxy } from '../core/slots/reactive';
+import { allTargets, doubleOf } from '../core/targets';
 import { shared } from '../language/shared';
 
 // Reading a member that a double lacks must give undefined, as libraries probe for all sorts. So the
@@ -20,7 +22,12 @@ function hintForError(message: string): string | undefined {
     last &&
     (message.includes(`.${last.key} is not a function`) ||
       /^Cannot read properties of undefined/.test(message));
-  return isOfMiss ? `partial-spy: ${last.hint}` : undefined;
+  if (isOfMiss) return `partial-spy: ${last.hint}`;
+  const isUnused = (object: object): boolean =>
+    doubleOf(object)?.gates.length === 0 && isProxy(object) === true;
+  return /^[\w$]+ is not a function/.test(message) && allTargets().some(isUnused)
+    ? 'partial-spy: mock<T>() gives an object, which cannot be called. For a double of a function, use stub<F>().'
+    : undefined;
 }
 
 on('scopeEnd', 'misses', () => (misses.last = undefined));

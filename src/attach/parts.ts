@@ -1,5 +1,6 @@
 import { getRunner } from '../core/runner';
 import { gateOf } from '../core/spies/gate';
+import { stubbedPartsOf } from '../core/targets';
 import {
   attempt,
   classNameOf,
@@ -40,7 +41,11 @@ export function partsOf(target: object): object[] {
     ...functionsOf(target).map(({ fn }) => fn),
     ...(itself ? [itself] : []),
   ]);
-  return [...sidesOf(target), ...functions];
+  const stubbed = stubbedPartsOf(target).flatMap((part) => [
+    ...sidesOf(part),
+    ...functionsOf(part).map(({ fn }) => fn),
+  ]);
+  return [...new Set([...sidesOf(target), ...functions, ...stubbed])];
 }
 
 /** `Dog`, or `billing` for that module. */
@@ -59,6 +64,8 @@ export function isEnvironment(target: object): boolean {
 export interface DoubleMembers {
   /** The handle of a member, made now if need be. Undefined for one that is spied on as usual. */
   handleOf(key: string | symbol, access: Access): unknown;
+  /** Makes the member, if reading it would. */
+  grow(key: PropertyKey): void;
 }
 
 export const doubleMembers = shared('double-members', () => new WeakMap<object, DoubleMembers>());

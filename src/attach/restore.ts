@@ -2,12 +2,12 @@ import { restoreEverything } from '../core/restore-all';
 import { getRunner } from '../core/runner';
 import { undoTogether } from '../core/scopes';
 import { sweepLeftovers } from '../core/slots/leftovers';
-import { spyOf } from '../core/spies/gate';
 import { isFormerTarget, isTarget, rememberAsFormer, targetsOf } from '../core/targets';
 import { quietly } from '../language/quiet';
 import { isObject } from '../language/reflection';
+import { isClass } from '../language/source/kinds';
 import { partsOf, realTargetOf, sidesOf } from './parts';
-import { notASpy } from './subjects';
+import { notASpy, spyBehind } from './subjects';
 import { replacementsOn } from './values/replacements';
 
 /**
@@ -27,23 +27,17 @@ export function restore(...given: unknown[]): void {
     getRunner();
     if (given.length === 0) return void restoreEverything();
     const [target] = given;
-    const spy = spyOf(target);
+    const spy = spyBehind(target);
     // A module function is a handle and an object with methods at once.
-    const parts =
-      isObject(target) && (!spy || spy.original === target) ? partsOf(realTargetOf(target)) : [];
-    const replacements = isObject(target)
-      ? sidesOf(realTargetOf(target)).flatMap(replacementsOn)
-      : [];
-    for (const replacement of replacements.reverse()) replacement.restore();
-    if (spy && parts.length === 0) {
-      spy.gate.restore();
-      rememberAsFormer(spy.original);
-    } else if (parts.some(wasSpiedOn)) {
-      spy?.gate.restore();
-      undoTogether(parts.flatMap(targetsOf), 'restore');
-    } else {
+    const isObjectToo = !spy || (spy.kind === 'function' && !isClass(spy.original));
+    const parts = isObject(target) && isObjectToo ? partsOf(realTargetOf(target)) : [];
+    const sides = isObject(target) ? [...sidesOf(realTargetOf(target)), ...parts] : [];
+    undoTogether([...new Set(sides.flatMap(replacementsOn))], 'restore');
+    if (!spy && !parts.some(wasSpiedOn))
       throw notASpy(target, 'restore()', 'a handle, a spied object or class, or no argument');
-    }
+    spy?.gate.restore();
+    if (spy) rememberAsFormer(spy.original);
+    undoTogether(parts.flatMap(targetsOf), 'restore');
     sweepLeftovers();
   });
 }

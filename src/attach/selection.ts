@@ -12,9 +12,10 @@ export interface SpyOptions {
   snapshotArgs?: boolean;
 }
 
-export function checkSpyOptions(options: SpyOptions | undefined): void {
-  if (options === undefined) return;
-  checkOptions('spy()', options, ['only', 'except', 'snapshotArgs']);
+export function checkSpyOptions(user: string, given: unknown, known: readonly string[]): void {
+  if (given === undefined) return;
+  checkOptions(user, given, known);
+  const options = given as SpyOptions;
   checkOptionType('snapshotArgs', options.snapshotArgs, 'boolean');
   checkPatterns('only', options.only);
   checkPatterns('except', options.except);

@@ -20,7 +20,7 @@ import { leads } from './modules/views';
 import { refusals } from './objects/locks';
 import { listMembers } from './objects/members';
 import { spiedProperty } from './objects/spied-property';
-import { nameOfTarget, partsOf, realTargetOf, sidesOf } from './parts';
+import { membersOfDouble, nameOfTarget, partsOf, realTargetOf, sidesOf } from './parts';
 
 // Turns what the user passes to a function or a matcher into the spies and calls behind it.
 
@@ -68,7 +68,9 @@ export function requireHandleOrMock(value: unknown, user: string): Subject {
 }
 
 export function requireObject(value: unknown, user: string): Subject & { object: object } {
-  const subject = isObject(value) ? objectSubject(realTargetOf(value)) : undefined;
+  const subject = isObject(value)
+    ? (branchSubject(value) ?? objectSubject(realTargetOf(value)))
+    : undefined;
   if (subject) return subject;
   if (isRunnerMock(value)) {
     throw misuse(
@@ -81,6 +83,7 @@ export function requireObject(value: unknown, user: string): Subject & { object:
 
 export function requireHandleOrObject(value: unknown, user: string): Subject {
   const spy = spyBehind(value);
+  if (spy && spy.gate.branches.length > 0) return branchSubject(value as object)!;
   // A package's function that has spied methods stands for those too.
   const hasMethods =
     spy?.kind === 'function' &&
@@ -91,6 +94,15 @@ export function requireHandleOrObject(value: unknown, user: string): Subject {
   const subject = isObject(value) ? objectSubject(realTargetOf(value)) : undefined;
   if (subject) return subject;
   throw notASpy(value, user, 'a handle, or a spied object, class or mock()');
+}
+
+/** A member of a deep double is a double too: of its own calls, and of all below it. */
+function branchSubject(handle: object): (Subject & { object: object }) | undefined {
+  const spy = spyOf(handle);
+  if (!spy?.gate.isActive() || !membersOfDouble(handle)) return undefined;
+  const spies = [spy, ...spy.gate.branches];
+  const calls = mergeCalls(spies.map((each) => each.calls));
+  return { name: spy.name.replace('#', '.'), calls, spies, object: handle };
 }
 
 export function allSpies(): Spy[] {
@@ -152,7 +164,7 @@ function likelyRemedy(value: unknown): string {
   if (!isObject(value)) {
     const forDoubles =
       value === undefined && allTargets().some(doubleOf)
-        ? ' A double of a class lacks the methods that the class does not show, such as abstract ones: name those in its option methods.'
+        ? ' A double of a class lacks the methods that the class does not show, such as abstract ones: name those in its option methods. What is given in its option fields stays as it is, also in a deep double.'
         : '';
     return (
       "Check the spelling, and pass the member itself, not its result: object.method, not object.method(). A field or an accessor needs spyOn(object, name, 'get')." +

@@ -20,6 +20,8 @@ export class RealTarget implements Target {
   readonly kind = 'real';
   readonly gates: SpyGate[] = [];
   readonly selections: Selection[] = [];
+  /** The classes and objects that were stubbed along with it, and so count as its own. */
+  readonly parts: object[] = [];
   private liveCount = 0;
 
   constructor(
@@ -69,7 +71,7 @@ interface Registry {
   /** An empty list means that the object was spied on once. */
   readonly live: WeakMap<object, readonly Target[]>;
   /** The targets that were closed in this test. */
-  restored: WeakMap<object, Target[]>;
+  restored: WeakMap<object, RealTarget[]>;
 }
 
 const registry = shared<Registry>('targets', () => ({
@@ -131,6 +133,12 @@ export function spiesOn(object: object): Spy[] {
   return [...(registry.restored.get(object) ?? []), ...targetsOf(object)]
     .flatMap(({ gates }) => gates)
     .flatMap((gate) => [gate.spy!, ...gate.superSpies]);
+}
+
+export function stubbedPartsOf(object: object): object[] {
+  return [...(registry.restored.get(object) ?? []), ...realTargetsOf(object)].flatMap(
+    ({ parts }) => parts,
+  );
 }
 
 /** Every object, class, prototype and double that is spied on now. */

@@ -15,16 +15,24 @@ export function equalityTester(a: unknown, b: unknown): boolean | undefined {
       if (spyOf(a)?.kind === 'double' || spyOf(b)?.kind === 'double') return a === b;
       return unwrap(a) === unwrap(b) || undefined;
     }
-    if (behindView(a) === behindView(b)) return a === b ? undefined : true;
+    if (a !== b && behindView(a) === behindView(b)) return true;
     const [double, other] = doubleOf(a) ? [a, b] : [b, a];
     if (!doubleOf(double)) return undefined;
     // A double has no state but its fields to tell it from anything, and cannot be iterated.
-    const hasState = Object.values(Object.getOwnPropertyDescriptors(other)).some(
-      (field) => field.enumerable && (field.get ?? field.value) !== undefined,
-    );
+    const [fields, others] = [fieldsOf(double), fieldsOf(other)];
     const areIterable = Symbol.iterator in double && Symbol.iterator in other;
-    return doubleOf(other) || !hasState || areIterable ? a === b : undefined;
+    // As the expected value of toMatchObject, it would leave the other's further fields unchecked.
+    const isExceeded = double === b && others.some((key) => !fields.includes(key));
+    return (doubleOf(other) ?? (others.length === 0 || areIterable || isExceeded))
+      ? a === b
+      : undefined;
   });
+}
+
+function fieldsOf(object: object): string[] {
+  return Object.entries(Object.getOwnPropertyDescriptors(object))
+    .filter(([, field]) => field.enumerable && (field.get ?? field.value) !== undefined)
+    .map(([key]) => key);
 }
 
 type Printer = (

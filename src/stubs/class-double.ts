@@ -16,13 +16,7 @@ export function doubleOfClass(prototype: object, options: MockOptions<object>): 
     ({ key, descriptor }) =>
       key !== Symbol.toStringTag && !isClass(descriptor.value) && !Object.hasOwn(fields, key),
   );
-  // Arrow fields are made by the constructor, which does not run, so only its source tells of them.
-  const arrowFields = classesOf(prototype)
-    .flatMap(
-      (Class) =>
-        (mayContain(Class, '=>', 'function', 'bind') && factsOf(Class)?.methodFields) || [],
-    )
-    .filter((key) => !(key in prototype) && !Object.hasOwn(fields, key));
+  const arrowFields = methodFieldsOf(prototype).filter((key) => !Object.hasOwn(fields, key));
   const shown = members
     .filter(({ descriptor }) => isFunction(descriptor.value))
     .map(({ key }) => key);
@@ -38,9 +32,20 @@ export function doubleOfClass(prototype: object, options: MockOptions<object>): 
     else if (isFunction(descriptor.value)) part.addMethod(key, member);
     else if (!('value' in descriptor) && !matchesAny(methods, key)) part.addAccessor(key, member);
   }
-  for (const key of [...arrowFields, ...methods])
+  const isAwaitable = [...shown, ...methods].includes('then');
+  for (const key of [...arrowFields, ...methods, ...(isAwaitable ? ['catch', 'finally'] : [])])
     if (!Object.hasOwn(object, key) && !matchesAny(absent, key)) part.addMethod(key);
   return object;
+}
+
+/** Arrow fields are made by the constructor, so where that does not run only its source tells of them. */
+export function methodFieldsOf(prototype: object): string[] {
+  return classesOf(prototype)
+    .flatMap(
+      (Class) =>
+        (mayContain(Class, '=>', 'function', 'bind') && factsOf(Class)?.methodFields) || [],
+    )
+    .filter((key) => !(key in prototype));
 }
 
 function checkChain(

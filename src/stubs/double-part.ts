@@ -46,12 +46,12 @@ export class DoublePart implements DoubleMembers {
 
   /** Makes a member that is read for the first time, unless it is only probed for. */
   grow(key: PropertyKey): void {
-    if (typeof key !== 'string') return;
     const { methods = [], absent = [] } = this.double.options;
+    if (typeof key !== 'string')
+      return void (methods.includes(key as symbol) && this.addMethod(key));
     // Jest takes a mock that has `calls.all` for one of Jasmine.
     const isJasmineProbe = key === 'all' && this.path!.endsWith('.calls');
-    const isProbe =
-      PROBES.test(key) || isJasmineProbe || (key === 'prototype' && isFunction(this.holder));
+    const isProbe = PROBES.test(key) || isJasmineProbe;
     if (methods.includes(key) || !(isProbe || matchesAny(absent, key))) this.addMethod(key);
   }
 
@@ -76,11 +76,7 @@ export class DoublePart implements DoubleMembers {
 
   /** @param member the class's own, if there is one */
   addMethod(key: PropertyKey, member?: Member): Callable {
-    const { chain, deep } = this.double.options;
-    const isChained =
-      typeof chain === 'object'
-        ? matchesAny(chain, key) && key !== 'then'
-        : !!chain && typeof key === 'string' && !NEVER_CHAINED.includes(key);
+    const { deep } = this.double.options;
     const path = `${this.path}.${String(key)}`;
     let part: DoublePart | undefined;
     const partOfHandle = (): DoublePart =>
@@ -99,7 +95,7 @@ export class DoublePart implements DoubleMembers {
       key,
       'value',
       member,
-      isChained ? this.holder : undefined,
+      this.defaultOf(key),
       this.isOpen ? below : undefined,
     );
     defineProperty(this.storage, key, { value: handle, writable: true, configurable: true });
@@ -118,12 +114,37 @@ export class DoublePart implements DoubleMembers {
     key: PropertyKey,
     access: Access,
     member: Member | undefined,
-    gives?: object,
+    byDefault?: (args: unknown[]) => unknown,
     below?: Below,
   ): Callable {
     const real = unwrap(member?.descriptor[access]) as Callable | undefined;
     const owner = member?.owner ?? this.double.object;
-    return this.double.add({ key, access, owner, real, path: this.path, gives, below });
+    const { holder, path } = this;
+    return this.double.add({ key, access, owner, holder, real, path, byDefault, below }).proxy;
+  }
+
+  /** What a method does until it is stubbed, if that is more than nothing. */
+  private defaultOf(key: PropertyKey): ((args: unknown[]) => unknown) | undefined {
+    const { holder } = this;
+    const { chain, methods = [] } = this.double.options;
+    if (
+      (key === 'catch' || key === 'finally') &&
+      (methods.includes('then') || 'then' in this.storage)
+    )
+      return ([callback]) => {
+        const promise = new Promise(
+          (...settlers) => void (holder as PromiseLike<unknown>).then(...settlers),
+        );
+        return promise[key](callback as () => never);
+      };
+    if (methods.includes(key as symbol) && key === Symbol.iterator) return () => [].values();
+    if (methods.includes(key as symbol) && key === Symbol.asyncIterator)
+      return async function* () {};
+    const isChained =
+      typeof chain === 'object'
+        ? matchesAny(chain, key) && key !== 'then'
+        : !!chain && typeof key === 'string' && !NEVER_CHAINED.includes(key);
+    return isChained ? (): object => holder : undefined;
   }
 
   private nameOf(key: PropertyKey, access: Access): string {

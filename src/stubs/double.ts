@@ -1,23 +1,25 @@
 import type { DoubleMembers } from '../attach/parts';
-import { isThen, settle, type Answer, type Invocation } from '../core/answers/answer';
-import type { CallRecord } from '../core/calls/call';
+import type { Answer, Invocation } from '../core/answers/answer';
 import { own } from '../core/restore-all';
-import { currentTests, disown, failLater } from '../core/scopes';
-import { DirectGate, gateOf } from '../core/spies/gate';
+import { disown } from '../core/scopes';
+import { DirectGate, type Gate } from '../core/spies/gate';
 import { isMockKey } from '../core/spies/mock-api';
 import type { Fallback, Place, Spy } from '../core/spies/spy';
 import { register, type Target } from '../core/targets';
+import { intrinsics } from '../language/intrinsics';
 import { quietly } from '../language/quiet';
-import { ownValue, type Access, type Callable } from '../language/reflection';
+import { isFunction, type Access, type Callable } from '../language/reflection';
+import { STAND_IN } from '../language/stand-ins';
 import { memberName } from '../text/names';
-import { errorAtUser } from '../text/user-stack';
+import { Inert } from './inert';
 import type { MockOptions } from './mock-options';
-import { describeViolation } from './violation';
+
+const { defineProperty } = intrinsics;
 
 /** What lies below a method of an interface's double. */
 export interface Below {
   /** Given for a deep double. */
-  readonly part: (() => DoubleMembers & { grow(key: PropertyKey): void }) | undefined;
+  readonly part: (() => DoubleMembers) | undefined;
   /** Told of a member that was read there, and is missing. */
   miss(key: string): void;
 }
@@ -27,35 +29,49 @@ interface DoubleMember {
   readonly key: PropertyKey;
   readonly access: Access;
   readonly owner: object;
-  readonly real: Callable | undefined;
-  /** What its name begins with, if not its class. */
-  readonly path: string | undefined;
-  /** What it returns until it is stubbed, if it is chained. */
-  readonly gives: object | undefined;
-  readonly below: Below | undefined;
+  /** What the user reads it from: the double, or the handle above it. A double of a function has none. */
+  readonly holder?: object;
+  readonly real?: Callable | undefined;
+  /** What messages call it; or what that begins with, if not its class. */
+  readonly name?: string;
+  readonly path?: string | undefined;
+  /** What it does until it is stubbed, even if the double is strict. */
+  readonly byDefault?: ((args: unknown[]) => unknown) | undefined;
+  readonly below?: Below | undefined;
 }
+
+/** Functions have these, locked or as traps, where a double may be given fields. */
+const FUNCTION_KEYS: readonly PropertyKey[] = ['name', 'length', 'arguments', 'caller'];
 
 /** The gate of a member of a double. It records for good, and runs no real method unless told to. */
 class DoubleGate extends DirectGate implements Fallback {
-  readonly isOfDouble = true;
-
   constructor(
     private readonly double: Double,
-    private readonly member: DoubleMember,
+    readonly member: DoubleMember,
   ) {
     const { key, access, owner, real } = member;
     const name = String(key);
-    const place: Place = { kind: 'double', target: double.object, key, access, owner };
-    super(place, real ?? { [name]: (): void => {} }[name]!);
+    // It may be a class, for all that we know.
+    const original = real ?? { [name]: function (): void {} }[name]!;
+    super({ kind: 'double', target: double.object, key, access, owner }, original);
     this.fallback = this;
   }
 
   get isStrict(): boolean {
-    return !!this.double.options.strict;
+    return this.double.inert.isStrict;
+  }
+
+  override get isOfDouble(): boolean {
+    return true;
   }
 
   override get hasReal(): boolean {
     return this.member.real !== undefined;
+  }
+
+  override get branches(): Spy[] {
+    const children = this.double.children.get(this.proxy) ?? [];
+    return children.flatMap((gate) => [gate.spy!, ...gate.branches]);
   }
 
   /** Those below it, if it is a member of a deep double. */
@@ -65,18 +81,20 @@ class DoubleGate extends DirectGate implements Fallback {
 
   override get(target: Callable, key: PropertyKey, receiver: unknown): unknown {
     const { below } = this.member;
-    if (below && typeof key === 'string' && receiver === this.proxy) {
-      quietly(() => {
-        const { part } = below;
-        // A name in `methods` wins over what any function has, such as `call`.
-        const isNamed = part && this.double.options.methods?.includes(key);
-        const isMissing = isNamed ? !gateOf(ownValue(target, key)) : !(key in target);
-        if (!isMissing || isMockKey(key)) return;
-        if (part) part().grow(key);
-        else below.miss(key);
-      });
-    }
+    if (below && key !== STAND_IN && receiver === this.proxy)
+      quietly(() => this.prepare(target, key, below));
     return super.get(target, key, receiver);
+  }
+
+  override set(target: Callable, key: PropertyKey, value: unknown, receiver: unknown): boolean {
+    if (!this.member.below?.part || !quietly(() => FUNCTION_KEYS.includes(key)))
+      return super.set(target, key, value, receiver);
+    return defineProperty(target, key, {
+      value,
+      writable: true,
+      enumerable: true,
+      configurable: true,
+    });
   }
 
   override isActive(): boolean {
@@ -84,15 +102,17 @@ class DoubleGate extends DirectGate implements Fallback {
     return true;
   }
 
-  answerFor({ call }: Invocation, args: unknown[]): Answer {
-    return () => {
-      if (this.member.gives) return this.member.gives;
-      if (call && this.isStrict) throw quietly(() => this.double.violation(this.spy!, call));
-      return isThen(this.spy!) ? quietly(() => settle(Promise.resolve(), args)) : undefined;
-    };
+  answerFor(invocation: Invocation, args: unknown[]): Answer {
+    const { byDefault } = this.member;
+    return byDefault ? (): unknown => byDefault(args) : this.double.inert.answerFor(invocation);
   }
 
   override restore(): void {
+    this.dropStubs();
+    for (const { stubs } of this.branches) stubs?.reset();
+  }
+
+  dropStubs(): void {
     this.madeSpy?.stubs?.reset();
   }
 
@@ -102,15 +122,33 @@ class DoubleGate extends DirectGate implements Fallback {
   }
 
   protected override place(): Place {
-    const { key, access, owner, real, path } = this.member;
+    const { key, access, owner, holder, real, name, path } = this.member;
+    const { target } = this;
     return {
-      ...super.place(),
-      name: memberName(owner, key, access, path),
-      // All members of a deep double count as called on the double.
-      actor: this.double.options.deep ? this.target : undefined,
-      // So does one with no real function behind it, as an arrow field does.
-      receiver: real ? undefined : 'target',
+      kind: 'double',
+      target,
+      key,
+      access,
+      owner,
+      name: name ?? memberName(owner, key, access, path),
+      // In a trace, all members of a deep double stand under the double.
+      actor: this.double.options.deep || !holder ? target : undefined,
+      // With no real function behind it, it counts as called on its holder, as an arrow field does.
+      receiver: real ? undefined : (holder ?? 'this'),
     };
+  }
+
+  /** Makes a member below it that is about to be read. */
+  private prepare(target: Callable, key: PropertyKey, below: Below): void {
+    const { part } = below;
+    // A name in `methods` wins over what any function has, such as `call`.
+    const isNamed = part && this.double.options.methods?.includes(key as string);
+    const isTrap = key === 'arguments' || key === 'caller';
+    const own = isNamed || isTrap ? Reflect.getOwnPropertyDescriptor(target, key) : undefined;
+    const isMissing = isNamed || isTrap ? !own?.writable : !(key in target);
+    if (!isMissing || isMockKey(key)) return;
+    if (part) part().grow(key);
+    else if (typeof key === 'string') below.miss(key);
   }
 }
 
@@ -121,51 +159,44 @@ class DoubleGate extends DirectGate implements Fallback {
 export class Double implements Target {
   readonly kind = 'double';
   readonly gates: DoubleGate[] = [];
+  /** Of a deep double: the members of each of its members. */
+  readonly children = new Map<object, DoubleGate[]>();
+  inert!: Inert;
   private isAwake = false;
-  /** The tests that ran when it was made. */
-  private makers: readonly object[] = [];
 
   constructor(
     readonly object: object,
     readonly options: MockOptions<object>,
+    private readonly maker: 'mock' | 'stub' = 'mock',
   ) {
     register(this);
     this.wake();
   }
 
-  /** Returns the handle of a new member. */
-  add(member: DoubleMember): Callable {
+  add(member: DoubleMember): Gate {
     if (!this.isAwake) this.wake();
     const gate = new DoubleGate(this, member);
+    const { holder } = member;
     this.gates.push(gate);
-    return gate.proxy;
+    if (isFunction(holder) && !this.children.get(holder)?.push(gate))
+      this.children.set(holder, [gate]);
+    return gate;
   }
 
   wake(): void {
     for (const gate of this.gates) gate.startAfresh();
     this.isAwake = true;
-    this.makers = currentTests();
+    this.inert = new Inert(this.options.strict ?? false, this.maker);
     own(this);
   }
 
   restore(): void {
-    for (const gate of this.gates) gate.restore();
+    for (const gate of this.gates) gate.dropStubs();
   }
 
   end(): void {
     for (const gate of this.gates) gate.end();
     this.isAwake = false;
-    this.makers = [];
     disown(this);
-  }
-
-  /** The error for an unexpected call, which fails the test whoever catches it. */
-  violation(spy: Spy, call: CallRecord): Error {
-    const running = currentTests();
-    const makers = running.filter((test) => this.makers.includes(test));
-    const suspects = makers.length > 0 ? makers : running;
-    const error = errorAtUser(() => new Error(describeViolation(spy, call, suspects.length)));
-    failLater(suspects, error);
-    return error;
   }
 }

@@ -1,11 +1,12 @@
+import type { DeepPartial } from '../core/spies/types';
 import { checkOptions, checkOptionType, describeValue, misuse } from '../text/misuse';
 import { checkPatterns, matchesAny } from '../text/patterns';
 import { printValue } from '../text/print-value';
 
 /** Options of `mock`. */
 export interface MockOptions<T> {
-  /** Properties that the double has from the start. */
-  fields?: Partial<T>;
+  /** Properties that the double has from the start, as they are given. */
+  fields?: DeepPartial<T>;
   /** What messages and traces call it. */
   name?: string;
   /** Throw on a call that is not stubbed, and fail the test even if that error is caught. */
@@ -15,7 +16,7 @@ export interface MockOptions<T> {
   /** These methods, or all, return the double itself until they are stubbed. */
   chain?: boolean | readonly (string | RegExp)[];
   /** Methods that the class does not show. On an interface: names that are otherwise left out, such as `then`. */
-  methods?: readonly string[];
+  methods?: readonly (string | symbol)[];
   /** Members that the double does not have, for frameworks that probe for them. */
   absent?: readonly (string | RegExp)[];
 }
@@ -32,11 +33,11 @@ export function checkedMockOptions(given: unknown, isOfClass: boolean): MockOpti
   checkPatterns('absent', absent);
   if (
     methods !== undefined &&
-    !(Array.isArray(methods) && methods.every((each) => typeof each === 'string'))
+    !(Array.isArray(methods) && methods.every((each) => ['string', 'symbol'].includes(typeof each)))
   )
     throw misuse(
       `The option methods is ${describeValue(methods)}.`,
-      "Give it an array of names, such as { methods: ['save'] }.",
+      "Give it an array of names and symbols, such as { methods: ['save'] }.",
     );
   if (deep && isOfClass) {
     throw misuse(
@@ -56,8 +57,8 @@ function checkNoClash({
 }: MockOptions<object>): void {
   const chained = typeof chain === 'object' ? chain.filter((each) => typeof each === 'string') : [];
   const refuse = (
-    names: readonly string[],
-    clashes: (name: string) => boolean,
+    names: readonly (string | symbol)[],
+    clashes: (name: string | symbol) => boolean,
     one: string,
     other: string,
   ): void => {
@@ -68,8 +69,8 @@ function checkNoClash({
         'Leave it out of one of them.',
       );
   };
-  const isAbsent = (name: string): boolean => matchesAny(absent, name);
-  const isField = (name: string): boolean => Object.hasOwn(fields, name);
+  const isAbsent = (name: string | symbol): boolean => matchesAny(absent, name);
+  const isField = (name: string | symbol): boolean => Object.hasOwn(fields, name);
   refuse(Object.keys(fields), isAbsent, 'fields', 'absent');
   refuse(methods, isAbsent, 'methods', 'absent');
   refuse(methods, isField, 'methods', 'fields');

@@ -5,18 +5,19 @@ import { getRunner } from '../core/runner';
 import type { Spy } from '../core/spies/spy';
 import { clip, printArguments } from '../text/print-value';
 import { joinSections, section, type Section } from '../verify/messages/failure';
-import { diffOfArguments, nearestFirst } from '../verify/messages/mismatch';
+import { diffOfArguments, nearestFirst, trailingArgumentsHint } from '../verify/messages/mismatch';
 
 const MAX_RULES_SHOWN = 10;
 
-/** The message for an unexpected call of a strict double. */
-export function describeViolation(spy: Spy, call: CallRecord, suspects: number): string {
+/** The message for an unexpected call of a strict double or stub. */
+export function describeViolation(call: CallRecord, maker: string, suspects: number): string {
+  const books = (call.spies as Spy[]).map(({ stubs }) => stubs?.currentRules());
   const place = locate(call.site);
   const from = call.sender ? `, from ${call.sender.name}` : '';
   return joinSections([
-    `partial-spy: A strict mock got an unexpected call: ${call.name}(${printArguments(call.args)})${from}.${place ? `\nIt was made at ${place}.` : ''}`,
-    ...nearestRules(spy.stubs?.currentRules(), call),
-    'Stub the call with when(), or make the mock without { strict: true }.',
+    `partial-spy: A strict ${maker} got an unexpected call: ${call.name}(${printArguments(call.args)})${from}.${place ? `\nIt was made at ${place}.` : ''}`,
+    ...nearestRules(books.find(Boolean), call),
+    `Stub the call with when(), or make the ${maker} without { strict: true }.`,
     suspects > 1 &&
       `The call came from one of ${suspects} concurrent tests, so each of them fails.`,
   ]);
@@ -30,5 +31,6 @@ function nearestRules(book: RuleBook | undefined, { args }: CallRecord): Section
   return [
     section('It matches none of these rules, nearest first', shown, rules.length - shown.length),
     diffOfArguments(context, rules[0]!.args ?? args, args),
+    trailingArgumentsHint(context, rules[0]!.args ?? args, args),
   ];
 }

@@ -1,7 +1,8 @@
 import { notASpy, spyBehind } from '../attach/subjects';
-import { callReal, isThen, settle, throughCallback } from '../core/answers/answer';
+import { callReal, throughCallback } from '../core/answers/answer';
 import { openRulesOfMock } from '../core/answers/plain-mock-rules';
 import type { Action, Rule, RuleBook } from '../core/answers/rules';
+import { isThen, settle } from '../core/answers/then';
 import { captureCallSite, FRAMES_OF_A_RULE } from '../core/calls/call-site';
 import { getRunner, isRunnerMock } from '../core/runner';
 import type { AnyFunction, ClassOf } from '../core/spies/types';
@@ -140,7 +141,14 @@ function answerWith(answer: unknown, refuse: (() => Error) | undefined): Action 
       const get = (): unknown => (onTaken!(), callback);
       if (callback)
         Object.defineProperty(copy, args.length, { get, enumerable: true, configurable: true });
-      return answer({ args: copy, receiver: call ? call.receiver : self, proceed });
+      return answer({
+        get args(): unknown[] {
+          invocation.mayCallBack = true;
+          return copy;
+        },
+        receiver: call ? call.receiver : self,
+        proceed,
+      });
     };
     if (!promisified) return run();
     let wasTaken = false;

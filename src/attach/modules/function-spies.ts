@@ -140,7 +140,7 @@ function spyOnClosure(birth: Birth, target: object, { key }: Member): Gate {
       access: 'value',
       owner: target,
       name,
-      receiver: 'target',
+      receiver: target,
     };
     const isItself = birth.mark.isCompared === true || Object.isFrozen(target);
     gate = new DirectGate(place, birth.proxy, isItself ? birth.real : birth.proxy, birth.real);

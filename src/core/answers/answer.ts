@@ -3,7 +3,7 @@ import { quietly } from '../../language/quiet';
 import { isFunction, type Callable } from '../../language/reflection';
 import { shared } from '../../language/shared';
 import { unwrap } from '../../language/stand-ins';
-import type { CallRecord, Witness } from '../calls/call';
+import type { CallRecord } from '../calls/call';
 import { getRunner } from '../runner';
 
 const { apply, construct } = intrinsics;
@@ -18,6 +18,8 @@ export interface Invocation {
   readonly real: Callable;
   /** For a call through `util.promisify`: the function that was promisified. */
   readonly promisified: Callable | undefined;
+  /** Set by a stub that may have taken a callback from the arguments, or has run the real function. */
+  mayCallBack?: boolean;
 }
 
 /** Runs in place of the real function. `real` says that this is to run after all. */
@@ -60,7 +62,9 @@ export function hasProceeded(call: CallRecord): boolean {
   return proceeded.has(call);
 }
 
-export function callReal({ call, real, self, newTarget }: Invocation, args: unknown[]): unknown {
+export function callReal(invocation: Invocation, args: unknown[]): unknown {
+  const { call, real, self, newTarget } = invocation;
+  invocation.mayCallBack = true;
   if (call?.stubbed) quietly(() => proceeded.add(call));
   return newTarget ? construct(real, args, newTarget) : apply(real, self, args);
 }
@@ -106,17 +110,4 @@ function promisedValue(promisified: Callable, [first, second]: unknown[]): unkno
     [children.exec, children.execFile].some((fn) => unwrap<unknown>(fn) === promisified);
   const isOutput = typeof first === 'string' || ArrayBuffer.isView(first);
   return isExec && isOutput ? { stdout: first, stderr: second ?? '' } : first;
-}
-
-/** A promise that a stub of `then` returns would be ignored by `await`, which waits for a callback. */
-export function isThen({ key, access }: Witness): boolean {
-  return key === 'then' && access === 'value';
-}
-
-/** Answers a call of `then` as that promise would. */
-export function settle(
-  promise: Promise<unknown>,
-  [onValue, onError]: readonly unknown[],
-): Promise<unknown> {
-  return promise.then(onValue as Callable | undefined, onError as Callable | undefined);
 }

@@ -7,6 +7,7 @@ import { resetCount } from '../calls/call-order';
 import { getRunner, type RunnerMock } from '../runner';
 import { throughCallback, type Answer, type Invocation, type Stub } from './answer';
 import { RuleBook } from './rules';
+import { isThen } from './then';
 
 const { apply, construct, create } = intrinsics;
 
@@ -51,6 +52,8 @@ class MockStub implements Stub {
     call?.markStubbed(true);
     const declares = (fn: Callable): boolean => fn.length > args.length;
     const mayTake = (fn: Callable): boolean => declares(fn) || mayContain(fn, '...', 'arguments');
+    if (call && isThen(call.spies[0]!))
+      invocation.mayCallBack ||= this.implementations.some((fn) => fn.length > 0 || mayTake(fn));
     if (!promisified || !this.implementations.some(mayTake))
       return () => this.run(invocation, args, passOn);
     const isDeclared = this.implementations.some(declares);

@@ -59,11 +59,19 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
     return this.since !== undefined && this.endedAt === undefined;
   }
 
+  get isOfDouble(): boolean {
+    return false;
+  }
+
   get hasReal(): boolean {
     return true;
   }
 
   get superSpies(): readonly Spy[] {
+    return NO_SPIES;
+  }
+
+  get branches(): readonly Spy[] {
     return NO_SPIES;
   }
 
@@ -74,7 +82,7 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
   /** Puts a new spy on it. */
   begin(): this {
     this.since = latestOrder();
-    this.endedAt = this.madeSpy = undefined;
+    this.endedAt = this.madeSpy = this.fallback = undefined;
     return this;
   }
 

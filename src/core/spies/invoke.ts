@@ -11,6 +11,7 @@ import { isBuiltIn, isClass } from '../../language/source/kinds';
 import { standInOf } from '../../language/stand-ins';
 import { constructionName } from '../../text/names';
 import { chooseAnswer, type Invocation, type Stub } from '../answers/answer';
+import { chooseSettlingAnswer, isThen } from '../answers/then';
 import { CallRecord, type CallSite } from '../calls/call';
 import { nextOrder } from '../calls/call-order';
 import { emptySite, fillSite } from '../calls/call-site';
@@ -36,7 +37,7 @@ export interface Route {
 /** What a gate decides for each call. */
 export interface Router {
   /** Whether it belongs to a double, whose real method our own code must not run either. */
-  readonly isOfDouble?: boolean;
+  readonly isOfDouble: boolean;
   /** The `this` of a handle that is called on its own. An accessor's needs one; a method's has none. */
   defaultThis(): object | undefined;
   /** Undefined if no spy cares about this call. */
@@ -280,7 +281,7 @@ function answerOf(
     if (call && isEndless(call)) throw explainEndless(call);
     const stubs: Stub[] = [];
     for (const spy of spies) if (spy.stubs) stubs.push(...spy.stubs.all);
-    const { fallback } = nearest.gate;
+    const fallback = spies.find(({ gate }) => gate.fallback)?.gate.fallback;
     if (fallback) stubs.push(fallback);
     const invocation: Invocation = {
       call,
@@ -290,6 +291,7 @@ function answerOf(
       real: promisified ?? real,
       promisified: promisified && nearest.original,
     };
-    return chooseAnswer(stubs, invocation, args);
+    const isAwaited = fallback && isThen(nearest) && args.some(isFunction);
+    return (isAwaited ? chooseSettlingAnswer : chooseAnswer)(stubs, invocation, args);
   });
 }

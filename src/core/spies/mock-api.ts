@@ -2,7 +2,7 @@ import { intrinsics } from '../../language/intrinsics';
 import { quietly } from '../../language/quiet';
 import { isFunction, isObject, type Callable } from '../../language/reflection';
 import { shared } from '../../language/shared';
-import { isThen, settle } from '../answers/answer';
+import { isThen, settle } from '../answers/then';
 import { getRunner } from '../runner';
 import type { Router } from './invoke';
 import type { Spy } from './spy';
@@ -39,7 +39,11 @@ export function mockProperty(spy: Spy, router: Router, key: PropertyKey): unknow
   const control = CONTROLS[String(key)];
   if (!control)
     return (...args: unknown[]): unknown => configureStub(spy, router, String(key), args);
-  return (argument: unknown): unknown => quietly(() => control(spy, argument));
+  return (argument: unknown): unknown =>
+    quietly(() => {
+      if (key !== 'mockName') for (const below of spy.gate.branches) control(below, argument);
+      return control(spy, argument);
+    });
 }
 
 /** The methods that act on the spy itself. Each returns what the runner's own does. */

@@ -1,5 +1,5 @@
 import { intrinsics } from '../../language/intrinsics';
-import { classOfPrototype, type Access, type Callable } from '../../language/reflection';
+import { classOfPrototype, isObject, type Access, type Callable } from '../../language/reflection';
 import { hasFixedThis } from '../../language/source/function-text';
 import { behindView } from '../../language/stand-ins';
 import { memberName } from '../../text/names';
@@ -8,6 +8,7 @@ import { Stubs } from '../answers/stubs';
 import type { CallRecord, Witness } from '../calls/call';
 import { CallLog } from '../calls/call-log';
 import { FRAMES_FOR_A_VERDICT, FRAMES_OF_A_CALL } from '../calls/call-site';
+import type { Scope } from '../runner';
 import { mayAskAboutSenders } from '../scopes';
 
 /** What is spied on. */
@@ -25,7 +26,7 @@ export interface Place {
   readonly name?: string | undefined;
   readonly actor?: object | undefined;
   /** What its calls count as made on. By default their `this`, unless the function ignores that. */
-  readonly receiver?: 'this' | 'target' | undefined;
+  readonly receiver?: 'this' | object | undefined;
   /** The plain object behind a reactive target, on which the library may run an accessor. */
   readonly storage?: object;
 }
@@ -50,10 +51,12 @@ export interface SpyGate {
   readonly hasReal: boolean;
   /** The spies on the ancestors' implementations, as far as they were needed. */
   readonly superSpies: readonly Spy[];
+  /** Of a member of a deep double: the spies on all members below it. */
+  readonly branches: readonly Spy[];
   readonly fallback: Fallback | undefined;
   readonly snapshotsArgs: boolean;
   /** Told when the spy ends. */
-  keeper: { noteEnd(): void } | undefined;
+  keeper: { readonly scope: Scope; noteEnd(): void } | undefined;
   /** Whether it records calls now. */
   isActive(): boolean;
   restore(): void;
@@ -138,9 +141,9 @@ export class Spy extends CallLog implements Witness {
 
   receiverFor(self: unknown): unknown {
     const { target, place } = this;
-    if (self === target) return self;
+    if (isObject(place.receiver)) return place.receiver;
+    if (self === target || self === (place.storage ?? target)) return target;
     if (place.receiver === 'this' || behindView(self) === target) return behindView(self);
-    if (place.receiver === 'target' || self === (place.storage ?? target)) return target;
     // An arrow field that is passed as a callback gets no `this`, yet works on its object.
     this.ignoresThis ??= !classOfPrototype(target) && hasFixedThis(this.original);
     return this.ignoresThis ? target : self;

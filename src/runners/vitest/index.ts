@@ -14,7 +14,7 @@ import { linkCoreModules } from '../core-modules';
 import { extendExpect, matcherContextOf } from '../extend-expect';
 import { filesOf } from '../files';
 import { afterFileFixtures, fixtureScope, watchFixtures } from './fixtures';
-import { attachResult, mockMarks, watchResult } from './mocks';
+import { attachResult, letSpyOnFindMembers, mockMarks, watchResult } from './mocks';
 import { tellDoublesApart } from './results';
 import { takeOverVitestMock } from './takeover';
 import { followVitestTests, workerState } from './tests';
@@ -40,6 +40,7 @@ const worker = shared('vitest', () => {
   provideModuleRegistry();
   watchFixtures(test as object);
   tellDoublesApart(chai);
+  letSpyOnFindMembers(vi);
   // Taken before any test can fake them. A clock that is installed already has kept the real ones.
   const { clock } = setTimeout as {
     clock?: { _setTimeout?: typeof setTimeout; _clearTimeout?: typeof clearTimeout };

@@ -1,5 +1,8 @@
+import { membersOfDouble } from '../../attach/parts';
 import type { CallResult } from '../../core/calls/call';
 import type { RunnerMock } from '../../core/runner';
+import { intrinsics } from '../../language/intrinsics';
+import { quietly } from '../../language/quiet';
 import { isInstanceOf, isObject, type Callable } from '../../language/reflection';
 
 // Where Vitest's mocks differ from Jest's, and from one version to the next.
@@ -79,4 +82,19 @@ function promiseOf({ type, value }: CallResult): Promise<unknown> | undefined {
   return type === 'return' && isObject(value) && isInstanceOf(value, Promise)
     ? (value as Promise<unknown>)
     : undefined;
+}
+
+/** Vitest's `spyOn` asks whether a member exists without reading it, and a double makes it at the first read. */
+export function letSpyOnFindMembers(vi: { spyOn: unknown }): void {
+  const spyOn = vi.spyOn as Callable;
+  vi.spyOn = function (this: unknown, ...args: unknown[]): unknown {
+    const [object, key] = args;
+    quietly(
+      () =>
+        isObject(object) &&
+        !((key as string) in object) &&
+        membersOfDouble(object)?.grow(key as string),
+    );
+    return intrinsics.apply(spyOn, this, args);
+  };
 }

@@ -4,17 +4,17 @@ import { attempt } from '../../language/reflection';
 import { childrenOf, isFunctionNode, isMember, keyOf } from '../../language/source/syntax';
 
 /** What we read of eslint-scope's results, with acorn's nodes. */
-export interface Scope {
+export interface NameScope {
   readonly type: string;
   readonly block: AnyNode;
   readonly variables: readonly Binding[];
-  readonly variableScope: Scope;
+  readonly variableScope: NameScope;
   readonly references: readonly Reference[];
 }
 
 export interface Binding {
   readonly name: string;
-  readonly scope: Scope;
+  readonly scope: NameScope;
   readonly defs: readonly {
     readonly type: string;
     readonly node: AnyNode;
@@ -70,8 +70,8 @@ export function isReassigned({ references }: Binding): boolean {
 
 /** A file's syntax tree, with each name resolved to its variable. */
 export class Survey {
-  readonly scopes: readonly Scope[];
-  readonly top: Scope;
+  readonly scopes: readonly NameScope[];
+  readonly top: NameScope;
   readonly isEsm: boolean;
   private readonly nodes = new Map<string, AnyNode[]>();
   private readonly bindings = new Map<AnyNode, Binding | null>();
@@ -84,7 +84,7 @@ export class Survey {
       ignoreEval: true,
       fallback: 'iteration',
     } as const;
-    this.scopes = analyze(program as never, options).scopes as unknown as Scope[];
+    this.scopes = analyze(program as never, options).scopes as unknown as NameScope[];
     this.top = this.scopes[1]!;
     this.isEsm = program.body.some(({ type }) => /^(Import|Export)/.test(type));
     for (const { references } of this.scopes)

@@ -7,7 +7,7 @@ import { sidesOf } from '../../attach/parts';
 import type { Subject } from '../../attach/subjects';
 import type { CallRecord, Witness } from '../../core/calls/call';
 import { isRunnerMock } from '../../core/runner';
-import { spyOf } from '../../core/spies/gate';
+import { gateOf, spyOf } from '../../core/spies/gate';
 import type { Spy } from '../../core/spies/spy';
 import { doubleOf, spiesOn } from '../../core/targets';
 import { chainOf, isBound, isFunction, ownValue, type Callable } from '../../language/reflection';
@@ -25,7 +25,10 @@ export interface Suspect {
 
 /** A class is two suspects: its statics, and its instances. A double has no code. */
 export function suspectsOf({ spy, object }: Subject): Suspect[] {
-  if (object) return doubleOf(object) ? [] : sidesOf(object).map(objectAsSuspect);
+  if (object)
+    return (doubleOf(object) ?? gateOf(object)?.isOfDouble)
+      ? []
+      : sidesOf(object).map(objectAsSuspect);
   if (!spy || spy.kind === 'double' || isClass(spy.original)) return [];
   const { owner, key, access } = spy;
   const code = functionsRunBy(spy).map((fn) => ({ fn, owner, key, access }));

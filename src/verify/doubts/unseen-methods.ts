@@ -9,7 +9,7 @@ import type { Subject } from '../../attach/subjects';
 import type { RunnerMock } from '../../core/runner';
 import { isProxy } from '../../core/slots/reactive';
 import type { Member } from '../../core/slots/slot';
-import { spyOf } from '../../core/spies/gate';
+import { gateOf, spyOf } from '../../core/spies/gate';
 import type { Spy } from '../../core/spies/spy';
 import { doubleOf, realTargetsOf } from '../../core/targets';
 import {
@@ -46,6 +46,7 @@ export function checkSeesEverything(
   { object, spies, name, calls }: Subject & { object: object },
   allowed: readonly Spy[],
 ): void {
+  if (gateOf(object)?.isOfDouble) return;
   for (const side of sidesOf(object)) {
     const chain = chainOf(side);
     const selections = chain.flatMap((link) =>

@@ -6,6 +6,7 @@ import {
   type Subject,
 } from '../../attach/subjects';
 import type { CallRecord } from '../../core/calls/call';
+import { gateOf } from '../../core/spies/gate';
 import { checkOptions, checkOptionType } from '../../text/misuse';
 import { senderDoubt, unknownSender } from '../doubts/senders';
 import { listCalls } from '../messages/call-lines';
@@ -68,8 +69,8 @@ export const toHaveBeenCalledBy: Check = (context, received, args) => {
 };
 
 /** Asks the call which spies saw it, so that clearing the sender's history hides nothing. */
-function senderTest({ spy, object }: Subject): (call: CallRecord) => boolean {
-  if (spy) return (call) => call.spies.includes(spy);
+function senderTest({ spy, spies, object }: Subject): (call: CallRecord) => boolean {
+  if (spy ?? gateOf(object)) return (call) => spies.some((each) => call.spies.includes(each));
   const parts = new Set(partsOf(object!));
   return (call) => call.receiver === object || call.spies.some(({ target }) => parts.has(target));
 }

@@ -1,5 +1,6 @@
 import { requireHandleOrMock } from '../../attach/subjects';
 import type { CallRecord } from '../../core/calls/call';
+import { doubleOf } from '../../core/targets';
 import { isFunction, isInstanceOf, isObject, nameOf } from '../../language/reflection';
 import { behindView, unwrap } from '../../language/stand-ins';
 import { describeValue, misuse } from '../../text/misuse';
@@ -21,8 +22,11 @@ export const toHaveBeenCalledOn: Check = (context, received, args) => {
       REMEDY,
     );
   const { name, calls } = subject;
-  const isOnWanted = ({ receiver }: CallRecord): boolean =>
-    unwrap(receiver) === wanted || isInstanceOf(receiver, wanted);
+  const isOnWanted = ({ receiver, spies: [nearest] }: CallRecord): boolean =>
+    unwrap(receiver) === wanted ||
+    // All members of a deep double count as called on the whole of it too.
+    (nearest?.actor === wanted && doubleOf(wanted) !== undefined) ||
+    isInstanceOf(receiver, wanted);
   const pass = calls.some(isOnWanted);
   return {
     pass,

@@ -10,10 +10,16 @@ import { anyArgs } from '../../core/calls/any-args';
 import type { CallRecord } from '../../core/calls/call';
 import { callsOfPlainMock } from '../../core/calls/call-log';
 import { isRunnerMock, type MatcherContext, type RunnerMock } from '../../core/runner';
+import { spyOf } from '../../core/spies/gate';
 import { clip } from '../../text/print-value';
 import { listCalls, listRanked } from '../messages/call-lines';
 import { section, summary, type Section } from '../messages/failure';
-import { diffOfArguments, looksDifferent, nearestFirst } from '../messages/mismatch';
+import {
+  diffOfArguments,
+  looksDifferent,
+  nearestFirst,
+  trailingArgumentsHint,
+} from '../messages/mismatch';
 import { checkArity, type Check } from './matcher';
 
 const USER = 'toHaveNoUnusedStubs()';
@@ -28,9 +34,10 @@ interface Stubbed {
 
 export const toHaveNoUnusedStubs: Check = (context, received, args) => {
   checkArity('toHaveNoUnusedStubs', args, 0, 'To check one member, pass its handle to expect().');
-  const subject = isRunnerMock(received)
-    ? requireHandleOrMock(received, USER)
-    : requireHandleOrObject(received, USER);
+  const subject =
+    isRunnerMock(received) && !spyOf(received)
+      ? requireHandleOrMock(received, USER)
+      : requireHandleOrObject(received, USER);
   const rules = booksOf(subject, received).flatMap(({ book, calls }) =>
     book.rules.map((rule) => ({ book, rule, calls })),
   );
@@ -104,5 +111,6 @@ function explainUnused(
   return [
     `${unused}\n${listRanked(heading, [nearest], all)}`,
     diffOfArguments(context, args, nearest.args),
+    trailingArgumentsHint(context, args, nearest.args),
   ];
 }

@@ -1,5 +1,6 @@
 import { anyArgs } from '../../core/calls/any-args';
 import type { CallRecord } from '../../core/calls/call';
+import { argumentsMatch } from '../../core/calls/match-arguments';
 import type { MatcherContext } from '../../core/runner';
 import { attempt } from '../../language/reflection';
 import { listRanked } from './call-lines';
@@ -140,4 +141,18 @@ export function diffOfArguments(
   const lines = diff?.split('\n') ?? [];
   const shown = lines.slice(0, MAX_DIFF_LINES).map((line) => clipLine(line, MAX_DIFF_LINE));
   return section('Difference in the arguments', shown, lines.length - shown.length);
+}
+
+/** React gives a component a second argument, and `fetch` is mostly given options. */
+export function trailingArgumentsHint(
+  context: MatcherContext,
+  rule: readonly unknown[],
+  args: readonly unknown[],
+): Section {
+  const isOnlyFault =
+    !argumentsMatch(context, args, rule) && argumentsMatch(context, args, [...rule, anyArgs]);
+  return (
+    isOnlyFault &&
+    'The call differs only in having more arguments than the rule. To allow any, end calledWith() with anyArgs.'
+  );
 }

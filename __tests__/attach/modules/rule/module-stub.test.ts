@@ -1,0 +1,59 @@
+import * as dateFns from 'date-fns';
+import { restore, spyOn, stub, trace, when } from 'partial-spy';
+import { tomorrow } from './dates';
+import * as mailer from './mailer';
+import { send, templates, Transport } from './mailer';
+
+afterEach(() => {
+  restore();
+  expect([send('a'), Transport.open(), templates.render()]).toEqual(['sent A', 'open', 'rendered']);
+  expect(() => new Transport()).toThrow('no network');
+});
+
+test('exported functions, classes and the methods of objects are inert, and values stay', () => {
+  stub(mailer);
+  expect([send('a'), Transport.open(), new Transport().write(), templates.render()]).toEqual([
+    undefined,
+    undefined,
+    undefined,
+    undefined,
+  ]);
+  expect([mailer.LIMIT, mailer.queue.map(String)]).toEqual([3, ['first']]);
+  expect(mailer).toHaveReceivedOnly(
+    send,
+    Transport,
+    Transport.open,
+    Transport.prototype.write,
+    templates.render,
+  );
+  expect(mailer).not.toHaveReceivedOnly(send, Transport, Transport.open, Transport.prototype.write);
+  expect(mailer).toBePartialSpyOf(mailer);
+});
+
+test('what is not exported is spied on, and stays real', () => {
+  when(stub(mailer).send).thenCallReal();
+  expect(send('a')).toBe('sent A');
+  expect(trace(mailer)).toBe('send("a")\n  encode("a")');
+  expect(spyOn(mailer, 'encode')).toHaveBeenSelfCalled();
+});
+
+test("its objects' stubs are checked with it, and end with it", () => {
+  stub(mailer, { except: ['send'] });
+  when(templates.render).thenReturn('rule');
+  expect(mailer).not.toHaveNoUnusedStubs();
+  expect(send('a')).toBe('sent A');
+  restore(mailer);
+  expect([templates.render(), Transport.open()]).toEqual(['rendered', 'open']);
+});
+
+test('one function, one class and one package', () => {
+  stub(send);
+  stub(mailer, 'Transport');
+  stub(dateFns, { only: ['format'] });
+  expect([send('a'), new Transport().write(), Transport.open(), tomorrow(new Date())]).toEqual([
+    undefined,
+    undefined,
+    'open',
+    undefined,
+  ]);
+});

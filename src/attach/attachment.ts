@@ -1,0 +1,41 @@
+import { sweepLeftovers } from '../core/slots/leftovers';
+import type { Gate } from '../core/spies/gate';
+import { keep, openTarget } from '../core/targets';
+import { refreshCells } from './modules/views';
+import { refusals } from './objects/locks';
+import { isSelected, type SpyOptions } from './selection';
+
+/** Something that could not be spied on. */
+export interface Locked {
+  readonly key: PropertyKey;
+  readonly original: object;
+  readonly error: Error;
+}
+
+/** What one call of `spy`, `spyOn` or `stub` has put in place so far. */
+export interface Attachment {
+  readonly gates: Gate[];
+  readonly locked: Locked[];
+  /** The objects that are spied on as a whole, each with the options that say which members count. */
+  readonly wholes: [object: object, options: SpyOptions][];
+}
+
+/** Lets the spies that `work` adds last for the current scope. If it throws, nothing stays half patched. */
+export function attach<T>(work: (attachment: Attachment) => T): T {
+  const attachment: Attachment = { gates: [], locked: [], wholes: [] };
+  const { gates, locked, wholes } = attachment;
+  sweepLeftovers();
+  let result: T;
+  try {
+    result = work(attachment);
+  } catch (error) {
+    for (const gate of gates.reverse()) if (!gate.keeper) gate.end();
+    throw error;
+  }
+  keep(gates);
+  refreshCells();
+  for (const [object, options] of wholes)
+    openTarget(object).select((key) => isSelected(key, options));
+  for (const { original, error } of locked) refusals.set(original, error);
+  return result;
+}

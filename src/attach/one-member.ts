@@ -1,0 +1,155 @@
+import type { Member } from '../core/slots/slot';
+import type { Gate } from '../core/spies/gate';
+import { doubleOf } from '../core/targets';
+import {
+  classOfPrototype,
+  isFunction,
+  isModule,
+  type Access,
+  type Callable,
+} from '../language/reflection';
+import { describeValue, misuse, suggest } from '../text/misuse';
+import { memberName } from '../text/names';
+import { printValue } from '../text/print-value';
+import type { Attachment } from './attachment';
+import { spyOnFunction, spyOnMethod } from './modules/function-spies';
+import { functionNamed, functionsOf } from './modules/functions';
+import { transformAdvice } from './modules/hints';
+import { isNamespace, moduleOf } from './modules/namespaces';
+import { lineageOf } from './objects/lineage';
+import { explainLock } from './objects/locks';
+import { holdsMock, isLiveMock, spyOnMember } from './objects/member-spies';
+import { findMember, listMembers, memberOf, peek } from './objects/members';
+import { spiedProperty } from './objects/spied-property';
+import {
+  isEnvironment,
+  membersOfDouble,
+  nameOfMember,
+  nameOfTarget,
+  realTargetOf,
+  sidesOf,
+} from './parts';
+import { findPrivateMember } from './private/private-members';
+import { spyOnPrivate } from './private/private-spy';
+
+// From an object and a key to the spy on that member.
+
+/** Returns its handle, or the mock that it is already. */
+export function spyOnKey(
+  attachment: Attachment,
+  target: object,
+  key: PropertyKey,
+  access: Access,
+  declaredBy?: unknown,
+): unknown {
+  const real = realTargetOf(target);
+  const name = typeof key === 'number' ? String(key) : key;
+  if (typeof name === 'string' && name.startsWith('#') && !findMember(real, name)) {
+    const { side, member } = findPrivateMember(sidesOf(real), name, access, declaredBy);
+    return add(attachment, spyOnPrivate(side, member));
+  }
+  const named = access === 'value' && !doubleOf(real) ? functionNamed(real, name) : undefined;
+  if (named) return add(attachment, spyOnFunction(named));
+  return (
+    membersOfDouble(target)?.handleOf(name, access) ?? spyOnProperty(attachment, real, name, access)
+  );
+}
+
+function add({ gates }: Attachment, gate: Gate): Callable {
+  gates.push(gate);
+  return gate.proxy;
+}
+
+export function checkedAccess(user: string, access: unknown): Access {
+  if (access === undefined || access === 'get' || access === 'set') return access ?? 'value';
+  throw misuse(
+    `${user} got ${describeValue(access)} as the kind of access.`,
+    "Pass 'get' or 'set' for an accessor or a field, and nothing for a method.",
+  );
+}
+
+function spyOnProperty(
+  attachment: Attachment,
+  target: object,
+  key: string | symbol,
+  access: Access,
+): unknown {
+  if (isEnvironment(target) && !isFunction(Reflect.get(target, key))) {
+    throw misuse(
+      `process.env.${String(key)} cannot be spied on: the environment holds nothing but text.`,
+      `To give it a value for this test, use replace(process.env, ${printValue(key)}, value).`,
+    );
+  }
+  const property = spiedProperty(target, key);
+  // A method that was assigned through our setter has taken the place of the spied one.
+  if (access === 'value' && property?.wasWritten) property.handleAt(access)?.end();
+  const existing = spiedProperty(target, key)?.handleAt(access);
+  if (existing) return add(attachment, existing);
+  const [member, made] =
+    access === 'value' ? findMethod(target, key) : [findAccessor(target, key, access)];
+  const current: unknown = made ?? member.descriptor[access];
+  if (access === 'value' && !made ? holdsMock(member) : isLiveMock(current)) return current;
+  const lineage = lineageOf(target);
+  const gate =
+    access === 'value' ? spyOnMethod(lineage, member, made) : spyOnMember(lineage, member, access);
+  if (gate) return add(attachment, gate);
+  throw explainLock(target, member, access);
+}
+
+function findMethod(target: object, key: string | symbol): [Member, made?: Callable] {
+  const member = memberOf(target, key);
+  if (isFunction(member?.descriptor.value)) return [member];
+  const name = nameOfMember(target, member?.owner ?? target, key);
+  const remedy = `To see its reads or writes, call spyOn(object, ${printValue(key)}, 'get') or 'set'. To give it another value, use replace().`;
+  if (member?.descriptor.get && classOfPrototype(target)) {
+    throw misuse(
+      `${name} is a getter, so each instance may get another value.`,
+      `For a method that it makes, spy on the instance. ${remedy}`,
+    );
+  }
+  const made = readOnce(target, key, name, remedy);
+  if (member && isFunction(made)) return [member, made];
+  if (!member) throw missingMember(target, key);
+  throw misuse(`${name} is not a method: its value is ${describeValue(made)}.`, remedy);
+}
+
+function readOnce(target: object, key: string | symbol, name: string, remedy: string): unknown {
+  try {
+    return peek(target, key);
+  } catch (error) {
+    throw Object.assign(misuse(`Reading ${name} threw ${describeValue(error)}.`, remedy), {
+      cause: error,
+    });
+  }
+}
+
+function findAccessor(target: object, key: string | symbol, access: 'get' | 'set'): Member {
+  const member = memberOf(target, key);
+  if (!member) throw missingMember(target, key);
+  const { descriptor, owner } = member;
+  if ('value' in descriptor ? access === 'get' || descriptor.writable : descriptor[access])
+    return member;
+  throw misuse(
+    `${memberName(owner, key)} ${access === 'get' ? 'has no getter' : 'is read-only: it has no setter'}.`,
+    `Pass '${access === 'get' ? 'set' : 'get'}' instead.`,
+  );
+}
+
+function missingMember(target: object, key: string | symbol): TypeError {
+  const name = nameOfTarget(target);
+  const [, prototype] = sidesOf(target);
+  const withValue = `To give it a value for this test, use replace(object, ${printValue(key)}, value).`;
+  let remedy = suggest(
+    key,
+    [...listMembers(target), ...functionsOf(target)].map((member) => member.key),
+  );
+  if (prototype && findMember(prototype, key))
+    remedy = `It is a member of the instances: pass ${name}.prototype, or one instance.`;
+  else if (classOfPrototype(target))
+    remedy += 'A field exists only on instances: spy on one of those.';
+  else if (moduleOf(target)) remedy += 'Only its top-level functions and classes can be spied on.';
+  else if (isModule(target) || isNamespace(target))
+    remedy += `For a function that is not exported, ${transformAdvice(target)}`;
+  else remedy += `Only a member that exists can be spied on. ${withValue}`;
+  return misuse(`${name} has no member ${printValue(key)}.`, remedy);
+}

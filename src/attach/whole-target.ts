@@ -1,0 +1,122 @@
+import type { Member } from '../core/slots/slot';
+import { doubleOf } from '../core/targets';
+import { isFunction, isModule, type Callable } from '../language/reflection';
+import { isClass } from '../language/source/kinds';
+import { unwrap } from '../language/stand-ins';
+import { describeValue, misuse } from '../text/misuse';
+import type { Attachment } from './attachment';
+import { renderOf, renderSlotOf } from './modules/components';
+import { spyOnFunction, spyOnMethod } from './modules/function-spies';
+import { functionsOf, locateFunction, type Export } from './modules/functions';
+import { importAdvice } from './modules/hints';
+import { originOf } from './modules/namespaces';
+import { lineageOf, type Lineage } from './objects/lineage';
+import { explainLock } from './objects/locks';
+import { holdsMock } from './objects/member-spies';
+import { listMembers } from './objects/members';
+import { nameOfTarget, sidesOf } from './parts';
+import { listPrivateMembers, type PrivateMember } from './private/private-members';
+import { spyOnPrivate } from './private/private-spy';
+import { checkSelection, isSelected, type SpyOptions } from './selection';
+
+// From an object, a class, a module or a function to the spies on all that it has.
+
+/** What there is to spy on in an object, or in one side of a class. */
+interface Side {
+  readonly lineage: Lineage;
+  readonly methods: readonly Member[];
+  readonly privates: readonly PrivateMember[];
+}
+
+/**
+ * Returns the handle, if the target is a function that is spied on itself.
+ *
+ * @param user the function that was given it; undefined for a part, which may have nothing to spy on
+ */
+export function spyOnAll(
+  attachment: Attachment,
+  target: object,
+  options: SpyOptions,
+  user: string | undefined,
+): Callable | undefined {
+  if (doubleOf(target)) return undefined;
+  const exports = functionsOf(target);
+  const functions = exports.filter(({ key, fn }) => isWanted(key, fn.original, options));
+  const sides = sidesOf(target).map((side) => sideOf(side, exports, options));
+  let found: readonly { key: PropertyKey }[] = functions;
+  for (const { methods, privates } of sides) found = found.concat(methods, privates);
+  const itself = user ? functionItself(target) : undefined;
+  if (found.length === 0 && !itself && user) checkMayBeEmpty(target, user);
+  checkSelection(found, options, () => nameOfTarget(target));
+  const chosen = chooseFunctions(functions, options);
+  if (itself) chosen.push(itself);
+  for (const each of chosen) attachment.gates.push(spyOnFunction(each));
+  for (const side of sides) spyOnSide(attachment, side, options);
+  return isFunction(target) ? itself?.fn.gate?.proxy : undefined;
+}
+
+/** The function that the target is, or that renders it. */
+function functionItself(target: object): Export | undefined {
+  const at = renderSlotOf(target);
+  const value = unwrap(renderOf(target));
+  const found = isFunction(value) && !isClass(value) ? locateFunction(value) : undefined;
+  return found && at ? { ...found, at } : found;
+}
+
+function sideOf(side: object, exports: readonly Export[], options: SpyOptions): Side {
+  const isMethod = ({ key, descriptor }: Member): boolean =>
+    isWanted(key, descriptor.value, options) && !exports.some((each) => each.key === key);
+  return {
+    lineage: lineageOf(side),
+    methods: listMembers(side).filter(isMethod),
+    privates: listPrivateMembers(side).filter(({ access }) => access === 'value'),
+  };
+}
+
+function spyOnSide({ gates, locked, wholes }: Attachment, side: Side, options: SpyOptions): void {
+  const { lineage } = side;
+  wholes.push([lineage.target, options]);
+  for (const member of side.methods) {
+    const { key, descriptor } = member;
+    if (!isSelected(key, options) || holdsMock(member)) continue;
+    const gate = spyOnMethod(lineage, member);
+    if (gate) gates.push(gate);
+    else {
+      const error = explainLock(lineage.target, member, 'value');
+      locked.push({ key, original: descriptor.value as object, error });
+    }
+  }
+  for (const member of side.privates)
+    if (isSelected(member.key, options)) gates.push(spyOnPrivate(lineage.target, member));
+}
+
+/** A function may be exported under several names, and `except` leaves it out by any of them. */
+export function chooseFunctions(functions: readonly Export[], options: SpyOptions): Export[] {
+  const { except = [] } = options;
+  const excepted = functions.filter(({ key }) => !isSelected(key, { except }));
+  return functions.filter(
+    ({ key, fn }) => isSelected(key, options) && !excepted.some((each) => each.fn === fn),
+  );
+}
+
+/** A class is not a method, and code compares classes by identity: it is spied on only by name. */
+function isWanted(key: PropertyKey, value: unknown, { only }: SpyOptions): boolean {
+  return isFunction(value) && (!isClass(value) || !!only?.includes(key as string));
+}
+
+function checkMayBeEmpty(target: object, user: string): void {
+  if (isFunction(target) && !isClass(target)) {
+    throw misuse(
+      `${user} got ${describeValue(target)}, which has no methods to spy on, and which no transformed module declares, imports or keeps in a top-level variable.`,
+      `Spy on the object or module that holds it, with spyOn(object, 'name'), or wrap it in jest.fn or vi.fn. For a function of a module or a package, ${importAdvice()}`,
+    );
+  }
+  if (isModule(target)) {
+    throw misuse(
+      originOf(target)
+        ? `spy() found no function in ${nameOfTarget(target)}: its exports are values, objects or classes, which spy() leaves alone.`
+        : 'spy() found no method on this module: its exports are getters or classes, which spy() leaves alone.',
+      `Name each export with spyOn(module, 'name'), or pass an exported class to spy().${originOf(target) ? '' : ` For all its functions, ${importAdvice()}`}`,
+    );
+  }
+}

@@ -1,0 +1,59 @@
+import { intrinsics } from '../../language/intrinsics';
+import { quietly } from '../../language/quiet';
+import { isFunction, type Callable } from '../../language/reflection';
+import type { Witness } from '../calls/call';
+import { chooseAnswer, type Invocation, type Stub } from './answer';
+
+// `await` ignores what `then` returns, and waits for a callback. So where nothing real runs, a stub of
+// `then` that gives a value and does not call back has that value delivered for it.
+
+const { apply } = intrinsics;
+
+export function isThen({ key, access }: Witness): boolean {
+  return key === 'then' && access === 'value';
+}
+
+/** Answers a call of `then` as that promise would. */
+export function settle(
+  promise: Promise<unknown>,
+  [onValue, onError]: readonly unknown[],
+): Promise<unknown> {
+  return promise.then(onValue as Callable | undefined, onError as Callable | undefined);
+}
+
+/** The same as `chooseAnswer`, for a call of `then` with callbacks. */
+export function chooseSettlingAnswer(
+  stubs: readonly Stub[],
+  invocation: Invocation,
+  args: unknown[],
+): (() => unknown) | undefined {
+  let hasCalledBack = false;
+  const watched = args.map((arg) =>
+    isFunction(arg)
+      ? (...values: unknown[]): unknown => ((hasCalledBack = true), apply(arg, undefined, values))
+      : arg,
+  );
+  const answer = chooseAnswer(stubs, invocation, watched);
+  const deliver = (value: unknown): unknown =>
+    hasCalledBack || (invocation.mayCallBack && value === undefined)
+      ? value
+      : settle(Promise.resolve(value), args);
+  const fail = (reason: unknown): unknown =>
+    // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- the stub's choice
+    settle(Promise.reject(reason), hasCalledBack ? [] : args);
+  const finish = (returned: unknown): unknown => {
+    // To resolve with the object itself would ask its `then` again, for ever.
+    const isItself = returned === invocation.self;
+    if (hasCalledBack) return returned;
+    if (!isItself && isFunction((returned as { then?: unknown } | undefined)?.then))
+      return Promise.resolve(returned).then(deliver, fail);
+    return invocation.mayCallBack ? returned : deliver(isItself ? undefined : returned);
+  };
+  return (
+    answer &&
+    ((): unknown => {
+      const returned = answer();
+      return quietly(() => finish(returned));
+    })
+  );
+}

@@ -1,0 +1,41 @@
+import type { Answer, Invocation } from '../core/answers/answer';
+import type { CallRecord } from '../core/calls/call';
+import { currentTests, failLater } from '../core/scopes';
+import type { Fallback, Spy } from '../core/spies/spy';
+import { quietly } from '../language/quiet';
+import { errorAtUser } from '../text/user-stack';
+import { describeViolation } from './violation';
+
+/** What answers a call of a double or a stub that no rule does. */
+export class Inert implements Fallback {
+  /** The tests that ran when it was made. */
+  private readonly makers: readonly object[];
+
+  /** @param maker the function that made it, for the messages */
+  constructor(
+    readonly isStrict: boolean,
+    private readonly maker: 'mock' | 'stub',
+  ) {
+    this.makers = isStrict ? currentTests() : [];
+  }
+
+  answerFor({ call }: Invocation): Answer {
+    // A double has nothing real that the call could be taken to have run.
+    if (call && (call.spies[0] as Spy).kind !== 'double') call.markStubbed(true);
+    return () => {
+      if (call && this.isStrict) throw quietly(() => this.violation(call));
+    };
+  }
+
+  /** The error for an unexpected call, which fails the test whoever catches it. */
+  private violation(call: CallRecord): Error {
+    const running = currentTests();
+    const makers = running.filter((test) => this.makers.includes(test));
+    const suspects = makers.length > 0 ? makers : running;
+    const error = errorAtUser(
+      () => new Error(describeViolation(call, this.maker, suspects.length)),
+    );
+    failLater(suspects, error);
+    return error;
+  }
+}

@@ -1,0 +1,241 @@
+import { attach, type Attachment } from '../attach/attachment';
+import { isNamespace } from '../attach/modules/namespaces';
+import { checkedAccess, spyOnKey } from '../attach/one-member';
+import { nameOfTarget, realTargetOf, sidesOf } from '../attach/parts';
+import { checkSpyOptions, type SpyOptions } from '../attach/selection';
+import { spyOnAll } from '../attach/whole-target';
+import { own } from '../core/restore-all';
+import { getRunner } from '../core/runner';
+import { currentScope, disown, type Owned } from '../core/scopes';
+import { isProxy } from '../core/slots/reactive';
+import { gateOf, spyOf, type Gate } from '../core/spies/gate';
+import type {
+  AnyFunction,
+  ClassOf,
+  Handle,
+  KeyOf,
+  MemberOf,
+  MethodKey,
+  MethodOf,
+  Spied,
+} from '../core/spies/types';
+import { openTarget } from '../core/targets';
+import { quietly } from '../language/quiet';
+import { isModule, isObject, isPlainObject, ownValue, type Callable } from '../language/reflection';
+import { isClass } from '../language/source/kinds';
+import { checkOptionType, describeValue, misuse } from '../text/misuse';
+import { printValue, singleLine } from '../text/print-value';
+import { Double } from './double';
+import { Inert } from './inert';
+import { spyOnInstances, spyOnModule } from './module-stub';
+
+/** Options of `stub`. */
+export interface StubOptions extends SpyOptions {
+  /** Throw on a call that no rule answers, and fail the test even if that error is caught. */
+  strict?: boolean;
+}
+
+/** Options of `stub` for one member. */
+export interface MemberStubOptions extends Pick<StubOptions, 'strict' | 'snapshotArgs'> {
+  /** Of a `#private` member: the class whose body declares it. By default, the nearest one. */
+  declaredBy?: ClassOf<unknown>;
+  access?: 'get' | 'set';
+}
+
+/** Options of `stub` for a double of a function. */
+export interface FunctionStubOptions extends Pick<StubOptions, 'strict' | 'snapshotArgs'> {
+  /** What messages and traces call it. */
+  name?: string;
+}
+
+/**
+ * Makes a double of a function. It returns `undefined` until it is stubbed.
+ *
+ * @example
+ * const next = stub<NextFunction>();
+ */
+export function stub<F extends AnyFunction | ClassOf<unknown> = (...args: unknown[]) => unknown>(
+  options?: FunctionStubOptions & { apply?: never; prototype?: never } & NoMethods,
+): Handle<F>;
+/**
+ * As `spy`, but nothing real runs: a call that no rule answers returns `undefined`. Given a module, it
+ * also covers its exported classes and the methods of its exported objects.
+ *
+ * @example
+ * stub(mailer);
+ * signUp(ann);
+ * expect(mailer.send).toHaveBeenInvokedOnce();
+ */
+export function stub<T extends object>(target: T, options?: StubOptions): Spied<T>;
+/**
+ * The same for the reads of an accessor or a plain field.
+ *
+ * @example
+ * stub(account, 'balance', 'get');
+ */
+export function stub<T extends object, K extends KeyOf<T>>(
+  target: T,
+  key: K,
+  access: 'get' | (MemberStubOptions & { access: 'get' }),
+): Handle<() => MemberOf<T, K>>;
+/**
+ * The same for its writes.
+ *
+ * @example
+ * expect(stub(document, 'title', 'set')).toHaveBeenInvokedOnceWith('Home');
+ */
+export function stub<T extends object, K extends KeyOf<T>>(
+  target: T,
+  key: K,
+  access: 'set' | (MemberStubOptions & { access: 'set' }),
+): Handle<(value: MemberOf<T, K>) => void>;
+/**
+ * The same for one member, as `spyOn` takes it. Of a class, the constructor does not run, and its
+ * instances' methods are stubbed.
+ *
+ * @example
+ * when(stub(globalThis, 'fetch', { strict: true })).calledWith(url, anyArgs).thenResolve(response);
+ */
+export function stub<T extends object, K extends KeyOf<T>>(
+  target: T,
+  key: K & MethodKey<T, K>,
+  options?: MemberStubOptions,
+): Handle<MethodOf<MemberOf<T, K>>>;
+export function stub(...given: unknown[]): unknown {
+  return quietly(() => {
+    getRunner().followTests();
+    const [target, second, third] = given;
+    if (given.length === 0 || (given.length === 1 && isOptions(target)))
+      return stubFunction(target);
+    if (!isObject(target)) {
+      throw misuse(
+        `stub() takes an object, a class, a module or a function, but got ${describeValue(target)}.`,
+        'For a double of a function, call stub() with no argument.',
+      );
+    }
+    if (!['string', 'symbol', 'number'].includes(typeof second)) return stubWhole(target, second);
+    if (given.length > 3)
+      throw misuse(
+        'stub() got too many arguments.',
+        "Put the access among the options: { access: 'get', strict: true }.",
+      );
+    return stubMember(target, second as PropertyKey, third);
+  });
+}
+
+/** Tells options from a target that has a `name` too. */
+type NoMethods = Record<string, string | boolean | undefined>;
+
+/** A target has methods. */
+function isOptions(value: unknown): boolean {
+  if (
+    !isObject(value) ||
+    !isPlainObject(value) ||
+    isModule(value) ||
+    isNamespace(value) ||
+    isProxy(value)
+  )
+    return false;
+  return Reflect.ownKeys(value).every(
+    (key) =>
+      ['string', 'boolean'].includes(typeof ownValue(value, key)) ||
+      (ownValue(value, key) === undefined && !Reflect.getOwnPropertyDescriptor(value, key)!.get),
+  );
+}
+
+function checked<Options extends StubOptions>(given: unknown, more: readonly string[]): Options {
+  checkSpyOptions('stub()', given, ['strict', 'snapshotArgs', ...more]);
+  const options = (given ?? {}) as Options;
+  checkOptionType('strict', options.strict, 'boolean');
+  return options;
+}
+
+function stubFunction(given: unknown): Callable {
+  const {
+    name = 'stub',
+    strict = false,
+    snapshotArgs = false,
+  } = checked<FunctionStubOptions>(given, ['name']);
+  checkOptionType('name', name, 'string');
+  const double = new Double({ [Symbol.toStringTag]: name }, { strict }, 'stub');
+  const gate = double.add({
+    key: name,
+    access: 'value',
+    owner: double.object,
+    name: singleLine(name),
+  });
+  gate.snapshotsArgs = snapshotArgs;
+  return gate.proxy;
+}
+
+function stubWhole(target: object, given: unknown): unknown {
+  const options = checked<StubOptions>(given, ['only', 'except']);
+  // The handle of a method or an accessor is its member's.
+  const handle = spyOf(target);
+  if (handle?.isLive && handle.kind !== 'function' && !isClass(handle.original)) {
+    makeInert([gateOf(target)!], options);
+    return target;
+  }
+  const real = realTargetOf(target);
+  return attach((attachment) => {
+    const isWholeModule = isModule(real) || isNamespace(real) || getRunner().isCoreModule(real);
+    const [gates, itself] = isWholeModule
+      ? [spyOnModule(attachment, real, options)]
+      : [attachment.gates, spyOnAll(attachment, real, options, 'stub()')];
+    requireNothingLocked(attachment);
+    makeInert(gates, options);
+    return itself ?? target;
+  });
+}
+
+function stubMember(target: object, key: PropertyKey, how: unknown): unknown {
+  const given = typeof how === 'string' ? { access: how } : how;
+  const options = checked<MemberStubOptions>(given, ['access', 'declaredBy']);
+  const access = checkedAccess('stub()', options.access);
+  return attach((attachment) => {
+    const handle = spyOnKey(attachment, target, key, access, options.declaredBy);
+    const gate = gateOf(handle);
+    if (!gate?.spy) {
+      throw misuse(
+        `${nameOfTarget(realTargetOf(target))}.${String(key)} is a mock of the runner already, which may run the real function.`,
+        'Restore that mock first, or stub it with when().',
+      );
+    }
+    const [, prototype] = access === 'value' && !gate.isOfDouble ? sidesOf(gate.original) : [];
+    if (prototype) {
+      const count = attachment.gates.length;
+      spyOnInstances(attachment, prototype);
+      const own = attachment.gates.slice(count).filter(({ keeper }) => !keeper);
+      gate.whenEnded(() => own.forEach((each) => each.end()));
+      openTarget(realTargetOf(target)).parts.push(prototype);
+    }
+    requireNothingLocked(attachment);
+    makeInert([gate, ...attachment.gates], options);
+    return handle;
+  });
+}
+
+function requireNothingLocked({ locked: [first] }: Attachment): void {
+  if (!first) return;
+  first.error.message += `\nIt would stay real, so stub() refuses. To allow that, pass { except: [${printValue(first.key)}] }.`;
+  throw first.error;
+}
+
+/** A spy that was there before may outlast the stub, and is then as it was. */
+function makeInert(gates: readonly Gate[], { strict = false, snapshotArgs }: StubOptions): void {
+  const inert = new Inert(strict, 'stub');
+  const scope = currentScope();
+  for (const gate of gates) {
+    const { keeper, fallback } = gate;
+    if (snapshotArgs) gate.snapshotsArgs = true;
+    if (fallback === inert || (gate.isOfDouble && !strict)) continue;
+    gate.fallback = inert;
+    if (keeper?.scope === scope || !(keeper ?? gate.isOfDouble)) continue;
+    const end = (): void => {
+      if (gate.fallback === inert) gate.fallback = fallback;
+      disown(item);
+    };
+    const item: Owned = { object: gate.target, end, restore: end };
+    own(item);
+  }
+}

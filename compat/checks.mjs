@@ -182,7 +182,6 @@ export function vitestChecks(project) {
       enabled: true,
       include: ['vault.ts'],
       reporter: ['json'],
-      experimentalAstAwareRemapping: true,
     },
   };
   const checks = {

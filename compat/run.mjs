@@ -15,9 +15,16 @@ import {
 import { manualChecks } from './manual.mjs';
 import { releaseChecks } from './releases.mjs';
 import { roundTripChecks } from './round-trip.mjs';
+import {
+  componentChecks,
+  jestSetUpChecks,
+  neighbourTypeChecks,
+  sqliteCheck,
+  vitestSetUpChecks,
+} from './set-ups.mjs';
 import { createProject, root, run } from './project.mjs';
 import {
-  browserAndVueChecks,
+  browserFunctionChecks,
   frameworkChecks,
   jestFunctionChecks,
   jestGraphChecks,
@@ -60,6 +67,7 @@ const forJest = (jest, types) => ({
   '@swc/jest': '0.2.39',
   'jest-extended': '7.0.0',
   'jest-when': '4.0.3',
+  '@testing-library/jest-dom': '6.9.1',
   sinon: '22.1.0',
   'date-fns': '4.4.0',
   'ts-jest': '29.4.15',
@@ -70,6 +78,7 @@ const forVitest = (vitest) => ({
   vitest,
   '@vitest/coverage-v8': vitest,
   'jest-extended': '7.0.0',
+  '@testing-library/jest-dom': '6.9.1',
   sinon: '22.1.0',
   'date-fns': '4.4.0',
 });
@@ -90,6 +99,9 @@ const allOfJest = (project) => ({
   ...jestChecks(project),
   ...jestFunctionChecks(project),
   ...jestLifetimeChecks(project),
+  ...jestSetUpChecks(project),
+  ...neighbourTypeChecks(project, compilers[5], '@types/jest'),
+  ...neighbourTypeChecks(project, compilers[5], '@jest/globals'),
   ...typeChecks(project, compilers, '@types/jest'),
   ...typeChecks(project, compilers, '@jest/globals'),
   'no Vitest is installed': isAbsent(project, 'vitest'),
@@ -97,6 +109,8 @@ const allOfJest = (project) => ({
 const allOfVitest = (project) => ({
   ...vitestChecks(project),
   ...vitestFunctionChecks(project),
+  ...vitestSetUpChecks(project),
+  ...neighbourTypeChecks(project, compilers[5], 'vitest'),
   ...typeChecks(project, compilers, 'vitest'),
   'no Jest is installed': isAbsent(project, 'jest'),
   'nor its types': isAbsent(project, 'jest-matcher-utils'),
@@ -140,11 +154,11 @@ const projects = {
   async 'jest-30.0'(project) {
     await project.install({
       ...packed,
-      jest: '30.0.5',
+      jest: '30.0.0',
       '@swc/core': '1.16.31',
       '@swc/jest': '0.2.39',
     });
-    assert.match(project.versionOf('jest-circus'), /^30\.0\./);
+    assert.equal(project.versionOf('jest-circus'), '30.0.0');
     return jestLifetimeChecks(project);
   },
   async 'vitest-4'(project) {
@@ -152,13 +166,11 @@ const projects = {
       ...forVitest('4.1.12'),
       '@vitest/browser-playwright': '4.1.12',
       playwright: '1.66.0',
-      '@vitejs/plugin-vue': '6.1.1',
-      vue: '3.5.47',
     });
     return {
       ...allOfVitest(project),
       ...manualChecks.vitest(project),
-      ...browserAndVueChecks(project),
+      ...browserFunctionChecks(project),
       'browser mode in Chromium': () => browserCheck(project),
     };
   },
@@ -172,10 +184,58 @@ const projects = {
     assert.match(await project.runNode(['--version']), /^v24\./);
     return {
       ...allOfVitest(project),
+      'node:sqlite': () => sqliteCheck(project),
       'vi.when': () => project.vitest(['vi-when.test.ts'], {}),
       'the oracle, and the model': () =>
         project.vitest(['own/**/{verdicts*,denials,model}.test.ts'], { globals: true }),
     };
+  },
+  async 'vitest-components'(project) {
+    await project.install({
+      ...packed,
+      vitest: '4.1.12',
+      vite: '7.3.1',
+      jsdom: '26.1.0',
+      '@vitejs/plugin-vue': '6.1.1',
+      '@vitejs/plugin-vue-jsx': '5.1.7',
+      '@vue/test-utils': '2.4.6',
+      vue: '3.5.47',
+      '@sveltejs/vite-plugin-svelte': '6.2.3',
+      svelte: '5.61.1',
+    });
+    return componentChecks(project);
+  },
+  // The first of each minor line: its internals may differ from those of the newest.
+  ...Object.fromEntries(
+    ['3.2.0', '4.0.0', '4.1.0', '5.0.0'].map((vitest) => [
+      `vitest-${vitest}`,
+      async (project) => {
+        await project.install({ ...packed, vitest, sinon: '22.1.0' });
+        if (vitest.startsWith('5')) project.useNode(tool('node/bin/node'));
+        const specs = [
+          'core/lifetime',
+          'core/spies/handles',
+          'stubs/when',
+          'stubs/mock',
+          'stubs/deep-doubles',
+        ];
+        return {
+          'the main specs': () =>
+            project.vitest(
+              specs.map((name) => `own/${name}.test.ts`),
+              { globals: true },
+            ),
+          ...vitestSetUpChecks(project),
+        };
+      },
+    ]),
+  ),
+  async 'vitest-node-26'(project) {
+    await project.install({ ...forVitest('5.1.2'), node: '26.9.0' });
+    project.useNode(join(project.folder, 'node_modules/node/bin/node'));
+    assert.match(await project.runNode(['--version']), /^v26\./);
+    const checks = Object.entries({ ...vitestChecks(project), ...vitestFunctionChecks(project) });
+    return Object.fromEntries(checks.filter(([label]) => /own specs|core modules/.test(label)));
   },
   'round-trip': (project) => roundTripChecks(project, packed),
   async frameworks(project) {

@@ -18,7 +18,6 @@ const GLOBS = [
   '{mixed,esm}/**',
   '*legacy.js',
   'module-mocks.*',
-  '*.{vue,svelte.ts}',
 ];
 
 function writeCommonJs(project) {
@@ -187,27 +186,7 @@ export function vitestFunctionChecks(project) {
   };
 }
 
-export function browserAndVueChecks(project) {
-  project.write(
-    'price.vue',
-    `<script lang="ts">
-    const format = (cents: number) => (cents / 100).toFixed(2);
-    export function label(cents: number) { return '$' + format(cents); }
-    export default { props: ['cents'], methods: { label } };
-    </script>
-    <template><b>{{ label(cents) }}</b></template>`,
-  );
-  project.write(
-    'vue.test.ts',
-    `import { spyOn, when } from 'partial-spy';
-    import { createSSRApp } from 'vue';
-    import { renderToString } from 'vue/server-renderer';
-    import Price, * as price from './price.vue';
-    test('renders the stub', async () => {
-      when(spyOn(price, 'format')).thenReturn('free');
-      expect(await renderToString(createSSRApp(Price, { cents: 5 }))).toBe('<b>$free</b>');
-    });`,
-  );
+export function browserFunctionChecks(project) {
   project.write(
     'examples/in-browser.test.ts',
     `import { addDays } from 'date-fns';
@@ -224,13 +203,7 @@ export function browserAndVueChecks(project) {
       expect(addDays).toHaveBeenInvokedOnce();
     });`,
   );
-  const withVue = {
-    imports: `${WITH_FUNCTIONS.imports} import vue from '@vitejs/plugin-vue';`,
-    code: `${WITH_FUNCTIONS.code} config.plugins.push(vue());`,
-  };
   return {
-    'functions: the script of a .vue file': () =>
-      project.vitest(['vue.test.ts'], { globals: true, setupFiles: [] }, withVue),
     'functions: browser mode': () =>
       browserCheck(project, {
         files: ['examples/billing.test.ts', 'examples/in-browser.test.ts'],

@@ -15,7 +15,7 @@ import { misses } from './misses';
 import { birthOf } from './modules/birth';
 import { renderOf } from './modules/components';
 import { moduleFunctionOf } from './modules/functions';
-import { modules } from './modules/registry';
+import { isFunctionsOn } from './modules/hints';
 import { leads } from './modules/views';
 import { refusals } from './objects/locks';
 import { listMembers } from './objects/members';
@@ -183,7 +183,7 @@ function likelyRemedy(value: unknown): string {
   if (twin) {
     return `${twin.name} is spied on, but this is the real function: a reference taken before spying, or the method of another instance. Read the member from the spied object.`;
   }
-  const advice = modules.isInUse
+  const advice = isFunctionsOn()
     ? ''
     : " A module's function needs the option functions of the transform.";
   return `It is not spied on, or its spy was already restored, or the code has put another function in its place, as MobX does: then keep the handle from before. Call spy(object) or spyOn(object, 'name') first, and check the options only and except.${advice}`;

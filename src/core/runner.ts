@@ -1,7 +1,7 @@
 import type * as MatcherUtils from 'jest-matcher-utils';
 import type { Callable } from '../language/reflection';
 import { shared } from '../language/shared';
-import { misuse } from '../text/misuse';
+import { missingSetUp } from '../text/set-up';
 import type { CallResult } from './calls/call';
 
 /** The `mock` property of a `jest.fn` or `vi.fn`. */
@@ -85,6 +85,8 @@ export interface Runner {
   undoersFor(holder: object): readonly (readonly [owner: object, key: string])[];
   /** Whether the file is that of the code which calls tests and hooks. */
   callsTests(file: string): boolean;
+  /** Whether the config has the option `functions` on, even if that has reached no file yet. */
+  hasFunctionsOn(): boolean;
   /** Whether a frame's file is the running test file. */
   isSpec(file: string): boolean;
   /** False proves that the running test file has no assertion that rests on call sites. */
@@ -111,10 +113,7 @@ export function setRunner(runner: Runner): void {
 
 export function getRunner(): Runner {
   if (installed.runner) return installed.runner;
-  throw misuse(
-    'the set-up file has not run. Add it to the config of your runner:',
-    "  Jest:   setupFiles: ['partial-spy/setup']\n  Vitest: test: { setupFiles: ['partial-spy/vitest'] }",
-  );
+  throw missingSetUp();
 }
 
 export function isRunnerMock(value: unknown): value is RunnerMock {

@@ -74,7 +74,8 @@ function loadedCoreModules(coreModule: Runner['coreModule']): (object: object) =
   let known = 0;
   return (object) => {
     for (; list && known < list.length; known++) {
-      const name = list[known]!.replace('NativeModule ', '');
+      // Some, such as `node:sqlite`, exist only with the prefix.
+      const name = list[known]!.replace('NativeModule ', 'node:');
       if (coreModule('module')!.isBuiltin(name)) loaded.add(process.getBuiltinModule(name));
     }
     return loaded.has(object) || object === process;

@@ -6,6 +6,7 @@ import type * as SourceMaps from './private/source-maps';
 import { BUILD } from '../language/build';
 import { isFunction } from '../language/reflection';
 import { checkOptions, checkOptionType, misuse } from '../text/misuse';
+import { SEEN_BY_JEST } from '../text/set-up';
 import type { Compiled, FileOptions, Step, Transformer } from './compiled';
 import { FileFilter } from './file-filter';
 import { withInlineMap } from './inline-map';
@@ -64,8 +65,11 @@ function wrap(inner: InnerTransformer, filter: FileFilter, config: TransformOpti
   const cacheKey = (
     innerKey: string | undefined,
     ...[source, filename, options]: Parameters<Step<void>>
-  ): string =>
-    createHash('sha256')
+  ): string => {
+    // Jest asks for the key of each file, cached or not.
+    if (config.functions)
+      ((globalThis as { [SEEN_BY_JEST]?: Set<string> })[SEEN_BY_JEST] ??= new Set()).add(filename);
+    return createHash('sha256')
       .update(
         JSON.stringify([
           innerKey,
@@ -79,6 +83,7 @@ function wrap(inner: InnerTransformer, filter: FileFilter, config: TransformOpti
         ]),
       )
       .digest('hex');
+  };
 
   const workFor: Step<Work> = (source, filename, options) => {
     const work = withPrivateMethods(

@@ -2,19 +2,18 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { attempt, isFunction } from '../language/reflection';
 import { checkOptions } from '../text/misuse';
-import { FileFilter, OWN_FOLDER } from './file-filter';
+import { FileFilter } from './file-filter';
 import type { PartialSpyOptions, PrivateMethodsOptions } from './options';
+import {
+  addSetUpFile,
+  addToCacheKey,
+  announce,
+  inlinePackages,
+  type ProjectContext,
+  type TestConfig,
+} from './vitest-config';
 
 export type { PartialSpyOptions };
-
-/** The part of a Vitest config that we add to. */
-interface Config {
-  test?: {
-    setupFiles?: string | string[];
-    sequence?: { setupFiles?: string };
-    server?: { deps?: { inline?: unknown } };
-  };
-}
 
 type Transform = (
   source: string,
@@ -41,24 +40,26 @@ export interface PrivateMethodsPlugin {
 export function partialSpy(options?: PartialSpyOptions): PrivateMethodsPlugin[] {
   checkOptions('partialSpy()', options, ['nodeModules', 'functions']);
   const filter = new FileFilter(options ?? {});
-  const configure = (config: Config): void => {
-    addSetUpFile(config);
+  const configure = (test: TestConfig): void => {
+    addSetUpFile(test);
+    announce(test, options ?? {});
     // After the other plugins that come last too: Svelte's compiler, and Vitest's hoisting of mocks.
     const handler: unknown = functions.transform;
     if (isFunction(handler)) Object.assign(functions, { transform: { order: 'post', handler } });
   };
   // Functions are rewritten after the compilers, whose output is plain JavaScript whatever the file was.
-  const functions: PrivateMethodsPlugin = plugin(
-    'functions',
-    'post',
+  const functions: PrivateMethodsPlugin = plugin({
+    name: 'functions',
+    enforce: 'post',
+    options,
     configure,
-    async (code, filename, root) => {
+    async transform(code, { filename, query, root }) {
       if (!filter.wantsFunctions(filename, root)) return undefined;
       const { exposeForVite } = await import('./functions');
       const source = attempt(() => readFileSync(filename, 'utf8')) ?? code;
-      return exposeForVite({ code, source, filename, root });
+      return exposeForVite({ code, source, filename, query, root });
     },
-  );
+  });
   return [privateMethods({ nodeModules: options?.nodeModules ?? false }), functions];
 }
 
@@ -74,33 +75,49 @@ export function partialSpy(options?: PartialSpyOptions): PrivateMethodsPlugin[] 
 export function privateMethods(options?: PrivateMethodsOptions): PrivateMethodsPlugin {
   checkOptions('privateMethods()', options, ['nodeModules']);
   const filter = new FileFilter(options ?? {});
-  const configure = (config: Config): void => inlinePackages(config, options?.nodeModules ?? false);
-  return plugin('private-methods', 'pre', configure, async (source, filename) => {
-    if (!filter.mayHavePrivateMethods(source, filename)) return undefined;
-    const { rewrite } = await import('./private/rewrite');
-    const rewritten = rewrite(source, filename);
-    return rewritten && { code: rewritten.code, map: rewritten.map.toString() };
+  return plugin({
+    name: 'private-methods',
+    enforce: 'pre',
+    options,
+    configure: (test) => inlinePackages(test, options?.nodeModules ?? false),
+    async transform(source, { filename, query }) {
+      const isComponent = filename.endsWith('.vue') && query === '';
+      if (!filter.mayHavePrivateMethods(source, isComponent ? `${filename}.ts` : filename))
+        return undefined;
+      const { rewrite } = await import('./private/rewrite');
+      const rewritten = rewrite(source, filename);
+      return rewritten && { code: rewritten.code, map: rewritten.map.toString() };
+    },
   });
 }
 
-function plugin(
-  name: string,
-  enforce: 'pre' | 'post',
-  configure: (config: Config) => void,
-  transform: (
+/** What our two plugins differ in. */
+interface Part extends Pick<PrivateMethodsPlugin, 'name' | 'enforce'> {
+  readonly options: object | undefined;
+  configure(test: TestConfig): void;
+  transform(
     code: string,
-    filename: string,
-    root: string,
-  ) => ReturnType<PrivateMethodsPlugin['transform']>,
-): PrivateMethodsPlugin {
+    file: { filename: string; query: string; root: string },
+  ): ReturnType<Transform>;
+}
+
+function plugin({ name, enforce, options, configure, transform }: Part): PrivateMethodsPlugin {
   let root = process.cwd();
   let isForVitest = true;
+  const forVitest = {
+    // An inline project of Vitest 5 shares the root's plugins, but not what they add to its config.
+    configureVitest(context: ProjectContext): void {
+      configure(context.project.config);
+      addToCacheKey(context, options);
+    },
+  };
   return {
+    ...forVitest,
     name: `partial-spy:${name}`,
     enforce,
     apply: 'serve',
     // In place, as a merge would put our entries last, and would make a list of `true` and names.
-    config: (config = {}) => (configure(config), {}),
+    config: (config: { test?: TestConfig } = {}) => (configure((config.test ??= {})), {}),
     configResolved(config): void {
       root = config.root;
       isForVitest = config.plugins.some((each) => each.name.startsWith('vitest'));
@@ -108,26 +125,9 @@ function plugin(
     async transform(code, id) {
       const isScript =
         !id.startsWith('\0') && !/[?&](raw|url|type=(style|template|custom))\b/.test(id);
-      return isForVitest && isScript ? transform(code, id.replace(/\?.*/, ''), root) : undefined;
+      const filename = id.replace(/\?.*/, '');
+      const query = id.slice(filename.length);
+      return isForVitest && isScript ? transform(code, { filename, query, root }) : undefined;
     },
   };
-}
-
-/** Vitest hands packages straight to Node, past every plugin, unless it is told to inline them. */
-function inlinePackages(config: Config, packages: boolean | readonly string[]): void {
-  if (!packages) return;
-  const deps = (((config.test ??= {}).server ??= {}).deps ??= {});
-  deps.inline =
-    packages === true || deps.inline === true ? true : [deps.inline ?? [], packages].flat();
-}
-
-/** Ours comes first, as the modules that the user's set-up files import need it. */
-function addSetUpFile(config: Config): void {
-  const test = (config.test ??= {});
-  const ours = join(OWN_FOLDER, 'vitest.mjs');
-  const others = [test.setupFiles ?? []]
-    .flat()
-    .filter((file) => file !== ours && file !== 'partial-spy/vitest');
-  test.setupFiles = [ours, ...others];
-  (test.sequence ??= {}).setupFiles ??= 'list';
 }

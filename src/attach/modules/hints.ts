@@ -1,5 +1,7 @@
+import { getRunner } from '../../core/runner';
 import { classOfPrototype } from '../../language/reflection';
 import { printValue } from '../../text/print-value';
+import { configLines, skippedTransformAdvice } from '../../text/set-up';
 import { birthOf } from './birth';
 import { specifierOf } from './namespaces';
 import { loadedModules, modules, packageNamed, type Module, type ModuleFunction } from './registry';
@@ -7,17 +9,15 @@ import { valueIn } from './views';
 
 // What to say where the transform has a part in a refusal, or in a call that never came.
 
-/** How each runner is set up with the transform, and those options of it. */
-export function configLines(options: string): string {
-  return (
-    `  Jest:   module.exports = withPartialSpy(config${options && `, ${options}`}), imported from 'partial-spy/jest'\n` +
-    `  Vitest: plugins: [partialSpy(${options})], imported from 'partial-spy/vite'`
-  );
+export function isFunctionsOn(): boolean {
+  return modules.isInUse || getRunner().hasFunctionsOn();
 }
 
 /** Ends a sentence such as "For all its functions, ". It advises no option that is on. */
 export function transformAdvice(namespace?: object): string {
-  if (!modules.isInUse)
+  const skipped = skippedTransformAdvice();
+  if (skipped) return skipped;
+  if (!isFunctionsOn())
     return `turn the option functions on:\n${configLines('{ functions: true }')}`;
   const specifier = namespace && specifierOf(namespace);
   const name = specifier && packageNamed(specifier);
@@ -62,7 +62,7 @@ function staleCopyOf(module: Module): string | undefined {
 
 /** The same, for an export that can only be reached through rewritten imports. */
 export function importAdvice(): string {
-  return modules.isInUse
+  return isFunctionsOn() && !skippedTransformAdvice()
     ? 'import it in a file that the transform reaches, by the globs and patterns of its config.'
     : transformAdvice();
 }

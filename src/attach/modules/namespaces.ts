@@ -17,7 +17,16 @@ import {
 
 /** The rewritten module whose namespace or exports this is, or a copy or a partial mock of those. */
 export function moduleOf(namespace: object): Module | undefined {
-  if (!modules.isInUse) return undefined;
+  const module = modules.isInUse ? ownModuleOf(namespace) : undefined;
+  // A `.vue` file only passes on its script, if that is in another language or another file.
+  const index = module?.manifest?.stars?.find((each) =>
+    module.manifest!.imports[each]!.from.includes('vue&type=script'),
+  );
+  const script = index === undefined ? undefined : module!.imports[index];
+  return (script && ownModuleOf(script)) ?? module;
+}
+
+function ownModuleOf(namespace: object): Module | undefined {
   const known = modules.byExports.get(behindCopy(namespace));
   if (known || !(isModule(namespace) || modules.imported.has(namespace))) return known;
   if (!lookAlikes.has(namespace)) {

@@ -8,8 +8,8 @@ import {
 } from '../../language/reflection';
 import { unwrap } from '../../language/stand-ins';
 import { describeValue, misuse, suggest } from '../../text/misuse';
-import { configLines } from '../modules/hints';
-import { modules } from '../modules/registry';
+import { configLines, skippedTransformAdvice } from '../../text/set-up';
+import { isFunctionsOn } from '../modules/hints';
 import { REGISTRY_GLOBAL, type Declaration, type PrivateRegistry } from './private-registry';
 
 /** A `#private` method, getter or setter that the source transform has registered. */
@@ -82,8 +82,11 @@ export function findPrivateMember(
 }
 
 function withoutTransform(target: string, key: string): TypeError {
+  const skipped = skippedTransformAdvice();
   return misuse(
     `${key} of ${target} cannot be reached: #private methods need the source transform, and none of this object's went through it.`,
-    `${modules.isInUse ? 'Let it reach the file, by the patterns of its config. ' : `Add it to the config of your runner:\n${configLines('')}\n`}For a class in node_modules, add the option nodeModules. Private fields cannot be spied on.`,
+    skipped
+      ? `For that, ${skipped}`
+      : `${isFunctionsOn() ? 'Let it reach the file, by the patterns of its config. ' : `Add it to the config of your runner:\n${configLines('')}\n`}For a class in node_modules, add the option nodeModules. Private fields cannot be spied on.`,
   );
 }

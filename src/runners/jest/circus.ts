@@ -1,5 +1,8 @@
+import type { AsyncLocalStorage } from 'node:async_hooks';
 import { explainError } from '../../attach/misses';
+import { getRunner } from '../../core/runner';
 import { teardownStarted, testFinished, testStarted } from '../../core/scopes';
+import { groupBy } from '../../language/collections';
 import { quietly } from '../../language/quiet';
 import { misuse } from '../../text/misuse';
 
@@ -39,6 +42,7 @@ const globals = globalThis as unknown as Record<symbol, unknown>;
 const ENDINGS = ['test_done', 'test_skip', 'test_todo'];
 
 let state: CircusState | undefined;
+let namesakes: AsyncLocalStorage<CircusTest> | undefined;
 let hasHeardOfTest = false;
 /** No `afterEach` hook of the newest test has run yet. */
 let isInBody = false;
@@ -115,8 +119,32 @@ export function followCircus(onRunStart: () => void): void {
   });
 }
 
+/** Jest tells which concurrent test is running by its name alone, which several may have. */
+function tellNamesakesApart(found: CircusState): void {
+  const tests = blocksOf(found)
+    .flatMap((block) => block.children)
+    .filter((child): child is CircusTest => child.type === 'test' && child.concurrent);
+  for (const test of [...groupBy(tests, fullNameOf).values()]
+    .filter((group) => group.length > 1)
+    .flat()) {
+    const store = (namesakes ??= new (getRunner().coreModule(
+      'async_hooks',
+    )!.AsyncLocalStorage)<CircusTest>());
+    const body = test.fn;
+    test.fn = (...args: unknown[]): unknown => store.run(test, body, ...(args as []));
+  }
+}
+
+/** Whether the running code is known to belong to another test of the same name. */
+export function isIdleNamesake({ errors }: CircusTest): boolean {
+  const running = namesakes?.getStore();
+  // Under Jest 29 a run is a copy of its test.
+  return running !== undefined && running.errors !== errors;
+}
+
 function listen(found: CircusState): void {
   followTeardown(found);
+  tellNamesakesApart(found);
   const handlers = globals[Symbol.for('EVENT_HANDLERS')] as EventHandler[] | undefined;
   if (!handlers) return listenToJest29(found);
   // First, so that a failure is there when Jest's own handlers report the test.

@@ -13,6 +13,7 @@ import {
 import { shared } from '../../language/shared';
 import { setReaderLoader } from '../../language/source/function-text';
 import { misuse } from '../../text/misuse';
+import { SEEN_BY_JEST } from '../../text/set-up';
 import { linkCoreModules } from '../core-modules';
 import { extendExpect, matcherContextOf, type Expect } from '../extend-expect';
 import { filesOf } from '../files';
@@ -23,6 +24,7 @@ import {
   fullNameOf,
   isConcurrentRun,
   isConcurrentTest,
+  isIdleNamesake,
   type CircusTest,
 } from './circus';
 
@@ -151,12 +153,20 @@ function createRunner(
     undoersFor: () => [],
     callsTests: (file) => /[\\/]jest-circus[\\/]/.test(file),
     isSpec: (file) => file.endsWith(String(readyExpect()?.getState().testPath)),
+    hasFunctionsOn(): boolean {
+      const outside = coreModule('vm')!.runInThisContext('globalThis') as {
+        [SEEN_BY_JEST]?: Set<unknown>;
+      };
+      return outside[SEEN_BY_JEST]?.has(readyExpect()?.getState().testPath) ?? false;
+    },
     isBetweenFiles: () => false,
     scopeHint: () => (isConcurrentTest(concurrentTestName) ? 'concurrent' : undefined),
     narrowToCurrent(tests): object[] {
       const name = tests.length > 1 ? concurrentTestName() : undefined;
       const named = (tests as CircusTest[]).filter((test) =>
-        name === undefined ? !isConcurrentRun(test) : fullNameOf(test) === name,
+        name === undefined
+          ? !isConcurrentRun(test)
+          : fullNameOf(test) === name && !isIdleNamesake(test),
       );
       return named.length > 0 ? named : tests;
     },

@@ -10,6 +10,7 @@ import { quietly } from '../../language/quiet';
 import type { Callable } from '../../language/reflection';
 import { shared } from '../../language/shared';
 import { setReaderLoader } from '../../language/source/function-text';
+import { hasPluginWithFunctions } from '../../text/set-up';
 import { linkCoreModules } from '../core-modules';
 import { extendExpect, matcherContextOf } from '../extend-expect';
 import { filesOf } from '../files';
@@ -93,6 +94,7 @@ const runner: Runner = {
   },
   callsTests: (file) => file === callerOfHooks,
   mayAskAboutSenders,
+  hasFunctionsOn: hasPluginWithFunctions,
   isSpec: (file) => file.includes(String(workerState()?.filepath)),
   isBetweenFiles: () => workerState()?.current === undefined,
   scopeHint: fixtureScope,

@@ -15,11 +15,13 @@ interface Input {
   readonly code: string;
   readonly source: string;
   readonly filename: string;
+  /** Vite asks for the script of a `.vue` file by a query. */
+  readonly query?: string;
   readonly root: string;
 }
 
 /** Undefined for code that has nothing to run, does not parse, or has been rewritten already. */
-function editsFor({ code, source, filename, root }: Input): Edits | undefined {
+function editsFor({ code, source, filename, query = '', root }: Input): Edits | undefined {
   if (code.includes(`globalThis.${MODULES_GLOBAL}?.(`)) return undefined;
   try {
     const survey = Survey.of(code);
@@ -29,7 +31,9 @@ function editsFor({ code, source, filename, root }: Input): Edits | undefined {
     rewriteTopLevel(rewrite);
     rewriteExports(rewrite);
     rewriteInnerCode(rewrite);
-    return rewrite.finish(relative(root, filename).replaceAll('\\', '/'));
+    return rewrite.finish(
+      relative(root, filename).replaceAll('\\', '/') + (query.includes('vue&') ? query : ''),
+    );
   } catch (error) {
     // An expression can be too deep to walk.
     if (error instanceof RangeError) return undefined;

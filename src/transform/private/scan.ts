@@ -39,7 +39,9 @@ type Scope = ReadonlyMap<string, boolean>;
 
 /** Finds the private members and their uses. Undefined if the source does not parse. */
 export function scan(source: string, filename: string): Scan | undefined {
-  const program = parseEitherWay(source, filename);
+  const program = filename.endsWith('.vue')
+    ? parseScripts(source)
+    : parseEitherWay(source, filename);
   if (!program) return undefined;
   const found: Scan = { classes: [], uses: [] };
   const pending: [Node, Scope][] = [[program, new Map()]];
@@ -81,6 +83,16 @@ function isNode(value: unknown): value is Node {
 }
 
 /** The two kinds of decorators cannot be parsed at once, nor JSX and `<Type>value` casts. */
+/** The `<script>` blocks of a `.vue` file, each at its own place in the file. */
+function parseScripts(source: string): Node {
+  const blocks = [...source.matchAll(/^(<script\b(?:"[^"]*"|[^>"])*>)([^]*?)<\/script>/gm)];
+  const body = blocks.flatMap(({ index, 1: tag, 2: code }) => {
+    const language = /\blang=["'](tsx?)/.exec(tag!)?.[1] ?? 'js';
+    return parseEitherWay(' '.repeat(index + tag!.length) + code, `script.${language}`) ?? [];
+  });
+  return { type: 'Program', start: 0, end: source.length, body };
+}
+
 function parseEitherWay(source: string, filename: string): Node | undefined {
   let languages: ParserPlugin[][] = [['jsx'], ['jsx', 'flow']];
   if (/\.[cm]?ts$/.test(filename)) languages = [['typescript']];

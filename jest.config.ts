@@ -5,7 +5,7 @@ import type { Config } from 'jest';
 const withFunctions = ['marked', 'immer', 'ramda', 'minimatch'];
 const functions = [
   '{examples,__tests__/attach/modules/{shop,rule}}/**',
-  '__tests__/docs/pages/{README,modules,jest-mock,libraries}.test.ts',
+  '__tests__/docs/pages/{README,modules,other-tools,libraries}.test.ts',
   `node_modules/{${withFunctions}}/**`,
 ];
 const nodeModules = ['lru-cache', 'quick-lru', ...withFunctions];

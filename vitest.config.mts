@@ -6,7 +6,7 @@ const withFunctions = ['marked', 'immer', 'ramda', 'minimatch'];
 const nodeModules = ['lru-cache', 'quick-lru', ...withFunctions];
 const functions = [
   '{examples,__tests__/attach/modules/{shop,rule}}/**',
-  '__tests__/docs/pages/{README,modules,jest-mock,libraries}.test.ts',
+  '__tests__/docs/pages/{README,modules,other-tools,libraries}.test.ts',
   `node_modules/{${withFunctions}}/**`,
 ];
 

@@ -1,6 +1,7 @@
 // Spy, call, end and spy again, on the objects of real packages that play tricks with properties.
-import { cpSync } from 'node:fs';
+import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { root } from './project.mjs';
 
 const PRISMA = '6.19.3';
 
@@ -12,6 +13,15 @@ const dependencies = {
   '@prisma/client': PRISMA,
   '@trpc/client': '11.25.2',
   '@trpc/server': '11.25.2',
+  '@aws-sdk/client-s3': '3.1193.0',
+  '@aws-sdk/s3-request-presigner': '3.1193.0',
+  '@swc/core': '1.16.31',
+  '@swc/jest': '0.2.39',
+  '@types/jest': '30.0.0',
+  '@types/node': '20.19.43',
+  pg: '8.23.1',
+  typescript: '5.9.3',
+  uuid: '11.0.0',
   axios: '1.22.0',
   chalk: '4.1.2',
   immer: '11.2.15',
@@ -40,7 +50,9 @@ export async function roundTripChecks(project, packed) {
     { env },
   );
 
+  writePackageSpecs(project);
   return {
+    ...packageChecks(project),
     'under Jest': () =>
       project.jest(
         SPECS,
@@ -48,5 +60,70 @@ export async function roundTripChecks(project, packed) {
         { nodeFlags: ['--experimental-vm-modules'] },
       ),
     'under Vitest': () => project.vitest(SPECS, { globals: true }),
+  };
+}
+
+/** The manual's recipes that need these packages, and more of their functions. None gets to the network. */
+function writePackageSpecs(project) {
+  const blocks = readFileSync(join(root, 'docs/libraries.md'), 'utf8').split('```');
+  const recipes = blocks
+    .filter((each) => each.startsWith('ts installed\n'))
+    .map((each) => each.replace(/.*/, ''));
+  project.write(
+    'packages/recipes.test.ts',
+    `import { mock, stub, when } from 'partial-spy';\n${recipes.join('')}`,
+  );
+  project.write(
+    'packages/code.ts',
+    `import { getSignedUrl } from '@aws-sdk/s3-request-presigner';
+    import pg, { Pool } from 'pg';
+    import { v4 } from 'uuid';
+    export const link = () => getSignedUrl(undefined, v4());
+    export const pools = () => [new Pool(), new pg.Pool()];`,
+  );
+  project.write(
+    'packages/code.test.ts',
+    `import { getSignedUrl } from '@aws-sdk/s3-request-presigner';
+    import { spy, stub, when } from 'partial-spy';
+    import * as pg from 'pg';
+    import { v4 } from 'uuid';
+    import { link, pools } from './code';
+    test('functions', async () => {
+      when(spy(v4)).thenReturn('id');
+      when(stub(getSignedUrl)).calledWith(undefined, 'id').thenResolve('url');
+      expect(await link()).toBe('url');
+    });
+    test('a class', () => {
+      const Pool = stub(pg, 'Pool');
+      expect(pools().map((pool) => pool.options)).toEqual([undefined, undefined]);
+      expect(Pool).toHaveBeenCalledTimes(2);
+    });`,
+  );
+}
+
+function packageChecks(project) {
+  const specs = ['packages/*.test.ts'];
+  const plugin = {
+    imports: "import { partialSpy } from 'partial-spy/vite';",
+    code: 'config.plugins = [partialSpy({ functions: true })];',
+  };
+  const entry = ['partial-spy/transform', { transformer: '@swc/jest', functions: true }];
+  const flags = [
+    '--strict',
+    '--noEmit',
+    '--skipLibCheck',
+    '--target',
+    'es2022',
+    '--module',
+    'nodenext',
+    '--types',
+    'jest,node',
+  ];
+  return {
+    'packages under Jest': () =>
+      project.jest(specs, { setupFiles: ['partial-spy/setup'], transform: { '\\.ts$': entry } }),
+    'packages under Vitest': () => project.vitest(specs, { globals: true }, plugin),
+    "the recipes compile against the packages' types": () =>
+      project.runNode(['node_modules/typescript/bin/tsc', ...flags, 'packages/recipes.test.ts']),
   };
 }

@@ -260,7 +260,21 @@ export function frameworkChecks(project) {
         blocks.find((block) => block.includes("require('next/jest')")).split('```')[0],
       );
       project.write('pages/index.js', 'export default () => null;');
-      return project.runNode(['node_modules/jest/bin/jest.js', 'react.test.jsx']);
+      project.write(
+        'pages/link.js',
+        "import { useRouter } from 'next/navigation'; export const useGo = () => useRouter().push;",
+      );
+      project.write(
+        'router.test.js',
+        `import { useRouter } from 'next/navigation';
+        import { spy, when } from 'partial-spy';
+        import { useGo } from './pages/link';
+        test('a hook of next/navigation', () => {
+          when(spy(useRouter)).thenReturn({ push: 'stub' });
+          expect(useGo()).toBe('stub');
+        });`,
+      );
+      return project.runNode(['node_modules/jest/bin/jest.js', 'react.test.jsx', 'router.test.js']);
     },
     '@fast-check/jest, which reads the time-out early'() {
       project.write(

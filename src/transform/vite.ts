@@ -1,5 +1,4 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { attempt, isFunction } from '../language/reflection';
 import { checkOptions } from '../text/misuse';
 import { FileFilter } from './file-filter';

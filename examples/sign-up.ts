@@ -1,0 +1,5 @@
+import { send } from './mailer';
+
+export async function signUp(address: string): Promise<void> {
+  await send(address, 'Welcome');
+}

@@ -14,7 +14,7 @@ const dependencies = {
   '@trpc/client': '11.25.2',
   '@trpc/server': '11.25.2',
   '@aws-sdk/client-s3': '3.1193.0',
-  '@aws-sdk/s3-request-presigner': '3.1193.0',
+  '@aws-sdk/s3-request-presigner': '3.1184.0',
   '@swc/core': '1.16.31',
   '@swc/jest': '0.2.39',
   '@types/jest': '30.0.0',

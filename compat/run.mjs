@@ -210,7 +210,9 @@ const projects = {
     ['3.2.0', '4.0.0', '4.1.0', '5.0.0'].map((vitest) => [
       `vitest-${vitest}`,
       async (project) => {
-        await project.install({ ...packed, vitest, sinon: '22.1.0' });
+        // The first Vitest 4 fails by itself on a later Vite.
+        const vite = vitest === '4.0.0' ? { vite: '7.1.11' } : {};
+        await project.install({ ...packed, ...vite, vitest });
         if (vitest.startsWith('5')) project.useNode(tool('node/bin/node'));
         const specs = [
           'core/lifetime',

@@ -67,7 +67,7 @@ export function jestSetUpChecks(project) {
     "withPartialSpy: projects, with a transformer that only one's rootDir has": () =>
       run(
         'projects',
-        "withPartialSpy({ projects: [{ rootDir: 'app', transform: { js$: 'local' } }] }, { functions: true })",
+        "withPartialSpy({ projects: [{ rootDir: '<rootDir>/app', transform: { js$: 'local' } }] }, { functions: true })",
         {
           'app/node_modules/local/index.js':
             "exports.process = (code) => ({ code: code.replace('LOCAL', 'test') });",
@@ -268,10 +268,10 @@ export function neighbourTypeChecks(project, compiler, source) {
     },
     '@types/jest': { head: '', jestDom: '@testing-library/jest-dom', extended: '' },
   }[source];
-  const uses = `${head}
-    expect(1).toHaveBeenInvokedOnce();
-    // @ts-expect-error our types add no library to the user's program
-    new DisposableStack();`;
+  // Jest's own types add that library.
+  const noLibrary =
+    "// @ts-expect-error we add no library to the user's program\nnew DisposableStack();";
+  const uses = `${head}\nexpect(1).toHaveBeenInvokedOnce();\n${source === 'vitest' ? noLibrary : ''}`;
   const neighbours = {
     'jest-dom': [`import '${jestDom}';`, 'expect(document.body).toBeInTheDocument();'],
     'jest-extended': ["import './extended.mjs';", 'expect(1).toBeOdd();'],

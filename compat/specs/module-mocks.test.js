@@ -1,6 +1,6 @@
 // Module functions beside the runner's module mocks, and in CommonJS.
 /* global LOAD, MOCKER */
-import { spy, spyOn, trace, when } from 'partial-spy';
+import { replace, spy, spyOn, trace, when } from 'partial-spy';
 import * as billing from './examples/billing';
 import * as partly from './own/attach/modules/rule/made';
 import main from './main.legacy.js';
@@ -15,6 +15,11 @@ MOCKER.mock('./own/attach/modules/shop/rates', () => ({ __esModule: true, tax: (
 test('the namespace of a partial mock leads to the functions of its module', () => {
   when(spyOn(partly, 'load')).thenReturn(5);
   expect([partly.use(), partly.fire()]).toEqual([5, 'mocked']);
+});
+
+test('and to its variables', () => {
+  replace(partly, 'client', { get: () => 'new', users: { list: () => 'new' } });
+  expect([partly.client.get(), partly.fetchAll()[0]]).toEqual(['new', 'new']);
 });
 
 test('module.exports = main, with properties', () => {

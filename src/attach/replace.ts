@@ -9,6 +9,7 @@ import { quietly } from '../language/quiet';
 import { ACCESSES, isFunction } from '../language/reflection';
 import { unwrap } from '../language/stand-ins';
 import { checkTargetAndKey, describeValue, misuse } from '../text/misuse';
+import { checkIsNoSlip } from './modules/hints';
 import { modules } from './modules/registry';
 import { VALUE, variableBehind, type Variable } from './modules/variables';
 import { lockOf } from './objects/locks';
@@ -60,6 +61,7 @@ export function replace(...given: [target: object, key: PropertyKey, value: unkn
 /** On a namespace: the variable behind the key, and the property too if that does not follow it. */
 function replaceAll(target: object, key: string | symbol, value: unknown): Replacement[] {
   const variable = typeof key === 'string' ? variableBehind(target, key) : undefined;
+  if (!variable) checkIsNoSlip(target, key);
   if (!variable) return [replaceValue(target, key, value)];
   const made = [replaceVariable(variable, target, key, value)];
   if (!(key in target) || Object.is(unwrap(Reflect.get(target, key)), unwrap(value))) return made;

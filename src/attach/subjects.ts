@@ -68,6 +68,8 @@ export function requireHandleOrMock(value: unknown, user: string): Subject {
 }
 
 export function requireObject(value: unknown, user: string): Subject & { object: object } {
+  const spy = spyOf(value);
+  if (isStubbedClass(spy)) return classSubject(spy!);
   const subject = isObject(value)
     ? (branchSubject(value) ?? objectSubject(realTargetOf(value)))
     : undefined;
@@ -90,10 +92,27 @@ export function requireHandleOrObject(value: unknown, user: string): Subject {
     !birthOf(value) &&
     !isClass(spy.original) &&
     spiesOn(spy.original).length > 0;
+  if (isStubbedClass(spy)) return classSubject(spy!);
   if ((spy ?? isRunnerMock(value)) && !hasMethods) return requireHandle(value, user);
   const subject = isObject(value) ? objectSubject(realTargetOf(value)) : undefined;
   if (subject) return subject;
   throw notASpy(value, user, 'a handle, or a spied object, class or mock()');
+}
+
+function isStubbedClass(spy: Spy | undefined): boolean {
+  return !!spy?.gate.fallback && spy.kind !== 'double' && isClass(spy.original);
+}
+
+/** A class whose constructions are spied on, with its statics and the methods of its instances. */
+export function classSubject(constructions: Spy): Subject & { object: object } {
+  const { original: object } = constructions;
+  const { calls = [], spies = [] } = objectSubject(object) ?? {};
+  return {
+    name: nameOfTarget(object),
+    calls: mergeCalls([calls, constructions.calls]),
+    spies: [...new Set([constructions, ...spies])],
+    object,
+  };
 }
 
 /** A member of a deep double is a double too: of its own calls, and of all below it. */

@@ -1,9 +1,10 @@
 import type { Member } from '../core/slots/slot';
 import { doubleOf } from '../core/targets';
-import { isFunction, isModule, type Callable } from '../language/reflection';
+import { attempt, isFunction, isModule, nameOf, type Callable } from '../language/reflection';
 import { isClass } from '../language/source/kinds';
 import { unwrap } from '../language/stand-ins';
 import { describeValue, misuse } from '../text/misuse';
+import { printValue } from '../text/print-value';
 import type { Attachment } from './attachment';
 import { renderOf, renderSlotOf } from './modules/components';
 import { spyOnFunction, spyOnMethod } from './modules/function-spies';
@@ -105,9 +106,19 @@ function isWanted(key: PropertyKey, value: unknown, { only }: SpyOptions): boole
 }
 
 function checkMayBeEmpty(target: object, user: string): void {
+  if (
+    isFunction(target) &&
+    !isClass(target) &&
+    attempt(() => Reflect.get(globalThis, nameOf(target)) === target)
+  ) {
+    throw misuse(
+      `${user} got ${describeValue(target)}, which code calls as a global.`,
+      `Name it on the global object: ${user === 'spy()' ? 'spyOn' : 'stub'}(globalThis, ${printValue(nameOf(target))}).`,
+    );
+  }
   if (isFunction(target) && !isClass(target)) {
     throw misuse(
-      `${user} got ${describeValue(target)}, which has no methods to spy on, and which no transformed module declares, imports or keeps in a top-level variable.`,
+      `${user} got ${describeValue(target)}, which has no methods to spy on, and which no transformed module has at its top level or imports.`,
       `Spy on the object or module that holds it, with spyOn(object, 'name'), or wrap it in jest.fn or vi.fn. For a function of a module or a package, ${importAdvice()}`,
     );
   }

@@ -40,7 +40,9 @@ export interface MatcherContext {
 interface CoreModules {
   async_hooks: typeof import('node:async_hooks');
   child_process: typeof import('node:child_process');
+  events: typeof import('node:events');
   module: typeof import('node:module');
+  stream: typeof import('node:stream');
   timers: typeof import('node:timers');
   util: typeof import('node:util');
   vm: typeof import('node:vm');

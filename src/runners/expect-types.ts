@@ -12,7 +12,8 @@ declare global {
   }
 }
 
-// @jest/globals.
-declare module 'expect' {
-  interface Matchers<R extends void | Promise<void>> extends PartialSpyMatchers<R> {}
+// @jest/globals. Not the `Matchers` of expect: if jest-dom has added to that first, it would lose its own.
+declare module 'jest-snapshot' {
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars -- the parameters must be Jest's
+  interface SnapshotMatchers<R extends void | Promise<void>, T> extends PartialSpyMatchers<R> {}
 }

@@ -2,7 +2,7 @@ import type { Attachment } from '../attach/attachment';
 import { isComponent } from '../attach/modules/components';
 import { spyOnFunction } from '../attach/modules/function-spies';
 import { functionsOf } from '../attach/modules/functions';
-import { behindCopy, isNamespace, keysOf } from '../attach/modules/namespaces';
+import { behindCopy, exportNamesOf, isNamespace } from '../attach/modules/namespaces';
 import { exportOf } from '../attach/modules/views';
 import { isLiveMock } from '../attach/objects/member-spies';
 import { spyOnKey } from '../attach/one-member';
@@ -11,14 +11,25 @@ import { checkSelection, isSelected, type SpyOptions } from '../attach/selection
 import { leave } from '../attach/values/others-fakes';
 import { Replacement } from '../attach/values/replacements';
 import { chooseFunctions, spyOnAll } from '../attach/whole-target';
+import { getRunner } from '../core/runner';
 import type { Gate } from '../core/spies/gate';
 import { doubleOf, openTarget } from '../core/targets';
-import { attempt, isFunction, isObject } from '../language/reflection';
+import {
+  attempt,
+  classNameOf,
+  isFunction,
+  isObject,
+  isPlainObject,
+  ownValue,
+} from '../language/reflection';
 import { builtInKindOf, isClass } from '../language/source/kinds';
 import { unwrap } from '../language/stand-ins';
 import { methodFieldsOf } from './class-double';
 
 // What `stub` covers beyond `spy`: a module's classes and objects, and the instances of a class.
+
+/** How far down `api.users.list` may lie. */
+const MAX_NESTING = 3;
 
 /** Returns the gates that are to be inert. The functions that the module does not export stay real. */
 export function spyOnModule(
@@ -30,41 +41,40 @@ export function spyOnModule(
   const byKey = new Map(
     functions.filter(({ key }) => key in namespace).map((each) => [each.key, each]),
   );
-  const keys = keysOf(namespace).filter((key) => key !== 'module.exports');
+  const keys = exportNamesOf(namespace).filter((key) => key !== 'module.exports');
   checkSelection([...keys.map((key) => ({ key })), ...functions], options, () =>
     nameOfTarget(namespace),
   );
   const chosen = new Set(chooseFunctions(functions, options));
-  const parts = new Set<object>([namespace, behindCopy(namespace)]);
-  const addPart = (object: object, key: string): void => {
+  const parts = new Set<object>([namespace]);
+  const addPart = (object: object, key: string, depth: number): void => {
     if (parts.has(object)) return;
     const count = attachment.locked.length;
     parts.add(object);
     spyOnAll(attachment, object, {}, undefined);
     // It is the export that `except` names.
     attachment.locked.push(...attachment.locked.splice(count).map((each) => ({ ...each, key })));
+    if (depth === MAX_NESTING || !isPlainObject(object)) return;
+    for (const inner of Object.keys(object).map((each) => ownValue(object, each)))
+      if (isObject(inner) && isPlainObject(inner) && hasMethodsToStub(inner) && !isShared(inner))
+        addPart(inner, key, depth + 1);
   };
-  // Under Vitest, an importer of CommonJS may call either the named export or the default's method.
-  if (
-    behindCopy(namespace) !== namespace &&
-    !isNamespace(namespace) &&
-    !options.only &&
-    !options.except
-  ) {
-    parts.delete(behindCopy(namespace));
-    addPart(behindCopy(namespace), 'default');
-  }
+  // The default of a copy is the module itself, whose keys are gone through here.
+  const inner = behindCopy(namespace);
+  if (isPlainObject(inner) && (isNamespace(namespace) || options.only || options.except))
+    parts.add(inner);
 
   for (const key of keys.filter((each) => isSelected(each, options))) {
     const exported = byKey.get(key);
     const value = exported?.fn.original ?? unwrap(attempt(() => exportOf(namespace, key)));
     if (!isObject(value) || (!exported && isLiveMock(value)) || (exported && !chosen.has(exported)))
       continue;
+    if (isShared(value) && (isClass(value) || !isFunction(value))) continue;
     if (exported) attachment.gates.push(spyOnFunction(exported));
     else if (isFunction(value)) spyOnExport(attachment, namespace, key, value);
     const [, prototype] = isFunction(value) ? sidesOf(value) : [];
     if (prototype) addFieldMethods(prototype);
-    if (prototype ?? hasMethodsToStub(value)) addPart(value, key);
+    if (prototype ?? hasMethodsToStub(value)) addPart(value, key, 1);
   }
   const inert = [...attachment.gates];
   for (const each of chosen)
@@ -88,6 +98,20 @@ function spyOnExport(
   } catch (error) {
     attachment.locked.push({ key, original, error: error as Error });
   }
+}
+
+/** A module may pass on `Promise`, `process` or `EventEmitter`, which the runner itself needs. */
+function isShared(value: object): boolean {
+  const runner = getRunner();
+  if (value === globalThis || runner.isCoreModule(value)) return true;
+  const name = attempt(() => classNameOf(value)) ?? '';
+  const homes = [globalThis, runner.coreModule('events'), runner.coreModule('stream')];
+  return (
+    name !== 'console' &&
+    homes.some(
+      (home) => home && attempt(() => unwrap(Reflect.get(home, name) as unknown) === value),
+    )
+  );
 }
 
 /** An array, a Map or a Date is a value, and so is a component. */

@@ -5,7 +5,7 @@ import { nameOfTarget, realTargetOf, sidesOf } from '../attach/parts';
 import { checkSpyOptions, type SpyOptions } from '../attach/selection';
 import { spyOnAll } from '../attach/whole-target';
 import { own } from '../core/restore-all';
-import { getRunner } from '../core/runner';
+import { getRunner, isRunnerMock } from '../core/runner';
 import { currentScope, disown, type Owned } from '../core/scopes';
 import { isProxy } from '../core/slots/reactive';
 import { gateOf, spyOf, type Gate } from '../core/spies/gate';
@@ -176,6 +176,7 @@ function stubWhole(target: object, given: unknown): unknown {
     makeInert([gateOf(target)!], options);
     return target;
   }
+  if (isRunnerMock(target) && !handle) throw isMockAlready(describeValue(target));
   const real = realTargetOf(target);
   return attach((attachment) => {
     const isWholeModule = isModule(real) || isNamespace(real) || getRunner().isCoreModule(real);
@@ -195,12 +196,7 @@ function stubMember(target: object, key: PropertyKey, how: unknown): unknown {
   return attach((attachment) => {
     const handle = spyOnKey(attachment, target, key, access, options.declaredBy);
     const gate = gateOf(handle);
-    if (!gate?.spy) {
-      throw misuse(
-        `${nameOfTarget(realTargetOf(target))}.${String(key)} is a mock of the runner already, which may run the real function.`,
-        'Restore that mock first, or stub it with when().',
-      );
-    }
+    if (!gate?.spy) throw isMockAlready(`${nameOfTarget(realTargetOf(target))}.${String(key)}`);
     const [, prototype] = access === 'value' && !gate.isOfDouble ? sidesOf(gate.original) : [];
     if (prototype) {
       const count = attachment.gates.length;
@@ -213,6 +209,13 @@ function stubMember(target: object, key: PropertyKey, how: unknown): unknown {
     makeInert([gate, ...attachment.gates], options);
     return handle;
   });
+}
+
+function isMockAlready(name: string): TypeError {
+  return misuse(
+    `stub() got ${name}, which is a mock of the runner already, and may run the real function.`,
+    'Restore that mock first, or stub it with when().',
+  );
 }
 
 function requireNothingLocked({ locked: [first] }: Attachment): void {

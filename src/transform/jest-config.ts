@@ -58,7 +58,7 @@ export function withPartialSpy(config: unknown, options: PartialSpyOptions = {})
     }
     return 'then' in given
       ? Promise.resolve(given).then(extend)
-      : extendProject(given, folder, options);
+      : extendProject(given, [folder, folder], options);
   };
   return extend(config);
 }
@@ -82,14 +82,15 @@ function withAll<T, Result>(
     : use(values as T[]);
 }
 
+/** @param base what a relative `rootDir` starts from */
 function extendProject(
   config: Config,
-  folder: string,
+  [folder, base]: [folder: string, base: string],
   options: PartialSpyOptions,
 ): Eventually<Config> {
-  const root = resolve(folder, config.rootDir?.replace('<rootDir>', () => folder) ?? '.');
+  const root = resolve(base, config.rootDir?.replace('<rootDir>', () => folder) ?? folder);
   const projects = (config.projects ?? []).map((each) =>
-    typeof each === 'string' ? each : extendProject(each, root, options),
+    typeof each === 'string' ? each : extendProject(each, [folder, process.cwd()], options),
   );
   return withAll<string | Config, Config>(
     [presetOf(config, root), ...projects],

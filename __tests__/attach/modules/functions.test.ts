@@ -6,9 +6,8 @@ import * as shop from './shop/shop';
 import * as single from './shop/single';
 import { open } from './shop/user';
 
-// Vitest 3 renames the function's inner name, whose calls are then not seen.
+// Vitest 3 renames the function's inner name.
 const depthName = /function (depth2)/.exec(String(shop.depth))?.[1] ?? 'depth';
-const recursion = depthName === 'depth' ? '  depth(1)\n    depth(0)\n' : '';
 
 const { Client, createStore, hoisted, price, shout } = shop;
 
@@ -84,12 +83,14 @@ describe('spy on a function', () => {
     delete shop.depth.reset;
     spy(shop.default)(1);
     spy(rates.default)();
-    expect(trace()).toBe(`depth(2)\n${recursion}${depthName}.reset()\ndefault(1)\ndefault()`);
+    expect(trace()).toBe(
+      `depth(2)\n  depth(1)\n    depth(0)\n${depthName}.reset()\ndefault(1)\ndefault()`,
+    );
   });
 
   test('that no transformed module has is refused, with no advice of an option that is on', () => {
     const message = messageOf(() => spy(function local() {}));
-    expect(message).toMatch(/no transformed module declares, imports or keeps/);
+    expect(message).toMatch(/no transformed module has at its top level/);
     expect(message).not.toMatch(/functions: true/);
   });
 

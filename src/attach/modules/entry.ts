@@ -1,3 +1,4 @@
+import { PROMISIFY } from '../../core/spies/function-traits';
 import type { Gate } from '../../core/spies/gate';
 import { intrinsics } from '../../language/intrinsics';
 import { quietly } from '../../language/quiet';
@@ -11,7 +12,7 @@ import {
 } from '../../language/reflection';
 import { shared } from '../../language/shared';
 import { isClass } from '../../language/source/kinds';
-import { behindView } from '../../language/stand-ins';
+import { behindView, unwrap } from '../../language/stand-ins';
 import { Birth } from './birth';
 import { isComponent } from './components';
 import {
@@ -25,7 +26,7 @@ import {
 } from './manifest';
 import { defaultOf, Module, modules, shortName, type Cell } from './registry';
 import { keepStackBoundaries } from './stack-boundaries';
-import { isLeading, leads, refresh, seenAs } from './views';
+import { isLeading, leads, refresh, refreshModule, seenAs, valueIn } from './views';
 
 // What a rewritten file talks to. The set-up file provides it.
 
@@ -69,6 +70,7 @@ function openModule(manifest: Manifest, access: Accessor): Module {
 /** It runs amid the user's code, so the steps that come often use nothing that can be spied on. */
 function entryOf(module: Module): Entry {
   const { marks } = module.manifest!;
+  let given: unknown;
   return (value, index) => {
     if (index === START) return quietly(() => start(module));
     if (index === END) return quietly(() => end(module, value));
@@ -83,6 +85,10 @@ function entryOf(module: Module): Entry {
         return calleeFor(value, mark.name);
       case 'class':
         return quietly(() => leads.gates.get(value)?.proxy) ?? value;
+      case 'callback style':
+        return (given = value);
+      case 'promisified':
+        return quietly(() => notePromisified(value, given));
       case 'literal':
         return quietly(() => noteLiteral(module, value, mark.keys));
       case 'import':
@@ -142,10 +148,18 @@ function noteImport(module: Module, index: number, namespace: unknown): void {
   module.imports[index] = namespace;
   if (modules.imported.has(namespace)) return;
   const { from } = module.manifest!.imports[index]!;
-  modules.imported.set(namespace, { from });
+  const by = module.manifest!.file;
+  modules.imported.set(namespace, { from, by });
   const inner = defaultOf(namespace);
   if (isObject(inner) && !modules.imported.has(inner))
-    modules.imported.set(inner, { from, defaultOf: namespace });
+    modules.imported.set(inner, { from, by, defaultOf: namespace });
+}
+
+/** Node marks what its `promisify` makes. */
+function notePromisified(made: unknown, given: unknown): unknown {
+  if (isFunction(made) && ownValue(made, PROMISIFY) === made)
+    modules.promisified.set(made, unwrap(given));
+  return made;
 }
 
 function noteLiteral(module: Module, object: unknown, keys: readonly string[]): unknown {
@@ -163,15 +177,27 @@ function end(module: Module, exports: unknown): void {
   // `module.exports = require('./other')` stays that other module.
   const isOwn = isObject(exports) && !modules.byExports.has(exports);
   if (isOwn && !module.imports.includes(exports)) {
-    module.exports = exports;
-    modules.byExports.set(exports, module);
-    if (isPlainObject(exports) || (isFunction(exports) && !isClass(exports)))
-      for (const key of Object.keys(exports))
-        if (attempt(() => 'value' in Reflect.getOwnPropertyDescriptor(exports, key)!))
-          module.properties.push(propertyCell(module, exports, key));
+    noteExports(module, (module.exports = exports));
+    // Vitest gives CommonJS a namespace, whose default is its `module.exports`.
+    const inner =
+      !module.manifest!.stars && ownValue(exports, Symbol.toStringTag) && defaultOf(exports);
+    if (isObject(inner) && !modules.byExports.has(inner)) noteExports(module, inner);
+  }
+  for (const cell of module.manifest!.isTest ? [] : module.variables) {
+    const value =
+      cell.note.kind === 'alias' || cell.note.kind === 'taken' ? valueIn(cell) : undefined;
+    if (isFunction(value)) modules.aliased.add(value);
   }
   if (exports === null) modules.kept.push(module);
-  if (isLeading()) for (const cell of [...module.variables, ...module.properties]) refresh(cell);
+  if (isLeading()) refreshModule(module, new Map());
+}
+
+function noteExports(module: Module, exports: object): void {
+  modules.byExports.set(exports, module);
+  if (isFunction(exports) ? isClass(exports) : !isPlainObject(exports)) return;
+  for (const key of Object.keys(exports))
+    if (attempt(() => 'value' in Reflect.getOwnPropertyDescriptor(exports, key)!))
+      module.properties.push(propertyCell(module, exports, key));
 }
 
 function propertyCell(module: Module, holder: object, name: string): Cell {

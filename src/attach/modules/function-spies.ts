@@ -1,18 +1,8 @@
 import { getRunner } from '../../core/runner';
-import { rememberLeftover } from '../../core/slots/leftovers';
-import { storageOf } from '../../core/slots/reactive';
-import {
-  isIntact,
-  ownDescriptor,
-  put,
-  putBack,
-  type Member,
-  type Slot,
-} from '../../core/slots/slot';
+import type { Member } from '../../core/slots/slot';
 import { DirectGate, type Gate } from '../../core/spies/gate';
 import type { Place } from '../../core/spies/spy';
 import {
-  attempt,
   classOfPrototype,
   isFunction,
   isPlainObject,
@@ -24,14 +14,14 @@ import { constructionName } from '../../text/names';
 import { singleLine } from '../../text/print-value';
 import type { Lineage } from '../objects/lineage';
 import { spyOnMember } from '../objects/member-spies';
-import { memberOf } from '../objects/members';
 import { spiedProperty } from '../objects/spied-property';
 import { birthOf, type Birth } from './birth';
 import { heldByFactories } from './entry';
 import type { Export } from './functions';
 import { specifierOf } from './namespaces';
-import { modules, type ModuleFunction } from './registry';
-import { leads, leadTo } from './views';
+import { alsoPutIn } from './properties';
+import { loadedModules, modules, type Module, type ModuleFunction } from './registry';
+import { leads, leadTo, valueIn } from './views';
 
 /** The gate of the spy on a function, or on the constructions of a class. Call `refreshCells` afterwards. */
 export function spyOnFunction({ fn, at }: Export): Gate {
@@ -58,7 +48,7 @@ function openGate(fn: ModuleFunction): Gate {
   const birth = birthOf(original);
   const gate = new DirectGate(place, original, birth?.real);
   if (birth) lend(birth, gate);
-  else if (!onlyIn) leadTo(gate);
+  else if (!onlyIn) leadTo(gate, name);
   else {
     onlyIn.write(gate.proxy);
     gate.whenEnded(() => onlyIn.read() === gate.proxy && onlyIn.write(original));
@@ -69,26 +59,6 @@ function openGate(fn: ModuleFunction): Gate {
 function lend(birth: Birth, gate: Gate): void {
   birth.lendTo(gate);
   gate.whenEnded(() => birth.takeBack());
-}
-
-/** Puts the handle in a property that holds its function, if that is not locked. */
-function alsoPutIn(gate: Gate, holder: object, key: PropertyKey): boolean {
-  const member = memberOf(holder, key);
-  const now = attempt(() => Reflect.get(holder, key) as unknown);
-  if (!member || now === gate.proxy || unwrap(now) !== gate.original) return false;
-  const before = ownDescriptor(holder, member);
-  const slot: Slot = {
-    holder,
-    key,
-    member,
-    storage: storageOf(holder),
-    before,
-    installed: undefined,
-  };
-  const { enumerable = false, configurable = true, writable = true } = before ?? {};
-  if (!put(slot, { value: gate.proxy, enumerable, configurable, writable })) return false;
-  gate.whenEnded(() => (isIntact(slot) ? putBack(slot) : rememberLeftover(slot)));
-  return true;
 }
 
 /**
@@ -107,6 +77,7 @@ export function spyOnMethod(lineage: Lineage, member: Member, made?: Callable): 
   if (birth?.mark.is === 'closure' && !isFunction(target))
     return spyOnClosure(birth, target, member);
   const isImported =
+    isTakenFrom(target, method) ||
     specifierOf(target) !== undefined ||
     modules.byExports.has(target) ||
     getRunner().isCoreModule(target);
@@ -119,7 +90,7 @@ export function spyOnMethod(lineage: Lineage, member: Member, made?: Callable): 
     () => heldByFactories.gates.get(method) === gate && heldByFactories.gates.delete(method),
   );
   if (isImported && !led) {
-    leadTo(gate);
+    leadTo(gate, member.key);
     leads.savable.add(gate);
   }
   return gate;
@@ -148,4 +119,14 @@ function spyOnClosure(birth: Birth, target: object, { key }: Member): Gate {
   }
   if (gate.proxy !== birth.proxy) alsoPutIn(gate, target, key);
   return gate;
+}
+
+/** `const { get } = api`, where a module exports `api`. */
+function isTakenFrom(object: object, method: Callable): boolean {
+  const holds = ({ manifest, variables, properties }: Module): boolean =>
+    !manifest!.isTest &&
+    [...variables, ...properties].some(
+      (cell) => cell.note.kind === 'own' && valueIn(cell) === object,
+    );
+  return modules.aliased.has(method) && loadedModules().some(holds);
 }

@@ -13,7 +13,8 @@ import { unwrap } from '../../language/stand-ins';
 import { isLiveMock } from '../objects/member-spies';
 import { birthOf } from './birth';
 import { isComponent, renderOf, renderSlotOf } from './components';
-import { isNamespace, keysOf, moduleOf, originOf } from './namespaces';
+import { exportNamesOf, isNamespace, keysOf, moduleOf, originOf } from './namespaces';
+import { functionsAlong } from './properties';
 import {
   defaultOf,
   loadedModules,
@@ -23,7 +24,7 @@ import {
   type Module,
   type ModuleFunction,
 } from './registry';
-import { exportOf, valueIn } from './views';
+import { exportOf, isTestsOwn, valueIn } from './views';
 
 // From a function, or from a namespace's keys, to what a spy can be put on.
 
@@ -80,7 +81,7 @@ function exportAt(holder: object, key: string, module: Module | undefined): Expo
 /** Of a namespace, all; of an exported literal, those that are given a variable or a declared function. */
 function exportedKeysOf(object: object): [keys: string[], module: Module | undefined] | undefined {
   if (!modules.isInUse) return undefined;
-  if (isNamespace(object)) return [keysOf(object), originOf(object)];
+  if (isNamespace(object)) return [exportNamesOf(object), originOf(object)];
   const module = modules.literals.get(object) ?? modules.byExports.get(object);
   if (!module || isClass(object)) return undefined;
   const isOfModule = (cell: Cell): boolean => {
@@ -148,6 +149,7 @@ export function locateFunction(original: Callable): Export | undefined {
   // A getter may load more, so few are tried before those that some code reads.
   return (
     amongImports(original, loaded, (namespace) => [name, ...dataKeysOf(namespace)]) ??
+    alongPaths(original, [...tests, ...code]) ??
     amongCells(original, code, ['called', 'own', 'alias', 'taken']) ??
     amongImports(original, [...tests, ...code], (_, keys) => keys) ??
     amongCells(original, tests, ['called', 'own', 'taken'])
@@ -182,6 +184,24 @@ function amongImports(
         const hasView = isFunction(holder) ? !isClass(holder) : isPlainObject(holder);
         if (key !== undefined) return named(key, hasView ? undefined : { holder, key });
       }
+    }
+  }
+  return undefined;
+}
+
+/** As in `spy(api.get)`. */
+function alongPaths(original: Callable, loaded: readonly Module[]): Export | undefined {
+  for (const cell of loaded
+    .flatMap(({ variables }) => variables)
+    .filter((each) => !isTestsOwn(each))) {
+    for (const path of cell.note.paths ?? []) {
+      const at = functionsAlong(cell.read(), path, path.at(-1) === nameOf(original)).find(
+        ({ value }) => value === original,
+      );
+      const namespace = cell.module.imports[cell.note.import ?? -1];
+      const fn =
+        at && functionFor(original, (namespace && originOf(namespace)) ?? cell.module, at.key);
+      if (fn) return { key: at.key, fn, at };
     }
   }
   return undefined;

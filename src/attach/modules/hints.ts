@@ -1,9 +1,10 @@
 import { getRunner } from '../../core/runner';
-import { classOfPrototype } from '../../language/reflection';
+import { classOfPrototype, isModule } from '../../language/reflection';
+import { misuse, suggest } from '../../text/misuse';
 import { printValue } from '../../text/print-value';
 import { configLines, skippedTransformAdvice } from '../../text/set-up';
 import { birthOf } from './birth';
-import { specifierOf } from './namespaces';
+import { keysOf, moduleOf, specifierOf } from './namespaces';
 import { loadedModules, modules, packageNamed, type Module, type ModuleFunction } from './registry';
 import { valueIn } from './views';
 
@@ -65,4 +66,20 @@ export function importAdvice(): string {
   return isFunctionsOn() && !skippedTransformAdvice()
     ? 'import it in a file that the transform reaches, by the globs and patterns of its config.'
     : transformAdvice();
+}
+
+/** A module can be given a missing member like any object, but one that is nearly a variable's name is a slip. */
+export function checkIsNoSlip(namespace: object, key: PropertyKey): void {
+  const module = key in namespace ? undefined : moduleOf(namespace);
+  if (!module) return;
+  const namesIn = ({ variables }: Module): string[] =>
+    variables.filter(({ note }) => note.kind !== 'namespace').map(({ note }) => note.name);
+  const declaring = module.imports
+    .map((each) => each && moduleOf(each))
+    .find((each) => each && namesIn(each).includes(key as string));
+  const remedy = declaring
+    ? `${declaring.name} has one, and does not export it: pass the namespace of that module.`
+    : suggest(key, [...keysOf(namespace), ...namesIn(module)]);
+  if (remedy && isModule(namespace))
+    throw misuse(`${module.name} has no variable ${printValue(key)}.`, remedy);
 }

@@ -38,6 +38,8 @@ export interface VariableNote {
   readonly key?: string;
   /** Of `export default a`, which counts as an export of `a`: the number of that variable. */
   readonly copyOf?: number | undefined;
+  /** The chains of keys that the code reads from it, as `['promises', 'readFile']`. */
+  readonly paths?: readonly (readonly string[])[] | undefined;
   /** Of a namespace: the code only reads keys from it, so it cannot tell a view from the real one. */
   readonly isOnlyRead?: boolean;
 }
@@ -74,6 +76,8 @@ export type Mark =
   | { readonly is: 'literal'; readonly keys: readonly string[] }
   /** A factory's variable that is about to be called. An optional call has no name. */
   | { readonly is: 'callee'; readonly name?: string | undefined }
+  /** What a top-level `promisify` is given, and then what it has made of that. */
+  | { readonly is: 'callback style' | 'promisified' }
   /** A class that is about to be constructed inside itself. */
   | { readonly is: 'class' };
 

@@ -6,10 +6,10 @@ import type { ExportNote } from './manifest';
 import {
   defaultOf,
   loadedModules,
+  mayName,
   modules,
   packageAt,
   packageNamed,
-  shortName,
   type Module,
 } from './registry';
 
@@ -27,19 +27,28 @@ export function moduleOf(namespace: object): Module | undefined {
 }
 
 function ownModuleOf(namespace: object): Module | undefined {
-  const known = modules.byExports.get(behindCopy(namespace));
+  const exports = behindCopy(namespace);
+  const known = modules.byExports.get(exports);
   if (known || !(isModule(namespace) || modules.imported.has(namespace))) return known;
   if (!lookAlikes.has(namespace)) {
-    const keys = isPlainObject(namespace) ? keysOf(namespace) : [];
     const found =
-      keys.length > 0 ? loadedModules().filter((each) => exportsAlike(each, namespace, keys)) : [];
-    const name = shortName(modules.imported.get(namespace)?.from ?? '');
-    const isNamed = ({ manifest }: Module): boolean =>
-      shortName(manifest!.file.replace(/\/index\.\w+$/, '')) === name ||
-      shortName(manifest!.file) === name;
-    lookAlikes.set(namespace, found.find(isNamed) ?? found[0]);
+      lookAlikeOf(namespace) ?? (exports === namespace ? undefined : lookAlikeOf(exports));
+    lookAlikes.set(namespace, found);
   }
   return lookAlikes.get(namespace);
+}
+
+function lookAlikeOf(namespace: object): Module | undefined {
+  const keys = isPlainObject(namespace) ? keysOf(namespace) : [];
+  const imported = modules.imported.get(namespace);
+  const isNamed = ({ manifest }: Module): boolean =>
+    !!imported && mayName(imported, manifest!.file);
+  // A mock's factory may add keys, and is imported by the module's name.
+  const found =
+    keys.length > 0
+      ? loadedModules().filter((each) => exportsAlike(each, namespace, keys, isNamed(each)))
+      : [];
+  return found.find(isNamed) ?? found[0];
 }
 
 const lookAlikes = shared('look-alikes', () => new WeakMap<object, Module | undefined>());
@@ -64,11 +73,29 @@ export function keysOf(namespace: object): string[] {
   const keys = isFunction(namespace)
     ? Object.keys(namespace)
     : Object.getOwnPropertyNames(namespace);
-  return keys.filter((key) => key !== '__esModule');
+  // A hidden getter is mostly there to warn of an export that is gone.
+  const isHidden = (key: string): boolean => {
+    const { get, enumerable } =
+      attempt(() => Reflect.getOwnPropertyDescriptor(namespace, key)) ?? {};
+    return get !== undefined && !enumerable;
+  };
+  return keys.filter((key) => key !== '__esModule' && !isHidden(key));
+}
+
+/** For CommonJS, Vitest gives all its exports, but lists only those that Node could find in its text. */
+export function exportNamesOf(namespace: object): string[] {
+  const inner = behindCopy(namespace);
+  const more = inner === namespace ? [] : keysOf(inner).filter((key) => key in namespace);
+  return [...new Set([...keysOf(namespace), ...more])];
 }
 
 /** It has that module's names, and either one of its functions or all of its values. */
-function exportsAlike(module: Module, namespace: object, keys: readonly string[]): boolean {
+function exportsAlike(
+  module: Module,
+  namespace: object,
+  keys: readonly string[],
+  mayHaveMore: boolean,
+): boolean {
   const { exports, imports, manifest, variables } = module;
   const own = manifest!.exports;
   if (!own.every(({ name }) => keys.includes(name))) return false;
@@ -76,8 +103,8 @@ function exportsAlike(module: Module, namespace: object, keys: readonly string[]
   const names = exports
     ? keysOf(exports)
     : [...own.map(({ name }) => name), ...passedOn.filter((name) => name !== 'default')];
-  if (new Set(names).size !== keys.length || !names.every((name) => keys.includes(name)))
-    return false;
+  const hasMore = new Set(names).size < keys.length;
+  if ((hasMore && !mayHaveMore) || !names.every((name) => keys.includes(name))) return false;
   const valueAt = (object: object, key: string): unknown =>
     attempt(() => Reflect.get(object, key) as unknown);
   if (keys.some((key) => birthOf(valueAt(namespace, key))?.module === module)) return true;
@@ -90,7 +117,7 @@ function exportsAlike(module: Module, namespace: object, keys: readonly string[]
       !source || key === undefined || Object.is(valueAt(source, key), valueAt(namespace, name))
     );
   };
-  return !exports && !!manifest!.stars && own.every(isSame);
+  return !exports && !hasMore && !!manifest!.stars && own.every(isSame);
 }
 
 /** The specifier by which rewritten code has imported it, if it is no rewritten module itself. */

@@ -51,6 +51,15 @@ export interface ModuleFunction {
   gate?: Gate | undefined;
 }
 
+/** How rewritten code has imported an object. */
+interface Import {
+  readonly from: string;
+  /** The file of that code. */
+  readonly by: string;
+  /** Set if the object is not the namespace, but its default. */
+  readonly defaultOf?: object;
+}
+
 export const modules = shared('modules', () => ({
   isInUse: false,
   /** Oldest first. Weak, as `resetModules` loads them anew. */
@@ -59,9 +68,12 @@ export const modules = shared('modules', () => ({
   kept: [] as Module[],
   packages: new Map<string, Module>(),
   byExports: new WeakMap<object, Module>(),
-  /** What rewritten code has imported: by which specifier, and of which namespace it is the default. */
-  imported: new WeakMap<object, { readonly from: string; readonly defaultOf?: object }>(),
+  imported: new WeakMap<object, Import>(),
   literals: new WeakMap<object, Module>(),
+  /** The functions that a variable has taken from an object. */
+  aliased: new WeakSet<object>(),
+  /** For what a top-level `promisify` has made: the function that it was given. */
+  promisified: new WeakMap<object, unknown>(),
   /** Those that are no Proxy from birth, as far as they were asked for. */
   functions: new WeakMap<Callable, ModuleFunction>(),
 }));
@@ -98,4 +110,17 @@ export function packageAt(specifier: string): Module {
 /** A namespace's default export, if no getter has to run for it. */
 export function defaultOf(namespace: object): unknown {
   return attempt(() => ownValue(namespace, 'default'));
+}
+
+/** Whether the import may name that file. An alias is known only by how it ends. */
+export function mayName({ from, by }: Import, file: string): boolean {
+  const bare = (path: string): string =>
+    path.replace(/\?.*/, '').replace(/(\/index)?(\.[cm]?[jt]sx?)?\/?$/, '');
+  if (!from.startsWith('.')) return shortName(bare(from)) === shortName(bare(file));
+  const folders = by.split('/').slice(0, -1);
+  for (const step of from.split('/')) {
+    if (step === '..' && folders.length > 0) folders.pop();
+    else if (step !== '.') folders.push(step);
+  }
+  return bare(folders.join('/')) === bare(file);
 }

@@ -117,7 +117,7 @@ function findVariable(namespace: object, key: string): Variable | undefined {
     return inner && variableIn(inner);
   }
   const value = attempt(() => Reflect.get(namespace, key) as unknown);
-  const cell = cellThatShows(namespace, key, value) ?? (module && cellOfExport(module, key));
+  const cell = cellThatShows(namespace, key, value) ?? (module && cellBehind(module, key));
   // A partial mock may have another value there.
   if (cell && isValueOf(variableIn(cell), value)) return variableIn(cell);
   const passed = module && passedOnBy(module, namespace, key, value);
@@ -150,6 +150,19 @@ function cellThatShows(namespace: object, key: string, value: unknown): Cell | u
   ]);
   const cell = cells.find(shows);
   return cell?.holder ? (cellOfExport(cell.module, cell.note.name) ?? undefined) : cell;
+}
+
+function cellBehind(module: Module, key: string): Cell | undefined {
+  const { exports } = module;
+  return (
+    cellOfExport(module, key) ??
+    (exports &&
+      cellThatShows(
+        exports,
+        key,
+        attempt(() => Reflect.get(exports, key) as unknown),
+      ))
+  );
 }
 
 /** The variable that the module exports under that name; in CommonJS, else the property that it assigns. */

@@ -1,3 +1,4 @@
+import { getRunner } from '../../core/runner';
 import { putOffWhileEnding } from '../../core/scopes';
 import type { Gate } from '../../core/spies/gate';
 import { intrinsics } from '../../language/intrinsics';
@@ -12,8 +13,16 @@ import {
 } from '../../language/reflection';
 import { shared } from '../../language/shared';
 import { isClass } from '../../language/source/kinds';
-import { behindView, noteView, unwrap } from '../../language/stand-ins';
-import { loadedModules, modules, packageNamed, type Cell } from './registry';
+import { behindView, noteView } from '../../language/stand-ins';
+import { alsoPutIn, functionsAlong } from './properties';
+import {
+  defaultOf,
+  loadedModules,
+  modules,
+  packageNamed,
+  type Cell,
+  type Module,
+} from './registry';
 
 // A function that is no Proxy from birth cannot be changed. So while it is spied on, the variables
 // that hold it get its handle, and those that hold a namespace get a view of that: a Proxy which
@@ -33,11 +42,14 @@ export const leads = shared('leads', () => ({
   gates: new Map<unknown, Gate>(),
   /** Those whose real function a test may have saved, to call it from a stub. */
   savable: new WeakSet<Gate>(),
-  /** All handles that were ever led to. */
-  handles: new WeakSet<object>(),
+  /** For each function of ours that was ever led to, the real one. */
+  reals: new WeakMap<object, unknown>(),
+  /** Under which keys they were found. */
+  names: new Set<PropertyKey>(),
   overrides: new Set<Override>(),
   views: new WeakMap<object, object>(),
   isStale: false,
+  hasNew: false,
 }));
 
 export function isLeading(): boolean {
@@ -45,12 +57,15 @@ export function isLeading(): boolean {
 }
 
 /** Leads rewritten code from the gate's function to its handle, from the next `refreshCells` until it ends. */
-export function leadTo(gate: Gate): void {
+export function leadTo(gate: Gate, key: PropertyKey): void {
+  leads.names.add(key);
   leads.gates.set(gate.original, gate);
-  leads.handles.add(gate.proxy);
+  leads.reals.set(gate.proxy, gate.original);
+  leads.hasNew = true;
   leads.isStale = true;
   gate.whenEnded(() => {
     leads.gates.delete(gate.original);
+    if (leads.gates.size === 0) leads.names.clear();
     leads.isStale = true;
     if (!putOffWhileEnding(allCells)) refreshCells();
   });
@@ -62,9 +77,34 @@ export function refreshCells(isForced = false): void {
   if (!leads.isStale && !isForced) return;
   leads.isStale = false;
   const known = new Map<object, boolean>();
-  for (const { variables, properties } of loadedModules()) {
-    for (const cell of variables) refresh(cell, known);
-    for (const cell of properties) refresh(cell, known);
+  const { hasNew } = leads;
+  leads.hasNew = false;
+  for (const module of loadedModules()) refreshModule(module, known, hasNew);
+}
+
+/** @param followsPaths needed only for a new spy, as a property gives its handle back by itself */
+export function refreshModule(
+  module: Module,
+  known: Map<object, boolean>,
+  followsPaths = true,
+): void {
+  for (const cell of module.variables) {
+    refresh(cell, known);
+    if (followsPaths && cell.note.paths && !isTestsOwn(cell)) followPaths(cell, cell.note.paths);
+  }
+  for (const cell of module.properties) refresh(cell, known);
+}
+
+function followPaths(cell: Cell, paths: readonly (readonly string[])[]): void {
+  const start = cell.read();
+  // The first key of a namespace is its view's to give.
+  const first = cell.note.kind === 'namespace' ? behindView(start) : undefined;
+  for (const path of paths) {
+    const mayRunGetters = path.some((key, index) => index > 0 && leads.names.has(key));
+    for (const { holder, key, value } of functionsAlong(start, path, mayRunGetters)) {
+      const gate = holder === first ? undefined : leads.gates.get(value);
+      if (gate) alsoPutIn(gate, holder, key);
+    }
   }
 }
 
@@ -78,21 +118,31 @@ export function refresh(cell: Cell, known?: Map<object, boolean>): void {
 }
 
 /** Whether the variable is one that a test has made for itself. */
-function isTestsOwn({ module, note }: Cell): boolean {
+export function isTestsOwn({ module, note }: Cell): boolean {
   return module.manifest!.isTest && note.kind !== 'namespace' && note.kind !== 'taken';
 }
 
 /** What the cell would hold without us. A handle that a test keeps is its to keep. */
 export function valueIn(cell: Cell, now = cell.read()): unknown {
   if (!isObject(now) || (isTestsOwn(cell) && now !== cell.shown)) return now;
-  return leads.handles.has(now) ? unwrap(now) : behindView(now);
+  return leads.reals.get(now) ?? behindView(now);
 }
 
 /** What the cell is to hold for that value. */
 export function wantedIn(cell: Cell, real: unknown, known?: Map<object, boolean>): unknown {
   const gate = leads.gates.get(real);
   if (gate) return isTestsOwn(cell) && leads.savable.has(gate) ? real : gate.proxy;
+  if (isFunction(real) && modules.promisified.has(real) && !isTestsOwn(cell))
+    return promisifiedAnew(real);
   return cell.note.kind === 'namespace' ? seenAs(real, !!cell.note.isOnlyRead, known) : real;
+}
+
+/** What `promisify` made as the module loaded holds the real function for good. */
+function promisifiedAnew(made: Callable): unknown {
+  const handle = leads.gates.get(modules.promisified.get(made))?.proxy;
+  const anew = handle && getRunner().coreModule('util')?.promisify(handle);
+  if (anew) leads.reals.set(anew, made);
+  return anew ?? made;
 }
 
 /**
@@ -115,13 +165,21 @@ function needsView(object: object, looksAtDefault: boolean): boolean {
   const originals = [...leads.overrides].map(({ original }) => original);
   return ownKeys(object).some((key) => {
     const descriptor = getOwnPropertyDescriptor(object, key);
-    if (descriptor?.get)
-      return isModule(object) || !!packageNamed(modules.imported.get(object)?.from ?? '.');
+    if (descriptor?.get) return hasExportGetters(object);
     const value: unknown = descriptor?.value;
     if (leads.gates.has(value)) return true;
     if (originals.includes(value) && overrideOf(object, key, value)) return true;
     return looksAtDefault && key === 'default' && isObject(value) && needsView(value, false);
   });
+}
+
+/** A module, a compiler's copy of one, or a package; not an object of the project that has a getter. */
+function hasExportGetters(object: object): boolean {
+  return (
+    isModule(object) ||
+    isObject(defaultOf(object)) ||
+    !!packageNamed(modules.imported.get(object)?.from ?? '.')
+  );
 }
 
 function overrideOf(namespace: object, key: PropertyKey, value: unknown): Override | undefined {

@@ -83,7 +83,10 @@ export type ArgsOf<F> = Extract<SignaturesOf<F>[0], readonly unknown[]>;
 export type ResultOf<F> = SignaturesOf<F>[1];
 
 /** What the promise that `F` returns resolves with; `never` if it returns none. */
-export type ResolvedOf<F> = Resolved<ResultOf<F>>;
+export type ResolvedOf<F> =
+  | Resolved<ResultOf<F>>
+  // How Node's types say what a promisified call gives.
+  | (F extends { __promisify__: infer P } ? Resolved<ResultOf<P>> : never);
 type Resolved<R> = unknown extends R ? unknown : R extends PromiseLike<infer V> ? V : never;
 
 // A method's parameters are compared both ways, which lets an implementation suit one overload.

@@ -1,4 +1,6 @@
 import type { MatcherState } from 'expect';
+// For the augmentation in expect-types.ts, which users' programs must not be made to load.
+import type {} from 'jest-snapshot';
 import type * as Fs from 'node:fs';
 import type * as Matchers from '../../verify/matchers';
 import type * as Reader from '../../language/source/reader';

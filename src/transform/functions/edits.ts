@@ -116,8 +116,8 @@ export class Edits {
         for (let edit = edits[next]; edit && edit.start <= at; edit = edits[++next]) {
           if (edit.start === at && edit.rank === Rank.Replacing) break;
           advanceTo(edit.start);
-          // What we put ahead of an expression stands where that does.
-          if (edit.start === at && edit.rank === Rank.Opening) emit(segment);
+          // What we put around an expression stands where that does.
+          if (edit.start === at && edit.rank !== Rank.Alone) emit(segment);
           pass(edit.text);
           offset = edit.end;
         }

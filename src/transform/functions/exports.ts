@@ -1,20 +1,9 @@
-import type {
-  AnyNode,
-  AssignmentExpression,
-  ExportDefaultDeclaration,
-  ExportNamedDeclaration,
-} from 'acorn';
+import type { AssignmentExpression, ExportDefaultDeclaration, ExportNamedDeclaration } from 'acorn';
 import { markAdded } from '../../language/source/marks';
-import {
-  givesFunction,
-  isFunctionNode,
-  isMember,
-  keyOf,
-  valueOf,
-} from '../../language/source/syntax';
+import { givesFunction, isMember, keyOf, valueOf } from '../../language/source/syntax';
 import { addNamespace } from './imports';
-import { ENTRY, type Rewrite } from './rewrite';
-import { functionAround, parentNode, userOf, type Binding } from './survey';
+import type { Rewrite } from './rewrite';
+import { functionAround, pathsFrom, userOf, type Binding } from './survey';
 import { assignedValue, bearRenderFunction, nameGivenTo } from './top-level';
 
 // Which variable lies behind each export, and the functions that are exported with none.
@@ -26,10 +15,19 @@ export function rewriteExports(rewrite: Rewrite): void {
   for (const node of survey.all('ExportNamedDeclaration')) noteNamed(rewrite, node);
   for (const node of survey.all('ExportDefaultDeclaration')) rewriteDefault(rewrite, node);
   for (const node of survey.all('ExportAllDeclaration')) {
-    const [number] = addNamespace(rewrite, node, [], true);
+    const [number] = addNamespace(rewrite, node, []);
     if (node.exported) rewrite.exports.push({ name: keyOf(node.exported, false)!, import: number });
     else rewrite.stars.push(number);
   }
+  // TypeScript keeps an exported variable on `exports` alone, and reads it from there.
+  const reads = survey
+    .all('Identifier')
+    .filter((node) => node.name === 'exports' && !survey.bindingOf(node));
+  const paths = pathsFrom(
+    reads.map((read) => [read]),
+    2,
+  );
+  if (paths) rewrite.addVariable({ name: '', kind: 'alias', paths }, 'exports', '0');
   for (const node of survey.all('AssignmentExpression'))
     if (node.operator === '=' && !functionAround(node)) rewriteAssignment(rewrite, node);
 }
@@ -45,7 +43,7 @@ function noteNamed(rewrite: Rewrite, node: ExportNamedDeclaration): void {
     ({ exported, local }) => [keyOf(exported, false)!, keyOf(local, false)!] as const,
   );
   if (source) {
-    const [number] = addNamespace(rewrite, { ...node, source }, [], true);
+    const [number] = addNamespace(rewrite, { ...node, source }, []);
     for (const [name, key] of pairs) rewrite.exports.push({ name, import: number, key });
     return;
   }
@@ -105,7 +103,8 @@ function rewriteAssignment(rewrite: Rewrite, node: AssignmentExpression): void {
   const value = assignedValue(node);
   // What compilers begin with.
   if (value.type === 'UnaryExpression' && value.operator === 'void') return;
-  if (givesFunction(value)) bearAssigned(rewrite, value, name ?? 'default');
+  if (givesFunction(value))
+    rewrite.giveBirth(value, { is: 'function', name: name ?? 'default' }, nameGivenTo(value));
   else bearRenderFunction(rewrite, value, name ?? 'default');
   if (name !== undefined) return noteAssigned(rewrite, name, variableOfChain(rewrite, node, name));
   for (const each of value.type === 'ObjectExpression' ? value.properties : []) {
@@ -148,19 +147,4 @@ function noteAssigned(rewrite: Rewrite, name: string, binding: Binding | undefin
   const note = { name, variable: isNamespace ? undefined : variable };
   if (known < 0) rewrite.exports.push(note);
   else if (note.variable !== undefined) rewrite.exports[known] = note;
-}
-
-/** The engine names an anonymous function in stack traces after what it is assigned to, so that stays. */
-function bearAssigned(rewrite: Rewrite, fn: AnyNode, name: string): void {
-  const assignment = parentNode(fn);
-  const isAlone =
-    assignment.type === 'AssignmentExpression' &&
-    parentNode(assignment).type === 'ExpressionStatement';
-  if (!isAlone || !isFunctionNode(fn) || fn.id)
-    return rewrite.giveBirth(fn, { is: 'function', name }, nameGivenTo(fn));
-  const target = rewrite.textOf(assignment.left);
-  rewrite.edits.insert(
-    assignment.end,
-    `,${target}=${ENTRY}(${target},${rewrite.addMark({ is: 'function', name })})`,
-  );
 }

@@ -8,6 +8,7 @@ import {
   isCallee,
   namesInCallee,
   parentNode,
+  pathsFrom,
   readsOf,
   type Binding,
 } from './survey';
@@ -44,7 +45,7 @@ export function addNamespace(
   rewrite: Rewrite,
   declaration: AnyNode & { source: Literal },
   keys: readonly string[],
-  isOnlyRead: boolean,
+  use: Pick<VariableNote, 'isOnlyRead' | 'paths'> = { isOnlyRead: true },
 ): [number: number, reader: string] {
   const { source, end } = declaration;
   const number = rewrite.imports.push({ from: stringOf(source)!, keys }) - 1;
@@ -61,7 +62,7 @@ export function addNamespace(
   }
   // A function, as it is there even before the module runs.
   rewrite.trailer.push(`function ${reader}(){return ${namespace}}`);
-  const note: VariableNote = { name: reader, kind: 'namespace', import: number, isOnlyRead };
+  const note: VariableNote = { name: reader, kind: 'namespace', import: number, ...use };
   rewrite.addVariable(note, `${reader}()`, `${reader}=()=>$psValue`);
   return [number, reader];
 }
@@ -81,7 +82,13 @@ function rewriteDeclaration(rewrite: Rewrite, declaration: ImportDeclaration): v
     ...(key === undefined ? [] : [key]),
     ...keysReadFrom(binding),
   ]);
-  const [number, reader] = addNamespace(rewrite, declaration, keys, !whole || isOnlyRead(whole));
+  const reads = uses.flatMap(({ binding, key }) =>
+    readsOf(binding).map((read): [AnyNode, ...string[]] =>
+      key === undefined ? [read] : [read, key],
+    ),
+  );
+  const use = { isOnlyRead: !whole || isOnlyRead(whole), paths: pathsFrom(reads, 2) };
+  const [number, reader] = addNamespace(rewrite, declaration, keys, use);
   for (const { binding, key } of uses) {
     for (const read of readsOf(binding)) {
       const parent = parentNode(read);

@@ -100,6 +100,7 @@ export class Rewrite {
   ): void {
     if (this.born.has(fn)) return;
     this.born.add(fn);
+    if (this.giveBirthAfterAssignment(fn, mark)) return;
     // A compiler may have put a call around it.
     const inner = this.survey.innerNameOf(
       fn.type === 'CallExpression' && fn.arguments[0] ? fn.arguments[0] : fn,
@@ -108,13 +109,31 @@ export class Rewrite {
     const hasInnerName = inner !== undefined && isItself;
     if (hasInnerName) for (const read of readsOf(inner)) this.handOver(read, { is: 'inner name' });
     const key =
-      isFunctionNode(fn) && !fn.id && inferredName !== undefined && JSON.stringify(inferredName);
+      isFunctionNode(fn) &&
+      !fn.id &&
+      inferredName !== undefined &&
+      inferredName !== '__proto__' &&
+      JSON.stringify(inferredName);
     // In a literal it gets the name that its variable would have given it.
     this.handOver(
       fn,
       hasInnerName ? { ...mark, hasInnerName } : mark,
-      key ? [`{[${key}]:`, `}[${key}]`] : ['', ''],
+      key ? [`{${key}:`, `}[${key}]`] : ['', ''],
     );
+  }
+
+  /** Stack traces and coverage name an anonymous function after the member that it is assigned to, so that stays. */
+  private giveBirthAfterAssignment(fn: AnyNode, mark: Mark): boolean {
+    const assignment = parentNode(fn);
+    if (assignment.type !== 'AssignmentExpression' || !isFunctionNode(fn) || fn.id) return false;
+    const target = this.textOf(assignment.left);
+    if (!/^[\w$]+(\.[\w$]+)+$/.test(target)) return false;
+    const entry = functionAround(assignment) ? GUARDED_ENTRY : ENTRY;
+    const [before, after] =
+      parentNode(assignment).type === 'ExpressionStatement' ? ['', ''] : ['(', ')'];
+    const birth = `,${target}=${entry}(${target},${this.addMark(mark)})`;
+    this.edits.wrap(assignment, before && markAdded(before), markAdded(birth + after));
+    return true;
   }
 
   /** The same for a declaration in a block, as the block begins. */

@@ -147,3 +147,25 @@ export function namesInCallee(callee: AnyNode): string[] {
     return [...namesInCallee(callee.object), keyOf(callee.property, callee.computed) ?? ''];
   return callee.type === 'Identifier' ? [callee.name] : [];
 }
+
+/** The keys that are read one after another from the expression. */
+function pathAfter(node: AnyNode): string[] {
+  const parent = parentNode(node);
+  const key =
+    isMember(parent) && parent.object === node
+      ? keyOf(parent.property, parent.computed)
+      : undefined;
+  return key === undefined || key.startsWith('#') ? [] : [key, ...pathAfter(parent)];
+}
+
+/** Each distinct chain of at least that many keys that is read from one of the expressions. */
+export function pathsFrom(
+  reads: readonly (readonly [node: AnyNode, ...keys: string[]])[],
+  least: number,
+): string[][] | undefined {
+  const paths = reads
+    .map(([node, ...keys]) => [...keys, ...pathAfter(node)])
+    .filter(({ length }) => length >= least);
+  const distinct = [...new Map(paths.map((path) => [path.join(), path])).values()];
+  return distinct.length > 0 ? distinct : undefined;
+}

@@ -15,6 +15,7 @@ import {
   isReassigned,
   namesInCallee,
   parentNode,
+  pathsFrom,
   readsOf,
   userOf,
   type Binding,
@@ -43,7 +44,12 @@ export function noteTopLevel(
         'let  ',
       );
   }
-  const number = rewrite.addVariable({ name, ...note }, binding.name);
+  // A view gives a namespace's own keys.
+  const paths = pathsFrom(
+    readsOf(binding).map((read) => [read]),
+    note.kind === 'namespace' ? 2 : 1,
+  );
+  const number = rewrite.addVariable({ name, ...note, paths }, binding.name);
   rewrite.numbers.set(binding, number);
   return number;
 }
@@ -55,6 +61,13 @@ export function rewriteTopLevel(rewrite: Rewrite): void {
   }
   for (const literal of rewrite.survey.all('ObjectExpression'))
     if (!functionAround(literal)) noteLiteral(rewrite, literal);
+  for (const call of rewrite.survey.all('CallExpression')) {
+    const [given] = call.arguments;
+    const isPromisify = namesInCallee(valueOf(call.callee)).at(-1) === 'promisify';
+    if (!isPromisify || !given || given.type === 'SpreadElement' || functionAround(call)) continue;
+    rewrite.handOver(given, { is: 'callback style' });
+    rewrite.handOver(call, { is: 'promisified' });
+  }
 }
 
 function rewriteVariable(rewrite: Rewrite, binding: Binding): void {

@@ -1,4 +1,5 @@
 import {
+  classSubject,
   plainMocksOf,
   requireHandleOrMock,
   requireHandleOrObject,
@@ -11,6 +12,7 @@ import type { CallRecord } from '../../core/calls/call';
 import { callsOfPlainMock } from '../../core/calls/call-log';
 import { isRunnerMock, type MatcherContext, type RunnerMock } from '../../core/runner';
 import { spyOf } from '../../core/spies/gate';
+import { isClass } from '../../language/source/kinds';
 import { clip } from '../../text/print-value';
 import { listCalls, listRanked } from '../messages/call-lines';
 import { section, summary, type Section } from '../messages/failure';
@@ -34,10 +36,7 @@ interface Stubbed {
 
 export const toHaveNoUnusedStubs: Check = (context, received, args) => {
   checkArity('toHaveNoUnusedStubs', args, 0, 'To check one member, pass its handle to expect().');
-  const subject =
-    isRunnerMock(received) && !spyOf(received)
-      ? requireHandleOrMock(received, USER)
-      : requireHandleOrObject(received, USER);
+  const subject = subjectOf(received);
   const rules = booksOf(subject, received).flatMap(({ book, calls }) =>
     book.rules.map((rule) => ({ book, rule, calls })),
   );
@@ -81,6 +80,15 @@ export const toHaveNoUnusedStubs: Check = (context, received, args) => {
     },
   };
 };
+
+function subjectOf(received: unknown): Subject {
+  const spy = spyOf(received);
+  if (spy && isClass(spy.original)) return classSubject(spy);
+  return (isRunnerMock(received) && !spy ? requireHandleOrMock : requireHandleOrObject)(
+    received,
+    USER,
+  );
+}
 
 function booksOf({ spies, spy, object, name }: Subject, received: unknown): Stubbed[] {
   const mocks = object ? plainMocksOf(object) : [];

@@ -36,3 +36,10 @@ export namespace Shapes {
   }
   export const area = () => side() * side();
 }
+
+export const client = {
+  get: () => 'real',
+  users: { list: () => 'real' },
+};
+const { get } = client;
+export const fetchAll = () => [client.get(), get(), client.users.list()];

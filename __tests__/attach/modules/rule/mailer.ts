@@ -1,3 +1,5 @@
+import { EventEmitter } from 'node:events';
+
 export const LIMIT = 3;
 export const queue = ['first'];
 
@@ -20,3 +22,6 @@ export class Transport {
 }
 
 export const templates = { render: () => 'rendered' };
+
+export const api = { users: { list: () => 'listed' } };
+export const [Later, Emitter, host] = [Promise, EventEmitter, process];

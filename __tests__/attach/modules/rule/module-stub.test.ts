@@ -57,3 +57,19 @@ test('one function, one class and one package', () => {
     undefined,
   ]);
 });
+
+test('nested objects are inert, and what the runner needs too stays real', async () => {
+  stub(mailer);
+  expect(mailer.api.users.list()).toBeUndefined();
+  expect([await mailer.Later.resolve(1), new mailer.Emitter().emit('none')]).toEqual([1, false]);
+  expect(mailer.host.cwd()).toEqual(expect.any(String));
+});
+
+test("a stubbed class stands for its constructions and its instances' methods", () => {
+  stub(mailer);
+  when(Transport.prototype.write).calledWith('never').thenReturn('');
+  new Transport().write();
+  expect(Transport).not.toHaveNoUnusedStubs();
+  expect(trace(Transport)).toBe('new Transport() [stubbed]\nTransport#write() [stubbed]');
+  expect(Transport).toHaveReceivedOnly(Transport, Transport.prototype.write);
+});

@@ -45,6 +45,17 @@ describe('no call passes a spy by', () => {
     expect(saver.save).toHaveBeenCalledTimes(2);
   });
 
+  test.each([
+    ['as a function', () => spy(made.client.get)],
+    ['as a member', () => spyOn(made.client, 'get')],
+  ])("an exported object's method, spied on %s", (_title, makeSpy) => {
+    when(makeSpy()).thenReturn('stub');
+    when(spy(made.client.users.list)).thenReturn('deep');
+    expect(made.fetchAll()).toEqual(['stub', 'stub', 'deep']);
+    restore();
+    expect(made.fetchAll()).toEqual(['real', 'real', 'real']);
+  });
+
   test('a namespace of TypeScript', () => {
     when(spyOn(made.Shapes, 'side')).thenReturn(3);
     expect(made.Shapes.area()).toBe(9);
@@ -71,6 +82,13 @@ describe('replace is on the variable', () => {
     replace(billing, 'tax', () => 0);
     expect(billing.label(10)).toBe('10 USD');
     expect('CURRENCY' in billing).toBe(false);
+  });
+
+  test('a slip in its name is refused', () => {
+    expect(() => replace(billing, 'CURENCY', '')).toThrow(/Did you mean "CURRENCY"/);
+    expect(() => replace(barrel, 'CURRENCY', '')).toThrow(
+      /billing has one, and does not export it/,
+    );
   });
 
   test('several lie on each other, and end in any order', () => {

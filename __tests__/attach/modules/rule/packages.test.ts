@@ -1,11 +1,13 @@
 import * as dateFns from 'date-fns';
 import { addDays, format } from 'date-fns';
 import * as constants from 'date-fns/constants';
+import children from 'node:child_process';
 import fs, { existsSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
 import { replace, restore, spy, spyOn, trace, when } from 'partial-spy';
 import { messageOf, runner } from '../../../support/runner';
 import * as barrel from './barrel';
-import { isThere, tomorrow, weeks } from './dates';
+import { greet, isThere, read, sizeOf, tomorrow, weeks } from './dates';
 
 const DAY = new Date(2020, 0, 10);
 const realExists = fs.existsSync;
@@ -77,5 +79,20 @@ test('a stub may call the real function that the spec saved from a property', ()
 });
 
 test('a global is refused, as code calls it by that name', () => {
-  expect(() => spy(structuredClone)).toThrow(/Spy on the object or module that holds it/);
+  expect(() => spy(structuredClone)).toThrow(/spyOn\(globalThis, "structuredClone"\)/);
+});
+
+test('a function is seen where code reads it from an object of its import', async () => {
+  when(spy(readFile)).thenResolve('stub');
+  expect(await read('/nowhere')).toBe('stub');
+  restore();
+  await expect(read('/nowhere')).rejects.toThrow('ENOENT');
+});
+
+test('what a module promisified as it loaded leads to the spy', async () => {
+  when(spyOn(children, 'exec')).thenResolve({ stdout: 'stub' });
+  spyOn(fs, 'stat').mockImplementation((_path, done) => done(null, { size: 7 }));
+  expect([await greet(), await sizeOf('/nowhere')]).toEqual(['stub', 7]);
+  restore();
+  expect(await greet()).toBe('real');
 });

@@ -56,6 +56,7 @@ const forJest = (jest, types) => ({
   jest,
   '@jest/globals': jest,
   'babel-jest': jest,
+  expect: jest,
   'jest-environment-jsdom': jest,
   'jest-jasmine2': jest,
   '@types/jest': types,

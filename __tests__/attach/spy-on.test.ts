@@ -162,7 +162,7 @@ describe('bad input', () => {
     [[Account.prototype, 'id'], /is a getter.*\n.*spy on the instance/],
     [
       [new (animals().Dog)(), '#audit'],
-      /need the source transform[^]*partial-spy\/transform[^]*privateMethods\(\)/,
+      /need the source transform[^]*(withPartialSpy\(config\)[^]*partialSpy\(\)|Let it reach the file)/,
     ],
   ])('case %# names the cause and the remedy', (args, message) => {
     expect(() => spyOn(...args)).toThrow(message);

@@ -1,5 +1,5 @@
-import { inspect } from 'node:util';
 import { calls, mock, restore, spy, spyOn, superOf, trace, when } from 'partial-spy';
+import { inspect } from '../support/inspect';
 import { runner } from '../support/runner';
 
 class Store {

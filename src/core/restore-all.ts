@@ -17,9 +17,19 @@ export function restoreEverything(): void {
   tell('restored');
 }
 
+export function aroundRestoreAllMocks<T>(restoreMocks: () => T): T {
+  quietly(() => tell('restoreAll'));
+  const result = restoreMocks();
+  quietly(() => {
+    tell('restoreAllOver');
+    restoreEverything();
+  });
+  return result;
+}
+
 /** Jest also calls `restoreAllMocks` when it tears a file down, even one that failed to load. */
 function followRestoreAllMocks(): void {
-  if (signal.isArmed) return;
+  if (signal.isArmed || !getRunner().spyOn) return;
   onRestoreAllMocks(() => {
     signal.isArmed = false;
     tell('restoreAll');
@@ -47,6 +57,6 @@ function onRestoreAllMocks(callback: () => void): void {
       },
     },
   );
-  getRunner().spyOn(sentinel, 'method');
+  getRunner().spyOn!(sentinel, 'method');
   isWaiting = true;
 }

@@ -66,7 +66,8 @@ export interface Takeover {
 /** All that the rest of the package knows about Jest or Vitest. */
 export interface Runner {
   createMock(): RunnerMock;
-  spyOn(object: object, key: string): void;
+  /** For hearing of `restoreAllMocks`. Undefined if the runner calls `aroundRestoreAllMocks` itself. */
+  readonly spyOn: ((object: object, key: string) => void) | undefined;
   /** What else the runner reads from a function that says it is a mock. */
   readonly mockMarks: ReadonlyMap<symbol, unknown>;
   /** Makes `result`, which may not be final yet, the outcome of that call of the mock. */

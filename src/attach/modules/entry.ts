@@ -80,7 +80,7 @@ function entryOf(module: Module): Entry {
       case 'closure':
         return born(module, mark, value);
       case 'inner name':
-        return apply(getWeak, proxies, [value]) ?? value;
+        return (apply(getWeak, proxies, [value]) as unknown) ?? value;
       case 'callee':
         return calleeFor(value, mark.name);
       case 'class':

@@ -4,6 +4,7 @@ import type * as Reader from '../../language/source/reader';
 import { provideModuleRegistry } from '../../attach/modules/entry';
 import { isEnvironment } from '../../attach/parts';
 import { frameThatCalled } from '../../core/calls/call-site';
+import { aroundRestoreAllMocks } from '../../core/restore-all';
 import { setRunner, type MatcherContext, type Runner } from '../../core/runner';
 import { fileFinished } from '../../core/scopes';
 import { quietly } from '../../language/quiet';
@@ -15,7 +16,7 @@ import { linkCoreModules } from '../core-modules';
 import { extendExpect, matcherContextOf } from '../extend-expect';
 import { filesOf } from '../files';
 import { afterFileFixtures, fixtureScope, watchFixtures } from './fixtures';
-import { attachResult, letSpyOnFindMembers, mockMarks, watchResult } from './mocks';
+import { attachResult, letSpyOnFindMembers, mockMarks, tinyspyStateOf, watchResult } from './mocks';
 import { tellDoublesApart } from './results';
 import { takeOverVitestMock } from './takeover';
 import { followVitestTests, workerState } from './tests';
@@ -46,7 +47,12 @@ const worker = shared('vitest', () => {
   const { clock } = setTimeout as {
     clock?: { _setTimeout?: typeof setTimeout; _clearTimeout?: typeof clearTimeout };
   };
+  // Vitest 3 restores a copy of its list of spies, newest first, so no spy of ours could come last.
+  const isVitest3 = tinyspyStateOf(vi.fn<Callable>()) !== undefined;
+  const { restoreAllMocks } = vi;
+  if (isVitest3) vi.restoreAllMocks = (): typeof vi => aroundRestoreAllMocks(restoreAllMocks);
   return {
+    isVitest3,
     setTimeout: (clock?._setTimeout ?? setTimeout).bind(globalThis),
     clearTimeout: (clock?._clearTimeout ?? clearTimeout).bind(globalThis),
   };
@@ -75,7 +81,9 @@ function mayAskAboutSenders(): boolean {
 
 const runner: Runner = {
   createMock: () => vi.fn<Callable>(),
-  spyOn: (object, key) => void vi.spyOn(object as Record<string, () => void>, key),
+  spyOn: worker.isVitest3
+    ? undefined
+    : (object, key): void => void vi.spyOn(object as Record<string, () => void>, key),
   mockMarks,
   attachResult,
   watchResult,

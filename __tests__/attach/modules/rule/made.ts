@@ -30,6 +30,7 @@ export function createSaver(make: () => () => string) {
   return { save, saveTwice: () => save() + save() };
 }
 
+// eslint-disable-next-line @typescript-eslint/no-namespace -- the form under test
 export namespace Shapes {
   export function side() {
     return 2;

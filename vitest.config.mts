@@ -2,12 +2,10 @@ import { partialSpy } from 'partial-spy/vite';
 import { defineConfig } from 'vitest/config';
 
 // Published packages whose functions, or whose #private methods, the specs spy on.
-const withFunctions = ['marked', 'immer', 'ramda', 'minimatch'];
-const nodeModules = ['lru-cache', 'quick-lru', ...withFunctions];
+const nodeModules = ['lru-cache', 'quick-lru', 'marked', 'immer', 'ramda', 'minimatch'];
 const functions = [
   '{examples,__tests__/attach/modules/{shop,rule}}/**',
   '__tests__/docs/pages/{README,modules,other-tools,libraries}.test.ts',
-  `node_modules/{${withFunctions}}/**`,
 ];
 
 // The specs import 'partial-spy', which is this package's own dist/: they test what is shipped.

@@ -151,7 +151,9 @@ const sections = {
   },
   packages(runner, row) {
     writePackages(scratch);
-    for (const { work, plain, transformed } of run(runner, 'packages.bench.mjs'))
+    const { stub, ...packages } = byWork(run(runner, 'packages.bench.mjs'));
+    row('stub on a module of 50 functions / spy', compared(stub.stub, stub.spy, 'µs'), 1);
+    for (const { work, plain, transformed } of Object.values(packages))
       row(`${work}, transformed / plain`, compared(transformed, plain, 'µs'), 1.3);
   },
   cold(runner, row) {

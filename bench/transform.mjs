@@ -24,6 +24,11 @@ export function writePackages(scratch) {
     transformer: echo,
     functions: true,
   });
+  const names = Array.from({ length: 50 }, (_, index) => `f${index}`);
+  const fifty = `${names.map((name) => `function ${name}(n) { return n + 1; }`).join('\n')}
+    module.exports = { ${names} };`;
+  const file = join(scratch, 'fifty.js');
+  writeFileSync(file, transformer.process(fifty, file, {}).code);
   for (const [name, [folder]] of Object.entries(PACKAGES)) {
     const [plain, transformed] = ['plain', 'transformed'].map((copy) => join(scratch, copy, name));
     for (const copy of [plain, transformed]) {

@@ -210,6 +210,10 @@ describe('with functions', () => {
       false,
       false,
     ]);
+    const inPackage = transformer({ functions: ['src/**'], nodeModules: ['a'] });
+    expect(inPackage.process('function f() {}', '/app/node_modules/a/a.js', {}).code).toContain(
+      '$ps',
+    );
     expect(exposed('function f( {')).toBe('function f( {');
     expect(() => transformer({ functions: 'src' })).toThrow(/array of globs/);
   });

@@ -1,4 +1,5 @@
 import type { Member } from '../core/slots/slot';
+import { PROMISIFY } from '../core/spies/function-traits';
 import { doubleOf } from '../core/targets';
 import { attempt, isFunction, isModule, nameOf, type Callable } from '../language/reflection';
 import { isClass } from '../language/source/kinds';
@@ -48,7 +49,7 @@ export function spyOnAll(
   for (const { methods, privates } of sides) found = found.concat(methods, privates);
   const itself = user ? functionItself(target) : undefined;
   if (found.length === 0 && !itself && user) checkMayBeEmpty(target, user);
-  checkSelection(found, options, () => nameOfTarget(target));
+  checkSelection(itself ? [...found, itself] : found, options, () => nameOfTarget(target));
   const chosen = chooseFunctions(functions, options);
   if (itself) chosen.push(itself);
   for (const each of chosen) attachment.gates.push(spyOnFunction(each));
@@ -66,7 +67,10 @@ function functionItself(target: object): Export | undefined {
 
 function sideOf(side: object, exports: readonly Export[], options: SpyOptions): Side {
   const isMethod = ({ key, descriptor }: Member): boolean =>
-    isWanted(key, descriptor.value, options) && !exports.some((each) => each.key === key);
+    // A function's handle has its own for that key.
+    key !== PROMISIFY &&
+    isWanted(key, descriptor.value, options) &&
+    !exports.some((each) => each.key === key);
   return {
     lineage: lineageOf(side),
     methods: listMembers(side).filter(isMethod),

@@ -220,7 +220,7 @@ function isMockAlready(name: string): TypeError {
 
 function requireNothingLocked({ locked: [first] }: Attachment): void {
   if (!first) return;
-  first.error.message += `\nIt would stay real, so stub() refuses. To allow that, pass { except: [${printValue(first.key)}] }.`;
+  first.error.message += `\nIt would stay real, so stub() refuses. To allow that, pass { except: [${typeof first.key === 'symbol' ? 'that symbol' : printValue(first.key)}] }.`;
   throw first.error;
 }
 

@@ -40,7 +40,10 @@ export class FileFilter {
       relative(OWN_FOLDER, dirname(filename)) === ''
     )
       return false;
-    return matchesGlobs === true || matchesGlobs(relative(root, filename).replaceAll('\\', '/'));
+    const path = relative(root, filename).replaceAll('\\', '/');
+    // A package that is named needs no glob besides.
+    const isNamed = this.nodeModules !== true && /(^|\/)node_modules\//.test(path);
+    return matchesGlobs === true || isNamed || matchesGlobs(path);
   }
 
   private isInReach(filename: string): boolean {

@@ -1,4 +1,5 @@
 import { on } from '../../core/moments';
+import { INSPECT } from '../../core/spies/function-traits';
 import type { Gate } from '../../core/spies/gate';
 import { intrinsics } from '../../language/intrinsics';
 import { quietly } from '../../language/quiet';
@@ -71,6 +72,11 @@ export class Birth implements ProxyHandler<Callable>, StandIn, ModuleFunction {
     this.set = gate.set.bind(gate);
     this.has = gate.has.bind(gate);
     this.wasHandle = true;
+  }
+
+  /** Node shows the handler of a Proxy for `%o`. */
+  [INSPECT](): string {
+    return 'partial-spy';
   }
 
   takeBack(): void {

@@ -102,9 +102,13 @@ on('restoreAllOver', 'replacements', () => {
   for (const each of replacements)
     if (wasOnRestoredSpy(each)) for (const gone of [each, ...each.above]) gone.abandon();
   takeOffThoseShowing(() => true);
-  for (const [each, cover] of state.buried)
-    if (!clockOf(cover) && getRunner().undoersFor(each.holder).length === 0)
+  const runner = getRunner();
+  for (const [each, cover] of state.buried) {
+    // Vitest 3 restores each spy that it ever made, each time.
+    const mayComeAgain = !runner.spyOn && mayHaveBeenSpiedOn(each);
+    if (!mayComeAgain && !clockOf(cover) && runner.undoersFor(each.holder).length === 0)
       state.buried.delete(each);
+  }
 });
 
 /** The runner restores its spies in the order of their making, so some before it tells us. */

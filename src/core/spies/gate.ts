@@ -6,7 +6,13 @@ import { isClass } from '../../language/source/kinds';
 import { withoutMarks } from '../../language/source/marks';
 import { STAND_IN, standInOf, type StandIn } from '../../language/stand-ins';
 import { latestOrder } from '../calls/call-order';
-import { copyMetadata, PROMISIFY, proxyTargetFor, staticOnRealClass } from './function-traits';
+import {
+  copyMetadata,
+  INSPECT,
+  PROMISIFY,
+  proxyTargetFor,
+  staticOnRealClass,
+} from './function-traits';
 import { partialSpyInvoke, partialSpyInvokeSpecial, type Route, type Router } from './invoke';
 import { isMockKey, mockProperty } from './mock-api';
 import { Spy, type Fallback, type Place, type SpyGate } from './spy';
@@ -149,6 +155,11 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
 
   has(target: Callable, key: PropertyKey): boolean {
     return has(target, key) || this.answers(target, key);
+  }
+
+  /** Node shows the handler of a Proxy for `%o`. */
+  [INSPECT](): string {
+    return 'partial-spy';
   }
 
   /** What reading `bind` gives. */

@@ -1,10 +1,10 @@
 import * as dateFns from 'date-fns';
 import { addDays, format } from 'date-fns';
 import * as constants from 'date-fns/constants';
-import children from 'node:child_process';
+import children, { exec } from 'node:child_process';
 import fs, { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
-import { replace, restore, spy, spyOn, trace, when } from 'partial-spy';
+import { replace, restore, spy, spyOn, stub, trace, when } from 'partial-spy';
 import { messageOf, runner } from '../../../support/runner';
 import * as barrel from './barrel';
 import { greet, isThere, read, sizeOf, tomorrow, weeks } from './dates';
@@ -95,4 +95,9 @@ test('what a module promisified as it loaded leads to the spy', async () => {
   expect([await greet(), await sizeOf('/nowhere')]).toEqual(['stub', 7]);
   restore();
   expect(await greet()).toBe('real');
+});
+
+test('a function with a promisified form of its own is stubbed with it', async () => {
+  when(stub(exec)).thenResolve({ stdout: 'stub' });
+  expect(await greet()).toBe('stub');
 });

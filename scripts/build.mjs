@@ -8,6 +8,7 @@ import { build } from 'esbuild';
 
 /** The set-up reads these whole, to run them later. So they import nothing, and have their parser inside. */
 const READ_AT_SET_UP = {
+  entry: 'src/attach/modules/loaded/entry.ts',
   matchers: 'src/verify/matchers/index.ts',
   reader: 'src/language/source/reader.ts',
 };
@@ -45,6 +46,8 @@ const bundle = (format, entryPoints, more) =>
     outdir: 'dist',
     outExtension: { '.js': format === 'esm' ? '.mjs' : '.js' },
     bundle: true,
+    // A copy that never uses some shared state need not make it.
+    pure: ['shared'],
     packages: 'external',
     platform: 'node',
     target: 'node20',

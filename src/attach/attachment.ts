@@ -1,7 +1,7 @@
 import { sweepLeftovers } from '../core/slots/leftovers';
 import type { Gate } from '../core/spies/gate';
 import { keep, openTarget } from '../core/targets';
-import { refreshCells } from './modules/views';
+import { refreshCells } from './modules/loaded/views';
 import { refusals } from './objects/locks';
 import { isSelected, type SpyOptions } from './selection';
 

@@ -3,6 +3,7 @@ import type { Gate } from '../core/spies/gate';
 import { doubleOf } from '../core/targets';
 import {
   classOfPrototype,
+  isEnvironment,
   isFunction,
   isModule,
   type Access,
@@ -16,19 +17,13 @@ import { spyOnFunction, spyOnMethod } from './modules/function-spies';
 import { functionNamed, functionsOf } from './modules/functions';
 import { transformAdvice } from './modules/hints';
 import { isNamespace, moduleOf } from './modules/namespaces';
+import { membersOfDouble } from './objects/double-members';
 import { lineageOf } from './objects/lineage';
 import { explainLock } from './objects/locks';
 import { holdsMock, isLiveMock, spyOnMember } from './objects/member-spies';
 import { findMember, listMembers, memberOf, peek } from './objects/members';
 import { spiedProperty } from './objects/spied-property';
-import {
-  isEnvironment,
-  membersOfDouble,
-  nameOfMember,
-  nameOfTarget,
-  realTargetOf,
-  sidesOf,
-} from './parts';
+import { nameOfMember, nameOfTarget, realTargetOf, sidesOf } from './parts';
 import { findPrivateMember } from './private/private-members';
 import { spyOnPrivate } from './private/private-spy';
 

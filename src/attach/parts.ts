@@ -1,16 +1,14 @@
 import { getRunner } from '../core/runner';
-import { gateOf } from '../core/spies/gate';
 import { stubbedPartsOf } from '../core/targets';
 import {
   attempt,
   classNameOf,
+  isEnvironment,
   isFunction,
   isObject,
   isPlainObject,
   ownValue,
-  type Access,
 } from '../language/reflection';
-import { shared } from '../language/shared';
 import { isClass, isRootPrototype } from '../language/source/kinds';
 import { behindView, unwrap } from '../language/stand-ins';
 import { memberName } from '../text/names';
@@ -54,25 +52,6 @@ export function nameOfTarget(target: object): string {
   if (target === globalThis) return 'globalThis';
   const module = isPlainObject(target) ? originOf(target) : undefined;
   return singleLine(module?.name ?? classNameOf(target));
-}
-
-export function isEnvironment(target: object): boolean {
-  return typeof process !== 'undefined' && target === process.env;
-}
-
-/** The members of a double, or of one member of a deep double. */
-export interface DoubleMembers {
-  /** The handle of a member, made now if need be. Undefined for one that is spied on as usual. */
-  handleOf(key: string | symbol, access: Access): unknown;
-  /** Makes the member, if reading it would. */
-  grow(key: PropertyKey): void;
-}
-
-export const doubleMembers = shared('double-members', () => new WeakMap<object, DoubleMembers>());
-
-export function membersOfDouble(value: object): DoubleMembers | undefined {
-  const gate = gateOf(value) as { members?(): DoubleMembers | undefined } | undefined;
-  return gate?.members?.() ?? doubleMembers.get(value);
 }
 
 /** `Dog#speak`, or `billing.RATE` for an export. */

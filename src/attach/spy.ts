@@ -1,5 +1,5 @@
 import { getRunner } from '../core/runner';
-import { gateOf } from '../core/spies/gate';
+import { gateOf } from '../core/spies/handles';
 import type { Spied } from '../core/spies/types';
 import { quietly } from '../language/quiet';
 import { isObject } from '../language/reflection';

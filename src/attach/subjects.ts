@@ -1,7 +1,7 @@
 import { mergeCalls, type CallRecord } from '../core/calls/call';
 import { callsOfPlainMock } from '../core/calls/call-log';
 import { getRunner, isRunnerMock, type RunnerMock } from '../core/runner';
-import { spyOf } from '../core/spies/gate';
+import { spyOf } from '../core/spies/handles';
 import type { Spy } from '../core/spies/spy';
 import { allTargets, doubleOf, isFormerTarget, isTarget, spiesOn } from '../core/targets';
 import { attempt, chainOf, classOfPrototype, isFunction, isObject } from '../language/reflection';
@@ -12,15 +12,16 @@ import { memberName } from '../text/names';
 import { singleLine } from '../text/print-value';
 import { errorAtUser } from '../text/user-stack';
 import { misses } from './misses';
-import { birthOf } from './modules/birth';
 import { renderOf } from './modules/components';
 import { moduleFunctionOf } from './modules/functions';
 import { isFunctionsOn } from './modules/hints';
-import { leads } from './modules/views';
+import { birthOf } from './modules/loaded/birth';
+import { leads } from './modules/loaded/views';
+import { membersOfDouble } from './objects/double-members';
 import { refusals } from './objects/locks';
 import { listMembers } from './objects/members';
 import { spiedProperty } from './objects/spied-property';
-import { membersOfDouble, nameOfTarget, partsOf, realTargetOf, sidesOf } from './parts';
+import { nameOfTarget, partsOf, realTargetOf, sidesOf } from './parts';
 
 // Turns what the user passes to a function or a matcher into the spies and calls behind it.
 

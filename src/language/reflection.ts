@@ -90,3 +90,7 @@ export function isPlainObject(object: object): boolean {
   const prototype = getPrototypeOf(object);
   return !isFunction(object) && (!prototype || !getPrototypeOf(prototype));
 }
+
+export function isEnvironment(target: object): boolean {
+  return typeof process !== 'undefined' && target === process.env;
+}

@@ -1,5 +1,5 @@
 import { isRunnerMock } from '../core/runner';
-import { gateOf, spyOf } from '../core/spies/gate';
+import { gateOf, spyOf } from '../core/spies/handles';
 import { doubleOf } from '../core/targets';
 import { quietly } from '../language/quiet';
 import { isObject } from '../language/reflection';

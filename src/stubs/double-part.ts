@@ -1,7 +1,7 @@
 import { noteMiss } from '../attach/misses';
-import { doubleMembers, type DoubleMembers } from '../attach/parts';
+import { doubleMembers, type DoubleMembers } from '../attach/objects/double-members';
 import type { Member } from '../core/slots/slot';
-import { spyOf } from '../core/spies/gate';
+import { spyOf } from '../core/spies/handles';
 import { intrinsics } from '../language/intrinsics';
 import { classNameOf, isFunction, type Access, type Callable } from '../language/reflection';
 import { unwrap } from '../language/stand-ins';

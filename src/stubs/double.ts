@@ -1,4 +1,4 @@
-import type { DoubleMembers } from '../attach/parts';
+import type { DoubleMembers } from '../attach/objects/double-members';
 import type { Answer, Invocation } from '../core/answers/answer';
 import { own } from '../core/restore-all';
 import { disown } from '../core/scopes';

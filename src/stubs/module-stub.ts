@@ -2,8 +2,9 @@ import type { Attachment } from '../attach/attachment';
 import { isComponent } from '../attach/modules/components';
 import { spyOnFunction } from '../attach/modules/function-spies';
 import { functionsOf } from '../attach/modules/functions';
+import { birthOf } from '../attach/modules/loaded/birth';
+import { exportOf } from '../attach/modules/loaded/views';
 import { behindCopy, exportNamesOf, isNamespace } from '../attach/modules/namespaces';
-import { exportOf } from '../attach/modules/views';
 import { isLiveMock } from '../attach/objects/member-spies';
 import { spyOnKey } from '../attach/one-member';
 import { nameOfTarget, sidesOf } from '../attach/parts';
@@ -69,10 +70,10 @@ export function spyOnModule(
     const value = exported?.fn.original ?? unwrap(attempt(() => exportOf(namespace, key)));
     if (!isObject(value) || (!exported && isLiveMock(value)) || (exported && !chosen.has(exported)))
       continue;
-    if (isShared(value) && (isClass(value) || !isFunction(value))) continue;
+    const [, prototype] = isFunction(value) ? sidesOf(value) : [];
+    if ((prototype ?? !isFunction(value)) && isShared(value)) continue;
     if (exported) attachment.gates.push(spyOnFunction(exported));
     else if (isFunction(value)) spyOnExport(attachment, namespace, key, value);
-    const [, prototype] = isFunction(value) ? sidesOf(value) : [];
     if (prototype) addFieldMethods(prototype);
     if (prototype ?? hasMethodsToStub(value)) addPart(value, key, 1);
   }
@@ -116,7 +117,7 @@ function isShared(value: object): boolean {
 
 /** An array, a Map or a Date is a value, and so is a component. */
 function hasMethodsToStub(value: object): boolean {
-  if (isFunction(value)) return Object.keys(value).length > 0;
+  if (isFunction(value)) return Object.keys(birthOf(value)?.real ?? value).length > 0;
   return (
     attempt(() => builtInKindOf(value) === 'Object' && !isComponent(value) && !doubleOf(value)) ??
     false

@@ -8,7 +8,8 @@ import { own } from '../core/restore-all';
 import { getRunner, isRunnerMock } from '../core/runner';
 import { currentScope, disown, type Owned } from '../core/scopes';
 import { isProxy } from '../core/slots/reactive';
-import { gateOf, spyOf, type Gate } from '../core/spies/gate';
+import type { Gate } from '../core/spies/gate';
+import { gateOf, spyOf } from '../core/spies/handles';
 import type {
   AnyFunction,
   ClassOf,

@@ -15,13 +15,13 @@ import { singleLine } from '../../text/print-value';
 import type { Lineage } from '../objects/lineage';
 import { spyOnMember } from '../objects/member-spies';
 import { spiedProperty } from '../objects/spied-property';
-import { birthOf, type Birth } from './birth';
-import { heldByFactories } from './entry';
 import type { Export } from './functions';
+import { birthOf, type Birth } from './loaded/birth';
+import { heldByFactories } from './loaded/entry';
+import { alsoPutIn } from './loaded/properties';
+import { loadedModules, modules, type Module, type ModuleFunction } from './loaded/registry';
+import { leads, leadTo, valueIn } from './loaded/views';
 import { specifierOf } from './namespaces';
-import { alsoPutIn } from './properties';
-import { loadedModules, modules, type Module, type ModuleFunction } from './registry';
-import { leads, leadTo, valueIn } from './views';
 
 /** The gate of the spy on a function, or on the constructions of a class. Call `refreshCells` afterwards. */
 export function spyOnFunction({ fn, at }: Export): Gate {

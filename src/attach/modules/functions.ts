@@ -1,4 +1,4 @@
-import { gateOf } from '../../core/spies/gate';
+import { gateOf } from '../../core/spies/handles';
 import {
   attempt,
   isFunction,
@@ -11,10 +11,9 @@ import {
 import { isClass } from '../../language/source/kinds';
 import { unwrap } from '../../language/stand-ins';
 import { isLiveMock } from '../objects/member-spies';
-import { birthOf } from './birth';
 import { isComponent, renderOf, renderSlotOf } from './components';
-import { exportNamesOf, isNamespace, keysOf, moduleOf, originOf } from './namespaces';
-import { functionsAlong } from './properties';
+import { birthOf } from './loaded/birth';
+import { functionsAlong } from './loaded/properties';
 import {
   defaultOf,
   loadedModules,
@@ -23,8 +22,9 @@ import {
   type Cell,
   type Module,
   type ModuleFunction,
-} from './registry';
-import { exportOf, isTestsOwn, valueIn } from './views';
+} from './loaded/registry';
+import { exportOf, isTestsOwn, valueIn } from './loaded/views';
+import { exportNamesOf, isNamespace, keysOf, moduleOf, originOf } from './namespaces';
 
 // From a function, or from a namespace's keys, to what a spy can be put on.
 

@@ -3,10 +3,16 @@ import { classOfPrototype, isModule } from '../../language/reflection';
 import { misuse, suggest } from '../../text/misuse';
 import { printValue } from '../../text/print-value';
 import { configLines, skippedTransformAdvice } from '../../text/set-up';
-import { birthOf } from './birth';
+import { birthOf } from './loaded/birth';
+import {
+  loadedModules,
+  modules,
+  packageNamed,
+  type Module,
+  type ModuleFunction,
+} from './loaded/registry';
+import { valueIn } from './loaded/views';
 import { keysOf, moduleOf, specifierOf } from './namespaces';
-import { loadedModules, modules, packageNamed, type Module, type ModuleFunction } from './registry';
-import { valueIn } from './views';
 
 // What to say where the transform has a part in a refusal, or in a call that never came.
 

@@ -1,8 +1,8 @@
 import { getRunner } from '../../core/runner';
 import { attempt, isFunction, isModule, isObject, isPlainObject } from '../../language/reflection';
 import { shared } from '../../language/shared';
-import { birthOf } from './birth';
-import type { ExportNote } from './manifest';
+import { birthOf } from './loaded/birth';
+import type { ExportNote } from './loaded/manifest';
 import {
   defaultOf,
   loadedModules,
@@ -11,7 +11,7 @@ import {
   packageAt,
   packageNamed,
   type Module,
-} from './registry';
+} from './loaded/registry';
 
 // Which objects are namespaces, and of which module.
 

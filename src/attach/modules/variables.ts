@@ -3,11 +3,11 @@ import { attempt, isFunction, isModule, ownValue } from '../../language/reflecti
 import { shared } from '../../language/shared';
 import { unwrap } from '../../language/stand-ins';
 import { replacementsOn } from '../values/replacements';
-import { birthOf } from './birth';
-import type { ExportNote } from './manifest';
+import { birthOf } from './loaded/birth';
+import type { ExportNote } from './loaded/manifest';
+import { loadedModules, modules, type Cell, type Module } from './loaded/registry';
+import { leads, refreshCells, valueIn, type Override } from './loaded/views';
 import { behindCopy, moduleOf, specifierOf } from './namespaces';
-import { loadedModules, modules, type Cell, type Module } from './registry';
-import { leads, refreshCells, valueIn, type Override } from './views';
 
 // What `replace` on a namespace is on: the variable behind a key, whichever import or barrel leads to it.
 

@@ -2,7 +2,7 @@ import { isRunnerMock } from '../../core/runner';
 import { parentOf, PrototypePatch } from '../../core/slots/prototype-patch';
 import { isBypassed } from '../../core/slots/reactive';
 import type { Member } from '../../core/slots/slot';
-import { spyOf } from '../../core/spies/gate';
+import { spyOf } from '../../core/spies/handles';
 import { intrinsics } from '../../language/intrinsics';
 import { isBound, isFunction, type Access, type Callable } from '../../language/reflection';
 import { mayUseSuper } from '../../language/source/code-of';

@@ -11,7 +11,7 @@ import {
   type Member,
   type Slot,
 } from '../../core/slots/slot';
-import { gateOf } from '../../core/spies/gate';
+import { gateOf } from '../../core/spies/handles';
 import { intrinsics } from '../../language/intrinsics';
 import { quietly } from '../../language/quiet';
 import {

@@ -1,7 +1,7 @@
 import { on } from '../../core/moments';
 import { getRunner, isRunnerMock } from '../../core/runner';
 import { holdSame, shownIn, write } from '../../core/slots/slot';
-import { spyOf } from '../../core/spies/gate';
+import { spyOf } from '../../core/spies/handles';
 import { intrinsics } from '../../language/intrinsics';
 import { quietly } from '../../language/quiet';
 import { attempt, isFunction, isObject, ownValue } from '../../language/reflection';

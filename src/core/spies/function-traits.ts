@@ -8,7 +8,6 @@ import { standInOf, unwrap } from '../../language/stand-ins';
 
 const { apply, hasOwn } = intrinsics;
 
-export const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 export const PROMISIFY = Symbol.for('nodejs.util.promisify.custom');
 
 /** A Proxy must report a locked property as it is, and Node locks its `promisify.custom`s. */

@@ -4,15 +4,9 @@ import { isFunction, type Callable } from '../../language/reflection';
 import { isToString, sourceOf } from '../../language/source/function-text';
 import { isClass } from '../../language/source/kinds';
 import { withoutMarks } from '../../language/source/marks';
-import { STAND_IN, standInOf, type StandIn } from '../../language/stand-ins';
+import { STAND_IN, type StandIn } from '../../language/stand-ins';
 import { latestOrder } from '../calls/call-order';
-import {
-  copyMetadata,
-  INSPECT,
-  PROMISIFY,
-  proxyTargetFor,
-  staticOnRealClass,
-} from './function-traits';
+import { copyMetadata, PROMISIFY, proxyTargetFor, staticOnRealClass } from './function-traits';
 import { partialSpyInvoke, partialSpyInvokeSpecial, type Route, type Router } from './invoke';
 import { isMockKey, mockProperty } from './mock-api';
 import { Spy, type Fallback, type Place, type SpyGate } from './spy';
@@ -158,7 +152,7 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
   }
 
   /** Node shows the handler of a Proxy for `%o`. */
-  [INSPECT](): string {
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
     return 'partial-spy';
   }
 
@@ -221,14 +215,4 @@ export class DirectGate extends Gate {
   protected place(): Place {
     return this.where;
   }
-}
-
-export function gateOf(value: unknown): Gate | undefined {
-  const standIn = standInOf(value);
-  return standIn && 'route' in standIn ? (standIn as Gate) : undefined;
-}
-
-/** The spy behind a handle. */
-export function spyOf(value: unknown): Spy | undefined {
-  return gateOf(value)?.spy;
 }

@@ -2,9 +2,9 @@ import type { MatcherState } from 'expect';
 // For the augmentation in expect-types.ts, which users' programs must not be made to load.
 import type {} from 'jest-snapshot';
 import type * as Fs from 'node:fs';
+import type * as Modules from '../../attach/modules/loaded/entry';
 import type * as Matchers from '../../verify/matchers';
 import type * as Reader from '../../language/source/reader';
-import { provideModuleRegistry } from '../../attach/modules/entry';
 import {
   setRunner,
   type MatcherContext,
@@ -19,6 +19,7 @@ import { SEEN_BY_JEST } from '../../text/set-up';
 import { linkCoreModules } from '../core-modules';
 import { extendExpect, matcherContextOf, type Expect } from '../extend-expect';
 import { filesOf } from '../files';
+import { provideModuleEntry } from '../module-entry';
 import {
   checkCircus,
   circusState,
@@ -47,7 +48,6 @@ export function setUpJest(): void {
   if (status.isSetUp) return;
   const { jest, expect: expectNow } = jestGlobals();
   status.isSetUp = true;
-  provideModuleRegistry();
   // For `using`. Node has it, and Jest 30 gives it to the node environment in just this way.
   (Symbol as { dispose?: symbol }).dispose ??= Symbol.for('nodejs.dispose');
 
@@ -56,6 +56,7 @@ export function setUpJest(): void {
   const files = filesOf(jest.requireActual('node:fs') as typeof Fs, __dirname);
   const loadMatchers = files.readBundle<typeof Matchers>('matchers');
   const loadReader = files.readBundle<typeof Reader>('reader');
+  provideModuleEntry(files.readBundle<typeof Modules>('entry'));
   setReaderLoader(() => loadReader().readSource);
 
   let expect: JestGlobals['expect'];

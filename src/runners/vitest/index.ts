@@ -1,20 +1,20 @@
 import { beforeAll, beforeEach, chai, expect, test, vi } from 'vitest';
+import type * as Modules from '../../attach/modules/loaded/entry';
 import type * as Matchers from '../../verify/matchers';
 import type * as Reader from '../../language/source/reader';
-import { provideModuleRegistry } from '../../attach/modules/entry';
-import { isEnvironment } from '../../attach/parts';
 import { frameThatCalled } from '../../core/calls/call-site';
 import { aroundRestoreAllMocks } from '../../core/restore-all';
 import { setRunner, type MatcherContext, type Runner } from '../../core/runner';
 import { fileFinished } from '../../core/scopes';
 import { quietly } from '../../language/quiet';
-import type { Callable } from '../../language/reflection';
+import { isEnvironment, type Callable } from '../../language/reflection';
 import { shared } from '../../language/shared';
 import { setReaderLoader } from '../../language/source/function-text';
 import { hasPluginWithFunctions } from '../../text/set-up';
 import { linkCoreModules } from '../core-modules';
 import { extendExpect, matcherContextOf } from '../extend-expect';
 import { filesOf } from '../files';
+import { provideModuleEntry } from '../module-entry';
 import { afterFileFixtures, fixtureScope, watchFixtures } from './fixtures';
 import { attachResult, letSpyOnFindMembers, mockMarks, tinyspyStateOf, watchResult } from './mocks';
 import { tellDoublesApart } from './results';
@@ -30,16 +30,18 @@ const files =
     ? filesOf(getBuiltinModule('node:fs'), __dirname)
     : undefined;
 
-// The matchers and the parser wait until they are used. A browser could not load them then.
+// The matchers, the parser and the modules' entry wait until they are used. A browser could not load them then.
 const matchers = files ? undefined : await import('../../verify/matchers');
 const reader = files ? undefined : await import('../../language/source/reader');
+
+const entry = files ? undefined : await import('../../attach/modules/loaded/entry');
 
 const worker = shared('vitest', () => {
   const loadMatchers = files?.readBundle<typeof Matchers>('matchers');
   const loadReader = files?.readBundle<typeof Reader>('reader');
   extendExpect(expect, () => (matchers ?? loadMatchers!()).match);
   setReaderLoader(() => (reader ?? loadReader!()).readSource);
-  provideModuleRegistry();
+  provideModuleEntry(files?.readBundle<typeof Modules>('entry') ?? (() => entry!));
   watchFixtures(test as object);
   tellDoublesApart(chai);
   letSpyOnFindMembers(vi);

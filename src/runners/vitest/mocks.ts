@@ -1,4 +1,4 @@
-import { membersOfDouble } from '../../attach/parts';
+import { membersOfDouble } from '../../attach/objects/double-members';
 import type { CallResult } from '../../core/calls/call';
 import type { RunnerMock } from '../../core/runner';
 import { intrinsics } from '../../language/intrinsics';

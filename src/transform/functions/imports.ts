@@ -1,5 +1,5 @@
 import type { AnyNode, Identifier, ImportDeclaration, Literal, VariableDeclarator } from 'acorn';
-import type { VariableNote } from '../../attach/modules/manifest';
+import type { VariableNote } from '../../attach/modules/loaded/manifest';
 import { markAdded, markRemoved } from '../../language/source/marks';
 import { isMember, keyOf, stringOf, valueOf } from '../../language/source/syntax';
 import { isConstructed, startsStatement, type Rewrite } from './rewrite';

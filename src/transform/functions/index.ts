@@ -1,5 +1,5 @@
 import { relative } from 'node:path';
-import { MODULES_GLOBAL } from '../../attach/modules/manifest';
+import { MODULES_GLOBAL } from '../../attach/modules/loaded/manifest';
 import type { Compiled } from '../compiled';
 import { changeMap } from '../inline-map';
 import type { Edits } from './edits';

@@ -8,7 +8,7 @@ import {
   type Manifest,
   type Mark,
   type VariableNote,
-} from '../../attach/modules/manifest';
+} from '../../attach/modules/loaded/manifest';
 import { markAdded } from '../../language/source/marks';
 import { isFunctionNode } from '../../language/source/syntax';
 import { Edits } from './edits';

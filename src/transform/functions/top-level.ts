@@ -1,5 +1,5 @@
 import type { AnyNode, ObjectExpression } from 'acorn';
-import type { VariableNote } from '../../attach/modules/manifest';
+import type { VariableNote } from '../../attach/modules/loaded/manifest';
 import {
   childrenOf,
   givesFunction,

@@ -29,12 +29,12 @@ export function rewrite(source: string, filename: string, header = ''): Rewritte
   const ownMap = /^\/\/[#@] sourceMappingURL=\S*\s*(?![^])/m.exec(source);
   if (ownMap) edited.remove(ownMap.index, source.length);
   for (const end of found.uses) edited.appendLeft(end, SUFFIX);
-  for (const { bodyStart, declarations } of found.classes) {
+  for (const { bodyStart, declarations, name } of found.classes) {
+    // In Jest's sandbox, reading a global costs more than most private methods do.
+    const registry = name === undefined ? REGISTRY : `${name}.#${SUFFIX}`;
+    const accessors = declarations.map((each) => accessorFor(each, registry));
     // On a line of its own, which maps to nothing, so that coverage leaves it out.
-    edited.appendLeft(
-      bodyStart,
-      `\n${[registration(declarations), ...declarations.map(accessorFor)].join(' ')}\n`,
-    );
+    edited.appendLeft(bodyStart, `\n${[registration(declarations), ...accessors].join(' ')}\n`);
   }
   const map = edited.generateMap({ source: filename, includeContent: true, hires: 'boundary' });
   return { code: edited.toString(), map };
@@ -52,7 +52,7 @@ function registration(declarations: readonly PrivateDeclaration[]): string {
   });
   const created = `globalThis.Object.defineProperty(globalThis, "${REGISTRY_GLOBAL}", { value: { classes: new globalThis.WeakMap() }, configurable: true }).${REGISTRY_GLOBAL}`;
   // esbuild maps the first member to the class's line, where Vitest 3 would count it. So that is empty.
-  return `static #${SUFFIX}_; static #${SUFFIX} = (${REGISTRY} || ${created}).classes.set(this, [${entries.join(', ')}]);`;
+  return `static #${SUFFIX}_; static #${SUFFIX} = ((${REGISTRY} || ${created}).classes.set(this, [${entries.join(', ')}]), ${REGISTRY});`;
 }
 
 /** An accessor's functions cannot be read, so a method that forwards to it stands for each. */
@@ -60,11 +60,11 @@ function realFunction({ name, access }: PrivateDeclaration): string {
   return access === 'value' ? `#${name}` : `#${name}${SUFFIX}_${access}`;
 }
 
-function accessorFor(declaration: PrivateDeclaration): string {
+function accessorFor(declaration: PrivateDeclaration, registry: string): string {
   const { name, access, isStatic } = declaration;
   const modifier = isStatic ? 'static ' : '';
   const real = realFunction(declaration);
-  const routed = `(${REGISTRY}?.route?.(this, this.${real}) || this.${real})`;
+  const routed = `(${registry}?.route?.(this, this.${real}) || this.${real})`;
   const accessor = `#${name}${SUFFIX}`;
   switch (access) {
     case 'value':

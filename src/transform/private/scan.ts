@@ -11,6 +11,8 @@ export interface PrivateDeclaration {
 export interface ScannedClass {
   /** The offset just after the `{` of its body. */
   readonly bodyStart: number;
+  /** Undefined if it has none, or if a decorator may give that name to another class. */
+  name: string | undefined;
   readonly declarations: readonly PrivateDeclaration[];
 }
 
@@ -48,6 +50,12 @@ export function scan(source: string, filename: string): Scan | undefined {
   for (let next = pending.pop(); next; next = pending.pop()) {
     const [node, outer] = next;
     // The heritage clause lies outside the body, and so sees only the outer names.
+    if (
+      node.type.startsWith('Class') &&
+      isNode(node.body) &&
+      !(node.decorators as unknown[] | undefined)?.length
+    )
+      node.body.className = (node.id as { name: string } | null)?.name;
     const scope = node.type === 'ClassBody' ? enterClass(node, outer, found) : outer;
     if (node.type === 'MemberExpression' || node.type === 'OptionalMemberExpression') {
       const property = node.property as ClassMember['key'] & Node;
@@ -74,7 +82,12 @@ function enterClass(body: Node, outer: Scope, found: Scan): Scope {
       });
     }
   }
-  if (declarations.length > 0) found.classes.push({ bodyStart: body.start + 1, declarations });
+  if (declarations.length > 0)
+    found.classes.push({
+      bodyStart: body.start + 1,
+      declarations,
+      name: body.className as string | undefined,
+    });
   return scope;
 }
 

@@ -3,7 +3,7 @@ import { mergeCalls, type CallRecord } from '../../core/calls/call';
 import { untrackedPath } from '../../core/calls/senders';
 import { getRunner } from '../../core/runner';
 import { parentOf } from '../../core/slots/prototype-patch';
-import { spyOf } from '../../core/spies/gate';
+import { spyOf } from '../../core/spies/handles';
 import type { Spy } from '../../core/spies/spy';
 import { doubleOf, isTarget } from '../../core/targets';
 import { groupBy } from '../../language/collections';

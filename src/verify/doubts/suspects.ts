@@ -7,7 +7,7 @@ import { sidesOf } from '../../attach/parts';
 import type { Subject } from '../../attach/subjects';
 import type { CallRecord, Witness } from '../../core/calls/call';
 import { isRunnerMock } from '../../core/runner';
-import { gateOf, spyOf } from '../../core/spies/gate';
+import { gateOf, spyOf } from '../../core/spies/handles';
 import type { Spy } from '../../core/spies/spy';
 import { doubleOf, spiesOn } from '../../core/targets';
 import { chainOf, isBound, isFunction, ownValue, type Callable } from '../../language/reflection';

@@ -9,7 +9,7 @@ import type { Subject } from '../../attach/subjects';
 import type { RunnerMock } from '../../core/runner';
 import { isProxy } from '../../core/slots/reactive';
 import type { Member } from '../../core/slots/slot';
-import { gateOf, spyOf } from '../../core/spies/gate';
+import { gateOf, spyOf } from '../../core/spies/handles';
 import type { Spy } from '../../core/spies/spy';
 import { doubleOf, realTargetsOf } from '../../core/targets';
 import {

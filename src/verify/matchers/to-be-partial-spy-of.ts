@@ -1,7 +1,7 @@
 import { partsOf, realTargetOf } from '../../attach/parts';
 import { objectSubject } from '../../attach/subjects';
 import { getRunner } from '../../core/runner';
-import { spyOf } from '../../core/spies/gate';
+import { spyOf } from '../../core/spies/handles';
 import { doubleOf, isFormerTarget, isTarget } from '../../core/targets';
 import { isFunction, isInstanceOf, isObject, nameOf } from '../../language/reflection';
 import { behindView, unwrap } from '../../language/stand-ins';

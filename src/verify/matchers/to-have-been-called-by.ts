@@ -6,7 +6,7 @@ import {
   type Subject,
 } from '../../attach/subjects';
 import type { CallRecord } from '../../core/calls/call';
-import { gateOf } from '../../core/spies/gate';
+import { gateOf } from '../../core/spies/handles';
 import { checkOptions, checkOptionType } from '../../text/misuse';
 import { senderDoubt, unknownSender } from '../doubts/senders';
 import { listCalls } from '../messages/call-lines';

@@ -11,7 +11,7 @@ import { anyArgs } from '../../core/calls/any-args';
 import type { CallRecord } from '../../core/calls/call';
 import { callsOfPlainMock } from '../../core/calls/call-log';
 import { isRunnerMock, type MatcherContext, type RunnerMock } from '../../core/runner';
-import { spyOf } from '../../core/spies/gate';
+import { spyOf } from '../../core/spies/handles';
 import { isClass } from '../../language/source/kinds';
 import { clip } from '../../text/print-value';
 import { listCalls, listRanked } from '../messages/call-lines';

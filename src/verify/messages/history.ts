@@ -1,6 +1,6 @@
 import { staleCopyHolding, transformAdvice, whyNoCallOf } from '../../attach/modules/hints';
+import { modules, type ModuleFunction } from '../../attach/modules/loaded/registry';
 import { moduleOf } from '../../attach/modules/namespaces';
-import { modules, type ModuleFunction } from '../../attach/modules/registry';
 import { boundThroughGates } from '../../attach/objects/property-gate';
 import { allSpies, objectSubject, type Subject } from '../../attach/subjects';
 import { mergeCalls, type CallRecord } from '../../core/calls/call';

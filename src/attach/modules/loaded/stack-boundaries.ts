@@ -1,8 +1,8 @@
-import { gateOf } from '../../core/spies/gate';
-import { intrinsics } from '../../language/intrinsics';
-import { quietly } from '../../language/quiet';
-import { isFunction, type Callable } from '../../language/reflection';
-import { standInOf } from '../../language/stand-ins';
+import { gateOf } from '../../../core/spies/handles';
+import { intrinsics } from '../../../language/intrinsics';
+import { quietly } from '../../../language/quiet';
+import { isFunction, type Callable } from '../../../language/reflection';
+import { standInOf } from '../../../language/stand-ins';
 
 const { apply, Error: StackError, Proxy } = intrinsics;
 

@@ -1,10 +1,10 @@
-import { rememberLeftover } from '../../core/slots/leftovers';
-import { storageOf } from '../../core/slots/reactive';
-import { isIntact, ownDescriptor, put, putBack, type Slot } from '../../core/slots/slot';
-import type { Gate } from '../../core/spies/gate';
-import { attempt, isFunction, isObject, type Callable } from '../../language/reflection';
-import { behindView, unwrap } from '../../language/stand-ins';
-import { memberOf } from '../objects/members';
+import { rememberLeftover } from '../../../core/slots/leftovers';
+import { storageOf } from '../../../core/slots/reactive';
+import { isIntact, ownDescriptor, put, putBack, type Slot } from '../../../core/slots/slot';
+import type { Gate } from '../../../core/spies/gate';
+import { attempt, isFunction, isObject, type Callable } from '../../../language/reflection';
+import { behindView, unwrap } from '../../../language/stand-ins';
+import { memberOf } from '../../objects/members';
 import { modules } from './registry';
 
 // A function may also be read from an object that a variable holds, as in `fs.promises.readFile`.

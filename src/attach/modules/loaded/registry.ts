@@ -1,6 +1,6 @@
-import type { Gate } from '../../core/spies/gate';
-import { attempt, ownValue, type Callable } from '../../language/reflection';
-import { shared } from '../../language/shared';
+import type { Gate } from '../../../core/spies/gate';
+import { attempt, ownValue, type Callable } from '../../../language/reflection';
+import { shared } from '../../../language/shared';
 import type { Manifest, VariableNote } from './manifest';
 
 /** One evaluation of a rewritten file; or, with no manifest, a package. */

@@ -1,7 +1,7 @@
-import { PROMISIFY } from '../../core/spies/function-traits';
-import type { Gate } from '../../core/spies/gate';
-import { intrinsics } from '../../language/intrinsics';
-import { quietly } from '../../language/quiet';
+import { PROMISIFY } from '../../../core/spies/function-traits';
+import type { Gate } from '../../../core/spies/gate';
+import { intrinsics } from '../../../language/intrinsics';
+import { quietly } from '../../../language/quiet';
 import {
   attempt,
   isFunction,
@@ -9,28 +9,20 @@ import {
   isPlainObject,
   ownValue,
   type Callable,
-} from '../../language/reflection';
-import { shared } from '../../language/shared';
-import { isClass } from '../../language/source/kinds';
-import { behindView, unwrap } from '../../language/stand-ins';
+} from '../../../language/reflection';
+import { shared } from '../../../language/shared';
+import { isClass } from '../../../language/source/kinds';
+import { behindView, unwrap } from '../../../language/stand-ins';
+import { isComponent } from '../components';
 import { Birth } from './birth';
-import { isComponent } from './components';
-import {
-  END,
-  MODULES_GLOBAL,
-  START,
-  type Accessor,
-  type Entry,
-  type Manifest,
-  type Mark,
-} from './manifest';
+import { END, START, type Accessor, type Entry, type Manifest, type Mark } from './manifest';
 import { defaultOf, Module, modules, shortName, type Cell } from './registry';
 import { keepStackBoundaries } from './stack-boundaries';
 import { isLeading, leads, refresh, refreshModule, seenAs, valueIn } from './views';
 
-// What a rewritten file talks to. The set-up file provides it.
+// What a rewritten file talks to. It is a bundle of its own, which runs when the first such file does.
 
-const { apply, defineProperty } = intrinsics;
+const { apply } = intrinsics;
 const { get: getWeak, set: setWeak } = WeakMap.prototype;
 
 /** For the functions that use their own inner name: the Proxy of each real one. */
@@ -41,10 +33,8 @@ export const heldByFactories = shared('held-by-factories', () => ({
   gates: new WeakMap<object, Gate>(),
 }));
 
-export function provideModuleRegistry(): void {
-  const open = (manifest: Manifest, access: Accessor): Entry =>
-    quietly(() => entryOf(openModule(manifest, access)));
-  defineProperty(globalThis, MODULES_GLOBAL, { value: open, configurable: true });
+export function openEntry(manifest: Manifest, access: Accessor): Entry {
+  return entryOf(openModule(manifest, access));
 }
 
 function openModule(manifest: Manifest, access: Accessor): Module {
@@ -84,7 +74,7 @@ function entryOf(module: Module): Entry {
       case 'callee':
         return calleeFor(value, mark.name);
       case 'class':
-        return quietly(() => leads.gates.get(value)?.proxy) ?? value;
+        return leads.hasAny ? (quietly(() => leads.gates.get(value)?.proxy) ?? value) : value;
       case 'callback style':
         return (given = value);
       case 'promisified':

@@ -1,8 +1,8 @@
-import { getRunner } from '../../core/runner';
-import { putOffWhileEnding } from '../../core/scopes';
-import type { Gate } from '../../core/spies/gate';
-import { intrinsics } from '../../language/intrinsics';
-import { quietly } from '../../language/quiet';
+import { getRunner } from '../../../core/runner';
+import { putOffWhileEnding } from '../../../core/scopes';
+import type { Gate } from '../../../core/spies/gate';
+import { intrinsics } from '../../../language/intrinsics';
+import { quietly } from '../../../language/quiet';
 import {
   attempt,
   isFunction,
@@ -10,10 +10,10 @@ import {
   isObject,
   isPlainObject,
   type Callable,
-} from '../../language/reflection';
-import { shared } from '../../language/shared';
-import { isClass } from '../../language/source/kinds';
-import { behindView, noteView } from '../../language/stand-ins';
+} from '../../../language/reflection';
+import { shared } from '../../../language/shared';
+import { isClass } from '../../../language/source/kinds';
+import { behindView, noteView } from '../../../language/stand-ins';
 import { alsoPutIn, functionsAlong } from './properties';
 import {
   defaultOf,
@@ -48,6 +48,7 @@ export const leads = shared('leads', () => ({
   names: new Set<PropertyKey>(),
   overrides: new Set<Override>(),
   views: new WeakMap<object, object>(),
+  hasAny: false,
   isStale: false,
   hasNew: false,
 }));
@@ -61,11 +62,12 @@ export function leadTo(gate: Gate, key: PropertyKey): void {
   leads.names.add(key);
   leads.gates.set(gate.original, gate);
   leads.reals.set(gate.proxy, gate.original);
-  leads.hasNew = true;
+  leads.hasAny = leads.hasNew = true;
   leads.isStale = true;
   gate.whenEnded(() => {
     leads.gates.delete(gate.original);
-    if (leads.gates.size === 0) leads.names.clear();
+    leads.hasAny = leads.gates.size > 0;
+    if (!leads.hasAny) leads.names.clear();
     leads.isStale = true;
     if (!putOffWhileEnding(allCells)) refreshCells();
   });

@@ -1,13 +1,18 @@
-import { on } from '../../core/moments';
-import { INSPECT } from '../../core/spies/function-traits';
-import type { Gate } from '../../core/spies/gate';
-import { intrinsics } from '../../language/intrinsics';
-import { quietly } from '../../language/quiet';
-import { attempt, isFunction, isObject, ownValue, type Callable } from '../../language/reflection';
-import { shared } from '../../language/shared';
-import { isToString, sourceOf } from '../../language/source/function-text';
-import { withoutMarks } from '../../language/source/marks';
-import { STAND_IN, type StandIn } from '../../language/stand-ins';
+import { on } from '../../../core/moments';
+import type { Gate } from '../../../core/spies/gate';
+import { intrinsics } from '../../../language/intrinsics';
+import { quietly } from '../../../language/quiet';
+import {
+  attempt,
+  isFunction,
+  isObject,
+  ownValue,
+  type Callable,
+} from '../../../language/reflection';
+import { shared } from '../../../language/shared';
+import { isToString, sourceOf } from '../../../language/source/function-text';
+import { withoutMarks } from '../../../language/source/marks';
+import { STAND_IN, type StandIn } from '../../../language/stand-ins';
 import type { Mark } from './manifest';
 import type { Module, ModuleFunction } from './registry';
 
@@ -26,8 +31,9 @@ const recent = shared('recent-births', () => new Set<Birth>());
 export class Birth implements ProxyHandler<Callable>, StandIn, ModuleFunction {
   readonly proxy: Callable;
   readonly name: string;
-  gate: Gate | undefined;
-  apply: ProxyHandler<Callable>['apply'];
+  gate: Gate | undefined = undefined;
+  /** Set from the start, as the engine looks for it at each call and finds an own property soonest. */
+  apply: ProxyHandler<Callable>['apply'] = undefined;
   construct: ProxyHandler<Callable>['construct'];
   set: ProxyHandler<Callable>['set'];
   has: ProxyHandler<Callable>['has'];
@@ -75,7 +81,7 @@ export class Birth implements ProxyHandler<Callable>, StandIn, ModuleFunction {
   }
 
   /** Node shows the handler of a Proxy for `%o`. */
-  [INSPECT](): string {
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
     return 'partial-spy';
   }
 

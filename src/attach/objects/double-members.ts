@@ -1,0 +1,18 @@
+import { gateOf } from '../../core/spies/handles';
+import type { Access } from '../../language/reflection';
+import { shared } from '../../language/shared';
+
+/** The members of a double, or of one member of a deep double. */
+export interface DoubleMembers {
+  /** The handle of a member, made now if need be. Undefined for one that is spied on as usual. */
+  handleOf(key: string | symbol, access: Access): unknown;
+  /** Makes the member, if reading it would. */
+  grow(key: PropertyKey): void;
+}
+
+export const doubleMembers = shared('double-members', () => new WeakMap<object, DoubleMembers>());
+
+export function membersOfDouble(value: object): DoubleMembers | undefined {
+  const gate = gateOf(value) as { members?(): DoubleMembers | undefined } | undefined;
+  return gate?.members?.() ?? doubleMembers.get(value);
+}

@@ -252,9 +252,9 @@ test.each([
   );
 });
 
-test('without the transform, a handle with no calls names the module and the option', () => {
+test('without the transform, a handle with no calls names the module and the remedy', () => {
   const exports = { __esModule: true, tax() {} };
   expect(bodyOf(() => expect(spyOn(exports, 'tax')).toHaveBeenInvokedOnce())).toMatch(
-    /Likely cause: a call inside the module[^]*functions: true/,
+    /Likely cause: a call inside the module[^]*(functions: true|let the transform reach its file)/,
   );
 });

@@ -206,7 +206,7 @@ function likelyRemedy(value: unknown): string {
   const advice = isFunctionsOn()
     ? ''
     : " A module's function needs the option functions of the transform.";
-  return `It is not spied on, or its spy was already restored, or the code has put another function in its place, as MobX does: then keep the handle from before. Call spy(object) or spyOn(object, 'name') first, and check the options only and except.${advice}`;
+  return `It is not spied on, or its spy was already restored, or the code has put another function in its place, as MobX does: then keep the handle from before. Call spy(object) or spyOn(object, 'name') first, and check the options only and except. A method that a getter makes has to be named, in spyOn() or stub().${advice}`;
 }
 
 export function everyCall(): CallRecord[] {

@@ -1,7 +1,7 @@
 import type { Attachment } from '../attach/attachment';
 import { isComponent } from '../attach/modules/components';
 import { spyOnFunction } from '../attach/modules/function-spies';
-import { functionsOf } from '../attach/modules/functions';
+import { functionsOf, type Export } from '../attach/modules/functions';
 import { birthOf } from '../attach/modules/loaded/birth';
 import { exportOf } from '../attach/modules/loaded/views';
 import { behindCopy, exportNamesOf, isNamespace } from '../attach/modules/namespaces';
@@ -19,12 +19,13 @@ import {
   attempt,
   classNameOf,
   isFunction,
+  isModule,
   isObject,
   isPlainObject,
   ownValue,
 } from '../language/reflection';
 import { builtInKindOf, isClass } from '../language/source/kinds';
-import { unwrap } from '../language/stand-ins';
+import { behindView, unwrap } from '../language/stand-ins';
 import { methodFieldsOf } from './class-double';
 
 // What `stub` covers beyond `spy`: a module's classes and objects, and the instances of a class.
@@ -32,59 +33,75 @@ import { methodFieldsOf } from './class-double';
 /** How far down `api.users.list` may lie. */
 const MAX_NESTING = 3;
 
-/** Returns the gates that are to be inert. The functions that the module does not export stay real. */
+/** One `stub` of a module, as it goes through what that exports. */
+interface Walk {
+  readonly attachment: Attachment;
+  /** The namespaces, classes and objects so far. */
+  readonly parts: Set<object>;
+  /** The functions that are not exported, which stay real. */
+  readonly inner: Export[];
+}
+
+/** Returns the gates that are to be inert. */
 export function spyOnModule(
   attachment: Attachment,
   namespace: object,
   options: SpyOptions,
 ): Gate[] {
+  const walk: Walk = { attachment, parts: new Set(), inner: [] };
+  addNamespace(walk, namespace, options);
+  const inert = [...attachment.gates];
+  for (const each of walk.inner) attachment.gates.push(spyOnFunction(each));
+  walk.parts.delete(namespace);
+  if (attachment.locked.length === 0) openTarget(namespace).parts.push(...walk.parts);
+  return inert;
+}
+
+function addNamespace(walk: Walk, namespace: object, options: SpyOptions): void {
+  const { attachment, parts } = walk;
   const functions = functionsOf(namespace);
-  const byKey = new Map(
-    functions.filter(({ key }) => key in namespace).map((each) => [each.key, each]),
-  );
   const keys = exportNamesOf(namespace).filter((key) => key !== 'module.exports');
   checkSelection([...keys.map((key) => ({ key })), ...functions], options, () =>
     nameOfTarget(namespace),
   );
+  const byKey = new Map(functions.map((each) => [each.key, each]));
   const chosen = new Set(chooseFunctions(functions, options));
-  const parts = new Set<object>([namespace]);
-  const addPart = (object: object, key: string, depth: number): void => {
-    if (parts.has(object)) return;
-    const count = attachment.locked.length;
-    parts.add(object);
-    spyOnAll(attachment, object, {}, undefined);
-    // It is the export that `except` names.
-    attachment.locked.push(...attachment.locked.splice(count).map((each) => ({ ...each, key })));
-    if (depth === MAX_NESTING || !isPlainObject(object)) return;
-    for (const inner of Object.keys(object).map((each) => ownValue(object, each)))
-      if (isObject(inner) && isPlainObject(inner) && hasMethodsToStub(inner) && !isShared(inner))
-        addPart(inner, key, depth + 1);
-  };
+  parts.add(namespace);
+  attachment.wholes.push([namespace, options]);
   // The default of a copy is the module itself, whose keys are gone through here.
-  const inner = behindCopy(namespace);
-  if (isPlainObject(inner) && (isNamespace(namespace) || options.only || options.except))
-    parts.add(inner);
+  const exports = behindCopy(namespace);
+  if (isPlainObject(exports) && (isNamespace(namespace) || options.only || options.except))
+    parts.add(exports);
 
   for (const key of keys.filter((each) => isSelected(each, options))) {
     const exported = byKey.get(key);
     const value = exported?.fn.original ?? unwrap(attempt(() => exportOf(namespace, key)));
-    if (!isObject(value) || (!exported && isLiveMock(value)) || (exported && !chosen.has(exported)))
-      continue;
-    const [, prototype] = isFunction(value) ? sidesOf(value) : [];
-    if ((prototype ?? !isFunction(value)) && isShared(value)) continue;
+    if (!isObject(value) || (exported ? !chosen.has(exported) : isLiveMock(value))) continue;
+    if ((!isFunction(value) || isClass(value)) && isShared(value)) continue;
+    const lockedBefore = attachment.locked.length;
     if (exported) attachment.gates.push(spyOnFunction(exported));
     else if (isFunction(value)) spyOnExport(attachment, namespace, key, value);
-    if (prototype) addFieldMethods(prototype);
-    if (prototype ?? hasMethodsToStub(value)) addPart(value, key, 1);
+    addPart(walk, behindView(value), 1);
+    // It is the export that `except` names.
+    attachment.locked.push(
+      ...attachment.locked.splice(lockedBefore).map((each) => ({ ...each, key })),
+    );
   }
-  const inert = [...attachment.gates];
-  for (const each of chosen)
-    if (!(each.key in namespace) && !isClass(each.fn.original))
-      attachment.gates.push(spyOnFunction(each));
-  attachment.wholes.push([namespace, options]);
-  if (attachment.locked.length === 0)
-    openTarget(namespace).parts.push(...[...parts].filter((each) => each !== namespace));
-  return inert;
+  const names = new Set(keys);
+  walk.inner.push(...[...chosen].filter(({ key, fn }) => !names.has(key) && !isClass(fn.original)));
+}
+
+function addPart(walk: Walk, value: object, depth: number): void {
+  const [, prototype] = sidesOf(value);
+  if (walk.parts.has(value) || !(prototype ?? hasMethodsToStub(value))) return;
+  if (isPlainObject(value) && isModule(value)) return addNamespace(walk, value, {});
+  walk.parts.add(value);
+  if (prototype) addFieldMethods(prototype);
+  spyOnAll(walk.attachment, value, {}, undefined);
+  if (depth === MAX_NESTING || !isPlainObject(value)) return;
+  for (const inner of Object.keys(value).map((key) => ownValue(value, key)))
+    if (isObject(inner) && isPlainObject(inner) && !isShared(inner))
+      addPart(walk, inner, depth + 1);
 }
 
 /** Of a module that is not rewritten. */

@@ -33,7 +33,7 @@ export function lockOf(
       : 'the exports of an ES module namespace are read-only';
     return [
       cause,
-      `Spy on an exported object or class; or replace the module with jest.mock or vi.mock. To spy on it here, ${importAdvice()}`,
+      `Spy on the CommonJS module that declares it, or on an exported object or class; or replace the module with jest.mock or vi.mock. To spy on it here, ${importAdvice()}`,
     ];
   }
   if (isLocked) {

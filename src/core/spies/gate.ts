@@ -127,6 +127,8 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
     }
     const value: unknown = get(original, key);
     if (!isFunction(value)) return value;
+    // CommonJS often exports a function as its own `default` too.
+    if (value === original && key !== 'constructor') return this.proxy;
     if (isToString(key, value))
       return (): string => quietly(() => withoutMarks(sourceOf(original)));
     if (key === 'bind' && !hasOwn(original, key)) return this.binder(value);

@@ -67,8 +67,10 @@ function rewriteLocal(rewrite: Rewrite, binding: Binding): void {
   const places = value && value !== valueOf(init) ? [...uses, value] : uses;
   const factory = binding.scope.variableScope.block;
   if (!places.some((place) => isPutInResultOf(factory, place, rewrite.survey))) return;
-  const name = usersNameOf(rewrite, binding, value);
-  if (name === undefined) return;
+  // A compiler renames a variable that shadows another.
+  const stem = binding.name.replace(/^_|_?\d+$/g, '');
+  const name =
+    usersNameOf(rewrite, binding, value) ?? (rewrite.isUsers(stem) ? stem : binding.name);
   if (!isDeclared) {
     for (const read of reads.filter(isCallee)) {
       const call = parentNode(read);
@@ -155,15 +157,19 @@ function isHandedOut(
 /** Inside a class, its name is a constant of its own, which assigning the variable does not reach. */
 function rewriteConstructions(rewrite: Rewrite): void {
   for (const { callee } of rewrite.survey.all('NewExpression')) {
-    if (callee.type !== 'Identifier' && callee.type !== 'ThisExpression') continue;
-    const [Class, isStatic] = classAround(callee) ?? [];
-    const name = Class?.id?.name;
-    const isItself =
-      callee.type === 'ThisExpression'
-        ? isStatic
-        : !!name && (callee.name === name || callee.name.startsWith(`${name}_`));
-    if (isItself) rewrite.handOver(callee, { is: 'class' });
+    if (mayBeOwnClass(rewrite, callee)) rewrite.handOver(callee, { is: 'class' });
   }
+}
+
+function mayBeOwnClass(rewrite: Rewrite, callee: AnyNode): boolean {
+  const [Class, isStatic = false] = classAround(callee) ?? [];
+  if (callee.type !== 'Identifier') return callee.type === 'ThisExpression' && isStatic;
+  // A compiler may keep it in a variable of its own, or lower it to a function in a closure.
+  if (Class) return callee.name === Class.id?.name || !rewrite.isUsers(callee.name);
+  const binding = rewrite.survey.bindingOf(callee);
+  const isInnerFunction =
+    binding?.defs[0]?.type === 'FunctionName' && binding.scope.type === 'function';
+  return isInnerFunction && binding.scope !== rewrite.survey.top && isCallee(binding.scope.block);
 }
 
 /** The class that the node lies in, and whether `this` is that class there. */

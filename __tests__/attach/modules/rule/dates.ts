@@ -1,6 +1,7 @@
 import { addDays, format } from 'date-fns';
 import { daysInWeek } from 'date-fns/constants';
 import { exec } from 'node:child_process';
+import { EventEmitter } from 'node:events';
 import fs, { existsSync } from 'node:fs';
 import { promisify } from 'node:util';
 
@@ -14,3 +15,5 @@ const stat = promisify(fs.stat);
 export const greet = async () => (await run('echo real')).stdout.trim();
 export const sizeOf = async (path: string) => (await stat(path)).size;
 export const read = (path: string) => fs.promises.readFile(path, 'utf8');
+export const isThereLazily = async (path: string) => (await import('node:fs')).existsSync(path);
+export const listen = () => new EventEmitter();

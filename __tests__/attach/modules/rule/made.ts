@@ -44,3 +44,5 @@ export const client = {
 };
 const { get } = client;
 export const fetchAll = () => [client.get(), get(), client.users.list()];
+
+export const { first, second } = createPair();

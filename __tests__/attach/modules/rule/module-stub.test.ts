@@ -1,5 +1,6 @@
 import * as dateFns from 'date-fns';
 import { restore, spyOn, stub, trace, when } from 'partial-spy';
+import * as barrel from './barrel';
 import { tomorrow } from './dates';
 import * as mailer from './mailer';
 import { send, templates, Transport } from './mailer';
@@ -72,4 +73,13 @@ test("a stubbed class stands for its constructions and its instances' methods", 
   expect(Transport).not.toHaveNoUnusedStubs();
   expect(trace(Transport)).toBe('new Transport() [stubbed]\nTransport#write() [stubbed]');
   expect(Transport).toHaveReceivedOnly(Transport, Transport.prototype.write);
+});
+
+test('a namespace that a barrel exports is stubbed as a module', () => {
+  stub(barrel, { only: ['mailer'] });
+  expect([send('a'), new Transport().write(), templates.render()]).toEqual([
+    undefined,
+    undefined,
+    undefined,
+  ]);
 });

@@ -2,12 +2,13 @@ import * as dateFns from 'date-fns';
 import { addDays, format } from 'date-fns';
 import * as constants from 'date-fns/constants';
 import children, { exec } from 'node:child_process';
+import * as events from 'node:events';
 import fs, { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { replace, restore, spy, spyOn, stub, trace, when } from 'partial-spy';
 import { messageOf, runner } from '../../../support/runner';
 import * as barrel from './barrel';
-import { greet, isThere, read, sizeOf, tomorrow, weeks } from './dates';
+import { greet, isThere, isThereLazily, listen, read, sizeOf, tomorrow, weeks } from './dates';
 
 const DAY = new Date(2020, 0, 10);
 const realExists = fs.existsSync;
@@ -100,4 +101,16 @@ test('what a module promisified as it loaded leads to the spy', async () => {
 test('a function with a promisified form of its own is stubbed with it', async () => {
   when(stub(exec)).thenResolve({ stdout: 'stub' });
   expect(await greet()).toBe('stub');
+});
+
+test.each([1, 2])('a lazy import gets the stub of each test: %i', async (count) => {
+  when(stub(existsSync)).calledWith('/nowhere').thenReturn(count);
+  when(existsSync).calledWith(expect.not.stringMatching('nowhere')).thenCallReal();
+  expect(await isThereLazily('/nowhere')).toBe(count);
+});
+
+test('a class that is its own module.exports is seen under its name too', () => {
+  const constructions = spyOn(events, 'EventEmitter');
+  const emitter = listen();
+  expect(constructions.mock.instances).toContain(emitter);
 });

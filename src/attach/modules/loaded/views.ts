@@ -132,7 +132,7 @@ export function valueIn(cell: Cell, now = cell.read()): unknown {
 
 /** What the cell is to hold for that value. */
 export function wantedIn(cell: Cell, real: unknown, known?: Map<object, boolean>): unknown {
-  const gate = leads.gates.get(real);
+  const gate = cell.note.isOnlyRead ? undefined : leads.gates.get(real);
   if (gate) return isTestsOwn(cell) && leads.savable.has(gate) ? real : gate.proxy;
   if (isFunction(real) && modules.promisified.has(real) && !isTestsOwn(cell))
     return promisifiedAnew(real);
@@ -153,9 +153,10 @@ function promisifiedAnew(made: Callable): unknown {
  * @param isOnlyRead the code cannot tell a view from the real thing, so nothing needs to be looked at
  */
 export function seenAs(real: unknown, isOnlyRead: boolean, known?: Map<object, boolean>): unknown {
+  if (!isObject(real) || !isLeading()) return real;
+  if (isOnlyRead) return viewOf(real);
   const handle = leads.gates.get(real)?.proxy;
-  if (handle || !isObject(real) || !isLeading()) return handle ?? real;
-  if (isOnlyRead && !isFunction(real)) return viewOf(real);
+  if (handle) return handle;
   const isNeeded = known?.get(real) ?? attempt(() => needsView(real, true)) ?? false;
   known?.set(real, isNeeded);
   return isNeeded ? viewOf(real) : real;
@@ -231,10 +232,15 @@ function viewOfObject(real: object): object {
       getOwnPropertyDescriptor(_, key): PropertyDescriptor | undefined {
         const descriptor = getOwnPropertyDescriptor(real, key);
         if (!descriptor) return undefined;
-        const read = (): unknown => readThrough(real, key);
-        return 'value' in descriptor
-          ? { ...descriptor, value: read(), configurable: true }
-          : { ...descriptor, get: read, configurable: true };
+        if (typeof key === 'symbol' || key === '__esModule')
+          return { ...descriptor, configurable: true };
+        // Never a value: compilers copy a namespace by its descriptors, and keep the copy.
+        return {
+          get: () => readThrough(real, key),
+          set: (value: unknown) => void intrinsics.set(real, key, value),
+          enumerable: descriptor.enumerable ?? false,
+          configurable: true,
+        };
       },
       ownKeys: () => ownKeys(real),
       has: (_, key) => key in real,

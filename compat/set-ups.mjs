@@ -257,6 +257,7 @@ export function neighbourTypeChecks(project, compiler, source) {
     vitest: {
       head: "import { expect } from 'vitest';",
       jestDom: '@testing-library/jest-dom/vitest',
+      // In a declaration file, as its own manual has it.
       extended:
         "declare module 'vitest' { interface Assertion<T = any> extends CustomMatchers<T> {} }",
     },
@@ -274,11 +275,11 @@ export function neighbourTypeChecks(project, compiler, source) {
   const uses = `${head}\nexpect(1).toHaveBeenInvokedOnce();\n${source === 'vitest' ? noLibrary : ''}`;
   const neighbours = {
     'jest-dom': [`import '${jestDom}';`, 'expect(document.body).toBeInTheDocument();'],
-    'jest-extended': ["import './extended.mjs';", 'expect(1).toBeOdd();'],
+    'jest-extended': ["import type {} from './extended.mjs';", 'expect(1).toBeOdd();'],
   };
   return {
     async [`types: beside jest-dom and jest-extended, with ${source}`]() {
-      project.write('neighbours/extended.mts', `import 'jest-extended';\n${head}\n${extended}`);
+      project.write('neighbours/extended.d.mts', `import 'jest-extended';\n${head}\n${extended}`);
       for (const [first, use] of Object.values(neighbours)) {
         for (const imports of [
           [first, "import 'partial-spy';"],

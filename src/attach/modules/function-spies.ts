@@ -47,8 +47,10 @@ function openGate(fn: ModuleFunction): Gate {
   };
   const birth = birthOf(original);
   const gate = new DirectGate(place, original, birth?.real);
-  if (birth) lend(birth, gate);
-  else if (!onlyIn) leadTo(gate, name);
+  if (birth) return (lend(birth, gate), gate);
+  // The function may live for good, and must not keep the calls alive.
+  gate.whenEnded(() => (fn.gate = undefined));
+  if (!onlyIn) leadTo(gate, name);
   else {
     onlyIn.write(gate.proxy);
     gate.whenEnded(() => onlyIn.read() === gate.proxy && onlyIn.write(original));

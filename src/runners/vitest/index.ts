@@ -17,6 +17,7 @@ import { filesOf } from '../files';
 import { provideModuleEntry } from '../module-entry';
 import { afterFileFixtures, fixtureScope, watchFixtures } from './fixtures';
 import { attachResult, letSpyOnFindMembers, mockMarks, tinyspyStateOf, watchResult } from './mocks';
+import { keepPrefixedModulesLive } from './prefixed-modules';
 import { tellDoublesApart } from './results';
 import { takeOverVitestMock } from './takeover';
 import { followVitestTests, workerState } from './tests';
@@ -45,6 +46,7 @@ const worker = shared('vitest', () => {
   watchFixtures(test as object);
   tellDoublesApart(chai);
   letSpyOnFindMembers(vi);
+  if (getBuiltinModule) keepPrefixedModulesLive(getBuiltinModule('node:module').isBuiltin);
   // Taken before any test can fake them. A clock that is installed already has kept the real ones.
   const { clock } = setTimeout as {
     clock?: { _setTimeout?: typeof setTimeout; _clearTimeout?: typeof clearTimeout };

@@ -191,6 +191,8 @@ function likelyRemedy(value: unknown): string {
       forDoubles
     );
   }
+  if (isTarget(value) && isClass(value))
+    return "That is the whole class. Pass one of its members. For calls or constructions of the function itself, use spyOn(namespace, 'name'), where the name may be 'default'.";
   if (isTarget(value))
     return 'That is the whole object. Pass one of its members, such as object.method.';
   if (isFormerTarget(value) && (!isFunction(value) || isClass(value))) {

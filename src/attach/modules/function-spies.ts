@@ -78,24 +78,32 @@ export function spyOnMethod(lineage: Lineage, member: Member, made?: Callable): 
   const birth = birthOf(method);
   if (birth?.mark.is === 'closure' && !isFunction(target))
     return spyOnClosure(birth, target, member);
-  const isImported =
-    isTakenFrom(target, method) ||
-    specifierOf(target) !== undefined ||
-    modules.byExports.has(target) ||
-    getRunner().isCoreModule(target);
+  const isImported = isReadByName(target, method);
   const led = isImported ? leads.gates.get(method) : undefined;
-  if (led?.spy!.kind === 'function') return (alsoPutIn(led, target, member.key), led);
+  if (led?.spy!.kind === 'function') {
+    alsoPutIn(led, target, member.key);
+    return led;
+  }
   const gate = spyOnMember(lineage, member, 'value', made);
   if (!gate || birth) return gate;
-  heldByFactories.gates.set(method, gate);
-  gate.whenEnded(
-    () => heldByFactories.gates.get(method) === gate && heldByFactories.gates.delete(method),
-  );
+  leadFactoriesTo(gate, method);
   if (isImported && !led) {
     leadTo(gate, member.key);
     leads.savable.add(gate);
   }
   return gate;
+}
+
+/** Whether rewritten code may have the object's method in a variable or an import. */
+function isReadByName(object: object, method: Callable): boolean {
+  const isExports = modules.byExports.has(object) || getRunner().isCoreModule(object);
+  return isExports || specifierOf(object) !== undefined || isTakenFrom(object, method);
+}
+
+function leadFactoriesTo(gate: Gate, method: Callable): void {
+  const { gates } = heldByFactories;
+  gates.set(method, gate);
+  gate.whenEnded(() => gates.get(method) === gate && gates.delete(method));
 }
 
 /**

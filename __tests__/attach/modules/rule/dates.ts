@@ -17,3 +17,4 @@ export const sizeOf = async (path: string) => (await stat(path)).size;
 export const read = (path: string) => fs.promises.readFile(path, 'utf8');
 export const isThereLazily = async (path: string) => (await import('node:fs')).existsSync(path);
 export const listen = () => new EventEmitter();
+export const hostLazily = async () => (await import('node:os')).hostname();

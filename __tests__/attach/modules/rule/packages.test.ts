@@ -5,10 +5,21 @@ import children, { exec } from 'node:child_process';
 import * as events from 'node:events';
 import fs, { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
+import os from 'node:os';
 import { replace, restore, spy, spyOn, stub, trace, when } from 'partial-spy';
 import { messageOf, runner } from '../../../support/runner';
 import * as barrel from './barrel';
-import { greet, isThere, isThereLazily, listen, read, sizeOf, tomorrow, weeks } from './dates';
+import {
+  greet,
+  hostLazily,
+  isThere,
+  isThereLazily,
+  listen,
+  read,
+  sizeOf,
+  tomorrow,
+  weeks,
+} from './dates';
 
 const DAY = new Date(2020, 0, 10);
 const realExists = fs.existsSync;
@@ -108,6 +119,14 @@ test.each([1, 2])('a lazy import gets the stub of each test: %i', async (count) 
   when(existsSync).calledWith(expect.not.stringMatching('nowhere')).thenCallReal();
   expect(await isThereLazily('/nowhere')).toBe(count);
 });
+
+test.each(['real', 'first', 'second'])(
+  'and so does one of an export that is patched: %s',
+  async (name) => {
+    if (name !== 'real') when(stub(os, 'hostname')).thenReturn(name);
+    expect(await hostLazily()).toBe(name === 'real' ? os.hostname() : name);
+  },
+);
 
 test('a class that is its own module.exports is seen under its name too', () => {
   const constructions = spyOn(events, 'EventEmitter');

@@ -78,6 +78,8 @@ const allCells = { sync: refreshCells };
 export function refreshCells(isForced = false): void {
   if (!leads.isStale && !isForced) return;
   leads.isStale = false;
+  // Compilers keep their copy of each object that they have imported.
+  leads.views = new WeakMap();
   const known = new Map<object, boolean>();
   const { hasNew } = leads;
   leads.hasNew = false;
@@ -170,7 +172,8 @@ function needsView(object: object, looksAtDefault: boolean): boolean {
     const descriptor = getOwnPropertyDescriptor(object, key);
     if (descriptor?.get) return hasExportGetters(object);
     const value: unknown = descriptor?.value;
-    if (leads.gates.has(value)) return true;
+    // One that has the handle already needs a view too, or a compiler's copy of it would keep that for good.
+    if (leads.gates.has(value) || leads.reals.has(value as object)) return true;
     if (originals.includes(value) && overrideOf(object, key, value)) return true;
     return looksAtDefault && key === 'default' && isObject(value) && needsView(value, false);
   });

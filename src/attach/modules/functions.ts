@@ -91,7 +91,21 @@ function exportedKeysOf(object: object): [keys: string[], module: Module | undef
     return !isFunction(object) || module.variables.some((each) => valueIn(each) === value);
   };
   const cells = module.properties.filter((cell) => cell.holder === object && isOfModule(cell));
-  return [cells.map(({ note }) => note.name), module];
+  const keys = cells.filter((cell) => !isFiller(cell, cells)).map(({ note }) => note.name);
+  return [keys, module];
+}
+
+/**
+ * In `{ info: noop, error: noop }` one function fills several members, and each needs a spy of its own.
+ * In `{ tax, vat: tax }` the function is offered under its name, and the other key is an alias.
+ */
+function isFiller(cell: Cell, siblings: readonly Cell[]): boolean {
+  const value = valueIn(cell);
+  const keys = siblings.filter((each) => valueIn(each) === value).map(({ note }) => note.name);
+  const isOfferedByName = cell.module.variables.some(
+    (variable) => keys.includes(variable.note.name) && valueIn(variable) === value,
+  );
+  return keys.length > 1 && !isOfferedByName;
 }
 
 /** The functions that the module's own variables hold now. */

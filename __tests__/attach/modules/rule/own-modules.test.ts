@@ -2,6 +2,7 @@ import { calls, replace, restore, spy, spyOn, trace, when } from 'partial-spy';
 import { messageOf, runner } from '../../../support/runner';
 import * as barrel from './barrel';
 import api, * as billing from './billing';
+import * as loggers from './loggers';
 import * as made from './made';
 
 describe('no call passes a spy by', () => {
@@ -16,6 +17,31 @@ describe('no call passes a spy by', () => {
     expect(trace(billing.api)).toBe('Object#twice(10)\n  total(10)\n    tax(10)');
     expect(billing.total).toHaveBeenSelfCalled();
     expect(billing.api).not.toHaveReceivedOnly(billing.api.twice, billing.total);
+  });
+
+  test.each(['declared', 'arrow', 'imported'] as const)(
+    'keys that one %s function fills have a spy each',
+    (kind) => {
+      const log = spy(loggers[kind]);
+      log.info('ok');
+      expect(log.info).toHaveBeenInvokedOnce();
+      expect(log.error).not.toHaveBeenCalled();
+    },
+  );
+
+  test.each(['declared', 'arrow', 'imported'] as const)(
+    'and a stub of one leaves the other real: %s',
+    (kind) => {
+      const log = loggers[kind];
+      when(spyOn(log, 'error')).thenReturn('stubbed');
+      expect([log.info('ok'), log.error('ok')]).toEqual(['ok', 'stubbed']);
+    },
+  );
+
+  test('an alias beside the name is the same function', () => {
+    const print = spyOn(loggers.aliased, 'print');
+    loggers.greet();
+    expect(print).toHaveBeenInvokedOnce();
   });
 
   test("a spec's own literal stays an object of its own", () => {

@@ -13,14 +13,14 @@ import { describeValue, misuse, suggest } from '../text/misuse';
 import { memberName } from '../text/names';
 import { printValue } from '../text/print-value';
 import type { Attachment } from './attachment';
-import { spyOnFunction, spyOnMethod } from './modules/function-spies';
+import { keepsItsMock, spyOnFunction, spyOnMethod } from './modules/function-spies';
 import { functionNamed, functionsOf } from './modules/functions';
 import { transformAdvice } from './modules/hints';
 import { isNamespace, moduleOf } from './modules/namespaces';
 import { membersOfDouble } from './objects/double-members';
 import { lineageOf } from './objects/lineage';
 import { explainLock } from './objects/locks';
-import { holdsMock, isLiveMock, spyOnMember } from './objects/member-spies';
+import { isLiveMock, spyOnMember } from './objects/member-spies';
 import { findMember, listMembers, memberOf, peek } from './objects/members';
 import { spiedProperty } from './objects/spied-property';
 import { nameOfMember, nameOfTarget, realTargetOf, sidesOf } from './parts';
@@ -83,7 +83,7 @@ function spyOnProperty(
   const [member, made] =
     access === 'value' ? findMethod(target, key) : [findAccessor(target, key, access)];
   const current: unknown = made ?? member.descriptor[access];
-  if (access === 'value' && !made ? holdsMock(member) : isLiveMock(current)) return current;
+  if (access === 'value' && !made ? keepsItsMock(member) : isLiveMock(current)) return current;
   const lineage = lineageOf(target);
   const gate =
     access === 'value' ? spyOnMethod(lineage, member, made) : spyOnMember(lineage, member, access);

@@ -8,13 +8,12 @@ import { describeValue, misuse } from '../text/misuse';
 import { printValue } from '../text/print-value';
 import type { Attachment } from './attachment';
 import { renderOf, renderSlotOf } from './modules/components';
-import { spyOnFunction, spyOnMethod } from './modules/function-spies';
+import { keepsItsMock, spyOnFunction, spyOnMethod } from './modules/function-spies';
 import { functionsOf, locateFunction, type Export } from './modules/functions';
 import { importAdvice } from './modules/hints';
 import { originOf } from './modules/namespaces';
 import { lineageOf, type Lineage } from './objects/lineage';
 import { explainLock } from './objects/locks';
-import { holdsMock } from './objects/member-spies';
 import { listMembers } from './objects/members';
 import { nameOfTarget, sidesOf } from './parts';
 import { listPrivateMembers, type PrivateMember } from './private/private-members';
@@ -83,7 +82,7 @@ function spyOnSide({ gates, locked, wholes }: Attachment, side: Side, options: S
   wholes.push([lineage.target, options]);
   for (const member of side.methods) {
     const { key, descriptor } = member;
-    if (!isSelected(key, options) || holdsMock(member)) continue;
+    if (!isSelected(key, options) || keepsItsMock(member)) continue;
     const gate = spyOnMethod(lineage, member);
     if (gate) gates.push(gate);
     else {

@@ -13,7 +13,7 @@ import { unwrap } from '../../language/stand-ins';
 import { constructionName } from '../../text/names';
 import { singleLine } from '../../text/print-value';
 import type { Lineage } from '../objects/lineage';
-import { spyOnMember } from '../objects/member-spies';
+import { holdsMock, spyOnMember } from '../objects/member-spies';
 import { spiedProperty } from '../objects/spied-property';
 import type { Export } from './functions';
 import { birthOf, type Birth } from './loaded/birth';
@@ -92,6 +92,15 @@ export function spyOnMethod(lineage: Lineage, member: Member, made?: Callable): 
     leads.savable.add(gate);
   }
   return gate;
+}
+
+/**
+ * Whether the member has a mock already, which is left as it is. A declared function that fills keys
+ * of an exported literal does not count: its spy cannot tell those keys apart.
+ */
+export function keepsItsMock(member: Member): boolean {
+  if (!holdsMock(member)) return false;
+  return !(modules.literals.has(member.owner) && birthOf(member.descriptor.value));
 }
 
 /** Whether rewritten code may have the object's method in a variable or an import. */

@@ -88,11 +88,18 @@ function exportedKeysOf(object: object): [keys: string[], module: Module | undef
     const value = valueIn(cell);
     if (birthOf(value) || isComponent(value)) return true;
     // A literal's cells are all given a variable; a function's may be its own methods.
-    return !isFunction(object) || module.variables.some((each) => valueIn(each) === value);
+    if (!isFunction(object)) return !isOfPackage(value);
+    return module.variables.some((each) => valueIn(each) === value);
   };
   const cells = module.properties.filter((cell) => cell.holder === object && isOfModule(cell));
   const keys = cells.filter((cell) => !isFiller(cell, cells)).map(({ note }) => note.name);
   return [keys, module];
+}
+
+/** `{ id: v4 }` is there to be injected: a stub of it must not reach the package's other users. */
+function isOfPackage(value: unknown): boolean {
+  const found = isFunction(value) ? locateFunction(value) : undefined;
+  return found !== undefined && !found.fn.module.manifest;
 }
 
 /**

@@ -107,7 +107,8 @@ function makesAnyMethod(object: object): boolean {
 function isUnseenMethod({ key, owner, descriptor }: Member, chain: readonly object[]): boolean {
   const method: unknown = descriptor.value;
   const handle = spyOf(method);
-  if (handle?.gate.isActive()) return !chain.includes(handle.target);
+  if (handle?.gate.isActive())
+    return !chain.includes(handle.target) && !spiedProperty(owner, key)?.handleAt('value');
   if (!isFunction(method) || isLiveMock(method) || isClass(method)) return false;
   // A copy that was bound through a spy on the class leads on to it.
   const passed = boundThroughGates.copies.has(method)

@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { basename, dirname } from 'node:path';
 
 function write(text: string) {
   return text;
@@ -10,3 +10,5 @@ export const arrow = { info: echo, error: echo };
 export const imported = { info: basename, error: basename };
 export const aliased = { write, print: write };
 export const greet = () => write('hello');
+export const injected = { folderOf: dirname };
+export const folder = () => dirname('/a/b');

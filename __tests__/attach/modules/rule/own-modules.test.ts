@@ -1,4 +1,4 @@
-import { calls, replace, restore, spy, spyOn, trace, when } from 'partial-spy';
+import { calls, replace, restore, spy, spyOn, stub, trace, when } from 'partial-spy';
 import { messageOf, runner } from '../../../support/runner';
 import * as barrel from './barrel';
 import api, * as billing from './billing';
@@ -37,6 +37,21 @@ describe('no call passes a spy by', () => {
       expect([log.info('ok'), log.error('ok')]).toEqual(['ok', 'stubbed']);
     },
   );
+
+  test('also where the function was spied on first', () => {
+    const write = spyOn(loggers.aliased, 'write');
+    const log = spy(loggers.declared);
+    log.info('ok');
+    expect(write).toHaveBeenInvokedOnce();
+    expect(log).toHaveReceivedOnly(log.info);
+    expect(log.error).not.toHaveBeenCalled();
+  });
+
+  test("a stub of a literal leaves a package's function real for its other users", () => {
+    stub(loggers.injected);
+    expect(loggers.injected.folderOf('/a/b')).toBeUndefined();
+    expect(loggers.folder()).toBe('/a');
+  });
 
   test('an alias beside the name is the same function', () => {
     const print = spyOn(loggers.aliased, 'print');

@@ -14,6 +14,8 @@ export interface Locked {
 
 /** What one call of `spy`, `spyOn` or `stub` has put in place so far. */
 export interface Attachment {
+  /** Nothing real may run then, so a member that holds another spy's handle gets a spy too. */
+  readonly isForStub: boolean;
   readonly gates: Gate[];
   readonly locked: Locked[];
   /** The objects that are spied on as a whole, each with the options that say which members count. */
@@ -21,8 +23,8 @@ export interface Attachment {
 }
 
 /** Lets the spies that `work` adds last for the current scope. If it throws, nothing stays half patched. */
-export function attach<T>(work: (attachment: Attachment) => T): T {
-  const attachment: Attachment = { gates: [], locked: [], wholes: [] };
+export function attach<T>(work: (attachment: Attachment) => T, isForStub = false): T {
+  const attachment: Attachment = { isForStub, gates: [], locked: [], wholes: [] };
   const { gates, locked, wholes } = attachment;
   sweepLeftovers();
   let result: T;

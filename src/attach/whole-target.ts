@@ -1,5 +1,6 @@
 import type { Member } from '../core/slots/slot';
 import { PROMISIFY } from '../core/spies/function-traits';
+import { gateOf } from '../core/spies/handles';
 import { doubleOf } from '../core/targets';
 import { attempt, isFunction, isModule, nameOf, type Callable } from '../language/reflection';
 import { isClass } from '../language/source/kinds';
@@ -77,12 +78,14 @@ function sideOf(side: object, exports: readonly Export[], options: SpyOptions): 
   };
 }
 
-function spyOnSide({ gates, locked, wholes }: Attachment, side: Side, options: SpyOptions): void {
+function spyOnSide(attachment: Attachment, side: Side, options: SpyOptions): void {
+  const { gates, isForStub, locked, wholes } = attachment;
   const { lineage } = side;
   wholes.push([lineage.target, options]);
   for (const member of side.methods) {
     const { key, descriptor } = member;
-    if (!isSelected(key, options) || keepsItsMock(member)) continue;
+    if (!isSelected(key, options)) continue;
+    if (keepsItsMock(member) && !(isForStub && leadsToRealCode(member))) continue;
     const gate = spyOnMethod(lineage, member);
     if (gate) gates.push(gate);
     else {
@@ -92,6 +95,11 @@ function spyOnSide({ gates, locked, wholes }: Attachment, side: Side, options: S
   }
   for (const member of side.privates)
     if (isSelected(member.key, options)) gates.push(spyOnPrivate(lineage.target, member));
+}
+
+function leadsToRealCode({ descriptor }: Member): boolean {
+  const gate = gateOf(descriptor.value);
+  return gate !== undefined && !gate.isOfDouble && !gate.fallback;
 }
 
 /** A function may be exported under several names, and `except` leaves it out by any of them. */

@@ -14,6 +14,7 @@ import { Replacement } from '../attach/values/replacements';
 import { chooseFunctions, spyOnAll } from '../attach/whole-target';
 import { getRunner } from '../core/runner';
 import type { Gate } from '../core/spies/gate';
+import { gateOf } from '../core/spies/handles';
 import { doubleOf, openTarget } from '../core/targets';
 import {
   attempt,
@@ -112,7 +113,9 @@ function spyOnExport(
   original: object,
 ): void {
   try {
-    spyOnKey(attachment, namespace, key, 'value');
+    const gate = gateOf(spyOnKey(attachment, namespace, key, 'value'));
+    // The export may hold the handle of an earlier spy on its function.
+    if (gate && !attachment.gates.includes(gate)) attachment.gates.push(gate);
   } catch (error) {
     attachment.locked.push({ key, original, error: error as Error });
   }

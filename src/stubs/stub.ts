@@ -187,7 +187,7 @@ function stubWhole(target: object, given: unknown): unknown {
     requireNothingLocked(attachment);
     makeInert(gates, options);
     return itself ?? target;
-  });
+  }, true);
 }
 
 function stubMember(target: object, key: PropertyKey, how: unknown): unknown {
@@ -209,7 +209,7 @@ function stubMember(target: object, key: PropertyKey, how: unknown): unknown {
     requireNothingLocked(attachment);
     makeInert([gate, ...attachment.gates], options);
     return handle;
-  });
+  }, true);
 }
 
 function isMockAlready(name: string): TypeError {

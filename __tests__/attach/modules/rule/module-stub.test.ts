@@ -1,7 +1,8 @@
 import * as dateFns from 'date-fns';
-import { restore, spyOn, stub, trace, when } from 'partial-spy';
+import fs from 'node:fs';
+import { restore, spy, spyOn, stub, trace, when } from 'partial-spy';
 import * as barrel from './barrel';
-import { tomorrow } from './dates';
+import { isThere, tomorrow } from './dates';
 import * as mailer from './mailer';
 import { send, templates, Transport } from './mailer';
 
@@ -82,4 +83,24 @@ test('a namespace that a barrel exports is stubbed as a module', () => {
     undefined,
     undefined,
   ]);
+});
+
+describe('a member whose function is spied on already is stubbed too', () => {
+  test('of a core module', () => {
+    spy(fs.existsSync);
+    stub(fs, { only: ['existsSync'] });
+    expect([isThere('/'), fs.existsSync('/')]).toEqual([undefined, undefined]);
+    restore();
+    expect([isThere('/'), fs.existsSync('/')]).toEqual([true, true]);
+  });
+
+  test('an injected function or method, which stays real for its other users', () => {
+    spy(send);
+    spy(templates);
+    const injected = stub({ send, render: templates.render });
+    expect([injected.send('a'), injected.render()]).toEqual([undefined, undefined]);
+    expect(injected.send).toHaveBeenInvokedOnce();
+    expect(send).not.toHaveBeenCalled();
+    expect([send('a'), templates.render()]).toEqual(['sent A', 'rendered']);
+  });
 });

@@ -11,6 +11,8 @@ interface Ticker {
   mock?: RunnerMock;
   calls?: unknown[];
   clears: number;
+  /** Left on if the stack overflows while we empty the mock, which is then no clear of the user's. */
+  isEmptying?: boolean;
   latest: number;
   /** A second private mock, whose implementation a reset takes away. */
   stubbed?: RunnerMock;
@@ -23,11 +25,12 @@ const ticker = shared<Ticker>('call-order', () => ({ clears: 0, latest: 0, reset
 export function clearCount(): number {
   const mock = (ticker.mock ??= getRunner().createMock());
   if (mock.mock.calls !== ticker.calls) {
-    ticker.clears++;
+    if (!ticker.isEmptying) ticker.clears++;
     // Vitest 5 clears only the mocks that were called.
     mock();
     ticker.calls = mock.mock.calls;
   }
+  ticker.isEmptying = false;
   return ticker.clears;
 }
 
@@ -37,14 +40,21 @@ export function nextOrder(): number {
   const isFull = ticker.calls !== undefined && ticker.calls.length >= MAX_TICKS;
   if (isFull) {
     clearCount();
+    ticker.isEmptying = true;
     mock.mockClear();
   }
   mock();
   // One read of `mock`, which is a getter under Jest, also tells of a clear.
   const { calls, invocationCallOrder } = mock.mock;
-  if (!isFull && calls !== ticker.calls) ticker.clears++;
+  if (!ticker.isEmptying && calls !== ticker.calls) ticker.clears++;
   ticker.calls = calls;
+  ticker.isEmptying = false;
   return (ticker.latest = invocationCallOrder[calls.length - 1]!);
+}
+
+/** Ends an emptying that an overflow has cut short, so that the user's next clear counts. */
+export function finishEmptying(): void {
+  if (ticker.isEmptying) clearCount();
 }
 
 /** The place of the newest call of any spy. */

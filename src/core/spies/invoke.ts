@@ -13,7 +13,7 @@ import { constructionName } from '../../text/names';
 import { chooseAnswer, type Invocation, type Stub } from '../answers/answer';
 import { chooseSettlingAnswer, isThen } from '../answers/then';
 import { CallRecord, type CallSite } from '../calls/call';
-import { nextOrder } from '../calls/call-order';
+import { finishEmptying, nextOrder } from '../calls/call-order';
 import { emptySite, fillSite } from '../calls/call-site';
 import { copyArguments } from '../calls/copy-arguments';
 import { currentSender, enterCall, leaveCall } from '../calls/senders';
@@ -101,6 +101,7 @@ class Passage {
     call.result.value = value;
     activity.quiet = true;
     try {
+      if (type === 'throw') finishEmptying();
       finish(route, call, newTarget !== undefined);
     } finally {
       activity.quiet = false;

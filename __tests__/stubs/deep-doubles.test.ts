@@ -1,5 +1,5 @@
 import { calls, mock, restore, spy, trace, when } from 'partial-spy';
-import { runner } from '../support/runner';
+import { messageOf, runner } from '../support/runner';
 
 describe('a branch of a deep double is a double', () => {
   let db;
@@ -23,7 +23,9 @@ describe('a branch of a deep double is a double', () => {
     expect(calls(db.user)).toHaveLength(2);
     expect(trace(db.user)).toBe('Db.user#find(1)\nDb.user.profile#load() [stubbed]');
     expect(db.user).toHaveReceivedOnly(db.user.find, db.user.profile.load);
-    expect(() => expect(db.user).toHaveReceivedOnly(db.user.find)).toThrow(/Expected Db.user to/);
+    expect(messageOf(() => expect(db.user).toHaveReceivedOnly(db.user.find))).toMatch(
+      /Expected Db.user to/,
+    );
   });
 
   test('as a receiver, and as a sender', () => {

@@ -49,7 +49,9 @@ test('a whole package is called by its name', () => {
   spy(dateFns, { only: ['addDays', 'format'] });
   tomorrow(DAY);
   expect(dateFns).toHaveReceivedOnly(addDays, format);
-  expect(() => expect(dateFns).toHaveReceivedOnly(format)).toThrow(/Expected date-fns to/);
+  expect(messageOf(() => expect(dateFns).toHaveReceivedOnly(format))).toMatch(
+    /Expected date-fns to/,
+  );
   expect(() => spyOn(dateFns, 'fromat')).toThrow(/date-fns has no member[^]*"format"/);
 });
 

@@ -187,11 +187,17 @@ export function vitestFunctionChecks(project) {
 }
 
 export function browserFunctionChecks(project) {
+  // Not the specs' barrel, which leads to core modules that a browser lacks.
+  project.write(
+    'examples/in-browser-barrel.ts',
+    `export { RATE as VAT } from '../own/attach/modules/rule/billing';
+    export { addDays as later } from 'date-fns';`,
+  );
   project.write(
     'examples/in-browser.test.ts',
     `import { addDays } from 'date-fns';
     import { replace, spy, when } from 'partial-spy';
-    import * as barrel from '../own/attach/modules/rule/barrel';
+    import * as barrel from './in-browser-barrel';
     import { total } from '../own/attach/modules/rule/billing';
     test('a constant, through a barrel', () => {
       replace(barrel, 'VAT', 50);

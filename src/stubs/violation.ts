@@ -13,9 +13,9 @@ const MAX_RULES_SHOWN = 10;
 export function describeViolation(call: CallRecord, maker: string, suspects: number): string {
   const books = (call.spies as Spy[]).map(({ stubs }) => stubs?.currentRules());
   const place = locate(call.site);
-  const from = call.sender ? `, from ${call.sender.name}` : '';
+  const from = call.sender ? `, from ${call.sender.label}` : '';
   return joinSections([
-    `partial-spy: A strict ${maker} got an unexpected call: ${call.name}(${printArguments(call.args)})${from}.${place ? `\nIt was made at ${place}.` : ''}`,
+    `partial-spy: A strict ${maker} got an unexpected call: ${call.label}(${printArguments(call.args)})${from}.${place ? `\nIt was made at ${place}.` : ''}`,
     ...nearestRules(books.find(Boolean), call),
     `Stub the call with when(), or make the ${maker} without { strict: true }.`,
     suspects > 1 &&

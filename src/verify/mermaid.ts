@@ -1,20 +1,20 @@
 import type { CallRecord } from '../core/calls/call';
-import { actorOf, nameActors, parentsAmong, printCall } from './messages/call-tree';
+import { nameActors, parentsAmong, participantOf, printCall } from './messages/call-tree';
 
 /** A sequence diagram of the calls, in order of entry. */
 export function printSequenceDiagram(calls: readonly CallRecord[]): string {
-  const actors = nameActors(calls.map(actorOf));
+  const actors = nameActors(calls.map(participantOf));
   // Generated ids, so that no name can be taken for a keyword.
   const ids = new Map<unknown, string>();
   const lines = ['sequenceDiagram', '  participant p0 as caller'];
-  for (const actor of new Set(calls.map(actorOf))) {
+  for (const actor of new Set(calls.map(participantOf))) {
     const id = `p${ids.size + 1}`;
     ids.set(actor, id);
     lines.push(`  participant ${id} as ${escapeText(actors.get(actor)!.label)}`);
   }
   for (const [call, parent] of parentsAmong(calls)) {
-    const from = parent ? ids.get(actorOf(parent)) : 'p0';
-    lines.push(`  ${from}->>${ids.get(actorOf(call))}: ${escapeText(printCall(call))}`);
+    const from = parent ? ids.get(participantOf(parent)) : 'p0';
+    lines.push(`  ${from}->>${ids.get(participantOf(call))}: ${escapeText(printCall(call))}`);
   }
   return lines.join('\n');
 }

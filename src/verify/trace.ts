@@ -6,7 +6,7 @@ import { quietly } from '../language/quiet';
 import { isObject } from '../language/reflection';
 import { checkOptions, describeValue, misuse } from '../text/misuse';
 import { printSequenceDiagram } from './mermaid';
-import { actorOf, indentation, nameActors, printCall, treeOf } from './messages/call-tree';
+import { indentation, nameActors, participantOf, printCall, treeOf } from './messages/call-tree';
 
 /** The last argument of `trace`. */
 export interface TraceOptions {
@@ -64,10 +64,10 @@ function callsOfTarget(target: object): (readonly CallRecord[])[] {
 }
 
 function printTree(calls: readonly CallRecord[]): string {
-  const actors = nameActors(calls.map(actorOf));
+  const actors = nameActors(calls.map(participantOf));
   return treeOf(calls)
     .map(({ call, depth }) => {
-      const { label, isNumbered } = actors.get(actorOf(call))!;
+      const { label, isNumbered } = actors.get(participantOf(call))!;
       return `${indentation(depth)}${printCall(call)}${isNumbered ? ` [on ${label}]` : ''}`;
     })
     .join('\n');

@@ -10,7 +10,7 @@ import {
 } from '../../language/reflection';
 import { isClass } from '../../language/source/kinds';
 import { unwrap } from '../../language/stand-ins';
-import { constructionName } from '../../text/names';
+import { constructionName, memberName } from '../../text/names';
 import { singleLine } from '../../text/print-value';
 import type { Lineage } from '../objects/lineage';
 import { holdsMock, spyOnMember } from '../objects/member-spies';
@@ -24,15 +24,15 @@ import { leads, leadTo, valueIn } from './loaded/views';
 import { specifierOf } from './namespaces';
 
 /** The gate of the spy on a function, or on the constructions of a class. Call `refreshCells` afterwards. */
-export function spyOnFunction({ fn, at }: Export): Gate {
+export function spyOnFunction({ fn, at, asMethod }: Export): Gate {
   const live = fn.gate?.isLive ? fn.gate : leads.gates.get(fn.original);
-  const gate = (fn.gate = live ?? openGate(fn));
+  const gate = (fn.gate = live ?? openGate(fn, asMethod));
   if (at && gate.proxy !== fn.original && alsoPutIn(gate, at.holder, at.key) && !live)
     leads.savable.add(gate);
   return gate;
 }
 
-function openGate(fn: ModuleFunction): Gate {
+function openGate(fn: ModuleFunction, asMethod: Export['asMethod']): Gate {
   const { original, name, module, onlyIn } = fn;
   const isMade = isClass(original);
   const place: Place = {
@@ -43,6 +43,8 @@ function openGate(fn: ModuleFunction): Gate {
     owner: module.actor,
     name: isMade ? constructionName(original) : singleLine(name),
     actor: isMade ? undefined : module.actor,
+    callName: asMethod && memberName(asMethod.holder, asMethod.key),
+    holder: isMade ? undefined : asMethod?.holder,
     receiver: 'this',
   };
   const birth = birthOf(original);
@@ -130,6 +132,7 @@ function spyOnClosure(birth: Birth, target: object, { key }: Member): Gate {
       access: 'value',
       owner: target,
       name,
+      callName: modules.returned.has(target) ? birth.name : memberName(target, key),
       receiver: target,
     };
     const isItself = birth.mark.isCompared === true || Object.isFrozen(target);

@@ -24,16 +24,24 @@ import {
   type ModuleFunction,
 } from './loaded/registry';
 import { exportOf, isTestsOwn, valueIn } from './loaded/views';
-import { exportNamesOf, isNamespace, keysOf, moduleOf, originOf } from './namespaces';
+import { behindCopy, exportNamesOf, isNamespace, keysOf, moduleOf, originOf } from './namespaces';
 
 // From a function, or from a namespace's keys, to what a spy can be put on.
+
+/** A property that holds a function. */
+interface Holding {
+  readonly holder: object;
+  readonly key: string;
+}
 
 /** A function as a namespace offers it: under the name of its export, or else under its own. */
 export interface Export {
   readonly key: string;
   readonly fn: ModuleFunction;
   /** The property that holds it, for code that reads that past rewritten imports. */
-  readonly at?: { readonly holder: object; readonly key: string } | undefined;
+  readonly at?: Holding | undefined;
+  /** Set if trace format 1 names its calls as those of a method in that property. */
+  readonly asMethod?: Holding | undefined;
 }
 
 /** Undefined for a function that nobody has asked for yet, unless it is declared. */
@@ -75,7 +83,14 @@ function exportAt(holder: object, key: string, module: Module | undefined): Expo
     found?.fn ?? (module ? functionFor(value, module, key) : moduleFunctionOf(renderOf(value)));
   // The module's own exports are among its cells.
   const at = renderSlotOf(value) ?? (module?.exports === holder ? undefined : { holder, key });
-  return fn && { key, fn, at };
+  return fn && { key, fn, at, asMethod: holdsAsMethod(holder, key) ? { holder, key } : undefined };
+}
+
+/** A literal does, and so do a package's own exports, unless they are locked. */
+function holdsAsMethod(holder: object, key: string): boolean {
+  if (!isNamespace(holder)) return true;
+  if (moduleOf(holder) || behindCopy(holder) !== holder) return false;
+  return Reflect.getOwnPropertyDescriptor(holder, key)?.configurable === true;
 }
 
 /** Of a namespace, all; of an exported literal, those that are given a variable or a declared function. */

@@ -42,6 +42,11 @@ export interface Witness {
   readonly original: Callable;
   /** What its calls count as made on, if not their receiver: for a module function, the module. */
   readonly actor: object | undefined;
+  readonly name: string;
+  /** The `name` of its calls. Users keep that in snapshots, so it may differ from the name in messages. */
+  readonly callName: string;
+  /** The object whose method a module's function counts as in a trace. */
+  readonly holder: object | undefined;
 }
 
 /** How a call came about. */
@@ -96,6 +101,12 @@ export class CallRecord implements Call {
   /** The spies that saw the call, nearest to the receiver first. None for a plain mock. */
   get spies(): readonly Witness[] {
     return this.#spies;
+  }
+
+  /** What messages call it. */
+  get label(): string {
+    const nearest = this.#spies[0];
+    return nearest?.callName === this.name ? nearest.name : this.name;
   }
 
   get site(): CallSite | undefined {

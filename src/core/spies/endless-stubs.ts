@@ -34,7 +34,7 @@ export function explainOverflow(call: CallRecord, error: unknown): unknown {
   return last && isFromOwnStub(last.sender ?? last) ? explainEndless(call) : error;
 }
 
-export function explainEndless({ name }: CallRecord): TypeError {
+export function explainEndless({ label: name }: CallRecord): TypeError {
   return misuse(
     `The stub of ${name} calls ${name} without end. A reference that was saved before spying leads to the stub too.`,
     'To run the real function, use proceed: when(handle).thenAnswer(({ proceed }) => proceed()).',

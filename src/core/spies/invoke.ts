@@ -242,7 +242,7 @@ function begin(
     takesCopies ||= spy.gate.snapshotsArgs;
   }
   const call = new CallRecord(
-    isConstruction ? constructionName(nearest.original) : nearest.name,
+    isConstruction ? constructionName(nearest.original) : nearest.callName,
     nearest.receiverFor(self),
     takesCopies ? copyArguments(args, isTarget) : args,
     order,

@@ -25,6 +25,8 @@ export interface Place {
   /** By default, `Class#member`. */
   readonly name?: string | undefined;
   readonly actor?: object | undefined;
+  readonly callName?: string | undefined;
+  readonly holder?: object | undefined;
   /** What its calls count as made on. By default their `this`, unless the function ignores that. */
   readonly receiver?: 'this' | object | undefined;
   /** The plain object behind a reactive target, on which the library may run an accessor. */
@@ -103,6 +105,14 @@ export class Spy extends CallLog implements Witness {
 
   get name(): string {
     return (this.cachedName ??= memberName(this.owner, this.key, this.access));
+  }
+
+  get callName(): string {
+    return this.place.callName ?? this.name;
+  }
+
+  get holder(): object | undefined {
+    return this.place.holder;
   }
 
   get mockName(): string {

@@ -23,13 +23,16 @@ import { assignedValue, nameGivenTo, usersNameOf } from './top-level';
 
 export function rewriteInnerCode(rewrite: Rewrite): void {
   const { survey } = rewrite;
+  const returned = new Set<AnyNode>();
   for (const scope of survey.scopes) {
     if (scope.variableScope === survey.top || !isFunctionNode(scope.variableScope.block)) continue;
     for (const binding of scope.variables) {
       const isLocal = ['Variable', 'FunctionName'].includes(binding.defs[0]?.type ?? '');
-      if (isLocal && scope.type !== 'function-expression-name') rewriteLocal(rewrite, binding);
+      if (isLocal && scope.type !== 'function-expression-name')
+        rewriteLocal(rewrite, binding, returned);
     }
   }
+  for (const literal of returned) rewrite.handOver(literal, { is: 'returned' });
   for (const fn of survey.all('FunctionExpression')) bearRecursiveMethod(rewrite, fn);
   rewriteConstructions(rewrite);
 }
@@ -50,7 +53,8 @@ function bearRecursiveMethod(rewrite: Rewrite, fn: FunctionExpression): void {
   });
 }
 
-function rewriteLocal(rewrite: Rewrite, binding: Binding): void {
+/** @param returned gets the literals that hold the function, and that its factory returns */
+function rewriteLocal(rewrite: Rewrite, binding: Binding, returned: Set<AnyNode>): void {
   const { node } = binding.defs[0]!;
   const init = node.type === 'VariableDeclarator' && node.init ? node.init : undefined;
   const value = init && assignedValue(init);
@@ -81,6 +85,12 @@ function rewriteLocal(rewrite: Rewrite, binding: Binding): void {
     }
     return;
   }
+  for (const property of binding.scope === binding.scope.variableScope
+    ? uses.map(parentNode)
+    : []) {
+    const literal = property.type === 'Property' ? parentNode(property) : undefined;
+    if (literal && isReturned(factory, literal, rewrite.survey)) returned.add(literal);
+  }
   const mark = {
     is: 'closure',
     name,
@@ -89,6 +99,15 @@ function rewriteLocal(rewrite: Rewrite, binding: Binding): void {
   if (value) rewrite.giveBirth(value, mark, nameGivenTo(value));
   else if (parentNode(node).type === 'BlockStatement')
     rewrite.giveBirthIn(parentNode(node), binding.name, mark);
+}
+
+/** `return { add }`, or `const store = { add }; return store`. */
+function isReturned(factory: AnyNode, literal: AnyNode, survey: Survey): boolean {
+  const [user] = userOf(literal);
+  const variable = user.type === 'VariableDeclarator' ? survey.bindingOf(user.id) : undefined;
+  return (variable ? readsOf(variable) : [literal]).some(
+    (value) => userOf(value)[0].type === 'ReturnStatement' && functionAround(value) === factory,
+  );
 }
 
 /** Whether the value becomes a property of an object that the function hands out. */

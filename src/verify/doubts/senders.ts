@@ -101,7 +101,7 @@ function proxyDoubt(sender: CallRecord | undefined, object: object): string | un
       : showsOurs(other, object) || showsOurs(object, other),
   );
   return mayBeOne
-    ? `${sender.name} made the call, and it or the member ran on a Proxy, which may stand for the same object. Use one of the two throughout, or name the method with toHaveBeenCalledBy().`
+    ? `${sender.label} made the call, and it or the member ran on a Proxy, which may stand for the same object. Use one of the two throughout, or name the method with toHaveBeenCalledBy().`
     : undefined;
 }
 

@@ -70,7 +70,7 @@ export function listRanked(
 }
 
 export function shortCall(call: CallRecord): string {
-  return clip(printCall(call), MAX_CALL_TEXT);
+  return clip(printCall(call, call.label), MAX_CALL_TEXT);
 }
 
 /** `Db#write(1), from Orders#save (orders.ts:7)` */
@@ -78,7 +78,7 @@ export function describeCall(call: CallRecord, addition = '', place = locate(cal
   return (
     shortCall(call) +
     addition +
-    (call.sender ? `, from ${call.sender.name}` : '') +
+    (call.sender ? `, from ${call.sender.label}` : '') +
     (place ? ` (${place})` : '')
   );
 }

@@ -51,9 +51,9 @@ export function indentation(depth: number): string {
 }
 
 /** `Orders#save(7) [super] [stubbed] [threw Error("full")]` */
-export function printCall(call: CallRecord): string {
+export function printCall(call: CallRecord, name = call.name): string {
   return (
-    `${call.name}(${printArguments(call.args)})` +
+    `${name}(${printArguments(call.args)})` +
     (call.viaSuper ? ' [super]' : '') +
     (call.stubbed ? ' [stubbed]' : '') +
     (call.result.type === 'throw' ? ` [threw ${printValue(call.result.value)}]` : '')
@@ -63,6 +63,13 @@ export function printCall(call: CallRecord): string {
 /** What a call was made on; for a function that was called without `this`, what holds it. */
 export function actorOf({ receiver, spies: [nearest] }: CallRecord): unknown {
   return nearest?.actor ?? (isObject(receiver) ? receiver : (nearest?.target ?? receiver));
+}
+
+/** The same in a trace, where a function that was spied on as a method counts as one. */
+export function participantOf(call: CallRecord): unknown {
+  const holder = call.spies[0]?.holder;
+  if (!holder) return actorOf(call);
+  return isObject(call.receiver) ? call.receiver : holder;
 }
 
 export interface Actor {

@@ -24,6 +24,7 @@ import { isLeading, leads, refresh, refreshModule, seenAs, valueIn } from './vie
 
 const { apply } = intrinsics;
 const { get: getWeak, set: setWeak } = WeakMap.prototype;
+const { add: addWeak } = WeakSet.prototype;
 
 /** For the functions that use their own inner name: the Proxy of each real one. */
 const proxies = shared('inner-names', () => new WeakMap<Callable, Callable>());
@@ -71,6 +72,9 @@ function entryOf(module: Module): Entry {
         return born(module, mark, value);
       case 'inner name':
         return (apply(getWeak, proxies, [value]) as unknown) ?? value;
+      case 'returned':
+        apply(addWeak, modules.returned, [value]);
+        return value;
       case 'callee':
         return calleeFor(value, mark.name);
       case 'class':

@@ -70,6 +70,8 @@ export const modules = shared('modules', () => ({
   byExports: new WeakMap<object, Module>(),
   imported: new WeakMap<object, Import>(),
   literals: new WeakMap<object, Module>(),
+  /** The literals of inner functions that a factory has returned as they are. */
+  returned: new WeakSet<object>(),
   /** The functions that a variable has taken from an object. */
   aliased: new WeakSet<object>(),
   /** For what a top-level `promisify` has made: the function that it was given. */

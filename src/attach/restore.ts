@@ -6,6 +6,9 @@ import { isFormerTarget, isTarget, rememberAsFormer, targetsOf } from '../core/t
 import { quietly } from '../language/quiet';
 import { isObject } from '../language/reflection';
 import { isClass } from '../language/source/kinds';
+import { functionsOf } from './modules/functions';
+import { modules } from './modules/loaded/registry';
+import { isNamespace } from './modules/namespaces';
 import { partsOf, realTargetOf, sidesOf } from './parts';
 import { notASpy, spyBehind } from './subjects';
 import { replacementsOn } from './values/replacements';
@@ -37,9 +40,18 @@ export function restore(...given: unknown[]): void {
       throw notASpy(target, 'restore()', 'a handle, a spied object or class, or no argument');
     spy?.gate.restore();
     if (spy) rememberAsFormer(spy.original);
-    undoTogether(parts.flatMap(targetsOf), 'restore');
+    const borrowed = isObject(target) ? borrowedBy(realTargetOf(target)) : [];
+    undoTogether(parts.filter((part) => !borrowed.includes(part)).flatMap(targetsOf), 'restore');
     sweepLeftovers();
   });
+}
+
+/** The functions of other modules that a literal holds, and that were not spied on through it. */
+function borrowedBy(object: object): object[] {
+  const module = isNamespace(object) ? undefined : modules.literals.get(object);
+  return (module ? functionsOf(object) : [])
+    .map(({ fn }) => fn)
+    .filter((fn) => fn.module !== module && fn.gate?.spy?.holder !== object);
 }
 
 /** Restoring twice is no mistake. */

@@ -49,7 +49,8 @@ export function spyOnAll(
   for (const { methods, privates } of sides) found = found.concat(methods, privates);
   const itself = user ? functionItself(target) : undefined;
   if (found.length === 0 && !itself && user) checkMayBeEmpty(target, user);
-  checkSelection(itself ? [...found, itself] : found, options, () => nameOfTarget(target));
+  if (user)
+    checkSelection(itself ? [...found, itself] : found, options, () => nameOfTarget(target));
   const chosen = chooseFunctions(functions, options);
   if (itself) chosen.push(itself);
   for (const each of chosen) attachment.gates.push(spyOnFunction(each));

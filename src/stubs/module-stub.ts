@@ -1,5 +1,5 @@
 import type { Attachment } from '../attach/attachment';
-import { isComponent } from '../attach/modules/components';
+import { isComponent, renderOf } from '../attach/modules/components';
 import { spyOnFunction } from '../attach/modules/function-spies';
 import { functionsOf, type Export } from '../attach/modules/functions';
 import { birthOf } from '../attach/modules/loaded/birth';
@@ -39,6 +39,8 @@ interface Walk {
   readonly attachment: Attachment;
   /** The namespaces, classes and objects so far. */
   readonly parts: Set<object>;
+  /** What `except` names, which stays real under any other key too. */
+  readonly excepted: Set<unknown>;
   /** The functions that are not exported, which stay real. */
   readonly inner: Export[];
 }
@@ -49,7 +51,7 @@ export function spyOnModule(
   namespace: object,
   options: SpyOptions,
 ): Gate[] {
-  const walk: Walk = { attachment, parts: new Set(), inner: [] };
+  const walk: Walk = { attachment, parts: new Set(), excepted: new Set(), inner: [] };
   addNamespace(walk, namespace, options);
   const inert = [...attachment.gates];
   for (const each of walk.inner) attachment.gates.push(spyOnFunction(each));
@@ -66,7 +68,6 @@ function addNamespace(walk: Walk, namespace: object, options: SpyOptions): void 
     nameOfTarget(namespace),
   );
   const byKey = new Map(functions.map((each) => [each.key, each]));
-  const chosen = new Set(chooseFunctions(functions, options));
   parts.add(namespace);
   attachment.wholes.push([namespace, options]);
   // The default of a copy is the module itself, whose keys are gone through here.
@@ -74,10 +75,15 @@ function addNamespace(walk: Walk, namespace: object, options: SpyOptions): void 
   if (isPlainObject(exports) && (isNamespace(namespace) || options.only || options.except))
     parts.add(exports);
 
+  const valueAt = (key: string): unknown =>
+    byKey.get(key)?.fn.original ?? unwrap(attempt(() => exportOf(namespace, key)));
+  for (const key of [...keys, ...byKey.keys()])
+    if (!isSelected(key, { except: options.except ?? [] })) walk.excepted.add(valueAt(key));
+
   for (const key of keys.filter((each) => isSelected(each, options))) {
     const exported = byKey.get(key);
-    const value = exported?.fn.original ?? unwrap(attempt(() => exportOf(namespace, key)));
-    if (!isObject(value) || (exported ? !chosen.has(exported) : isLiveMock(value))) continue;
+    const value = valueAt(key);
+    if (!isObject(value) || walk.excepted.has(value) || (!exported && isLiveMock(value))) continue;
     if ((!isFunction(value) || isClass(value)) && isShared(value)) continue;
     const lockedBefore = attachment.locked.length;
     if (exported) attachment.gates.push(spyOnFunction(exported));
@@ -89,16 +95,26 @@ function addNamespace(walk: Walk, namespace: object, options: SpyOptions): void 
     );
   }
   const names = new Set(keys);
-  walk.inner.push(...[...chosen].filter(({ key, fn }) => !names.has(key) && !isClass(fn.original)));
+  walk.inner.push(
+    ...chooseFunctions(functions, options).filter(
+      ({ key, fn }) => !names.has(key) && !isClass(fn.original),
+    ),
+  );
 }
 
 function addPart(walk: Walk, value: object, depth: number): void {
   const [, prototype] = sidesOf(value);
-  if (walk.parts.has(value) || !(prototype ?? hasMethodsToStub(value))) return;
+  if (walk.parts.has(value) || walk.excepted.has(value)) return;
+  if (!(prototype ?? hasMethodsToStub(value))) return;
   if (isPlainObject(value) && isModule(value)) return addNamespace(walk, value, {});
   walk.parts.add(value);
   if (prototype) addFieldMethods(prototype);
-  spyOnAll(walk.attachment, value, {}, undefined);
+  const isExcepted = (key: string): boolean => {
+    const held = ownValue(value, key);
+    return isObject(held) && walk.excepted.has(unwrap(renderOf(held)));
+  };
+  const except = walk.excepted.size > 0 ? Object.keys(value).filter(isExcepted) : [];
+  spyOnAll(walk.attachment, value, { except }, undefined);
   if (depth === MAX_NESTING || !isPlainObject(value)) return;
   for (const inner of Object.keys(value).map((key) => ownValue(value, key)))
     if (isObject(inner) && isPlainObject(inner) && !isShared(inner))

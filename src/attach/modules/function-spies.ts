@@ -16,6 +16,7 @@ import type { Lineage } from '../objects/lineage';
 import { holdsMock, spyOnMember } from '../objects/member-spies';
 import { spiedProperty } from '../objects/spied-property';
 import type { Export } from './functions';
+import { isFillerOf } from './held-keys';
 import { birthOf, type Birth } from './loaded/birth';
 import { heldByFactories } from './loaded/entry';
 import { alsoPutIn } from './loaded/properties';
@@ -78,9 +79,14 @@ export function spyOnMethod(lineage: Lineage, member: Member, made?: Callable): 
   if (!isOwn || spiedProperty(target, member.key)?.handleAt('value'))
     return spyOnMember(lineage, member, 'value', made);
   const birth = birthOf(method);
+  if (!isExports(target) && isFillerOf(target, method)) {
+    const gate = spyOnMember(lineage, member, 'value', made);
+    if (gate && birth && modules.returned.has(target)) gate.callName = birth.name;
+    return gate;
+  }
   if (birth?.mark.is === 'closure' && !isFunction(target))
     return spyOnClosure(birth, target, member);
-  const isImported = isReadByName(target, method);
+  const isImported = isExports(target) || isTakenFrom(target, method);
   const led = isImported ? leads.gates.get(method) : undefined;
   if (led?.spy!.kind === 'function') {
     alsoPutIn(led, target, member.key);
@@ -97,18 +103,23 @@ export function spyOnMethod(lineage: Lineage, member: Member, made?: Callable): 
 }
 
 /**
- * Whether the member has a mock already, which is left as it is. A declared function that fills keys
- * of an exported literal does not count: its spy cannot tell those keys apart.
+ * Whether the member has a mock already, which is left as it is. A declared function that only fills
+ * the key does not count: its spy cannot tell that key from others.
  */
 export function keepsItsMock(member: Member): boolean {
   if (!holdsMock(member)) return false;
-  return !(modules.literals.has(member.owner) && birthOf(member.descriptor.value));
+  const { owner, descriptor } = member;
+  const birth = birthOf(descriptor.value);
+  return !birth || !(modules.literals.has(owner) || isFillerOf(owner, birth.proxy));
 }
 
-/** Whether rewritten code may have the object's method in a variable or an import. */
-function isReadByName(object: object, method: Callable): boolean {
-  const isExports = modules.byExports.has(object) || getRunner().isCoreModule(object);
-  return isExports || specifierOf(object) !== undefined || isTakenFrom(object, method);
+/** Whether rewritten code may have the object's methods as imports. */
+function isExports(object: object): boolean {
+  return (
+    modules.byExports.has(object) ||
+    getRunner().isCoreModule(object) ||
+    specifierOf(object) !== undefined
+  );
 }
 
 function leadFactoriesTo(gate: Gate, method: Callable): void {

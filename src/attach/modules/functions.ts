@@ -12,6 +12,7 @@ import { isClass } from '../../language/source/kinds';
 import { unwrap } from '../../language/stand-ins';
 import { isLiveMock } from '../objects/member-spies';
 import { isComponent, renderOf, renderSlotOf } from './components';
+import { isOfferedBy } from './held-keys';
 import { birthOf } from './loaded/birth';
 import { functionsAlong } from './loaded/properties';
 import {
@@ -99,35 +100,20 @@ function exportedKeysOf(object: object): [keys: string[], module: Module | undef
   if (isNamespace(object)) return [exportNamesOf(object), originOf(object)];
   const module = modules.literals.get(object) ?? modules.byExports.get(object);
   if (!module || isClass(object)) return undefined;
-  const isOfModule = (cell: Cell): boolean => {
+  const isExport = (cell: Cell): boolean => {
     const value = valueIn(cell);
-    if (birthOf(value) || isComponent(value)) return true;
+    if (isComponent(value)) return true;
     // A literal's cells are all given a variable; a function's may be its own methods.
-    if (!isFunction(object)) return !isOfPackage(value);
-    return module.variables.some((each) => valueIn(each) === value);
+    const isVariable =
+      !isFunction(object) ||
+      birthOf(value) !== undefined ||
+      module.variables.some((each) => valueIn(each) === value);
+    return (
+      isVariable && isOfferedBy(cell, isFunction(value) ? locateFunction(value)?.fn : undefined)
+    );
   };
-  const cells = module.properties.filter((cell) => cell.holder === object && isOfModule(cell));
-  const keys = cells.filter((cell) => !isFiller(cell, cells)).map(({ note }) => note.name);
-  return [keys, module];
-}
-
-/** `{ id: v4 }` is there to be injected: a stub of it must not reach the package's other users. */
-function isOfPackage(value: unknown): boolean {
-  const found = isFunction(value) ? locateFunction(value) : undefined;
-  return found !== undefined && !found.fn.module.manifest;
-}
-
-/**
- * In `{ info: noop, error: noop }` one function fills several members, and each needs a spy of its own.
- * In `{ tax, vat: tax }` the function is offered under its name, and the other key is an alias.
- */
-function isFiller(cell: Cell, siblings: readonly Cell[]): boolean {
-  const value = valueIn(cell);
-  const keys = siblings.filter((each) => valueIn(each) === value).map(({ note }) => note.name);
-  const isOfferedByName = cell.module.variables.some(
-    (variable) => keys.includes(variable.note.name) && valueIn(variable) === value,
-  );
-  return keys.length > 1 && !isOfferedByName;
+  const cells = module.properties.filter((cell) => cell.holder === object && isExport(cell));
+  return [cells.map(({ note }) => note.name), module];
 }
 
 /** The functions that the module's own variables hold now. */

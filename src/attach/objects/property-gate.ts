@@ -64,6 +64,8 @@ export class PropertyGate extends Gate {
   /** Of its spy: what declares the member, and the ancestors' implementations, nearest first. */
   owner!: object;
   watched: readonly Watched<GatedProperty>[] = NOTHING;
+  /** Set if its calls are not named as the member is. */
+  callName: string | undefined;
   private readonly madeAt = ++clock.now;
   private spiedAt = 0;
   private madeParents: ParentMethod[] | undefined;
@@ -162,8 +164,9 @@ export class PropertyGate extends Gate {
   }
 
   protected place(): Place {
-    const { target, access, owner, property } = this;
-    return { kind: 'member', target, key: property.key, access, owner, storage: property.storage };
+    const { target, access, owner, callName } = this;
+    const { key, storage } = this.property;
+    return { kind: 'member', target, key, access, owner, callName, storage };
   }
 
   /** A restored handle keeps its own history, so the property gets another gate if it still needs one. */

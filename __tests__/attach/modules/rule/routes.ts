@@ -1,0 +1,26 @@
+import { tax, total } from './billing';
+
+export function upsert() {
+  return 'saved';
+}
+export const validate = () => 'valid';
+export const store = { open: () => 'open' };
+const ignore = () => 'ignored';
+
+export const handlers = { create: upsert, update: upsert };
+export const dispatch = (key: keyof typeof handlers) => handlers[key]();
+export const upload = { onError: ignore };
+export const download = { onDone: ignore };
+export const facade = { tax, sum: total };
+
+export function createLogger() {
+  const write = (text: string) => text;
+  return { info: write, error: write };
+}
+
+export function createList() {
+  const add = () => 1;
+  return { add, push: add, twice: () => add() + add() };
+}
+
+export default { validate, dispatch, store };

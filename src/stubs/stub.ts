@@ -26,6 +26,7 @@ import { isModule, isObject, isPlainObject, ownValue, type Callable } from '../l
 import { isClass } from '../language/source/kinds';
 import { checkOptionType, describeValue, misuse } from '../text/misuse';
 import { printValue, singleLine } from '../text/print-value';
+import { errorAtUser } from '../text/user-stack';
 import { Double } from './double';
 import { Inert } from './inert';
 import { spyOnInstances, spyOnModule } from './module-stub';
@@ -221,8 +222,10 @@ function isMockAlready(name: string): TypeError {
 
 function requireNothingLocked({ locked: [first] }: Attachment): void {
   if (!first) return;
-  first.error.message += `\nIt would stay real, so stub() refuses. To allow that, pass { except: [${typeof first.key === 'symbol' ? 'that symbol' : printValue(first.key)}] }.`;
-  throw first.error;
+  const name = typeof first.key === 'symbol' ? 'that symbol' : printValue(first.key);
+  const advice = `It would stay real, so stub() refuses. To allow that, pass { except: [${name}] }.`;
+  // A new error, as the runners print the message that is in its stack.
+  throw errorAtUser(() => new TypeError(`${first.error.message}\n${advice}`));
 }
 
 /** A spy that was there before may outlast the stub, and is then as it was. */

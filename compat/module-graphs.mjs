@@ -187,7 +187,7 @@ class Graph {
     return [{ id, from, value, local: id, key: this.declare(module, id, code, true) }];
   }
 
-  /** An object with two functions, of which the second calls the first by name. */
+  /** An object with two functions, of which the second calls the first by name or by an early reference. */
   addObject(module, item, expressions) {
     const { id, from } = item;
     const user = { id: `${id}user`, from, uses: [item] };
@@ -197,6 +197,7 @@ class Graph {
     const name = `${id}object`;
     const kinds = [
       'literal',
+      'inline',
       'factory',
       'destructuring',
       ...(module.isCommonJs ? [] : ['namespace']),
@@ -206,6 +207,12 @@ class Graph {
     let [path, key] = ['', name];
     if (kind === 'namespace') {
       module.lines.push(`export namespace ${name} {\nexport ${first}\nexport ${second}\n}`);
+    } else if (kind === 'inline') {
+      const method = `${id}(n) { ${this.bodyOf(item, expressions)()} }`;
+      const arrow = `${user.id}: (n) => { ${this.bodyOf(user, [`${id}early[0](0)`])()} }`;
+      const code = `const ${name} = { ${method}, ${arrow} };`;
+      key = this.declare(module, name, code, false);
+      module.lines.push(`const ${id}early = [${name}.${id}];`);
     } else if (kind === 'literal') {
       module.lines.push(first, second);
       key = this.declare(module, name, `const ${name} = { ${id}, ${user.id} };`, false);

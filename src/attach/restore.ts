@@ -4,13 +4,14 @@ import { undoTogether } from '../core/scopes';
 import { sweepLeftovers } from '../core/slots/leftovers';
 import { isFormerTarget, isTarget, rememberAsFormer, targetsOf } from '../core/targets';
 import { quietly } from '../language/quiet';
-import { isObject } from '../language/reflection';
+import { isObject, ownValue } from '../language/reflection';
 import { isClass } from '../language/source/kinds';
-import { functionsOf } from './modules/functions';
+import { isComponent } from './modules/components';
+import { functionsOf, type Export } from './modules/functions';
 import { modules } from './modules/loaded/registry';
 import { isNamespace } from './modules/namespaces';
 import { partsOf, realTargetOf, sidesOf } from './parts';
-import { notASpy, spyBehind } from './subjects';
+import { isStubbedClass, notASpy, spyBehind } from './subjects';
 import { replacementsOn } from './values/replacements';
 
 /**
@@ -31,8 +32,9 @@ export function restore(...given: unknown[]): void {
     if (given.length === 0) return void restoreEverything();
     const [target] = given;
     const spy = spyBehind(target);
-    // A module function is a handle and an object with methods at once.
-    const isObjectToo = !spy || (spy.kind === 'function' && !isClass(spy.original));
+    // A module function is a handle and an object with methods at once, and so is a stubbed class.
+    const isObjectToo =
+      !spy || isStubbedClass(spy) || (spy.kind === 'function' && !isClass(spy.original));
     const parts = isObject(target) && isObjectToo ? partsOf(realTargetOf(target)) : [];
     const sides = isObject(target) ? [...sidesOf(realTargetOf(target)), ...parts] : [];
     undoTogether([...new Set(sides.flatMap(replacementsOn))], 'restore');
@@ -46,12 +48,16 @@ export function restore(...given: unknown[]): void {
   });
 }
 
-/** The functions of other modules that a literal holds, and that were not spied on through it. */
+/** The functions in a literal whose spies are not its own to end: they were not made through it. */
 function borrowedBy(object: object): object[] {
   const module = isNamespace(object) ? undefined : modules.literals.get(object);
-  return (module ? functionsOf(object) : [])
-    .map(({ fn }) => fn)
-    .filter((fn) => fn.module !== module && fn.gate?.spy?.holder !== object);
+  const isOwn = ({ key, fn }: Export): boolean => {
+    const isStubbedWithModule = fn.module === module && fn.gate?.fallback !== undefined;
+    return (
+      fn.gate?.spy?.holder === object || isStubbedWithModule || isComponent(ownValue(object, key))
+    );
+  };
+  return (module ? functionsOf(object) : []).flatMap((each) => (isOwn(each) ? [] : each.fn));
 }
 
 /** Restoring twice is no mistake. */

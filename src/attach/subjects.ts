@@ -100,7 +100,7 @@ export function requireHandleOrObject(value: unknown, user: string): Subject {
   throw notASpy(value, user, 'a handle, or a spied object, class or mock()');
 }
 
-function isStubbedClass(spy: Spy | undefined): boolean {
+export function isStubbedClass(spy: Spy | undefined): boolean {
   return !!spy?.gate.fallback && spy.kind !== 'double' && isClass(spy.original);
 }
 

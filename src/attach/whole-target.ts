@@ -12,6 +12,7 @@ import { renderOf, renderSlotOf } from './modules/components';
 import { keepsItsMock, spyOnFunction, spyOnMethod } from './modules/function-spies';
 import { functionsOf, locateFunction, type Export } from './modules/functions';
 import { importAdvice } from './modules/hints';
+import { birthOf } from './modules/loaded/birth';
 import { originOf } from './modules/namespaces';
 import { lineageOf, type Lineage } from './objects/lineage';
 import { explainLock } from './objects/locks';
@@ -55,7 +56,8 @@ export function spyOnAll(
   if (itself) chosen.push(itself);
   for (const each of chosen) attachment.gates.push(spyOnFunction(each));
   for (const side of sides) spyOnSide(attachment, side, options);
-  return isFunction(target) ? itself?.fn.gate?.proxy : undefined;
+  if (!isFunction(target) || !itself) return undefined;
+  return birthOf(target)?.proxy ?? itself.fn.gate?.proxy;
 }
 
 /** The function that the target is, or that renders it. */

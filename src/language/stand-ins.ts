@@ -29,6 +29,12 @@ export function unwrap<T>(value: T): T {
   return (standInOf(value)?.original as T | undefined) ?? value;
 }
 
+/** The function that has the source, behind any number of stand-ins. */
+export function innermost<T>(value: T): T {
+  const real = standInOf(value)?.real as T | undefined;
+  return real ? innermost(real) : value;
+}
+
 const views = shared('views', () => new WeakMap<object, object>());
 
 /** A view takes a namespace's place in rewritten code. */

@@ -1,9 +1,9 @@
 import { isRunnerMock } from '../core/runner';
-import { gateOf, spyOf } from '../core/spies/handles';
+import { spyOf } from '../core/spies/handles';
 import { doubleOf } from '../core/targets';
 import { quietly } from '../language/quiet';
 import { isObject } from '../language/reflection';
-import { behindView, unwrap } from '../language/stand-ins';
+import { behindView, innermost, unwrap } from '../language/stand-ins';
 
 // An arrow field that is spied on holds a handle. These keep the object's equality and its
 // snapshots as they were.
@@ -58,6 +58,6 @@ export const snapshotSerializer = {
       const { mock, getMockName } = handle as Record<string, unknown>;
       return Object.assign((): void => {}, { _isMockFunction: true, mock, getMockName });
     };
-    return print(depth === 0 ? asMock() : gateOf(handle)!.real, config, indentation, depth, refs);
+    return print(depth === 0 ? asMock() : innermost(handle), config, indentation, depth, refs);
   },
 };

@@ -18,15 +18,19 @@ import { gateOf } from '../core/spies/handles';
 import { doubleOf, openTarget } from '../core/targets';
 import {
   attempt,
+  classesOf,
   classNameOf,
   isFunction,
   isModule,
   isObject,
   isPlainObject,
+  nameOf,
   ownValue,
 } from '../language/reflection';
 import { builtInKindOf, isClass } from '../language/source/kinds';
 import { behindView, unwrap } from '../language/stand-ins';
+import { misuse } from '../text/misuse';
+import { printValue } from '../text/print-value';
 import { methodFieldsOf } from './class-double';
 
 // What `stub` covers beyond `spy`: a module's classes and objects, and the instances of a class.
@@ -40,7 +44,7 @@ interface Walk {
   /** The namespaces, classes and objects so far. */
   readonly parts: Set<object>;
   /** What `except` names, which stays real under any other key too. */
-  readonly excepted: Set<unknown>;
+  readonly excepted: Map<unknown, string>;
   /** The functions that are not exported, which stay real. */
   readonly inner: Export[];
 }
@@ -51,13 +55,27 @@ export function spyOnModule(
   namespace: object,
   options: SpyOptions,
 ): Gate[] {
-  const walk: Walk = { attachment, parts: new Set(), excepted: new Set(), inner: [] };
+  const walk: Walk = { attachment, parts: new Set(), excepted: new Map(), inner: [] };
   addNamespace(walk, namespace, options);
+  checkNoInstanceIsExcepted(walk);
   const inert = [...attachment.gates];
   for (const each of walk.inner) attachment.gates.push(spyOnFunction(each));
   walk.parts.delete(namespace);
   if (attachment.locked.length === 0) openTarget(namespace).parts.push(...walk.parts);
   return inert;
+}
+
+/** Its methods are those of its class, and would be stubbed all the same. */
+function checkNoInstanceIsExcepted({ excepted, parts }: Walk): void {
+  for (const [value, key] of excepted) {
+    const isInstance = isObject(value) && !isFunction(value);
+    const Class = isInstance && attempt(() => classesOf(value).find((each) => parts.has(each)));
+    if (!Class) continue;
+    throw misuse(
+      `${printValue(key)} cannot stay real: it is an instance of ${nameOf(Class)}, which would be stubbed.`,
+      'Name the export of that class in except too.',
+    );
+  }
 }
 
 function addNamespace(walk: Walk, namespace: object, options: SpyOptions): void {
@@ -78,9 +96,11 @@ function addNamespace(walk: Walk, namespace: object, options: SpyOptions): void 
   const valueAt = (key: string): unknown =>
     byKey.get(key)?.fn.original ?? unwrap(attempt(() => exportOf(namespace, key)));
   for (const key of [...keys, ...byKey.keys()])
-    if (!isSelected(key, { except: options.except ?? [] })) walk.excepted.add(valueAt(key));
+    if (!isSelected(key, { except: options.except ?? [] })) walk.excepted.set(valueAt(key), key);
 
-  for (const key of keys.filter((each) => isSelected(each, options))) {
+  // Functions first, so that they are spied on as such, and not through a literal that holds them.
+  const ordered = keys.toSorted((a, b) => Number(byKey.has(b)) - Number(byKey.has(a)));
+  for (const key of ordered.filter((each) => isSelected(each, options))) {
     const exported = byKey.get(key);
     const value = valueAt(key);
     if (!isObject(value) || walk.excepted.has(value) || (!exported && isLiveMock(value))) continue;

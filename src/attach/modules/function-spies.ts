@@ -14,21 +14,25 @@ import { constructionName, memberName } from '../../text/names';
 import { singleLine } from '../../text/print-value';
 import type { Lineage } from '../objects/lineage';
 import { holdsMock, spyOnMember } from '../objects/member-spies';
+import type { PropertyGate } from '../objects/property-gate';
 import { spiedProperty } from '../objects/spied-property';
 import type { Export } from './functions';
 import { isFillerOf } from './held-keys';
-import { birthOf, type Birth } from './loaded/birth';
+import { anyBirthOf, birthOf, type Birth } from './loaded/birth';
 import { heldByFactories } from './loaded/entry';
 import { alsoPutIn } from './loaded/properties';
 import { loadedModules, modules, type Module, type ModuleFunction } from './loaded/registry';
 import { leads, leadTo, valueIn } from './loaded/views';
 import { specifierOf } from './namespaces';
+import { lend } from './relay';
 
 /** The gate of the spy on a function, or on the constructions of a class. Call `refreshCells` afterwards. */
 export function spyOnFunction({ fn, at, asMethod }: Export): Gate {
   const live = fn.gate?.isLive ? fn.gate : leads.gates.get(fn.original);
   const gate = (fn.gate = live ?? openGate(fn, asMethod));
-  if (at && gate.proxy !== fn.original && alsoPutIn(gate, at.holder, at.key) && !live)
+  // A declared function leads to its spy from anywhere, so only a literal gets the handle.
+  const place = birthOf(fn.original) ? asMethod : at;
+  if (place && gate.proxy !== fn.original && alsoPutIn(gate, place.holder, place.key) && !live)
     leads.savable.add(gate);
   return gate;
 }
@@ -44,13 +48,17 @@ function openGate(fn: ModuleFunction, asMethod: Export['asMethod']): Gate {
     owner: module.actor,
     name: isMade ? constructionName(original) : singleLine(name),
     actor: isMade ? undefined : module.actor,
-    callName: asMethod && memberName(asMethod.holder, asMethod.key),
-    holder: isMade ? undefined : asMethod?.holder,
+    callName: asMethod && !isMade ? memberName(asMethod.holder, asMethod.key) : undefined,
+    holder: asMethod?.holder,
     receiver: 'this',
   };
-  const birth = birthOf(original);
-  const gate = new DirectGate(place, original, birth?.real);
-  if (birth) return (lend(birth, gate), gate);
+  const birth = anyBirthOf(original);
+  const isDeclared = birthOf(original) !== undefined;
+  const runs = birth?.real ?? original;
+  // As a method it gets a handle of its own, which keeps its history once it is restored.
+  const gate = new DirectGate(place, original, isDeclared && !asMethod ? runs : original, runs);
+  if (birth && !birth.gate?.isLive) lend(birth, gate);
+  if (isDeclared) return gate;
   // The function may live for good, and must not keep the calls alive.
   gate.whenEnded(() => (fn.gate = undefined));
   if (!onlyIn) leadTo(gate, name);
@@ -59,11 +67,6 @@ function openGate(fn: ModuleFunction, asMethod: Export['asMethod']): Gate {
     gate.whenEnded(() => onlyIn.read() === gate.proxy && onlyIn.write(original));
   }
   return gate;
-}
-
-function lend(birth: Birth, gate: Gate): void {
-  birth.lendTo(gate);
-  gate.whenEnded(() => birth.takeBack());
 }
 
 /**
@@ -94,6 +97,7 @@ export function spyOnMethod(lineage: Lineage, member: Member, made?: Callable): 
   }
   const gate = spyOnMember(lineage, member, 'value', made);
   if (!gate || birth) return gate;
+  leadEarlyReferencesTo(gate, method);
   leadFactoriesTo(gate, method);
   if (isImported && !led) {
     leadTo(gate, member.key);
@@ -120,6 +124,14 @@ function isExports(object: object): boolean {
     getRunner().isCoreModule(object) ||
     specifierOf(object) !== undefined
   );
+}
+
+/** For a method that is written in the exported literal which is spied on. */
+function leadEarlyReferencesTo(gate: PropertyGate, method: Callable): void {
+  const birth = anyBirthOf(method);
+  if (birth?.mark.is !== 'method' || birth.mark.home !== gate.target || birth.gate?.isLive) return;
+  spiedProperty(gate.target, gate.property.key)!.runDirectly(birth.real);
+  lend(birth, gate);
 }
 
 function leadFactoriesTo(gate: Gate, method: Callable): void {

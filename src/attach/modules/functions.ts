@@ -84,7 +84,14 @@ function exportAt(holder: object, key: string, module: Module | undefined): Expo
     found?.fn ?? (module ? functionFor(value, module, key) : moduleFunctionOf(renderOf(value)));
   // The module's own exports are among its cells.
   const at = renderSlotOf(value) ?? (module?.exports === holder ? undefined : { holder, key });
-  return fn && { key, fn, at, asMethod: holdsAsMethod(holder, key) ? { holder, key } : undefined };
+  return (
+    fn && {
+      key,
+      fn,
+      at,
+      asMethod: isFunction(value) && holdsAsMethod(holder, key) ? { holder, key } : undefined,
+    }
+  );
 }
 
 /** A literal does, and so do a package's own exports, unless they are locked. */
@@ -101,7 +108,7 @@ function exportedKeysOf(object: object): [keys: string[], module: Module | undef
   const module = modules.literals.get(object) ?? modules.byExports.get(object);
   if (!module || isClass(object)) return undefined;
   const isExport = (cell: Cell): boolean => {
-    const value = valueIn(cell);
+    const value = unwrap(valueIn(cell));
     if (isComponent(value)) return true;
     // A literal's cells are all given a variable; a function's may be its own methods.
     const isVariable =

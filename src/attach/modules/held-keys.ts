@@ -17,8 +17,8 @@ export function isOfferedBy(cell: Cell, fn: ModuleFunction | undefined): boolean
   const { module, holder } = cell;
   // `{ id: v4 }` is there to be injected: a stub of it must not reach the package's other users.
   if (fn && !fn.module.manifest) return false;
-  const value = valueIn(cell);
-  const holds = (each: Cell): boolean => valueIn(each) === value;
+  const value = unwrap(valueIn(cell));
+  const holds = (each: Cell): boolean => unwrap(valueIn(each)) === value;
   const names = [fn?.name, ...module.variables.filter(holds).map(({ note }) => note.name)];
   const holders = module.properties.filter(holds);
   const hasItByName = (object: object | undefined): boolean =>

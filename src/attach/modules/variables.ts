@@ -209,7 +209,7 @@ function importReadBy(module: Module, namespace: object, name: string): ExportNo
 }
 
 function variableOfLiteral(literal: object, key: string): Variable | undefined {
-  const birth = modules.literals.has(literal) ? birthOf(ownValue(literal, key)) : undefined;
+  const birth = modules.literals.has(literal) ? birthOf(unwrap(ownValue(literal, key))) : undefined;
   const cell = birth?.module.variables.find(
     (each) => each.note.name === key && each.read() === birth.proxy,
   );

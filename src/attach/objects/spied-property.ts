@@ -131,6 +131,11 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
     return isRealAccessor ? (this.before?.[access] as Callable) : this.openAccessors()[access];
   }
 
+  /** Until the next gate, calls run this in place of the method, which is a Proxy that leads back here. */
+  runDirectly(real: Callable): void {
+    this.ownMethod = real;
+  }
+
   /** Returns the gate of the new spy, or undefined if the holder does not allow it. */
   addSpy(access: Access): PropertyGate | undefined {
     const gate = this.openGate(access).begin();

@@ -6,7 +6,8 @@ import type { Spy } from './spy';
 
 export function gateOf(value: unknown): Gate | undefined {
   const standIn = standInOf(value);
-  return standIn && 'route' in standIn ? (standIn as Gate) : undefined;
+  if (standIn && 'route' in standIn) return standIn as Gate;
+  return (standIn as { sharedGate?: Gate } | undefined)?.sharedGate;
 }
 
 /** The spy behind a handle. */

@@ -30,6 +30,8 @@ export interface Route {
   readonly spies: readonly Spy[];
   readonly real: Callable;
   readonly viaSuper: boolean;
+  /** It came by the function's name or an early reference, and not through the handle's property. */
+  readonly isPastHandle?: boolean;
   /** The call that this one merely continues, as when a bound copy forwards to the prototype. */
   readonly continues?: CallRecord;
 }
@@ -221,7 +223,7 @@ function realClassOf(receiver: unknown): unknown {
 }
 
 function begin(
-  { spies, viaSuper, continues }: Route,
+  { spies, viaSuper, continues, isPastHandle }: Route,
   self: unknown,
   args: unknown[],
   isConstruction: boolean,
@@ -241,8 +243,9 @@ function begin(
     if (wanted > frames) frames = wanted;
     takesCopies ||= spy.gate.snapshotsArgs;
   }
+  const name = isPastHandle && nearest.holder ? nearest.name : nearest.callName;
   const call = new CallRecord(
-    isConstruction ? constructionName(nearest.original) : nearest.callName,
+    isConstruction ? constructionName(nearest.original) : name,
     nearest.receiverFor(self),
     takesCopies ? copyArguments(args, isTarget) : args,
     order,

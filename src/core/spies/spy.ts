@@ -116,7 +116,7 @@ export class Spy extends CallLog implements Witness {
   }
 
   get mockName(): string {
-    return this.stubs?.mockName ?? this.name;
+    return this.stubs?.mockName ?? this.callName;
   }
 
   get isLive(): boolean {

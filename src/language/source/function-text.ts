@@ -2,14 +2,13 @@ import { intrinsics } from '../intrinsics';
 import { quietly } from '../quiet';
 import { isBound, isFunction, type Callable } from '../reflection';
 import { shared } from '../shared';
-import { standInOf } from '../stand-ins';
+import { innermost, standInOf } from '../stand-ins';
 import type { Facts } from './facts';
 
 const { apply, functionToString, hasOwn } = intrinsics;
 
 export function sourceOf(fn: Callable): string {
-  const real = standInOf(fn)?.real;
-  return real ? sourceOf(real) : apply(functionToString, fn, []);
+  return apply(functionToString, innermost(fn), []);
 }
 
 /** The language fixes this text, and no function of the user can end in it. */

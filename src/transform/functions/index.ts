@@ -6,6 +6,7 @@ import type { Edits } from './edits';
 import { rewriteExports } from './exports';
 import { rewriteInnerCode } from './factories';
 import { rewriteImports } from './imports';
+import { rewriteLiterals } from './literals';
 import { Rewrite } from './rewrite';
 import { Survey } from './survey';
 import { rewriteTopLevel } from './top-level';
@@ -29,6 +30,7 @@ function editsFor({ code, source, filename, query = '', root }: Input): Edits | 
     const rewrite = new Rewrite(code, survey, source);
     rewriteImports(rewrite);
     rewriteTopLevel(rewrite);
+    rewriteLiterals(rewrite);
     rewriteExports(rewrite);
     rewriteInnerCode(rewrite);
     return rewrite.finish(

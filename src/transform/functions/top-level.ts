@@ -1,11 +1,10 @@
-import type { AnyNode, ObjectExpression } from 'acorn';
+import type { AnyNode } from 'acorn';
 import type { VariableNote } from '../../attach/modules/loaded/manifest';
 import {
   childrenOf,
   givesFunction,
   isFunctionNode,
   isMember,
-  keyOf,
   valueOf,
 } from '../../language/source/syntax';
 import type { Rewrite } from './rewrite';
@@ -17,7 +16,6 @@ import {
   parentNode,
   pathsFrom,
   readsOf,
-  userOf,
   type Binding,
 } from './survey';
 
@@ -59,8 +57,6 @@ export function rewriteTopLevel(rewrite: Rewrite): void {
     const isDeclared = binding.defs.length > 0 && binding.defs[0]!.type !== 'ImportBinding';
     if (isDeclared && !rewrite.numbers.has(binding)) rewriteVariable(rewrite, binding);
   }
-  for (const literal of rewrite.survey.all('ObjectExpression'))
-    if (!functionAround(literal)) noteLiteral(rewrite, literal);
   for (const call of rewrite.survey.all('CallExpression')) {
     const [given] = call.arguments;
     const isPromisify = namesInCallee(valueOf(call.callee)).at(-1) === 'promisify';
@@ -157,41 +153,4 @@ export function bearRenderFunction(rewrite: Rewrite, value: AnyNode, name: strin
   if (givesFunction(render))
     rewrite.giveBirth(render, { is: 'function', name }, nameGivenTo(render));
   else bearRenderFunction(rewrite, render, name);
-}
-
-/** `{ tax, total }`, and what a call around it gives: that may be a copy with a spread in it. */
-function noteLiteral(rewrite: Rewrite, literal: ObjectExpression): void {
-  const isVariable = (node: AnyNode): boolean =>
-    isMember(node)
-      ? isImport(node.object)
-      : rewrite.survey.bindingOf(node)?.scope === rewrite.survey.top;
-  const isImport = (node: AnyNode): boolean => {
-    const binding = rewrite.survey.bindingOf(node);
-    if (!binding) return node.type === 'Identifier' && node.name === 'exports';
-    return (
-      binding.defs[0]?.type === 'ImportBinding' ||
-      rewrite.variables[rewrite.numbers.get(binding) ?? -1]?.kind === 'namespace'
-    );
-  };
-  const keys = literal.properties.flatMap((each) =>
-    each.type === 'Property' && isVariable(valueOf(each.value))
-      ? (keyOf(each.key, each.computed) ?? [])
-      : [],
-  );
-  if (keys.length === 0) return;
-  let outer: AnyNode = literal;
-  while (isCopiedBy(parentNode(outer))) outer = parentNode(outer);
-  const [user] = userOf(outer);
-  // What another function is given is not the module's to export.
-  if (user.type !== 'CallExpression' && user.type !== 'NewExpression')
-    rewrite.handOver(outer, { is: 'literal', keys });
-}
-
-function isCopiedBy(node: AnyNode): boolean {
-  return (
-    node.type === 'CallExpression' &&
-    namesInCallee(valueOf(node.callee)).some((name) =>
-      /assign|spread|extends|freeze|seal/i.test(name),
-    )
-  );
 }

@@ -67,8 +67,8 @@ export function actorOf({ receiver, spies: [nearest] }: CallRecord): unknown {
 
 /** The same in a trace, where a function that was spied on as a method counts as one. */
 export function participantOf(call: CallRecord): unknown {
-  const holder = call.spies[0]?.holder;
-  if (!holder) return actorOf(call);
+  const { holder, callName } = call.spies[0] ?? {};
+  if (!holder || call.name !== callName) return actorOf(call);
   return isObject(call.receiver) ? call.receiver : holder;
 }
 

@@ -2,6 +2,8 @@ import * as dateFns from 'date-fns';
 import fs from 'node:fs';
 import { restore, spy, spyOn, stub, trace, when } from 'partial-spy';
 import * as barrel from './barrel';
+import * as billing from './billing';
+import * as controller from './controller';
 import { isThere, tomorrow } from './dates';
 import * as mailer from './mailer';
 import { send, templates, Transport } from './mailer';
@@ -103,4 +105,27 @@ describe('a member whose function is spied on already is stubbed too', () => {
     expect(send).not.toHaveBeenCalled();
     expect([send('a'), templates.render()]).toEqual(['sent A', 'rendered']);
   });
+});
+
+test('restoring a class or an object of a stubbed module makes all of it real', () => {
+  stub(controller);
+  stub(billing);
+  restore(controller.Repo);
+  restore(billing.api);
+  expect([controller.Repo.open(), new controller.Repo().find()]).toEqual(['open', 'found']);
+  expect([billing.api.twice(10), billing.label(10)]).toEqual([24, undefined]);
+});
+
+test('an instance cannot be excepted without its class', () => {
+  expect(() => stub(controller, { except: ['repo'] })).toThrow(
+    /"repo" cannot stay real: it is an instance of Repo[^]*in except too/,
+  );
+  expect(controller.users.list()).toBe('listed');
+  stub(controller, { except: ['repo', 'Repo'] });
+  expect(controller.repo.find()).toBe('found');
+});
+
+test("a locked method's remedy is in the stack too, which the runners print", () => {
+  const refuse = () => stub(Object.freeze({ run() {} }));
+  expect(refuse).toThrow(expect.objectContaining({ stack: expect.stringContaining('except') }));
 });

@@ -14,7 +14,7 @@ describe('no call passes a spy by', () => {
 
   test('its own methods and its functions call each other', () => {
     spy(billing.api).twice(10);
-    expect(trace(billing.api)).toBe('Object#twice(10)\n  Object#total(10)\n    Object#tax(10)');
+    expect(trace(billing.api)).toBe('Object#twice(10)\n  Object#total(10)\n    tax(10)');
     expect(billing.total).toHaveBeenSelfCalled();
     expect(billing.api).not.toHaveReceivedOnly(billing.api.twice, billing.total);
   });

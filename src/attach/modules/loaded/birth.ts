@@ -1,5 +1,6 @@
 import { on } from '../../../core/moments';
 import type { Gate } from '../../../core/spies/gate';
+import type { Router } from '../../../core/spies/invoke';
 import { intrinsics } from '../../../language/intrinsics';
 import { quietly } from '../../../language/quiet';
 import {
@@ -16,10 +17,18 @@ import { STAND_IN, type StandIn } from '../../../language/stand-ins';
 import type { Mark } from './manifest';
 import type { Module, ModuleFunction } from './registry';
 
-const { defineProperty, get, Proxy } = intrinsics;
+const { defineProperty, get, has, Proxy } = intrinsics;
 
 /** Such a Proxy gives its handler for this key, with a spy or without. */
 const BIRTH = Symbol.for('partial-spy:birth');
+
+/** A function that is written in an exported literal. It is a method, and never a handle itself. */
+interface Method {
+  readonly is: 'method';
+  readonly name: string;
+  readonly home: object;
+  readonly isCompared?: undefined;
+}
 
 /** Those whose spy has ended in this test. */
 const recent = shared('recent-births', () => new Set<Birth>());
@@ -41,7 +50,7 @@ export class Birth implements ProxyHandler<Callable>, StandIn, ModuleFunction {
 
   constructor(
     readonly module: Module,
-    readonly mark: Extract<Mark, { is: 'function' | 'closure' }>,
+    readonly mark: Extract<Mark, { is: 'function' | 'closure' }> | Method,
     readonly real: Callable,
   ) {
     this.name = mark.name;
@@ -55,6 +64,11 @@ export class Birth implements ProxyHandler<Callable>, StandIn, ModuleFunction {
     return this.proxy;
   }
 
+  /** The gate of a module function's spy whose handle is in a literal. The function shows it too. */
+  get sharedGate(): Gate | undefined {
+    return this.mark.is === 'function' && this.gate?.isLive ? this.gate : undefined;
+  }
+
   get(real: Callable, key: string | symbol, receiver: unknown): unknown {
     if (key === BIRTH) return this;
     const { gate, proxy } = this;
@@ -64,19 +78,21 @@ export class Birth implements ProxyHandler<Callable>, StandIn, ModuleFunction {
     if (key === STAND_IN) return this;
     const value: unknown = get(real, key, receiver);
     if (receiver !== proxy) return value;
+    const handle = value === undefined ? this.sharedGate?.proxy : undefined;
+    if (handle && has(handle, key) && !has(real, key)) return get(handle, key);
     if (isToString(key, value)) return (): string => quietly(() => withoutMarks(sourceOf(real)));
     return value ?? (this.wasHandle && isUndoing(key) ? (): Callable => proxy : value);
   }
 
   /** Leads calls to that gate. If its handle is this very Proxy, it gets the other traps too. */
-  lendTo(gate: Gate): void {
+  lendTo(gate: Gate, router: Router): void {
     this.gate = gate;
     // Bound, so that they add no frame to the stack.
-    this.apply = gate.apply.bind(gate);
-    this.construct = gate.construct.bind(gate);
+    this.apply = gate.apply.bind(router);
+    if (this.mark.is !== 'method') this.construct = gate.construct.bind(gate);
+    if (gate.proxy === this.proxy || this.sharedGate) this.has = gate.has.bind(gate);
     if (gate.proxy !== this.proxy) return;
     this.set = gate.set.bind(gate);
-    this.has = gate.has.bind(gate);
     this.wasHandle = true;
   }
 
@@ -96,7 +112,14 @@ function isUndoing(key: PropertyKey): boolean {
   return key === 'mockRestore' || key === 'mockReset' || key === 'mockClear';
 }
 
+/** Of a module's or a factory's function. */
 export function birthOf(value: unknown): Birth | undefined {
+  const birth = anyBirthOf(value);
+  return birth?.mark.is === 'method' ? undefined : birth;
+}
+
+/** Of a literal's method too. */
+export function anyBirthOf(value: unknown): Birth | undefined {
   const birth = isFunction(value) && attempt(() => (value as { [BIRTH]?: Birth })[BIRTH]);
   return birth && birth.proxy === value ? birth : undefined;
 }

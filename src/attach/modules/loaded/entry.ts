@@ -14,7 +14,7 @@ import { shared } from '../../../language/shared';
 import { isClass } from '../../../language/source/kinds';
 import { behindView, unwrap } from '../../../language/stand-ins';
 import { isComponent } from '../components';
-import { Birth } from './birth';
+import { Birth, birthOf } from './birth';
 import { END, START, type Accessor, type Entry, type Manifest, type Mark } from './manifest';
 import { defaultOf, Module, modules, shortName, type Cell } from './registry';
 import { keepStackBoundaries } from './stack-boundaries';
@@ -83,6 +83,8 @@ function entryOf(module: Module): Entry {
         return (given = value);
       case 'promisified':
         return quietly(() => notePromisified(value, given));
+      case 'methods':
+        return quietly(() => bearMethods(module, value as object, mark.keys));
       case 'literal':
         return quietly(() => noteLiteral(module, value, mark.keys));
       case 'import':
@@ -91,11 +93,21 @@ function entryOf(module: Module): Entry {
   };
 }
 
-function born(module: Module, mark: Birth['mark'], real: unknown): unknown {
+function born(module: Module, mark: Extract<Birth['mark'], Mark>, real: unknown): unknown {
   if (!isFunction(real)) return real;
   const { proxy } = new Birth(module, mark, real);
   if (mark.hasInnerName) apply(setWeak, proxies, [real, proxy]);
   return proxy;
+}
+
+function bearMethods(module: Module, home: object, keys: readonly string[]): object {
+  for (const name of module.manifest!.isTest ? [] : keys) {
+    const real = ownValue(home, name);
+    if (!isFunction(real) || birthOf(real)) continue;
+    const { proxy } = new Birth(module, { is: 'method', name, home }, real);
+    Reflect.defineProperty(home, name, { value: proxy });
+  }
+  return home;
 }
 
 function calleeFor(value: unknown, name: string | undefined): unknown {

@@ -74,6 +74,8 @@ export type Mark =
   | { readonly is: 'import'; readonly import: number; readonly variable?: number | undefined }
   /** A top-level object literal that is given variables under these keys. */
   | { readonly is: 'literal'; readonly keys: readonly string[] }
+  /** An exported literal that has functions written in it under these keys. */
+  | { readonly is: 'methods'; readonly keys: readonly string[] }
   /** A literal of inner functions that its factory returns as it is. */
   | { readonly is: 'returned' }
   /** A factory's variable that is about to be called. An optional call has no name. */

@@ -2,7 +2,8 @@ import { gateOf } from '../../../core/spies/handles';
 import { intrinsics } from '../../../language/intrinsics';
 import { quietly } from '../../../language/quiet';
 import { isFunction, type Callable } from '../../../language/reflection';
-import { standInOf } from '../../../language/stand-ins';
+import { innermost } from '../../../language/stand-ins';
+import { anyBirthOf } from './birth';
 
 const { apply, Error: StackError, Proxy } = intrinsics;
 
@@ -17,10 +18,10 @@ export function keepStackBoundaries(): void {
 }
 
 function partialSpyCapture(capture: Callable, self: unknown, [error, fn]: unknown[]): void {
-  let real = fn;
-  for (let standIn = standInOf(real); standIn; standIn = standInOf(real)) real = standIn.real;
+  const real = innermost(fn);
   apply(capture, self, [error, isFunction(real) ? real : partialSpyCapture]);
-  if (real !== fn && gateOf(fn)) quietly(() => dropOurFrames(error as { stack?: unknown }));
+  if (real !== fn && (gateOf(fn) ?? anyBirthOf(fn)?.gate?.isLive))
+    quietly(() => dropOurFrames(error as { stack?: unknown }));
 }
 
 /** Those of the spy lie below the function's own, and so have come to the top. */

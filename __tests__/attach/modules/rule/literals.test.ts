@@ -1,0 +1,98 @@
+import { restore, spy, spyOn, stub, trace, when } from 'partial-spy';
+import { runner } from '../../../support/runner';
+import * as billing from './billing';
+import { api, tax } from './billing';
+import health, { copy, router, users } from './controller';
+
+const [list, show, wipe] = router;
+const { ping } = health;
+
+describe('a function that is spied on through a literal', () => {
+  test('has a handle that keeps its history, and leaves no mock behind', () => {
+    const handle = spyOn(api, 'tax');
+    api.total(10);
+    restore(api);
+    expect(handle).toHaveBeenCalledWith(10);
+    expect([runner.isMockFunction(api.tax), runner.isMockFunction(tax)]).toEqual([false, false]);
+    expect(api.tax).toBe(tax);
+  });
+
+  test('shows that spy under its own name too', () => {
+    spy(api);
+    when(tax).thenReturn(0);
+    expect(api.total(10)).toBe(10);
+    expect(tax).toHaveBeenCalledTimes(1);
+    expect(tax).toHaveBeenCalledBy(billing.total);
+    expect(spy(tax)).toBe(tax);
+    expect({ tax, held: api.tax }).toMatchInlineSnapshot(`
+      {
+        "held": [Function],
+        "tax": [Function],
+      }
+    `);
+  });
+
+  test('has the mock name of a method', () => {
+    expect(spyOn(api, 'tax').getMockName()).toBe('Object#tax');
+  });
+
+  test('is real for a stub that calls the reference it saved', async () => {
+    const real = api.tax;
+    spyOn(api, 'tax').mockImplementation((net) => real(net) + 1);
+    expect(billing.total(10)).toBe(13);
+    expect(api.tax).toHaveBeenInvokedOnce();
+  });
+
+  test('but not for the code that its stub runs', () => {
+    when(spyOn(api, 'tax'))
+      .thenAnswer(() => billing.total(100))
+      .thenReturn(1);
+    expect(api.tax(10)).toBe(101);
+  });
+
+  test("outlasts the literal's spies if it was spied on before", () => {
+    when(spy(tax)).thenReturn(0);
+    restore(spy(api));
+    expect(billing.total(10)).toBe(10);
+  });
+});
+
+describe('a method that is written in an exported literal', () => {
+  test('is seen through a reference that was taken before spying', async () => {
+    spy(users);
+    spy(health);
+    expect([list(), show(1), await ping()]).toEqual(['listed', 'user 1', 'pong']);
+    users.list();
+    expect(trace(users)).toBe('Object#list()\nObject#show(1)\nObject#list()');
+    expect(health.ping).toHaveBeenInvokedOnce();
+  });
+
+  test('is stubbed there, at any depth, until it is restored', () => {
+    stub(users);
+    stub(users.admin);
+    expect([list(), wipe()]).toEqual([undefined, undefined]);
+    restore();
+    expect([list(), wipe(), users.list]).toEqual(['listed', 'wiped', list]);
+  });
+
+  test('is real for a stub that calls the reference it saved', () => {
+    when(spyOn(users, 'show')).thenAnswer(({ args }) => `${show(...args)}!`);
+    expect(users.show(1)).toBe('user 1!');
+  });
+
+  test('does not share its spy with a copy of the literal', () => {
+    stub(users);
+    expect(copy.list()).toBe('listed');
+    spy(copy).list();
+    expect(copy.list).toHaveBeenInvokedOnce();
+    expect(users).toHaveReceivedOnly();
+  });
+
+  test('keeps its name and its source', () => {
+    expect([list.name, show.length, String(list)]).toEqual([
+      'list',
+      1,
+      expect.stringContaining('listed'),
+    ]);
+  });
+});

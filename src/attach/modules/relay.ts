@@ -1,0 +1,56 @@
+import { hasProceeded } from '../../core/answers/answer';
+import { frameThatCalled } from '../../core/calls/call-site';
+import { currentSender } from '../../core/calls/senders';
+import { getRunner } from '../../core/runner';
+import type { Gate } from '../../core/spies/gate';
+import type { Route, Router } from '../../core/spies/invoke';
+import { chainOf, isObject, ownValue, type Callable } from '../../language/reflection';
+import { unwrap } from '../../language/stand-ins';
+import type { Birth } from './loaded/birth';
+
+/** Leads all calls of a declared function to that gate, until it ends. */
+export function lend(birth: Birth, gate: Gate): void {
+  birth.lendTo(gate, gate.proxy === birth.proxy ? gate : new Relay(birth, gate));
+  gate.whenEnded(() => birth.takeBack());
+}
+
+/** Routes the calls of a declared function whose handle is another one: those by name, or through an early reference. */
+class Relay implements Router {
+  readonly isOfDouble = false;
+
+  constructor(
+    private readonly birth: Birth,
+    private readonly gate: Gate,
+  ) {}
+
+  defaultThis(): undefined {
+    return undefined;
+  }
+
+  realFor(): Callable {
+    return this.birth.real;
+  }
+
+  route(receiver: unknown): Route | undefined {
+    if (this.isStubCallingSavedReference() || this.isMethodOfCopy(receiver)) return undefined;
+    const route = this.gate.route(receiver);
+    return route && { ...route, isPastHandle: true };
+  }
+
+  /** `const real = api.get` before spying is how a stub reaches a real method. */
+  private isStubCallingSavedReference(): boolean {
+    const running = currentSender();
+    if (!running?.stubbed || hasProceeded(running) || !running.spies.includes(this.gate.spy!))
+      return false;
+    return getRunner().isSpec(frameThatCalled(this.gate.apply)?.file ?? '');
+  }
+
+  /** `{ ...defaults }` has the same functions, and is another object. */
+  private isMethodOfCopy(receiver: unknown): boolean {
+    const { kind, key, target } = this.gate.spy!;
+    if (kind !== 'member' || !isObject(receiver)) return false;
+    return chainOf(receiver).some(
+      (link) => link !== target && unwrap(ownValue(link, key)) === this.birth.proxy,
+    );
+  }
+}

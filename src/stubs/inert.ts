@@ -1,4 +1,4 @@
-import { birthOf } from '../attach/modules/loaded/birth';
+import { anyBirthOf } from '../attach/modules/loaded/birth';
 import type { Answer, Invocation } from '../core/answers/answer';
 import type { CallRecord } from '../core/calls/call';
 import { currentTests, failLater } from '../core/scopes';
@@ -22,7 +22,7 @@ export class Inert implements Fallback {
 
   answerFor({ call, real }: Invocation): Answer {
     // The member holds a function that is stubbed itself, whose spy and rules are to get the call.
-    const behind = this.maker === 'stub' ? birthOf(real)?.gate : undefined;
+    const behind = this.maker === 'stub' ? anyBirthOf(real)?.gate : undefined;
     if (behind?.isLive && behind.fallback && (behind.fallback.isStrict || !this.isStrict))
       return 'real';
     // A double has nothing real that the call could be taken to have run.

@@ -130,7 +130,10 @@ function isExports(object: object): boolean {
 function leadEarlyReferencesTo(gate: PropertyGate, method: Callable): void {
   const birth = anyBirthOf(method);
   if (birth?.mark.is !== 'method' || birth.mark.home !== gate.target || birth.gate?.isLive) return;
-  spiedProperty(gate.target, gate.property.key)!.runDirectly(birth.real);
+  const property = spiedProperty(gate.target, gate.property.key)!;
+  // The method itself leads back to this gate now; and afterwards, to any later spy.
+  property.run(birth.real);
+  gate.whenEnded(() => property.run(method));
   lend(birth, gate);
 }
 

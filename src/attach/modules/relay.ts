@@ -4,8 +4,7 @@ import { currentSender } from '../../core/calls/senders';
 import { getRunner } from '../../core/runner';
 import type { Gate } from '../../core/spies/gate';
 import type { Route, Router } from '../../core/spies/invoke';
-import { chainOf, isObject, ownValue, type Callable } from '../../language/reflection';
-import { unwrap } from '../../language/stand-ins';
+import type { Callable } from '../../language/reflection';
 import type { Birth } from './loaded/birth';
 
 /** Leads all calls of a declared function to that gate, until it ends. */
@@ -32,7 +31,7 @@ class Relay implements Router {
   }
 
   route(receiver: unknown): Route | undefined {
-    if (this.isStubCallingSavedReference() || this.isMethodOfCopy(receiver)) return undefined;
+    if (this.isStubCallingSavedReference()) return undefined;
     const route = this.gate.route(receiver);
     return route && { ...route, isPastHandle: true };
   }
@@ -42,15 +41,8 @@ class Relay implements Router {
     const running = currentSender();
     if (!running?.stubbed || hasProceeded(running) || !running.spies.includes(this.gate.spy!))
       return false;
-    return getRunner().isSpec(frameThatCalled(this.gate.apply)?.file ?? '');
-  }
-
-  /** `{ ...defaults }` has the same functions, and is another object. */
-  private isMethodOfCopy(receiver: unknown): boolean {
-    const { kind, key, target } = this.gate.spy!;
-    if (kind !== 'member' || !isObject(receiver)) return false;
-    return chainOf(receiver).some(
-      (link) => link !== target && unwrap(ownValue(link, key)) === this.birth.proxy,
-    );
+    // The runner's own mock calls what `mockImplementation(real)` was given.
+    const file = frameThatCalled(this.gate.apply)?.file ?? '';
+    return getRunner().isSpec(file) || file.includes('node_modules');
   }
 }

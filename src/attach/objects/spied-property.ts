@@ -131,8 +131,8 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
     return isRealAccessor ? (this.before?.[access] as Callable) : this.openAccessors()[access];
   }
 
-  /** Until the next gate, calls run this in place of the method, which is a Proxy that leads back here. */
-  runDirectly(real: Callable): void {
+  /** Sets what calls of the method run, until the next gate is made. */
+  run(real: Callable): void {
     this.ownMethod = real;
   }
 

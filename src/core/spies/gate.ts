@@ -4,7 +4,7 @@ import { isFunction, type Callable } from '../../language/reflection';
 import { isToString, sourceOf } from '../../language/source/function-text';
 import { isClass } from '../../language/source/kinds';
 import { withoutMarks } from '../../language/source/marks';
-import { STAND_IN, type StandIn } from '../../language/stand-ins';
+import { STAND_IN, standInOf, type StandIn } from '../../language/stand-ins';
 import { latestOrder } from '../calls/call-order';
 import { copyMetadata, PROMISIFY, proxyTargetFor, staticOnRealClass } from './function-traits';
 import { partialSpyInvoke, partialSpyInvokeSpecial, type Route, type Router } from './invoke';
@@ -205,8 +205,10 @@ export class DirectGate extends Gate {
     return { spies: this.spy!.alone, real: this.runs, viaSuper: this.where.kind === 'constructor' };
   }
 
+  /** Code may keep an ended handle, and a declared function behind it leads to any later spy. */
   realFor(): Callable {
-    return this.runs;
+    const isPastBirth = this.runs !== this.real && standInOf(this.real)?.real === this.runs;
+    return isPastBirth && !this.isLive ? this.real : this.runs;
   }
 
   defaultThis(): object | undefined {

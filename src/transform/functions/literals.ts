@@ -67,7 +67,7 @@ function noteVariables(rewrite: Rewrite, literal: ObjectExpression): void {
     const binding = rewrite.survey.bindingOf(node);
     if (!binding) return node.type === 'Identifier' && node.name === 'exports';
     return (
-      binding.defs[0]?.type === 'ImportBinding' ||
+      binding.defs[0]?.node.type === 'ImportNamespaceSpecifier' ||
       rewrite.variables[rewrite.numbers.get(binding) ?? -1]?.kind === 'namespace'
     );
   };

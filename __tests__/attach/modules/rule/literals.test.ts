@@ -3,6 +3,7 @@ import { runner } from '../../../support/runner';
 import * as billing from './billing';
 import { api, tax } from './billing';
 import health, { copy, router, users } from './controller';
+import { facade } from './routes';
 
 const [list, show, wipe] = router;
 const { ping } = health;
@@ -80,12 +81,21 @@ describe('a method that is written in an exported literal', () => {
     expect(users.show(1)).toBe('user 1!');
   });
 
-  test('does not share its spy with a copy of the literal', () => {
-    stub(users);
-    expect(copy.list()).toBe('listed');
-    spy(copy).list();
-    expect(copy.list).toHaveBeenInvokedOnce();
-    expect(users).toHaveReceivedOnly();
+  test('is real when that reference is the implementation', () => {
+    stub(users).show.mockImplementationOnce(show);
+    expect([users.show(1), users.show(2)]).toEqual(['user 1', undefined]);
+  });
+
+  test('is seen and stubbed in a copy of the literal', () => {
+    when(stub(users).list).thenReturn('stubbed');
+    stub(copy);
+    expect(copy.list()).toBe('stubbed');
+    expect(users.list).toHaveBeenCalledOn(copy);
+  });
+
+  test("is a facade's own member there", () => {
+    stub(facade, 'list');
+    expect([facade.list(), users.list()]).toEqual([undefined, 'listed']);
   });
 
   test('keeps its name and its source', () => {
@@ -95,4 +105,17 @@ describe('a method that is written in an exported literal', () => {
       expect.stringContaining('listed'),
     ]);
   });
+});
+
+test.each([
+  ['a method', users, 'show'],
+  ['a function', api, 'tax'],
+] as const)('a handle of %s that the code has kept leads to the next spy', (_, object, key) => {
+  const literal = object as Record<string, (value: number) => unknown>;
+  const kept = spyOn(literal, key);
+  restore();
+  const next = stub(literal, key);
+  expect(kept(10)).toBeUndefined();
+  expect(next).toHaveBeenInvokedOnceWith(10);
+  expect(kept).not.toHaveBeenCalled();
 });

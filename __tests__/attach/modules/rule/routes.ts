@@ -1,4 +1,5 @@
 import { tax, total } from './billing';
+import { users } from './controller';
 
 export function upsert() {
   return 'saved';
@@ -11,7 +12,7 @@ export const handlers = { create: upsert, update: upsert };
 export const dispatch = (key: keyof typeof handlers) => handlers[key]();
 export const upload = { onError: ignore };
 export const download = { onDone: ignore };
-export const facade = { tax, sum: total };
+export const facade = { tax, sum: total, list: users.list };
 
 export function createLogger() {
   const write = (text: string) => text;

@@ -30,6 +30,7 @@ import {
 import { builtInKindOf, isClass } from '../language/source/kinds';
 import { behindView, unwrap } from '../language/stand-ins';
 import { misuse } from '../text/misuse';
+import { matchesAny } from '../text/patterns';
 import { printValue } from '../text/print-value';
 import { methodFieldsOf } from './class-double';
 
@@ -80,6 +81,7 @@ function checkNoInstanceIsExcepted({ excepted, parts }: Walk): void {
 
 function addNamespace(walk: Walk, namespace: object, options: SpyOptions): void {
   const { attachment, parts } = walk;
+  const { locked } = attachment;
   const functions = functionsOf(namespace);
   const keys = exportNamesOf(namespace).filter((key) => key !== 'module.exports');
   checkSelection([...keys.map((key) => ({ key })), ...functions], options, () =>
@@ -95,24 +97,27 @@ function addNamespace(walk: Walk, namespace: object, options: SpyOptions): void 
 
   const valueAt = (key: string): unknown =>
     byKey.get(key)?.fn.original ?? unwrap(attempt(() => exportOf(namespace, key)));
-  for (const key of [...keys, ...byKey.keys()])
-    if (!isSelected(key, { except: options.except ?? [] })) walk.excepted.set(valueAt(key), key);
+  for (const key of options.except ? [...keys, ...byKey.keys()] : [])
+    if (matchesAny(options.except!, key)) walk.excepted.set(valueAt(key), key);
 
   // Functions first, so that they are spied on as such, and not through a literal that holds them.
-  const ordered = keys.toSorted((a, b) => Number(byKey.has(b)) - Number(byKey.has(a)));
+  const ordered = [
+    ...keys.filter((key) => byKey.has(key)),
+    ...keys.filter((key) => !byKey.has(key)),
+  ];
   for (const key of ordered.filter((each) => isSelected(each, options))) {
     const exported = byKey.get(key);
     const value = valueAt(key);
     if (!isObject(value) || walk.excepted.has(value) || (!exported && isLiveMock(value))) continue;
-    if ((!isFunction(value) || isClass(value)) && isShared(value)) continue;
-    const lockedBefore = attachment.locked.length;
+    const isPlainFunction = isFunction(value) && !isClass(value);
+    if (!isPlainFunction && isShared(value)) continue;
+    const lockedBefore = locked.length;
     if (exported) attachment.gates.push(spyOnFunction(exported));
     else if (isFunction(value)) spyOnExport(attachment, namespace, key, value);
-    addPart(walk, behindView(value), 1);
+    if (!isPlainFunction || hasMethodsToStub(value)) addPart(walk, behindView(value), 1);
     // It is the export that `except` names.
-    attachment.locked.push(
-      ...attachment.locked.splice(lockedBefore).map((each) => ({ ...each, key })),
-    );
+    for (let index = lockedBefore; index < locked.length; index++)
+      locked[index] = { ...locked[index]!, key };
   }
   const names = new Set(keys);
   walk.inner.push(

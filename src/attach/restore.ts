@@ -2,7 +2,14 @@ import { restoreEverything } from '../core/restore-all';
 import { getRunner } from '../core/runner';
 import { undoTogether } from '../core/scopes';
 import { sweepLeftovers } from '../core/slots/leftovers';
-import { isFormerTarget, isTarget, rememberAsFormer, targetsOf } from '../core/targets';
+import {
+  allTargets,
+  isFormerTarget,
+  isTarget,
+  rememberAsFormer,
+  stubbedPartsOf,
+  targetsOf,
+} from '../core/targets';
 import { quietly } from '../language/quiet';
 import { isObject, ownValue } from '../language/reflection';
 import { isClass } from '../language/source/kinds';
@@ -48,16 +55,13 @@ export function restore(...given: unknown[]): void {
   });
 }
 
-/** The functions in a literal whose spies are not its own to end: they were not made through it. */
+/** The functions in a literal whose spies are not its own to end: they came neither through it nor with its module's stub. */
 function borrowedBy(object: object): object[] {
-  const module = isNamespace(object) ? undefined : modules.literals.get(object);
-  const isOwn = ({ key, fn }: Export): boolean => {
-    const isStubbedWithModule = fn.module === module && fn.gate?.fallback !== undefined;
-    return (
-      fn.gate?.spy?.holder === object || isStubbedWithModule || isComponent(ownValue(object, key))
-    );
-  };
-  return (module ? functionsOf(object) : []).flatMap((each) => (isOwn(each) ? [] : each.fn));
+  const isLiteral = modules.literals.has(object) && !isNamespace(object);
+  if (!isLiteral || allTargets().some((each) => stubbedPartsOf(each).includes(object))) return [];
+  const isOwn = ({ key, fn }: Export): boolean =>
+    fn.gate?.spy?.holder === object || isComponent(ownValue(object, key));
+  return functionsOf(object).flatMap((each) => (isOwn(each) ? [] : each.fn));
 }
 
 /** Restoring twice is no mistake. */

@@ -37,6 +37,8 @@ function isExported(rewrite: Rewrite, value: AnyNode): boolean {
       return true;
     case 'Property':
       return isExported(rewrite, parentNode(user));
+    case 'ArrayExpression':
+      return isExported(rewrite, user);
     case 'AssignmentExpression':
       return /^(module\.)?exports\b/.test(rewrite.textOf(user.left));
     case 'VariableDeclarator': {

@@ -35,7 +35,18 @@ export function selfCallDoubt(spy: Spy): string | undefined {
       if (doubt) return doubt;
     }
   }
-  return earlyCopyDoubt(spy);
+  return holderDoubt(spy) ?? earlyCopyDoubt(spy);
+}
+
+/** A module's function belongs to the literal that it was spied on through, too. */
+function holderDoubt({ holder, calls }: Spy): string | undefined {
+  if (!holder) return undefined;
+  const doubtAbout = doubtsAbout(objectAsSuspect(holder), false);
+  for (const call of calls) {
+    const doubt = doubtAbout(call);
+    if (doubt) return doubt;
+  }
+  return undefined;
 }
 
 /**

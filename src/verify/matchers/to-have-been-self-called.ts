@@ -1,3 +1,4 @@
+import { functionsOf } from '../../attach/modules/functions';
 import { requireHandle } from '../../attach/subjects';
 import type { CallRecord } from '../../core/calls/call';
 import { isObject } from '../../language/reflection';
@@ -44,12 +45,15 @@ export const toHaveBeenSelfCalled: Check = (context, received, args) => {
 };
 
 function isSelfCall(call: CallRecord): boolean {
-  const { sender, receiver } = call;
+  const { sender } = call;
   if (!sender) return false;
-  // An exported literal may have methods of its own beside its module's functions.
-  const isMixed = !sender.spies[0]!.actor !== !call.spies[0]!.actor;
-  return (
-    actorOf(sender) === actorOf(call) ||
-    (isMixed && isObject(receiver) && sender.receiver === receiver)
-  );
+  return actorOf(sender) === actorOf(call) || holds(sender, call) || holds(call, sender);
+}
+
+/** An exported literal may have methods of its own beside its module's functions. */
+function holds(ofMethod: CallRecord, ofFunction: CallRecord): boolean {
+  const object = actorOf(ofMethod);
+  const { actor, target } = ofFunction.spies[0]!;
+  if (!actor || ofMethod.spies[0]!.actor || !isObject(object)) return false;
+  return ofFunction.receiver === object || functionsOf(object).some(({ fn }) => fn === target);
 }

@@ -25,3 +25,13 @@ export class Repo {
   }
 }
 export const repo = new Repo();
+
+export const table = [{ path: '/', handle: () => 'handled' }];
+export const [{ handle }] = table;
+
+const check = (name: string) => name !== '';
+function audit() {
+  return accounts.list();
+}
+export const accounts = { check, audit, create: (name: string) => check(name), list: () => [] };
+export const admins = { check };

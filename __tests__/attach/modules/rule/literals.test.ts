@@ -2,7 +2,7 @@ import { restore, spy, spyOn, stub, trace, when } from 'partial-spy';
 import { runner } from '../../../support/runner';
 import * as billing from './billing';
 import { api, tax } from './billing';
-import health, { copy, router, users } from './controller';
+import health, { accounts, admins, copy, handle, router, table, users } from './controller';
 import { facade } from './routes';
 
 const [list, show, wipe] = router;
@@ -98,6 +98,11 @@ describe('a method that is written in an exported literal', () => {
     expect([facade.list(), users.list()]).toEqual([undefined, 'listed']);
   });
 
+  test('is stubbed in a table of literals too', () => {
+    stub(table[0]);
+    expect(handle()).toBeUndefined();
+  });
+
   test('keeps its name and its source', () => {
     expect([list.name, show.length, String(list)]).toEqual([
       'list',
@@ -118,4 +123,29 @@ test.each([
   expect(kept(10)).toBeUndefined();
   expect(next).toHaveBeenInvokedOnceWith(10);
   expect(kept).not.toHaveBeenCalled();
+});
+
+describe("a literal's methods and its module's functions", () => {
+  test('make self-calls to each other, by name too', () => {
+    const { audit } = accounts;
+    spy(accounts).create('a');
+    audit();
+    expect(accounts.check).toHaveBeenSelfCalled();
+    expect(accounts.list).toHaveBeenSelfCalled();
+    expect(accounts.create).not.toHaveBeenSelfCalled();
+  });
+
+  test('which cannot be denied while the method is not spied on', () => {
+    const check = spyOn(accounts, 'check');
+    accounts.check('a');
+    expect(check).not.toHaveBeenSelfCalled();
+    accounts.create('a');
+    expect(() => expect(check).not.toHaveBeenSelfCalled()).toThrow(/Object#create may have made/);
+  });
+});
+
+test('restoring a literal leaves the stub that another one has put on their function', () => {
+  stub(accounts);
+  restore(stub(admins));
+  expect(accounts.check('a')).toBeUndefined();
 });

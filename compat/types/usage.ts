@@ -284,3 +284,23 @@ stub(stillRepo, 'table');
 stub(stillRepo, { strcit: true });
 // @ts-expect-error that option is for stub
 spy(stillRepo, { strict: true });
+
+class Query {
+  private clauses: unknown[] = [];
+  extra: any;
+  where(clause: string): this {
+    this.clauses.push(clause);
+    return this;
+  }
+  async ready(): Promise<this> {
+    return this;
+  }
+}
+const plainQuery = new Query();
+when(spy(plainQuery).where).thenReturn(plainQuery);
+when(mock(Query).ready).thenResolve(plainQuery);
+mock(Query).where.mockReturnValue(plainQuery);
+// @ts-expect-error -- it is no query
+when(spy(plainQuery).where).thenReturn({ where: 1 });
+// @ts-expect-error -- a plain result keeps its private members
+when(spy({ make: () => plainQuery }).make).thenReturn({ ...plainQuery });

@@ -1,5 +1,12 @@
 import type { AnyArgs } from '../core/calls/any-args';
-import type { ArgsOf, Matchable, MatchableArgs, ResolvedOf, ResultOf } from '../core/spies/types';
+import type {
+  ArgsOf,
+  Matchable,
+  MatchableArgs,
+  OrUnspied,
+  ResolvedOf,
+  ResultOf,
+} from '../core/spies/types';
 
 /** What the function given to `thenAnswer` gets. */
 export interface AnswerContext<F> {
@@ -39,14 +46,14 @@ export interface Stubbing<F> {
    * @example
    * when(dice.roll).thenReturn(6, 6, 1);
    */
-  thenReturn(...values: OneOrMore<ResultOf<F>>): Stubbing<F>;
+  thenReturn(...values: OneOrMore<OrUnspied<ResultOf<F>>>): Stubbing<F>;
   /**
    * Returns a promise of each value in turn.
    *
    * @example
    * when(orders.charge).thenResolve('tx-1');
    */
-  thenResolve(...values: OneOrMore<ResolvedOf<F>>): Stubbing<F>;
+  thenResolve(...values: OneOrMore<OrUnspied<ResolvedOf<F>>>): Stubbing<F>;
   /**
    * Returns a rejected promise, made only when the call comes.
    *

@@ -89,6 +89,21 @@ export type ResolvedOf<F> =
   | (F extends { __promisify__: infer P } ? Resolved<ResultOf<P>> : never);
 type Resolved<R> = unknown extends R ? unknown : R extends PromiseLike<infer V> ? V : never;
 
+type IsHandle<V> = 0 extends 1 & V ? false : V extends { whenCalledWith: unknown } ? true : false;
+
+type RealOf<V> = V extends MockControls<infer F> ? F : never;
+
+/** A method that returns `this` gives the spied type, where the user may have the plain one. */
+export type OrUnspied<R> =
+  | R
+  | (R extends AnyFunction | Value
+      ? never
+      : R extends object
+        ? true extends { [K in keyof R]: IsHandle<R[K]> }[keyof R]
+          ? { [K in keyof R]: IsHandle<R[K]> extends true ? RealOf<R[K]> : R[K] }
+          : never
+        : never);
+
 // A method's parameters are compared both ways, which lets an implementation suit one overload.
 type Implementation<F> = { run(...args: ArgsOf<F>): ResultOf<F> }['run'];
 
@@ -96,8 +111,8 @@ type Implementation<F> = { run(...args: ArgsOf<F>): ResultOf<F> }['run'];
 interface StubControls<F> {
   mockImplementation(implementation?: Implementation<F>): this;
   mockImplementationOnce(implementation: Implementation<F>): this;
-  mockReturnValue(value: ResultOf<F>): this;
-  mockReturnValueOnce(value: ResultOf<F>): this;
+  mockReturnValue(value: OrUnspied<ResultOf<F>>): this;
+  mockReturnValueOnce(value: OrUnspied<ResultOf<F>>): this;
   mockResolvedValue(value: ResolvedOf<F>): this;
   mockResolvedValueOnce(value: ResolvedOf<F>): this;
   mockRejectedValue(reason: unknown): this;
@@ -235,7 +250,7 @@ type Widened<V> =
 type WidenedEach<V> = V extends unknown ? Widened<V> : never;
 
 /** What a member may be replaced with: a handle by any function of its kind. */
-export type ReplacementOf<V> = V | (V extends MockControls<infer F> ? F : never) | Widened<V>;
+export type ReplacementOf<V> = V | RealOf<V> | Widened<V>;
 
 /** A double whose members are handles, all the way down. */
 export type DeepSpied<T> = T & DeepHandles<T>;

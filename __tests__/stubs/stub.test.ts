@@ -1,5 +1,5 @@
 import { anyArgs, calls, mock, restore, spy, spyOn, stub, trace, when } from 'partial-spy';
-import { bodyOf, messageOf, runner } from '../support/runner';
+import { isVitest, bodyOf, messageOf, runner } from '../support/runner';
 
 class Base {
   close() {
@@ -203,4 +203,10 @@ test.each([
   [() => mock({ __esModule: true, send() {} }), /use stub\(namespace\)/],
 ])('misuse %# says what to do', (misuse, message) => {
   expect(misuse).toThrow(message);
+});
+
+const expectedToFail = isVitest ? test.fails : test.failing;
+
+expectedToFail("a strict stub's error is the failure that a test may be marked for", () => {
+  stub({ strict: true })();
 });

@@ -15,6 +15,7 @@ export interface CircusTest {
   readonly name: string;
   readonly parent: DescribeBlock;
   readonly concurrent: boolean;
+  readonly failing?: boolean;
   status: string | null;
   errors: unknown[];
   fn: () => unknown;
@@ -199,7 +200,9 @@ function finish(run: object): Error[] {
 function finishAndReport(test: CircusTest): void {
   const reported = test.errors.flat();
   quietly(() => reported.forEach(explainError));
-  test.errors.push(...finish(test).filter((error) => !reported.includes(error)));
+  const late = finish(test).filter((error) => !reported.includes(error));
+  // `test.failing` has taken the error for what it expected.
+  if (!test.failing || reported.length > 0) test.errors.push(...late);
 }
 
 /** Jest 29 keeps its handlers private, so we watch what they write. */

@@ -79,7 +79,8 @@ function writePackageSpecs(project) {
     import pg, { Pool } from 'pg';
     import { v4 } from 'uuid';
     export const link = () => getSignedUrl(undefined, v4());
-    export const pools = () => [new Pool(), new pg.Pool()];`,
+    export const pools = () => [new Pool(), new pg.Pool()];
+    export default function open() { return new pg.Client(); }`,
   );
   project.write(
     'packages/code.test.ts',
@@ -87,6 +88,8 @@ function writePackageSpecs(project) {
     import { spy, stub, when } from 'partial-spy';
     import * as pg from 'pg';
     import { v4 } from 'uuid';
+    import driver from 'pg';
+    import open, * as code from './code';
     import { link, pools } from './code';
     test('functions', async () => {
       when(spy(v4)).thenReturn('id');
@@ -97,6 +100,14 @@ function writePackageSpecs(project) {
       const Pool = stub(pg, 'Pool');
       expect(pools().map((pool) => pool.options)).toEqual([undefined, undefined]);
       expect(Pool).toHaveBeenCalledTimes(2);
+    });
+    test('a package that exports an instance, by its default import', () => {
+      stub(driver);
+      expect(pools().map((pool) => pool.options)).toEqual([undefined, undefined]);
+    });
+    test('the default export of a module that has a default import', () => {
+      stub(code);
+      expect(open()).toBeUndefined();
     });`,
   );
 }

@@ -12,11 +12,11 @@ import { renderOf, renderSlotOf } from './modules/components';
 import { keepsItsMock, spyOnFunction, spyOnMethod } from './modules/function-spies';
 import { functionsOf, locateFunction, type Export } from './modules/functions';
 import { importAdvice } from './modules/hints';
-import { birthOf } from './modules/loaded/birth';
+import { anyBirthOf, birthOf } from './modules/loaded/birth';
 import { originOf } from './modules/namespaces';
 import { lineageOf, type Lineage } from './objects/lineage';
 import { explainLock } from './objects/locks';
-import { listMembers } from './objects/members';
+import { findMember, listMembers } from './objects/members';
 import { nameOfTarget, sidesOf } from './parts';
 import { listPrivateMembers, type PrivateMember } from './private/private-members';
 import { spyOnPrivate } from './private/private-spy';
@@ -65,7 +65,16 @@ function functionItself(target: object): Export | undefined {
   const at = renderSlotOf(target);
   const value = unwrap(renderOf(target));
   const found = isFunction(value) && !isClass(value) ? locateFunction(value) : undefined;
+  if (found?.at && !anyBirthOf(value)) checkIsReachable(found.at);
   return found && at ? { ...found, at } : found;
+}
+
+/** Code reads such a function from its object, which has to take the handle. */
+function checkIsReachable({ holder, key }: NonNullable<Export['at']>): void {
+  const member = findMember(holder, key);
+  const isLocked = member?.descriptor.writable === false && !member.descriptor.configurable;
+  if (isLocked && member.owner === holder && !originOf(holder))
+    throw explainLock(holder, member, 'value');
 }
 
 function sideOf(side: object, exports: readonly Export[], options: SpyOptions): Side {

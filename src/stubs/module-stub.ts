@@ -6,6 +6,7 @@ import { birthOf } from '../attach/modules/loaded/birth';
 import { exportOf } from '../attach/modules/loaded/views';
 import { behindCopy, exportNamesOf, isNamespace } from '../attach/modules/namespaces';
 import { isLiveMock } from '../attach/objects/member-spies';
+import { listMembers } from '../attach/objects/members';
 import { spyOnKey } from '../attach/one-member';
 import { nameOfTarget, sidesOf } from '../attach/parts';
 import { checkSelection, isSelected, type SpyOptions } from '../attach/selection';
@@ -27,7 +28,7 @@ import {
   nameOf,
   ownValue,
 } from '../language/reflection';
-import { builtInKindOf, isClass } from '../language/source/kinds';
+import { builtInKindOf, isClass, isHostPrototype } from '../language/source/kinds';
 import { behindView, unwrap } from '../language/stand-ins';
 import { misuse } from '../text/misuse';
 import { matchesAny } from '../text/patterns';
@@ -83,11 +84,12 @@ function addNamespace(walk: Walk, namespace: object, options: SpyOptions): void 
   const { attachment, parts } = walk;
   const { locked } = attachment;
   const functions = functionsOf(namespace);
-  const keys = exportNamesOf(namespace).filter((key) => key !== 'module.exports');
+  const keys = keysToStub(namespace);
   checkSelection([...keys.map((key) => ({ key })), ...functions], options, () =>
     nameOfTarget(namespace),
   );
-  const byKey = new Map(functions.map((each) => [each.key, each]));
+  // An export comes first, and wins over an inner function of the same name.
+  const byKey = new Map(functions.toReversed().map((each) => [each.key, each]));
   parts.add(namespace);
   attachment.wholes.push([namespace, options]);
   // The default of a copy is the module itself, whose keys are gone through here.
@@ -125,6 +127,17 @@ function addNamespace(walk: Walk, namespace: object, options: SpyOptions): void 
       ({ key, fn }) => !names.has(key) && !isClass(fn.original),
     ),
   );
+}
+
+/** A package may export an instance, as pg does, whose class has methods too. */
+function keysToStub(namespace: object): string[] {
+  const own = exportNamesOf(namespace).filter((key) => key !== 'module.exports');
+  if (isPlainObject(namespace) || getRunner().isCoreModule(namespace)) return own;
+  const inherited = listMembers(namespace).filter(
+    ({ key, owner, descriptor }) =>
+      owner !== namespace && typeof key === 'string' && isFunction(descriptor.value),
+  );
+  return [...new Set([...own, ...inherited.map(({ key }) => key as string)])];
 }
 
 function addPart(walk: Walk, value: object, depth: number): void {
@@ -176,13 +189,13 @@ function isShared(value: object): boolean {
   );
 }
 
-/** An array, a Map or a Date is a value, and so is a component. */
+/** An array, a Map, a Date or a URL is a value, and so is a component. */
 function hasMethodsToStub(value: object): boolean {
   if (isFunction(value)) return Object.keys(birthOf(value)?.real ?? value).length > 0;
-  return (
-    attempt(() => builtInKindOf(value) === 'Object' && !isComponent(value) && !doubleOf(value)) ??
-    false
-  );
+  const isOfUsers = (): boolean =>
+    builtInKindOf(value) === 'Object' &&
+    (isPlainObject(value) || !isHostPrototype(Reflect.getPrototypeOf(value)!));
+  return attempt(() => isOfUsers() && !isComponent(value) && !doubleOf(value)) ?? false;
 }
 
 export function spyOnInstances(attachment: Attachment, prototype: object): void {

@@ -1,5 +1,6 @@
 import { attach, type Attachment } from '../attach/attachment';
-import { isNamespace } from '../attach/modules/namespaces';
+import { isNamespace, specifierOf } from '../attach/modules/namespaces';
+import { listMembers } from '../attach/objects/members';
 import { checkedAccess, spyOnKey } from '../attach/one-member';
 import { nameOfTarget, realTargetOf, sidesOf } from '../attach/parts';
 import { checkSpyOptions, type SpyOptions } from '../attach/selection';
@@ -8,6 +9,7 @@ import { own } from '../core/restore-all';
 import { getRunner, isRunnerMock } from '../core/runner';
 import { currentScope, disown, type Owned } from '../core/scopes';
 import { isProxy } from '../core/slots/reactive';
+import type { Member } from '../core/slots/slot';
 import type { Gate } from '../core/spies/gate';
 import { gateOf, spyOf } from '../core/spies/handles';
 import type {
@@ -20,9 +22,16 @@ import type {
   MethodOf,
   Spied,
 } from '../core/spies/types';
-import { openTarget } from '../core/targets';
+import { doubleOf, openTarget } from '../core/targets';
 import { quietly } from '../language/quiet';
-import { isModule, isObject, isPlainObject, ownValue, type Callable } from '../language/reflection';
+import {
+  isFunction,
+  isModule,
+  isObject,
+  isPlainObject,
+  ownValue,
+  type Callable,
+} from '../language/reflection';
 import { isClass } from '../language/source/kinds';
 import { checkOptionType, describeValue, misuse } from '../text/misuse';
 import { printValue, singleLine } from '../text/print-value';
@@ -181,14 +190,31 @@ function stubWhole(target: object, given: unknown): unknown {
   if (isRunnerMock(target) && !handle) throw isMockAlready(describeValue(target));
   const real = realTargetOf(target);
   return attach((attachment) => {
-    const isWholeModule = isModule(real) || isNamespace(real) || getRunner().isCoreModule(real);
-    const [gates, itself] = isWholeModule
+    const [gates, itself] = isWholeModule(real)
       ? [spyOnModule(attachment, real, options)]
       : [attachment.gates, spyOnAll(attachment, real, options, 'stub()')];
     requireNothingLocked(attachment);
+    if (gates.length === 0 && !isWholeModule(real)) requireMethods(real);
     makeInert(gates, options);
     return itself ?? target;
   }, true);
+}
+
+function isWholeModule(target: object): boolean {
+  const isOfPackage = !isFunction(target) && specifierOf(target) !== undefined;
+  return isModule(target) || isNamespace(target) || isOfPackage || getRunner().isCoreModule(target);
+}
+
+/** It would look inert, and all that it holds would run. */
+function requireMethods(target: object): void {
+  const members = sidesOf(target).flatMap(listMembers);
+  const isMethod = ({ descriptor }: Member): boolean =>
+    isFunction(descriptor.value) && !isClass(descriptor.value);
+  if (doubleOf(target) || members.some(isMethod)) return;
+  throw misuse(
+    `stub() found no method on ${nameOfTarget(target)}, so nothing would be stubbed.`,
+    "Pass an object that it holds, or the module that exports it. For a class or a getter, name it: stub(holder, 'name').",
+  );
 }
 
 function stubMember(target: object, key: PropertyKey, how: unknown): unknown {

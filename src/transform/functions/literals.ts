@@ -39,6 +39,8 @@ function isExported(rewrite: Rewrite, value: AnyNode): boolean {
       return isExported(rewrite, parentNode(user));
     case 'ArrayExpression':
       return isExported(rewrite, user);
+    case 'CallExpression':
+      return isCopiedBy(user) && isExported(rewrite, user);
     case 'AssignmentExpression':
       return /^(module\.)?exports\b/.test(rewrite.textOf(user.left));
     case 'VariableDeclarator': {

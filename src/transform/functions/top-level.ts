@@ -100,11 +100,13 @@ function rewriteVariable(rewrite: Rewrite, binding: Binding): void {
 /** The user's name for a variable. Undefined for a helper of the compiler. */
 export function usersNameOf(
   rewrite: Rewrite,
-  { name }: Binding,
+  binding: Binding,
   value: AnyNode | undefined,
 ): string | undefined {
+  const { name } = binding;
   if (rewrite.isUsers(name)) return name;
-  if (COMPILED_DEFAULT.test(name)) return 'default';
+  // swc has a helper with such a name, which is called where an export never is.
+  if (COMPILED_DEFAULT.test(name) && !readsOf(binding).some(isCallee)) return 'default';
   // Babel renames the variable of a recursive arrow, and leaves its name to the function.
   const stem = /^_(.+?)\d*$/.exec(name)?.[1];
   const own = stem && value && givesFunction(value) ? ownNameIn(value, stem) : undefined;

@@ -35,3 +35,12 @@ function audit() {
 }
 export const accounts = { check, audit, create: (name: string) => check(name), list: () => [] };
 export const admins = { check };
+
+export const BASE = new URL('https://shop.test/');
+function route() {
+  return 'inner';
+}
+function publicRoute() {
+  return route();
+}
+export { publicRoute as route };

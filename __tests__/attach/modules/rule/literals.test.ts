@@ -3,6 +3,7 @@ import { runner } from '../../../support/runner';
 import * as billing from './billing';
 import { api, tax } from './billing';
 import health, { accounts, admins, copy, handle, router, table, users } from './controller';
+import { mailer, signUp } from './frozen';
 import { facade } from './routes';
 
 const [list, show, wipe] = router;
@@ -148,4 +149,11 @@ test('restoring a literal leaves the stub that another one has put on their func
   stub(accounts);
   restore(stub(admins));
   expect(accounts.check('a')).toBeUndefined();
+});
+
+test("a frozen literal's function is reached if it is written there, and else refused", () => {
+  const send = stub(mailer.send);
+  expect(signUp()).toEqual([undefined, 'retried']);
+  expect(send).toHaveBeenInvokedOnce();
+  expect(() => stub(mailer.retry)).toThrow(/retry cannot be spied on[^]*frozen/);
 });

@@ -129,3 +129,12 @@ test("a locked method's remedy is in the stack too, which the runners print", ()
   const refuse = () => stub(Object.freeze({ run() {} }));
   expect(refuse).toThrow(expect.objectContaining({ stack: expect.stringContaining('except') }));
 });
+
+test('a URL is a value, and an export wins over an inner function of its name', () => {
+  stub(controller);
+  expect([String(controller.BASE), controller.route()]).toEqual(['https://shop.test/', undefined]);
+});
+
+test('an object with no method is refused, as all that it holds would run', () => {
+  expect(() => stub(mailer.api)).toThrow(/found no method on Object[^]*module that exports it/);
+});

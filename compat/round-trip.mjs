@@ -15,6 +15,8 @@ const dependencies = {
   '@trpc/server': '11.25.2',
   '@aws-sdk/client-s3': '3.1193.0',
   '@aws-sdk/s3-request-presigner': '3.1184.0',
+  'fs-extra': '11.4.1',
+  lodash: '4.18.1',
   '@swc/core': '1.16.31',
   '@swc/jest': '0.2.39',
   '@types/jest': '30.0.0',
@@ -76,16 +78,23 @@ function writePackageSpecs(project) {
   project.write(
     'packages/code.ts',
     `import { getSignedUrl } from '@aws-sdk/s3-request-presigner';
+    import _ from 'lodash';
     import pg, { Pool } from 'pg';
     import { v4 } from 'uuid';
     export const link = () => getSignedUrl(undefined, v4());
     export const pools = () => [new Pool(), new pg.Pool()];
+    export const later = async () => new (await import('pg')).Client();
+    export const nextId = () => _.uniqueId();
     export default function open() { return new pg.Client(); }`,
   );
+  project.write('packages/late.ts', 'export const isLoaded = true;');
   project.write(
     'packages/code.test.ts',
     `import { getSignedUrl } from '@aws-sdk/s3-request-presigner';
-    import { spy, stub, when } from 'partial-spy';
+    import axios from 'axios';
+    import files from 'fs-extra';
+    import * as _ from 'lodash';
+    import { replace, restore, spy, stub, when } from 'partial-spy';
     import * as pg from 'pg';
     import { v4 } from 'uuid';
     import driver from 'pg';
@@ -108,6 +117,30 @@ function writePackageSpecs(project) {
     test('the default export of a module that has a default import', () => {
       stub(code);
       expect(open()).toBeUndefined();
+    });
+    test('each spy reaches an import() of an instance', async () => {
+      await code.later();
+      for (const _round of [1, 2]) {
+        const Client = stub(driver, 'Client');
+        await code.later();
+        expect(Client).toHaveBeenCalledTimes(1);
+        restore();
+      }
+    });
+    test('the namespace of a package that is a class', () => {
+      stub(_, 'uniqueId');
+      expect(code.nextId()).toBeUndefined();
+      restore();
+      replace(_, 'uniqueId', () => 'x');
+      expect([code.nextId(), _.uniqueId()]).toEqual(['x', 'x']);
+    });
+    test('a function that is its own default', () => {
+      stub(axios).getUri();
+      expect(axios).toHaveReceivedOnly(axios.getUri);
+    });
+    test('the runner still loads modules while a copy of fs is stubbed', async () => {
+      stub(files);
+      expect((await import('./late')).isLoaded).toBe(true);
     });`,
   );
 }

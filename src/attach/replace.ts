@@ -11,6 +11,7 @@ import { unwrap } from '../language/stand-ins';
 import { checkTargetAndKey, describeValue, misuse } from '../text/misuse';
 import { checkIsNoSlip } from './modules/hints';
 import { modules } from './modules/loaded/registry';
+import { behindCopy } from './modules/namespaces';
 import { VALUE, variableBehind, type Variable } from './modules/variables';
 import { lockOf } from './objects/locks';
 import { findMember, memberAsRead } from './objects/members';
@@ -64,15 +65,19 @@ function replaceAll(target: object, key: string | symbol, value: unknown): Repla
   if (!variable) checkIsNoSlip(target, key);
   if (!variable) return [replaceValue(target, key, value)];
   const made = [replaceVariable(variable, target, key, value)];
-  if (!(key in target) || Object.is(unwrap(Reflect.get(target, key)), unwrap(value))) return made;
-  try {
-    return [...made, replaceValue(target, key, value)];
-  } catch (error) {
-    // Rewritten importers get the value though the property is locked.
-    if (modules.imported.has(target) && !spiedProperty(target, key)) return made;
-    made[0]!.end();
-    throw error;
+  // The exports behind a copy may be a class or an instance, which importers get as it is.
+  for (const holder of new Set([behindCopy(target), target])) {
+    if (!(key in holder) || Object.is(unwrap(Reflect.get(holder, key)), unwrap(value))) continue;
+    try {
+      made.push(Object.assign(replaceValue(holder, key, value), { object: target }));
+    } catch (error) {
+      // Rewritten importers get the value though the property is locked.
+      if (modules.imported.has(holder) && !spiedProperty(holder, key)) continue;
+      undoTogether(made, 'end');
+      throw error;
+    }
   }
+  return made;
 }
 
 function replaceVariable(

@@ -41,6 +41,7 @@ interface CoreModules {
   async_hooks: typeof import('node:async_hooks');
   child_process: typeof import('node:child_process');
   events: typeof import('node:events');
+  fs: typeof import('node:fs');
   module: typeof import('node:module');
   stream: typeof import('node:stream');
   timers: typeof import('node:timers');

@@ -116,7 +116,9 @@ function addNamespace(walk: Walk, namespace: object, options: SpyOptions): void 
     const lockedBefore = locked.length;
     if (exported) attachment.gates.push(spyOnFunction(exported));
     else if (isFunction(value)) spyOnExport(attachment, namespace, key, value);
-    if (!isPlainFunction || hasMethodsToStub(value)) addPart(walk, behindView(value), 1);
+    // What a function holds is changed in place, as is `realpathSync.native` of fs-extra and fs alike.
+    if (!isPlainFunction || (hasMethodsToStub(value) && !isShared(value)))
+      addPart(walk, behindView(value), 1);
     // It is the export that `except` names.
     for (let index = lockedBefore; index < locked.length; index++)
       locked[index] = { ...locked[index]!, key };
@@ -180,7 +182,7 @@ function isShared(value: object): boolean {
   const runner = getRunner();
   if (value === globalThis || runner.isCoreModule(value)) return true;
   const name = attempt(() => classNameOf(value)) ?? '';
-  const homes = [globalThis, runner.coreModule('events'), runner.coreModule('stream')];
+  const homes = [globalThis, ...(['events', 'stream', 'fs'] as const).map(runner.coreModule)];
   return (
     name !== 'console' &&
     homes.some(

@@ -64,9 +64,17 @@ export function behindCopy(namespace: object): object {
     return namespace;
   const keys = keysOf(namespace).filter((key) => key !== 'default' && key !== 'module.exports');
   // With no other key, it may as well be an ES module that has a default export alone.
-  if (keys.length === 0)
-    return modules.byExports.has(inner) || !isModule(namespace) ? inner : namespace;
-  return keys.every((key) => key in inner) ? inner : namespace;
+  const isCopy =
+    keys.length > 0
+      ? keys.every((key) => key in inner)
+      : modules.byExports.has(inner) || !isModule(namespace) || showsKeysOf(inner, namespace);
+  return isCopy ? inner : namespace;
+}
+
+/** Vitest's namespace of CommonJS answers for keys that it does not list. */
+function showsKeysOf(exports: object, namespace: object): boolean {
+  const key = keysOf(exports).find((each) => each !== 'default' && !(each in Object.prototype));
+  return key !== undefined && key in namespace;
 }
 
 export function keysOf(namespace: object): string[] {

@@ -1,4 +1,11 @@
-import type { AnyNode, Identifier, ImportDeclaration, Literal, VariableDeclarator } from 'acorn';
+import type {
+  AnyNode,
+  CallExpression,
+  Identifier,
+  ImportDeclaration,
+  Literal,
+  VariableDeclarator,
+} from 'acorn';
 import type { VariableNote } from '../../attach/modules/loaded/manifest';
 import { markAdded, markRemoved } from '../../language/source/marks';
 import { isMember, keyOf, stringOf, valueOf } from '../../language/source/syntax';
@@ -36,7 +43,11 @@ export function rewriteImports(rewrite: Rewrite): void {
   }
   for (const node of [...survey.all('CallExpression'), ...survey.all('ImportExpression')]) {
     const from = specifierIn(node);
-    if (from !== undefined && !claimed.has(node)) handOverImport(rewrite, node, from, []);
+    if (from === undefined || claimed.has(node)) continue;
+    handOverImport(rewrite, node, from, []);
+    // A lowered `import()` gives a copy of the exports, which the compiler keeps for the next time.
+    const around = parentNode(node);
+    if (isInterop(around)) handOverImport(rewrite, around, from, []);
   }
 }
 
@@ -169,12 +180,16 @@ function noteVariable(
 
 /** A compiler gives a second import of the same module the variable of the first. */
 function specifierOfCopy(rewrite: Rewrite, init: AnyNode): string | undefined {
-  const isInterop =
-    init.type === 'CallExpression' &&
-    namesInCallee(valueOf(init.callee)).some((name) => INTEROP.test(name));
-  const first = rewrite.survey.bindingOf(isInterop && init.arguments[0] ? init.arguments[0] : init);
+  const first = rewrite.survey.bindingOf((isInterop(init) && init.arguments[0]) || init);
   const note = first && rewrite.variables[rewrite.numbers.get(first) ?? -1];
   return note?.kind === 'namespace' ? rewrite.imports[note.import!]!.from : undefined;
+}
+
+function isInterop(node: AnyNode): node is CallExpression {
+  return (
+    node.type === 'CallExpression' &&
+    namesInCallee(valueOf(node.callee)).some((name) => INTEROP.test(name))
+  );
 }
 
 function keyTaking({ name }: Binding, pattern: AnyNode): string | undefined {
@@ -227,9 +242,9 @@ function loadIn(expression: AnyNode, isCompilers: boolean, isAwaited = false): A
   if (node.type === 'ArrowFunctionExpression' && isAwaited)
     return loadIn(node.body, isCompilers, true);
   if (node.type !== 'CallExpression' || !node.arguments[0]) return undefined;
-  const isInterop = namesInCallee(valueOf(node.callee)).some((name) => INTEROP.test(name));
-  return isInterop || (isCompilers && isAwaited)
-    ? loadIn(node.arguments[0], isCompilers, isAwaited)
+  const [given] = node.arguments;
+  return (isCompilers && isAwaited) || isInterop(node)
+    ? loadIn(given, isCompilers, isAwaited)
     : undefined;
 }
 

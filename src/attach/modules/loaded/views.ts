@@ -207,7 +207,8 @@ function readThrough(namespace: object, key: PropertyKey): unknown {
   const value = exportOf(namespace, key);
   if (!isObject(value)) return value;
   return quietly(() => {
-    const handle = leads.gates.get(value)?.proxy;
+    // A compiler's copy may hold the handle of an earlier spy.
+    const handle = leads.gates.get(leads.reals.get(value) ?? value)?.proxy;
     if (handle || key !== 'default' || !isLeading()) return handle ?? value;
     // `import React from 'react'`
     return modules.imported.has(value) && attempt(() => needsView(value, false))

@@ -6,6 +6,7 @@ import {
   classNameOf,
   classOfPrototype,
   isFunction,
+  isModule,
   isObject,
   nameOf,
   ownValue,
@@ -236,5 +237,7 @@ function isInStaticOf(object: object, frame: Frame): boolean {
 /** Whether the frame runs with an instance of the same class as its `this`. */
 export function mayRunOn({ typeName }: Frame, object: unknown): boolean {
   if (!isObject(object) || isFunction(object) || ['', 'Object'].includes(typeName)) return false;
+  // All of Vitest's namespaces are of one kind, as plain objects are.
+  if (typeName === 'Module' && isModule(object)) return false;
   return typeName === classNameOf(object) || typeName === typeNameOf(object);
 }

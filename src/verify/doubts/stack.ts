@@ -1,3 +1,4 @@
+import { anyBirthOf } from '../../attach/modules/loaded/birth';
 import type { CallRecord } from '../../core/calls/call';
 import { framesOf, isCutOff, isEntry, type Frame } from '../../core/calls/call-site';
 import { getRunner } from '../../core/runner';
@@ -44,6 +45,7 @@ function isUsers({ name, file }: Frame): boolean {
 
 /** Whether the frame may be that part of `fn`. Two functions can look alike; none is overlooked. */
 export function mayBeIn(frame: Frame, fn: Callable, body: Body): boolean {
+  if (isInAnotherFile(frame, fn)) return false;
   // Fields are initialised by a function that the engine makes up, and whose start it may put anywhere.
   if (body.kind === 'constructor' && body.key !== 'constructor') return isInitializer(frame);
   if (!body.places.has(frame.place) || (body.column ?? frame.column) !== frame.column) return false;
@@ -51,6 +53,12 @@ export function mayBeIn(frame: Frame, fn: Callable, body: Body): boolean {
   if (body.owner && !body.key) return mayNameClosure(frame.name, fn);
   const name = body.key ?? (factsOf(fn)!.isClass ? '' : ownValue(fn, 'name'));
   return typeof name !== 'string' || frame.name.endsWith(name);
+}
+
+/** Only a declared function's file is known. A name that a URL would spell otherwise tells nothing. */
+function isInAnotherFile({ file }: Frame, fn: Callable): boolean {
+  const name = anyBirthOf(fn)?.module.manifest!.file.split('/').at(-1);
+  return name !== undefined && /^[\w.-]+$/.test(name) && !file.includes(name);
 }
 
 /** The engine names a closure after what the code around it assigns it to. */

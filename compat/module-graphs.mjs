@@ -183,8 +183,11 @@ class Graph {
 
   addValue(module, { id, from }) {
     const value = this.pick(['false', '1', "'text'"]);
-    const code = `${this.pick(['const', 'let'])} ${id} = ${value};`;
-    return [{ id, from, value, local: id, key: this.declare(module, id, code, true) }];
+    const keyword = this.pick(['const', 'let', 'let later']);
+    const code = keyword === 'let later' ? `let ${id};` : `${keyword} ${id} = ${value};`;
+    const key = this.declare(module, id, code, true);
+    if (keyword === 'let later') module.lines.push(`(() => { ${id} = ${value}; })();`);
+    return [{ id, from, value, local: id, key }];
   }
 
   /** An object with two functions, of which the second calls the first by name or by an early reference. */

@@ -1,4 +1,10 @@
-import type { AssignmentExpression, ExportDefaultDeclaration, ExportNamedDeclaration } from 'acorn';
+import type {
+  AnyNode,
+  AssignmentExpression,
+  ExportDefaultDeclaration,
+  ExportNamedDeclaration,
+} from 'acorn';
+import { groupBy } from '../../language/collections';
 import { markAdded } from '../../language/source/marks';
 import { givesFunction, isMember, keyOf, valueOf } from '../../language/source/syntax';
 import { addNamespace } from './imports';
@@ -28,8 +34,37 @@ export function rewriteExports(rewrite: Rewrite): void {
     2,
   );
   if (paths) rewrite.addVariable({ name: '', kind: 'alias', paths }, 'exports', '0');
-  for (const node of survey.all('AssignmentExpression'))
-    if (node.operator === '=' && !functionAround(node)) rewriteAssignment(rewrite, node);
+  const assignments = survey.all('AssignmentExpression').filter(({ operator }) => operator === '=');
+  for (const node of assignments) if (!functionAround(node)) rewriteAssignment(rewrite, node);
+  noteUninitialised(rewrite, assignments);
+}
+
+/** `export let client;` is compiled to `exports.client = void 0`, and only functions assign to both. */
+function noteUninitialised(rewrite: Rewrite, assignments: readonly AssignmentExpression[]): void {
+  const { survey } = rewrite;
+  const byTarget = groupBy(assignments, ({ left }) => rewrite.textOf(left));
+  for (const [target, nodes] of byTarget) {
+    const name = /^exports\.([\w$]+)$/.exec(target)?.[1];
+    const isUnset =
+      name && nodes.every((node) => functionAround(node) ?? isVoid(assignedValue(node)));
+    if (!isUnset || nodes.every(functionAround)) continue;
+    const assigned = nodes.flatMap(({ right }) =>
+      right.type === 'AssignmentExpression' ? (survey.bindingOf(right.left) ?? []) : [],
+    );
+    const declared = survey.top.variables.find((each) => each.name === name && hasNoValue(each));
+    const binding = assigned.find(({ scope }) => scope === survey.top) ?? declared;
+    // With neither, it is passed on from another module.
+    if (binding ?? nodes.some(functionAround)) noteAssigned(rewrite, name, binding);
+  }
+}
+
+function hasNoValue({ defs: [definition] }: Binding): boolean {
+  const node = definition?.node;
+  return node?.type === 'VariableDeclarator' && (!node.init || isVoid(assignedValue(node.init)));
+}
+
+function isVoid(value: AnyNode): boolean {
+  return value.type === 'UnaryExpression' && value.operator === 'void';
 }
 
 function numberOfVariable(rewrite: Rewrite, name: string): number | undefined {
@@ -102,7 +137,7 @@ function rewriteAssignment(rewrite: Rewrite, node: AssignmentExpression): void {
   const [, name] = target;
   const value = assignedValue(node);
   // What compilers begin with.
-  if (value.type === 'UnaryExpression' && value.operator === 'void') return;
+  if (isVoid(value)) return;
   if (givesFunction(value))
     rewrite.giveBirth(value, { is: 'function', name: name ?? 'default' }, nameGivenTo(value));
   else bearRenderFunction(rewrite, value, name ?? 'default');

@@ -46,3 +46,14 @@ const { get } = client;
 export const fetchAll = () => [client.get(), get(), client.users.list()];
 
 export const { first, second } = createPair();
+
+let connection: string | undefined;
+export { connection, connection as link };
+export const connect = () => (connection = 'real');
+export const query = () => connection;
+
+export const logLater = (o: { log(): void }) => () => o.log();
+
+export function inTransaction(work: () => unknown) {
+  return work();
+}

@@ -248,3 +248,23 @@ test('a stale copy after resetModules is named', async () => {
       /billing was loaded more than once/,
     );
 });
+
+test('a variable that is exported before it has a value is replaced for its module too', () => {
+  made.connect();
+  replace(made, 'connection', 'fake');
+  expect([made.query(), made.connection]).toEqual(['fake', 'fake']);
+});
+
+test("a callback in the spec is not taken for one at the same position in a module's function", () => {
+  const o = spy({ log() {} });
+  spy(made.logLater);
+  [1].forEach(() => o.log());
+  expect(o.log).not.toHaveBeenCalledBy(made.logLater);
+});
+
+test("a call on one module's namespace is not taken for a call on another's", () => {
+  spy(billing);
+  const greet = spyOn(loggers, 'greet');
+  made.inTransaction(() => loggers.greet());
+  expect(greet).not.toHaveBeenCalledBy(billing);
+});

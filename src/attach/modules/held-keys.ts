@@ -20,7 +20,7 @@ export function isOfferedBy(cell: Cell, fn: ModuleFunction | undefined): boolean
   const value = unwrap(valueIn(cell));
   const holds = (each: Cell): boolean => unwrap(valueIn(each)) === value;
   const names = [fn?.name, ...module.variables.filter(holds).map(({ note }) => note.name)];
-  const holders = module.properties.filter(holds);
+  const holders = module.properties.filter((each) => !Array.isArray(each.holder) && holds(each));
   const hasItByName = (object: object | undefined): boolean =>
     holders.some((each) => each.holder === object && names.includes(each.note.name));
   if (hasItByName(holder)) return true;

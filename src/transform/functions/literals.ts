@@ -1,9 +1,11 @@
-import type { AnyNode, ObjectExpression } from 'acorn';
+import type { AnyNode, ArrayExpression, ObjectExpression } from 'acorn';
 import { givesFunction, isMember, keyOf, valueOf } from '../../language/source/syntax';
 import type { Rewrite } from './rewrite';
 import { functionAround, namesInCallee, parentNode, readsOf, userOf } from './survey';
 
 // The object literals at a file's top level, which may offer its functions.
+
+const NAMING = ['VariableDeclarator', 'AssignmentExpression', 'ExportDefaultDeclaration'];
 
 export function rewriteLiterals(rewrite: Rewrite): void {
   for (const literal of rewrite.survey.all('ObjectExpression')) {
@@ -11,6 +13,10 @@ export function rewriteLiterals(rewrite: Rewrite): void {
     noteMethods(rewrite, literal);
     noteVariables(rewrite, literal);
   }
+  // Not one inside a decorator's options, whose classes are compared with those in its metadata.
+  for (const list of rewrite.survey.all('ArrayExpression'))
+    if (!functionAround(list) && NAMING.includes(userOf(list)[0].type))
+      noteVariables(rewrite, list);
 }
 
 /** `export default { list() {}, show: () => {} }`: a router may take these before any spy is made. */
@@ -61,8 +67,8 @@ function isOffered(rewrite: Rewrite, read: AnyNode): boolean {
   return isGetter && parentNode(around).type === 'Property' && !functionAround(around);
 }
 
-/** `{ tax, total }`, and what a call around it gives: that may be a copy with a spread in it. */
-function noteVariables(rewrite: Rewrite, literal: ObjectExpression): void {
+/** `{ tax, total }` or `[Build]`, and what a call around it gives, which may be a copy for a spread. */
+function noteVariables(rewrite: Rewrite, literal: ObjectExpression | ArrayExpression): void {
   const isVariable = (node: AnyNode): boolean =>
     isMember(node)
       ? isImport(node.object)
@@ -75,10 +81,8 @@ function noteVariables(rewrite: Rewrite, literal: ObjectExpression): void {
       rewrite.variables[rewrite.numbers.get(binding) ?? -1]?.kind === 'namespace'
     );
   };
-  const keys = literal.properties.flatMap((each) =>
-    each.type === 'Property' && isVariable(valueOf(each.value))
-      ? (keyOf(each.key, each.computed) ?? [])
-      : [],
+  const keys = entriesOf(literal).flatMap(([key, value]) =>
+    key !== undefined && value && isVariable(valueOf(value)) ? key : [],
   );
   if (keys.length === 0) return;
   let outer: AnyNode = literal;
@@ -87,6 +91,16 @@ function noteVariables(rewrite: Rewrite, literal: ObjectExpression): void {
   // What another function is given is not the module's to export.
   if (user.type !== 'CallExpression' && user.type !== 'NewExpression')
     rewrite.handOver(outer, { is: 'literal', keys });
+}
+
+function entriesOf(
+  literal: ObjectExpression | ArrayExpression,
+): [key: string | undefined, value: AnyNode | null][] {
+  if (literal.type === 'ArrayExpression')
+    return literal.elements.map((each, index) => [String(index), each]);
+  return literal.properties
+    .filter((each) => each.type === 'Property')
+    .map(({ key, computed, value }) => [keyOf(key, computed), value]);
 }
 
 function isCopiedBy(node: AnyNode): boolean {

@@ -44,3 +44,7 @@ function publicRoute() {
   return route();
 }
 export { publicRoute as route };
+
+const kinds = [Repo];
+export const makeAll = () => kinds.map((Kind) => new Kind());
+export const isKind = (value: unknown) => kinds.some((Kind) => Kind === value);

@@ -138,3 +138,11 @@ test('a URL is a value, and an export wins over an inner function of its name', 
 test('an object with no method is refused, as all that it holds would run', () => {
   expect(() => stub(mailer.api)).toThrow(/found no method on Object[^]*module that exports it/);
 });
+
+test('a class in a top-level array is stubbed there, until it is restored', () => {
+  const Repo = stub(controller, 'Repo');
+  controller.makeAll();
+  expect(Repo).toHaveBeenInvokedOnce();
+  restore();
+  expect([controller.isKind(controller.Repo), controller.isKind(Repo)]).toEqual([true, false]);
+});

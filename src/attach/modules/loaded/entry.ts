@@ -174,7 +174,8 @@ function noteLiteral(module: Module, object: unknown, keys: readonly string[]): 
     const value = attempt(() => ownValue(object, key));
     return isFunction(value) || isComponent(value) ? propertyCell(module, object, key) : [];
   });
-  if (cells.length > 0) modules.literals.set(object, module);
+  // An array offers nothing by name. Its items only get the handles.
+  if (cells.length > 0 && !Array.isArray(object)) modules.literals.set(object, module);
   module.properties.push(...cells);
   return object;
 }

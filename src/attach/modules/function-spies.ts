@@ -12,7 +12,7 @@ import { isClass } from '../../language/source/kinds';
 import { unwrap } from '../../language/stand-ins';
 import { constructionName, memberName } from '../../text/names';
 import { singleLine } from '../../text/print-value';
-import type { Lineage } from '../objects/lineage';
+import { lineageOf, type Lineage } from '../objects/lineage';
 import { holdsMock, spyOnMember } from '../objects/member-spies';
 import type { PropertyGate } from '../objects/property-gate';
 import { spiedProperty } from '../objects/spied-property';
@@ -82,7 +82,7 @@ export function spyOnMethod(lineage: Lineage, member: Member, made?: Callable): 
   if (!isOwn || spiedProperty(target, member.key)?.handleAt('value'))
     return spyOnMember(lineage, member, 'value', made);
   const birth = birthOf(method);
-  if (!isExports(target) && isFillerOf(target, method)) {
+  if (!isExports(target) && isFillerOf(lineage, method)) {
     const gate = spyOnMember(lineage, member, 'value', made);
     if (gate && birth && modules.returned.has(target)) gate.callName = birth.name;
     return gate;
@@ -114,7 +114,7 @@ export function keepsItsMock(member: Member): boolean {
   if (!holdsMock(member)) return false;
   const { owner, descriptor } = member;
   const birth = birthOf(descriptor.value);
-  return !birth || !(modules.literals.has(owner) || isFillerOf(owner, birth.proxy));
+  return !birth || !(modules.literals.has(owner) || isFillerOf(lineageOf(owner), birth.proxy));
 }
 
 /** Whether rewritten code may have the object's methods as imports. */

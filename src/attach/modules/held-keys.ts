@@ -1,5 +1,7 @@
-import { isFunction, ownValue, type Callable } from '../../language/reflection';
+import { groupBy } from '../../language/collections';
+import { nameOf, ownValue, type Callable } from '../../language/reflection';
 import { unwrap } from '../../language/stand-ins';
+import type { Lineage } from '../objects/lineage';
 import { birthOf } from './loaded/birth';
 import type { Cell, ModuleFunction } from './loaded/registry';
 import { valueIn } from './loaded/views';
@@ -30,12 +32,19 @@ export function isOfferedBy(cell: Cell, fn: ModuleFunction | undefined): boolean
   return others.every((each) => each.holder !== holder && each.holder === module.exports);
 }
 
-/** For any other object, such as a factory's: whether the function fills several keys, none by its name. */
-export function isFillerOf(object: object, fn: Callable): boolean {
-  const name = birthOf(fn)?.name ?? fn.name;
-  const keys = Object.keys(object).filter((key) => {
-    const value = ownValue(object, key);
-    return isFunction(value) && unwrap(value) === fn;
-  });
-  return keys.length > 1 && !keys.includes(name);
+const keysByFunction = new WeakMap<Lineage, Map<unknown, string[]>>();
+
+/**
+ * For any other object, such as a factory's: whether the function fills several keys, none by its name.
+ *
+ * @param lineage stands for one `spy` of the object, which reads its keys once
+ */
+export function isFillerOf(lineage: Lineage, fn: Callable): boolean {
+  const { target } = lineage;
+  const held =
+    keysByFunction.get(lineage) ??
+    groupBy(Object.keys(target), (key) => unwrap(ownValue(target, key)));
+  keysByFunction.set(lineage, held);
+  const keys = held.get(fn) ?? [];
+  return keys.length > 1 && !keys.includes(birthOf(fn)?.name ?? nameOf(fn));
 }

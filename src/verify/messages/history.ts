@@ -1,4 +1,5 @@
 import { staleCopyHolding, transformAdvice, whyNoCallOf } from '../../attach/modules/hints';
+import { anyBirthOf } from '../../attach/modules/loaded/birth';
 import { modules, type ModuleFunction } from '../../attach/modules/loaded/registry';
 import { moduleOf } from '../../attach/modules/namespaces';
 import { boundThroughGates } from '../../attach/objects/property-gate';
@@ -47,7 +48,9 @@ function likelyCause(spy: Spy): Section {
   if (elsewhere || spy.kind === 'double' || spy.kind === 'parent') return elsewhere;
   if (spy.kind === 'function') return whyNoCallOf(spy.target as ModuleFunction);
   const stale = staleCopyHolding(spy.target);
-  if (stale || spy.kind === 'closure') return stale;
+  // Early references to a literal's method lead to its spy, and so are not to blame.
+  const seesAllCalls = spy.kind === 'closure' || anyBirthOf(spy.original)?.gate === spy.gate;
+  if (stale || seesAllCalls) return stale;
   const copy = earlyReferenceTo(spy);
   if (copy !== undefined) {
     return `Likely cause: the property ${copy} holds a reference to the method that was taken before spying, and calls through it are not seen. Spy on the class before the instance is made.`;

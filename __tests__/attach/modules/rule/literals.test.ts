@@ -1,5 +1,5 @@
 import { restore, spy, spyOn, stub, trace, when } from 'partial-spy';
-import { runner } from '../../../support/runner';
+import { messageOf, runner } from '../../../support/runner';
 import * as billing from './billing';
 import { api, tax } from './billing';
 import health, { accounts, admins, copy, handle, router, table, users } from './controller';
@@ -102,6 +102,12 @@ describe('a method that is written in an exported literal', () => {
   test('is stubbed in a table of literals too', () => {
     stub(table[0]);
     expect(handle()).toBeUndefined();
+  });
+
+  test('gets no hint at an early reference when it was not called', () => {
+    const message = messageOf(() => expect(spy(users).list).toHaveBeenInvokedOnce());
+    expect(message).toContain('called 0 times');
+    expect(message).not.toContain('before spying');
   });
 
   test('keeps its name and its source', () => {

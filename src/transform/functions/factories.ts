@@ -85,12 +85,9 @@ function rewriteLocal(rewrite: Rewrite, binding: Binding, returned: Set<AnyNode>
     }
     return;
   }
-  for (const property of binding.scope === binding.scope.variableScope
-    ? uses.map(parentNode)
-    : []) {
-    const literal = property.type === 'Property' ? parentNode(property) : undefined;
-    if (literal && isReturned(factory, literal, rewrite.survey)) returned.add(literal);
-  }
+  if (binding.scope === binding.scope.variableScope)
+    for (const literal of literalsAround(uses))
+      if (isReturned(factory, literal, rewrite.survey)) returned.add(literal);
   const mark = {
     is: 'closure',
     name,
@@ -99,6 +96,11 @@ function rewriteLocal(rewrite: Rewrite, binding: Binding, returned: Set<AnyNode>
   if (value) rewrite.giveBirth(value, mark, nameGivenTo(value));
   else if (parentNode(node).type === 'BlockStatement')
     rewrite.giveBirthIn(parentNode(node), binding.name, mark);
+}
+
+function literalsAround(values: readonly AnyNode[]): AnyNode[] {
+  const properties = values.map(parentNode).filter(({ type }) => type === 'Property');
+  return properties.map(parentNode);
 }
 
 /** `return { add }`, or `const store = { add }; return store`. */

@@ -242,9 +242,8 @@ function loadIn(expression: AnyNode, isCompilers: boolean, isAwaited = false): A
   if (node.type === 'ArrowFunctionExpression' && isAwaited)
     return loadIn(node.body, isCompilers, true);
   if (node.type !== 'CallExpression' || !node.arguments[0]) return undefined;
-  const [given] = node.arguments;
   return (isCompilers && isAwaited) || isInterop(node)
-    ? loadIn(given, isCompilers, isAwaited)
+    ? loadIn(node.arguments[0], isCompilers, isAwaited)
     : undefined;
 }
 

@@ -107,10 +107,11 @@ function makesAnyMethod(object: object): boolean {
 function isUnseenMethod({ key, owner, descriptor }: Member, chain: readonly object[]): boolean {
   const method: unknown = descriptor.value;
   const handle = spyOf(method);
-  // CommonJS often exports a function as its own `default` too.
-  if (handle?.gate.isActive() && handle.original === chain[0]) return false;
-  if (handle?.gate.isActive())
-    return !chain.includes(handle.target) && !spiedProperty(owner, key)?.handleAt('value');
+  if (handle?.gate.isActive()) {
+    // CommonJS often exports a function as its own `default` too.
+    const isOwnHandle = chain.includes(handle.target) || handle.original === chain[0];
+    return !isOwnHandle && !spiedProperty(owner, key)?.handleAt('value');
+  }
   if (!isFunction(method) || isLiveMock(method) || isClass(method)) return false;
   // A copy that was bound through a spy on the class leads on to it.
   const passed = boundThroughGates.copies.has(method)

@@ -117,6 +117,7 @@ class DoubleGate extends DirectGate implements Fallback {
   }
 
   startAfresh(): void {
+    this.isLive = true;
     this.endedAt = undefined;
     this.madeSpy?.reset();
   }

@@ -1,7 +1,7 @@
 import { intrinsics } from '../../language/intrinsics';
 import { getRunner, type MockState, type RunnerMock } from '../runner';
 import { CallRecord } from './call';
-import { clearCount, knownClearCount } from './call-order';
+import { callOrder, clearCount } from './call-order';
 
 const { apply } = intrinsics;
 
@@ -17,13 +17,13 @@ const NO_CALLS: readonly CallRecord[] = [];
  */
 export abstract class CallLog {
   abstract readonly isLive: boolean;
-  private listeners: Set<() => void> | undefined;
-  private records: CallRecord[] | undefined;
+  private listeners: Set<() => void> | undefined = undefined;
+  private records: CallRecord[] | undefined = undefined;
   /** The runner's `clearCount` that the records belong to. */
-  private clears: number | undefined;
-  private mirror: RunnerMock | undefined;
+  private clears = -1;
+  private mirror: RunnerMock | undefined = undefined;
   /** Stands in for the mirror's state once the spy has ended. */
-  private finalState: MockState | undefined;
+  private finalState: MockState | undefined = undefined;
 
   get calls(): readonly CallRecord[] {
     this.followClear();
@@ -32,7 +32,7 @@ export abstract class CallLog {
 
   /** Like `calls.length`, just after `nextOrder`, which has looked for a clear already. */
   get knownCount(): number {
-    return this.clears === knownClearCount() ? (this.records?.length ?? 0) : 0;
+    return this.clears === callOrder.clears ? (this.records?.length ?? 0) : 0;
   }
 
   /** The `mock` property of the runner's mock. */
@@ -49,8 +49,9 @@ export abstract class CallLog {
   }
 
   add(call: CallRecord): void {
-    this.followClear(knownClearCount());
-    (this.records ??= []).push(call);
+    if (this.clears !== callOrder.clears) this.followClear(callOrder.clears);
+    if (this.records) this.records.push(call);
+    else this.records = [call];
     if (this.mirror) replay(this.mirror, call);
     if (this.listeners) for (const listener of this.listeners) listener();
   }

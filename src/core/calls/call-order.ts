@@ -21,6 +21,9 @@ interface Ticker {
 
 const ticker = shared<Ticker>('call-order', () => ({ clears: 0, latest: 0, resets: 0 }));
 
+/** The place of the newest call of any spy, and what `clearCount` was when it last looked. */
+export const callOrder: Readonly<Pick<Ticker, 'latest' | 'clears'>> = ticker;
+
 /** A number that changes whenever the runner clears or resets all mocks. */
 export function clearCount(): number {
   const mock = (ticker.mock ??= getRunner().createMock());
@@ -57,11 +60,6 @@ export function finishEmptying(): void {
   if (ticker.isEmptying) clearCount();
 }
 
-/** The place of the newest call of any spy. */
-export function latestOrder(): number {
-  return ticker.latest;
-}
-
 /** A number that changes whenever the runner resets all mocks. */
 export function resetCount(): number {
   const mock = (ticker.stubbed ??= getRunner().createMock());
@@ -70,9 +68,4 @@ export function resetCount(): number {
     mock.mockImplementation(resetCount);
   }
   return ticker.resets;
-}
-
-/** What `clearCount` was when it last looked. */
-export function knownClearCount(): number {
-  return ticker.clears;
 }

@@ -32,6 +32,9 @@ const timers = shared<{
   originals: Clock;
 }>('fake-timers', () => ({ isLegacy: false, originals: {} }));
 
+/** Whether Jest's legacy timers were installed at the last look. */
+export const fakeTimers: { readonly isLegacy: boolean } = timers;
+
 /**
  * Passes the callbacks of the installed fake clock, if any, through `bind`. To save time,
  * clocks that leave `setTimeout` and `nextTick` real are looked for only when `thorough`.
@@ -47,10 +50,6 @@ export function bindFakeTimers(bind: (callback: Callable) => Callable, thorough:
   let clock = nextTick?.clock;
   for (const name of GLOBAL_SCHEDULERS) clock ??= schedulers[name]?.clock;
   if (isObject(clock) && clock !== timers.clock) bindClock(clock as Clock, bind);
-}
-
-export function usesLegacyFakeTimers(): boolean {
-  return timers.isLegacy;
 }
 
 export function releaseFakeTimers(): void {

@@ -5,7 +5,7 @@ import type { Callable } from '../../language/reflection';
 import { shared } from '../../language/shared';
 import { getRunner } from '../runner';
 import type { CallRecord } from './call';
-import { bindFakeTimers, releaseFakeTimers, usesLegacyFakeTimers } from './fake-timers';
+import { bindFakeTimers, fakeTimers, releaseFakeTimers } from './fake-timers';
 
 const { apply } = intrinsics;
 
@@ -30,26 +30,32 @@ export function currentSender(): CallRecord | undefined {
   return tracking.store ? tracking.store.getStore() : tracking.current;
 }
 
-/** Makes `call` the sender of what runs, and of what is scheduled, until `leaveCall`. */
-export function enterCall(call: CallRecord, looksForAnyClock: boolean): void {
-  if (!tracking.isOn) {
-    const hooks = getRunner().coreModule('async_hooks');
-    tracking.store ??= hooks && new hooks.AsyncLocalStorage();
-    tracking.isOn = true;
-  }
-  if (looksForAnyClock || call.sender?.result.type !== 'incomplete') {
-    bindFakeTimers(bindToSender, looksForAnyClock);
-  }
-  if (usesLegacyFakeTimers()) tracking.underLegacyTimers.add(call);
-  if (!tracking.store) tracking.stretches.set(call, currentStretch());
-  setSender(call);
+/**
+ * Makes `call` the sender of what runs, and of what is scheduled, until `setSender` is told otherwise.
+ *
+ * @param isSlowAnyway it has a site, beside which a thorough look for fake clocks costs little
+ */
+export function enterCall(call: CallRecord, isSlowAnyway: boolean): void {
+  if (!tracking.isOn) startTracking();
+  if (call.sender?.result.type !== 'incomplete') bindFakeTimers(bindToSender, isSlowAnyway);
+  if (fakeTimers.isLegacy) tracking.underLegacyTimers.add(call);
+  if (tracking.store) return tracking.store.enterWith(call);
+  tracking.stretches.set(call, currentStretch());
+  tracking.current = call;
 }
 
-/** Makes `sender` current again. */
-export function leaveCall(sender: CallRecord | undefined): void {
-  setSender(sender);
+export function setSender(sender: CallRecord | undefined): void {
+  const { store } = tracking;
+  if (!store) return void (tracking.current = sender);
+  store.enterWith(sender);
   // The call may have restored the last spy, and entering the store has just enabled it again.
-  if (!tracking.isOn) tracking.store?.disable();
+  if (!tracking.isOn) store.disable();
+}
+
+function startTracking(): void {
+  const hooks = getRunner().coreModule('async_hooks');
+  tracking.store ??= hooks && new hooks.AsyncLocalStorage();
+  tracking.isOn = true;
 }
 
 /** An enabled store slows every promise on Node 20, so it is on only while there are spies. */
@@ -74,11 +80,6 @@ export function untrackedPath(earlier: CallRecord, later: CallRecord): string | 
   return undefined;
 }
 
-function setSender(call: CallRecord | undefined): void {
-  if (tracking.store) tracking.store.enterWith(call);
-  else tracking.current = call;
-}
-
 function currentStretch(): object {
   if (!tracking.stretch) {
     tracking.stretch = {};
@@ -96,7 +97,7 @@ function bindToSender(callback: Callable): Callable {
     try {
       return apply(callback, this, args);
     } finally {
-      quietly(() => leaveCall(outer));
+      quietly(() => setSender(outer));
     }
   };
 }

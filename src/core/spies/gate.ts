@@ -5,7 +5,7 @@ import { isToString, sourceOf } from '../../language/source/function-text';
 import { isClass } from '../../language/source/kinds';
 import { withoutMarks } from '../../language/source/marks';
 import { STAND_IN, standInOf, type StandIn } from '../../language/stand-ins';
-import { latestOrder } from '../calls/call-order';
+import { callOrder } from '../calls/call-order';
 import { copyMetadata, PROMISIFY, proxyTargetFor, staticOnRealClass } from './function-traits';
 import { partialSpyInvoke, partialSpyInvokeSpecial, type Route, type Router } from './invoke';
 import { isMockKey, mockProperty } from './mock-api';
@@ -22,13 +22,15 @@ const NO_SPIES: readonly Spy[] = [];
 export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, SpyGate {
   readonly proxy: Callable;
   abstract readonly target: object;
-  since: number | undefined;
-  endedAt: number | undefined;
-  keeper: SpyGate['keeper'];
-  fallback: Fallback | undefined;
+  // What most gates come to have is set from the start, so that they keep one shape for the engine.
+  isLive = false;
+  since: number | undefined = undefined;
+  endedAt: number | undefined = undefined;
+  keeper: SpyGate['keeper'] = undefined;
+  fallback: Fallback | undefined = undefined;
   snapshotsArgs = false;
   readonly apply = partialSpyInvoke;
-  protected madeSpy: Spy | undefined;
+  protected madeSpy: Spy | undefined = undefined;
   private onEnd: (() => unknown)[] | undefined;
   /** What mock libraries assign to a handle must not land on the real function. */
   private assigned: Map<PropertyKey, unknown> | undefined;
@@ -55,10 +57,6 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
     return this.since === undefined ? undefined : (this.madeSpy ??= new Spy(this, this.place()));
   }
 
-  get isLive(): boolean {
-    return this.since !== undefined && this.endedAt === undefined;
-  }
-
   get isOfDouble(): boolean {
     return false;
   }
@@ -81,7 +79,8 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
 
   /** Puts a new spy on it. */
   begin(): this {
-    this.since = latestOrder();
+    this.isLive = true;
+    this.since = callOrder.latest;
     this.endedAt = this.madeSpy = this.fallback = undefined;
     return this;
   }
@@ -98,11 +97,15 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
   end(): void {
     if (!this.isLive) return;
     const { keeper, onEnd } = this;
-    this.endedAt = latestOrder();
+    this.isLive = false;
+    this.endedAt = callOrder.latest;
     // A handle that is still held must not keep its siblings alive.
-    this.keeper = this.onEnd = undefined;
+    this.keeper = undefined;
     this.madeSpy?.release();
-    if (onEnd) for (const undo of onEnd) undo();
+    if (onEnd) {
+      this.onEnd = undefined;
+      for (const undo of onEnd) undo();
+    }
     this.detach();
     keeper?.noteEnd();
   }

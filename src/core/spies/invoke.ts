@@ -16,7 +16,7 @@ import { CallRecord, type CallSite } from '../calls/call';
 import { finishEmptying, nextOrder } from '../calls/call-order';
 import { emptySite, fillSite } from '../calls/call-site';
 import { copyArguments } from '../calls/copy-arguments';
-import { currentSender, enterCall, leaveCall } from '../calls/senders';
+import { currentSender, enterCall, setSender } from '../calls/senders';
 import { getRunner } from '../runner';
 import { isTarget } from '../targets';
 import { explainEndless, explainOverflow, isEndless } from './endless-stubs';
@@ -48,15 +48,18 @@ export interface Router {
   realFor(receiver: unknown): Callable;
 }
 
+// Most of this runs before the engine has optimised it, where `for…of` costs as much as a few calls.
+// So the loops go by index, which also keeps them clear of a spy on the array iterator.
+
 /** One call on its way: route, record, answer, finish. */
 class Passage {
   readonly self: unknown;
-  readonly real: Callable;
-  /** A stub's, which runs in place of `real`. */
-  readonly answer: (() => unknown) | undefined;
+  /** A stub's answer, or else the real function. */
+  readonly run: Callable;
   readonly route: Route | undefined;
   /** For the trap to fill, as no frame of ours lies above it then. */
-  readonly site: CallSite | undefined;
+  site: CallSite | undefined = undefined;
+  isAnswered = false;
   private readonly call: CallRecord | undefined;
 
   /**
@@ -75,20 +78,51 @@ class Passage {
     try {
       if (typeof given === 'function') self = realClassOf(given);
       route = gate.route(self);
-      this.call = route && begin(route, self, args, newTarget !== undefined);
+      this.call = route && (route.continues ? carryOn(route) : this.record(route, self, args));
     } finally {
       activity.quiet = false;
     }
     this.self = self;
     this.route = route;
-    this.site = route?.continues ? undefined : this.call?.site;
-    this.real = promisified ?? route?.real ?? gate.realFor(self);
+    this.run = promisified ?? route?.real ?? gate.realFor(self);
+    if (!route || !isStubbed(route)) return;
     try {
-      if (route && isStubbed(route))
-        this.answer = answerOf(route, this.call, self, args, newTarget, promisified);
+      const answer = answerOf(route, this.call, self, args, newTarget, promisified);
+      this.run = answer ?? this.run;
+      this.isAnswered = answer !== undefined;
     } catch (error) {
       throw this.end('throw', error);
     }
+  }
+
+  /** Records the call, and makes it the sender of what it runs. */
+  private record(
+    { spies, viaSuper, isPastHandle }: Route,
+    self: unknown,
+    args: unknown[],
+  ): CallRecord {
+    const nearest = spies[0]!;
+    const order = nextOrder();
+    const sender = currentSender();
+    let frames = 0;
+    let takesCopies = false;
+    for (let index = 0; index < spies.length; index++) {
+      const wanted = spies[index]!.framesWanted(sender);
+      if (wanted > frames) frames = wanted;
+      takesCopies ||= spies[index]!.gate.snapshotsArgs;
+    }
+    const name = isPastHandle && nearest.holder ? nearest.name : nearest.callName;
+    const site = (this.site = frames > 0 ? emptySite(frames) : undefined);
+    const call = new CallRecord(
+      this.newTarget ? constructionName(nearest.original) : name,
+      nearest.receiverFor(self),
+      takesCopies ? copyArguments(args, isTarget) : args,
+      order,
+      { sender, viaSuper, spies, site },
+    );
+    for (let index = 0; index < spies.length; index++) spies[index]!.add(call);
+    enterCall(call, frames > 0);
+    return call;
   }
 
   /** Records how the call ended, and gives what it is to return or throw. */
@@ -99,12 +133,16 @@ class Passage {
     if (newTarget && type === 'return')
       call.noteInstance((value = isObject(value) ? value : create(newTarget.prototype as object)));
     else if (type === 'throw' && call.stubbed) value = quietly(() => explainOverflow(call, value));
-    call.result.type = type;
-    call.result.value = value;
+    const { result } = call;
+    result.type = type;
+    result.value = value;
     activity.quiet = true;
     try {
       if (type === 'throw') finishEmptying();
-      finish(route, call, newTarget !== undefined);
+      if (route.continues) return value;
+      setSender(call.sender);
+      if (newTarget) for (const spy of route.spies) spy.noteInstance(call);
+      getRunner().watchResult?.(result);
     } finally {
       activity.quiet = false;
     }
@@ -125,11 +163,11 @@ export function partialSpyInvoke(
   if (self === undefined) self = this.defaultThis();
   if (activity.quiet) return invokeInsideOurs(this, self, args);
   const passage = new Passage(this, self, args);
-  if (!passage.route) return partialSpyPassOn(passage.real, passage.self, args);
+  if (!passage.route) return partialSpyPassOn(passage.run, passage.self, args);
   if (passage.site) fillSite(passage.site, partialSpyInvoke);
   let value: unknown;
   try {
-    value = apply(passage.answer ?? passage.real, passage.self, args);
+    value = apply(passage.run, passage.self, args);
   } catch (error) {
     throw passage.end('throw', error);
   }
@@ -151,13 +189,13 @@ export function partialSpyInvokeSpecial(
 ): unknown {
   if (activity.quiet) return invokeInsideOurs(gate, self, args, newTarget, promisified);
   const passage = new Passage(gate, self, args, newTarget, promisified);
-  const { answer, real } = passage;
-  if (!passage.route) return partialSpyPassOn(real, passage.self, args, newTarget);
+  const { run, isAnswered } = passage;
+  if (!passage.route) return partialSpyPassOn(run, passage.self, args, newTarget);
   if (passage.site) fillSite(passage.site, entry);
   let value: unknown;
   try {
-    if (answer) value = answer();
-    else value = newTarget ? construct(real, args, newTarget) : apply(real, passage.self, args);
+    value =
+      newTarget && !isAnswered ? construct(run, args, newTarget) : apply(run, passage.self, args);
   } catch (error) {
     throw passage.end('throw', error);
   }
@@ -222,49 +260,13 @@ function realClassOf(receiver: unknown): unknown {
   return isClass(original) ? original : receiver;
 }
 
-function begin(
-  { spies, viaSuper, continues, isPastHandle }: Route,
-  self: unknown,
-  args: unknown[],
-  isConstruction: boolean,
-): CallRecord {
-  if (continues) {
-    for (const spy of spies) spy.add(continues);
-    continues.alsoSeenBy(spies);
-    return continues;
-  }
-  const nearest = spies[0]!;
-  const order = nextOrder();
-  const sender = currentSender();
-  let frames = 0;
-  let takesCopies = false;
-  for (const spy of spies) {
-    const wanted = spy.framesWanted(sender);
-    if (wanted > frames) frames = wanted;
-    takesCopies ||= spy.gate.snapshotsArgs;
-  }
-  const name = isPastHandle && nearest.holder ? nearest.name : nearest.callName;
-  const call = new CallRecord(
-    isConstruction ? constructionName(nearest.original) : name,
-    nearest.receiverFor(self),
-    takesCopies ? copyArguments(args, isTarget) : args,
-    order,
-    { sender, viaSuper, spies, site: emptySite(frames) },
-  );
-  for (const spy of spies) spy.add(call);
-  enterCall(call, frames > 0 && call.sender?.result.type !== 'incomplete');
-  return call;
-}
-
-function finish({ spies, continues }: Route, call: CallRecord, isConstruction: boolean): void {
-  if (continues) return;
-  leaveCall(call.sender);
-  if (isConstruction) for (const spy of spies) spy.noteInstance(call);
-  getRunner().watchResult?.(call.result);
+function carryOn({ spies, continues }: Route): CallRecord {
+  for (const spy of spies) spy.add(continues!);
+  continues!.alsoSeenBy(spies);
+  return continues!;
 }
 
 function isStubbed({ spies }: Route): boolean {
-  // An index, as this runs unguarded and the array iterator may be spied on.
   for (let index = 0; index < spies.length; index++) {
     if (spies[index]!.stubs ?? spies[index]!.gate.fallback) return true;
   }

@@ -1,5 +1,5 @@
 import { intrinsics } from '../../language/intrinsics';
-import { classOfPrototype, isObject, type Access, type Callable } from '../../language/reflection';
+import { classOfPrototype, type Access, type Callable } from '../../language/reflection';
 import { hasFixedThis } from '../../language/source/function-text';
 import { behindView } from '../../language/stand-ins';
 import { memberName } from '../../text/names';
@@ -80,17 +80,21 @@ export class Spy extends CallLog implements Witness {
   readonly owner: object;
   readonly original: Callable;
   readonly actor: object | undefined;
+  readonly holder: object | undefined;
   /** A list of just this spy, shared by its calls to save memory. */
   readonly alone: readonly Spy[] = [this];
-  stubs: Stubs | undefined;
+  stubs: Stubs | undefined = undefined;
+  private readonly receiver: Place['receiver'];
+  private readonly storage: object;
   private callsWithoutSender = 0;
-  private sitesLeft: Map<Witness, number> | undefined;
+  private sitesLeft: Map<Witness, number> | undefined = undefined;
   private cachedName: string | undefined;
-  private ignoresThis: boolean | undefined;
+  private cachedCallName: string | undefined;
+  private ignoresThis: boolean | undefined = undefined;
 
   constructor(
     readonly gate: SpyGate,
-    private readonly place: Place,
+    place: Place,
   ) {
     super();
     this.kind = place.kind;
@@ -99,8 +103,12 @@ export class Spy extends CallLog implements Witness {
     this.access = place.access;
     this.owner = place.owner;
     this.actor = place.actor;
+    this.holder = place.holder;
+    this.receiver = place.receiver;
+    this.storage = place.storage ?? place.target;
     this.original = gate.original;
     this.cachedName = place.name;
+    this.cachedCallName = place.callName;
   }
 
   get name(): string {
@@ -108,11 +116,7 @@ export class Spy extends CallLog implements Witness {
   }
 
   get callName(): string {
-    return this.place.callName ?? this.name;
-  }
-
-  get holder(): object | undefined {
-    return this.place.holder;
+    return (this.cachedCallName ??= this.name);
   }
 
   get mockName(): string {
@@ -129,31 +133,33 @@ export class Spy extends CallLog implements Witness {
 
   /** How many frames the next call's site is to have. It costs more than all the rest of a call. */
   framesWanted(sender: CallRecord | undefined): number {
-    const isEarly = this.isEarlyCall(sender);
-    if (this.knownCount < SITES_FOR_VERDICTS && mayAskAboutSenders()) return FRAMES_FOR_A_VERDICT;
+    const count = this.knownCount;
+    // The first call of a history: the one before may have been cleared.
+    if (count === 0) {
+      this.sitesLeft = undefined;
+      this.callsWithoutSender = 0;
+    }
+    const isEarly = sender
+      ? this.isEarlyCallFrom(sender.spies[0]!)
+      : this.callsWithoutSender++ < SITES_WITHOUT_SENDER;
+    if (count < SITES_FOR_VERDICTS && mayAskAboutSenders()) return FRAMES_FOR_A_VERDICT;
     return isEarly || this.gate.fallback?.isStrict ? FRAMES_OF_A_CALL : 0;
   }
 
   /** The first calls from each sender are, however late they come. */
-  private isEarlyCall(sender: CallRecord | undefined): boolean {
-    // The first call of a history: the one before may have been cleared.
-    if (this.knownCount === 0) {
-      this.sitesLeft = undefined;
-      this.callsWithoutSender = 0;
-    }
-    const from = sender?.spies[0];
-    if (!from) return this.callsWithoutSender++ < SITES_WITHOUT_SENDER;
-    const left =
-      (this.sitesLeft ??= new intrinsics.Map<Witness, number>()).get(from) ?? SITES_FOR_A_SENDER;
-    if (left > 0) this.sitesLeft.set(from, left - 1);
+  private isEarlyCallFrom(sender: Witness): boolean {
+    const sitesLeft = (this.sitesLeft ??= new intrinsics.Map<Witness, number>());
+    const left = sitesLeft.get(sender) ?? SITES_FOR_A_SENDER;
+    if (left > 0) sitesLeft.set(sender, left - 1);
     return left > 0;
   }
 
   receiverFor(self: unknown): unknown {
-    const { target, place } = this;
-    if (isObject(place.receiver)) return place.receiver;
-    if (self === target || self === (place.storage ?? target)) return target;
-    if (place.receiver === 'this' || behindView(self) === target) return behindView(self);
+    const { target, receiver } = this;
+    if (receiver !== undefined && receiver !== 'this') return receiver;
+    if (self === target || self === this.storage) return target;
+    const real = behindView(self);
+    if (receiver === 'this' || real === target) return real;
     // An arrow field that is passed as a callback gets no `this`, yet works on its object.
     this.ignoresThis ??= !classOfPrototype(target) && hasFixedThis(this.original);
     return this.ignoresThis ? target : self;

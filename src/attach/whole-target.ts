@@ -1,3 +1,4 @@
+import { isRunnerMock } from '../core/runner';
 import type { Member } from '../core/slots/slot';
 import { PROMISIFY } from '../core/spies/function-traits';
 import { gateOf } from '../core/spies/handles';
@@ -97,7 +98,7 @@ function spyOnSide(attachment: Attachment, side: Side, options: SpyOptions): voi
   for (const member of side.methods) {
     const { key, descriptor } = member;
     if (!isSelected(key, options)) continue;
-    if (keepsItsMock(member) && !(isForStub && leadsToRealCode(member))) continue;
+    if (isRunnerMock(descriptor.value) && isLeftAsItIs(member, isForStub)) continue;
     const gate = spyOnMethod(lineage, member);
     if (gate) gates.push(gate);
     else {
@@ -109,9 +110,11 @@ function spyOnSide(attachment: Attachment, side: Side, options: SpyOptions): voi
     if (isSelected(member.key, options)) gates.push(spyOnPrivate(lineage.target, member));
 }
 
-function leadsToRealCode({ descriptor }: Member): boolean {
-  const gate = gateOf(descriptor.value);
-  return gate !== undefined && !gate.isOfDouble && !gate.fallback;
+/** A member keeps its mock; but under `stub`, not a handle that leads to real code. */
+function isLeftAsItIs(member: Member, isForStub: boolean): boolean {
+  const gate = isForStub ? gateOf(member.descriptor.value) : undefined;
+  const leadsToRealCode = gate !== undefined && !gate.isOfDouble && !gate.fallback;
+  return !leadsToRealCode && keepsItsMock(member);
 }
 
 /** A function may be exported under several names, and `except` leaves it out by any of them. */

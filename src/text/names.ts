@@ -7,16 +7,26 @@ import {
 } from '../language/reflection';
 import { singleLine } from './print-value';
 
+/** Each spy that is called needs a name, and reading that of a class is slow. */
+const classNames = new WeakMap<object, string>();
+
+function knownClassNameOf(owner: object): string {
+  let name = classNames.get(owner);
+  if (name === undefined) classNames.set(owner, (name = singleLine(classNameOf(owner))));
+  return name;
+}
+
 /** `Dog#speak`, `Dog.create`, `get Dog#age`, `Dog#[Symbol.iterator]`. */
 export function memberName(
   owner: object,
   key: PropertyKey,
   access: Access = 'value',
-  className = classNameOf(owner),
+  path?: string,
 ): string {
-  const member = typeof key === 'symbol' ? `[${key.description ?? ''}]` : String(key);
-  const name = `${className}${isFunction(owner) ? '.' : '#'}${member}`;
-  return singleLine(access === 'value' ? name : `${access} ${name}`);
+  const start = path === undefined ? knownClassNameOf(owner) : singleLine(path);
+  const member = singleLine(typeof key === 'symbol' ? `[${key.description ?? ''}]` : String(key));
+  const name = `${start}${isFunction(owner) ? '.' : '#'}${member}`;
+  return access === 'value' ? name : `${access} ${name}`;
 }
 
 /** `new Dog` */

@@ -77,10 +77,10 @@ function openGate(fn: ModuleFunction, asMethod: Export['asMethod']): Gate {
  */
 export function spyOnMethod(lineage: Lineage, member: Member, made?: Callable): Gate | undefined {
   const { target } = lineage;
-  const method = unwrap(made ?? member.descriptor.value) as Callable;
   const isOwn = modules.isInUse && member.owner === target && !classOfPrototype(target);
   if (!isOwn || spiedProperty(target, member.key)?.handleAt('value'))
     return spyOnMember(lineage, member, 'value', made);
+  const method = unwrap(made ?? member.descriptor.value) as Callable;
   const birth = birthOf(method);
   if (!isExports(target) && isFillerOf(lineage, method)) {
     const gate = spyOnMember(lineage, member, 'value', made);

@@ -33,15 +33,15 @@ export function spyOnMember(
   if (existing) return existing;
   const gate = property.addSpy(access);
   if (!gate) return undefined;
-  gate.owner = declarerOf(target, member);
-  watchParents(gate, lineage, made !== undefined || !!member.isVirtual);
+  gate.owner = member.owner === target ? declarerOf(target, member) : member.owner;
+  watchParents(gate, lineage, member, made !== undefined || !!member.isVirtual);
   return gate;
 }
 
 /** `this.m = this.m.bind(this)` is no override: it runs the prototype's method. */
-function declarerOf(target: object, { key, owner, descriptor }: Member): object {
-  if (owner !== target || !isFunction(descriptor.value) || !isBound(descriptor.value)) return owner;
-  return findMember(parentOf(target), key)?.owner ?? owner;
+function declarerOf(target: object, { key, descriptor }: Member): object {
+  if (!isFunction(descriptor.value) || !isBound(descriptor.value)) return target;
+  return findMember(parentOf(target), key)?.owner ?? target;
 }
 
 /**
@@ -49,20 +49,26 @@ function declarerOf(target: object, { key, owner, descriptor }: Member): object 
  *
  * @param isMade a getter or a Proxy gave the method
  */
-function watchParents(gate: PropertyGate, lineage: Lineage, isMade: boolean): void {
-  const { access, property, target } = gate;
-  const { key } = property;
+function watchParents(gate: PropertyGate, lineage: Lineage, found: Member, isMade: boolean): void {
+  const { access, target } = gate;
+  const { key } = found;
   const { ancestors, home } = lineage;
   let watched: Watched<GatedProperty>[] | undefined;
-  for (const owner of ancestors) {
+  for (let index = 0; index < ancestors.length; index++) {
+    const owner = ancestors[index]!;
     if ((owner === gate.owner && (owner === home || isMade)) || !hasOwn(owner, key)) continue;
-    const descriptor = originalDescriptor(owner, key);
+    const descriptor = owner === found.owner ? found.descriptor : originalDescriptor(owner, key);
     if (!descriptor) continue;
-    if (!isFunction(descriptor[access]) && !(access === 'value' && descriptor.get)) break;
+    const isMethod = typeof descriptor[access] === 'function';
+    if (!isMethod && !(access === 'value' && descriptor.get)) break;
     const isShared = isBuiltIn(owner);
     if (isShared && isBuiltIn(home) && gate.owner !== target) break;
     if (isShared && isRootPrototype(owner) && !mayAskRoot(gate, watched ?? [])) break;
-    (watched ??= []).push(watch(gate, { key, owner, descriptor }, lineage));
+    const member = owner === found.owner ? found : { key, owner, descriptor };
+    const inOwner = isMethod && !isShared ? watchAt(owner, gate, member, home) : undefined;
+    const each = inOwner ??
+      (isMethod ? watchBelow(gate, member, lineage) : undefined) ?? { member };
+    watched = watched ? [...watched, each] : [each];
     if (isShared) break;
   }
   if (watched) gate.watched = watched;
@@ -76,23 +82,29 @@ function mayAskRoot(gate: PropertyGate, watched: readonly Watched[]): boolean {
   );
 }
 
-/** In the ancestor's own property; or, where that must not or cannot be changed, in a link below it. */
-function watch(gate: PropertyGate, member: Member, lineage: Lineage): Watched<GatedProperty> {
+/** Undefined if the holder does not allow it. */
+function watchAt(
+  holder: object,
+  gate: PropertyGate,
+  member: Member,
+  home: object,
+): GatedProperty | undefined {
+  const property = openProperty(holder, member);
+  return property.addWatcher(gate, mayHoldGateOf(member.owner, gate, home)) ? property : undefined;
+}
+
+/** Where the ancestor must not or cannot be changed: in a link that is put in below it. */
+function watchBelow(
+  gate: PropertyGate,
+  member: Member,
+  lineage: Lineage,
+): GatedProperty | undefined {
   const { target, ancestors, home } = lineage;
-  const { owner } = member;
-  const watchAt = (holder: object | undefined): GatedProperty | undefined => {
-    const property = holder && openProperty(holder, member);
-    const mayHoldGate = mayHoldGateOf(owner, { target, owner: gate.owner, home });
-    return property?.addWatcher(gate, mayHoldGate) ? property : undefined;
-  };
-  if (!isFunction(member.descriptor[gate.access])) return { member };
-  const inOwner = isBuiltIn(owner) ? undefined : watchAt(owner);
-  if (inOwner) return inOwner;
-  const child = [target, ...ancestors.slice(0, ancestors.indexOf(owner))].findLast(
+  const child = [target, ...ancestors.slice(0, ancestors.indexOf(member.owner))].findLast(
     (link) => link === home || (link !== target && !isBuiltIn(link)),
   );
-  const isOurs = child && (child === target || !isBuiltIn(child));
-  return watchAt(isOurs ? PrototypePatch.above(child)?.object : undefined) ?? { member };
+  const link = child && (child === target || !isBuiltIn(child)) && PrototypePatch.above(child);
+  return link ? watchAt(link.object, gate, member, home) : undefined;
 }
 
 /**

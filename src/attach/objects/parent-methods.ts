@@ -17,12 +17,18 @@ interface Standing {
   readonly target: object;
   /** Declares the implementation that the target runs. */
   readonly owner: object;
-  /** Holds the methods of the target's own class. */
-  readonly home: object;
 }
 
-/** Whether an ordinary read of the member may have given that ancestor's gate, before it was spied on. */
-export function mayHoldGateOf(ancestor: object, { target, owner, home }: Standing): boolean {
+/**
+ * Whether an ordinary read of the member may have given that ancestor's gate, before it was spied on.
+ *
+ * @param home holds the methods of the target's own class
+ */
+export function mayHoldGateOf(
+  ancestor: object,
+  { target, owner }: Standing,
+  home: object,
+): boolean {
   return ancestor === owner || (owner === target && home !== target);
 }
 

@@ -18,6 +18,7 @@ import {
   type Callable,
 } from '../../language/reflection';
 import { shared } from '../../language/shared';
+import { standInOf } from '../../language/stand-ins';
 import { homeOf } from './lineage';
 import { cameThroughSuper, mayHoldGateOf, ParentMethod, type Watched } from './parent-methods';
 
@@ -58,35 +59,31 @@ export class PropertyGate extends Gate {
   /** How many spies further down watch it for their super calls. */
   watchers = 0;
   /** The gates of instances that cannot take a property of their own, and so share this one. */
-  guests: Map<unknown, PropertyGate> | undefined;
+  guests: Map<unknown, PropertyGate> | undefined = undefined;
   /** When another gate was to take its place. References to this one may still be called. */
-  retiredAt: number | undefined;
+  retiredAt: number | undefined = undefined;
   /** Of its spy: what declares the member, and the ancestors' implementations, nearest first. */
-  owner!: object;
+  owner: object;
   watched: readonly Watched<GatedProperty>[] = NOTHING;
   /** Set if its calls are not named as the member is. */
   callName: string | undefined;
   private readonly madeAt = ++clock.now;
   private spiedAt = 0;
-  private madeParents: ParentMethod[] | undefined;
+  private madeParents: ParentMethod[] | undefined = undefined;
+  /** For the calls of bound copies, which are no super calls: their gate, and in that one, this. */
   private twin: PropertyGate | undefined;
+  private copied: PropertyGate | undefined;
 
-  /**
-   * @param property undefined for the first gate, which is the property itself
-   * @param copied the gate that this one stands for in bound copies, which make no super calls
-   */
+  /** @param property undefined for the first gate, which is the property itself */
   constructor(
+    readonly target: object,
     property: GatedProperty | undefined,
     readonly access: Access,
     original: Callable,
-    private readonly copied?: PropertyGate,
   ) {
     super(original);
+    this.owner = target;
     this.property = property ?? (this as unknown as GatedProperty);
-  }
-
-  get target(): object {
-    return this.property.holder;
   }
 
   get isInUse(): boolean {
@@ -112,8 +109,8 @@ export class PropertyGate extends Gate {
   }
 
   /** @param newcomer the spy whose target may hold a reference to this gate */
-  retire(newcomer?: PropertyGate): void {
-    this.retiredAt ??= newcomer?.spiedAt ?? ++clock.now;
+  retireFor(newcomer: PropertyGate): void {
+    this.retiredAt ??= newcomer.spiedAt;
   }
 
   defaultThis(): object | undefined {
@@ -134,14 +131,15 @@ export class PropertyGate extends Gate {
     if (guest) return guest.route(receiver);
 
     const nearest = copied ?? this;
-    const isSeen = nearest.isLive && !this.wasCopiedTo(receiver);
+    const isOnHolder = receiver === this.target;
+    const isSeen = nearest.isLive && (isOnHolder || !!entry.before || !this.wasCopiedTo(receiver));
     if (isSeen && nearest.watched.length > 0) nearest.noteCoveredParents();
     let spies: readonly Spy[] = isSeen ? nearest.spy!.alone : NOTHING;
     let passed: ParentMethod[] | undefined;
     let real: Callable | undefined;
     let defining = entry;
     for (;;) {
-      if (!copied && defining.gateAt(access)!.watchers > 0)
+      if (!copied && !isOnHolder && defining.gateAt(access)!.watchers > 0)
         passed = this.addPassed(defining, receiver, passed);
       if ((real = defining.ownImplementation(access))) break;
       real = inheritedBy(defining, access);
@@ -152,7 +150,7 @@ export class PropertyGate extends Gate {
       if (above.isLive) spies = [...spies, above.spy!];
     }
     if (spies.length === 0 && !passed) return undefined;
-    if (receiver === entry.holder) return { spies, real, viaSuper: false };
+    if (isOnHolder) return { spies, real, viaSuper: false };
 
     const continues = callThatForwardsTo(this, defining, receiver);
     if (continues) {
@@ -160,7 +158,9 @@ export class PropertyGate extends Gate {
       return spies.length > 0 ? { spies, real, viaSuper: false, continues } : undefined;
     }
     if (!passed) return { spies, real, viaSuper: !copied && this.isOverriddenBelow(receiver) };
-    return { spies: [...passed.map((each) => each.openSpy()), ...spies], real, viaSuper: true };
+    if (passed.length === 1 && spies.length === 0)
+      return { spies: passed[0]!.openSpy().alone, real, viaSuper: true };
+    return { spies: passed.map((each) => each.openSpy()).concat(spies), real, viaSuper: true };
   }
 
   protected place(): Place {
@@ -171,10 +171,12 @@ export class PropertyGate extends Gate {
 
   /** A restored handle keeps its own history, so the property gets another gate if it still needs one. */
   protected override detach(): void {
-    this.retire();
+    const { watched } = this;
+    this.retiredAt ??= ++clock.now;
     this.property.sync();
     if (this.madeParents) for (const { gate } of this.superSpies) gate.end();
-    for (const parent of this.watched) {
+    for (let index = 0; index < watched.length; index++) {
+      const parent = watched[index]!;
       if (!parent.holder) continue;
       const gate = parent.gateAt(this.access)!;
       if (--gate.watchers === 0 && !gate.isLive) parent.sync();
@@ -190,7 +192,9 @@ export class PropertyGate extends Gate {
       const holder = isObject(self) && chainOf(self).find((link) => hasOwn(link, key));
       if (!holder || ownValue(holder, key) !== proxy) return proxy;
       boundThroughGates.keys.set(self, [...(boundThroughGates.keys.get(self) ?? []), key]);
-      return (this.twin ??= new PropertyGate(property, access, original, this)).proxy;
+      this.twin ??= new PropertyGate(this.target, property, access, original);
+      this.twin.copied = this;
+      return this.twin.proxy;
     };
     return function (...args) {
       if (this !== proxy) return apply(bind, this, args);
@@ -203,19 +207,20 @@ export class PropertyGate extends Gate {
 
   /** A clone that was made from descriptors has our shadow too, where it would have inherited the method. */
   private wasCopiedTo(receiver: unknown): boolean {
-    const { holder, key, before } = this.property;
-    if (before || receiver === holder || !isObject(receiver) || !hasOwn(receiver, key))
-      return false;
+    const { holder, key } = this.property;
+    if (!isObject(receiver) || !hasOwn(receiver, key)) return false;
     const arePlain = isProxy(receiver) === false && isProxy(holder) === false;
     return arePlain && ownValue(receiver, key) === this.proxy;
   }
 
   /** What has replaced a parent's method takes the super calls, and may be gone by the assertion. */
   private noteCoveredParents(): void {
-    this.watched.forEach((each, index) => {
-      if (each.holder && each.holder !== this.owner && !isIntact(each))
-        this.parents[index]!.cover = ownValue(each.holder, each.key);
-    });
+    const { watched, owner } = this;
+    for (let index = 0; index < watched.length; index++) {
+      const parent = watched[index]!;
+      if (parent.holder && parent.holder !== owner && !isIntact(parent))
+        this.parents[index]!.cover = ownValue(parent.holder, parent.key);
+    }
   }
 
   /** Adds that implementation for each of its watchers that lies between the receiver and this gate. */
@@ -234,16 +239,16 @@ export class PropertyGate extends Gate {
       if (!watcher || watcher.target === target) continue;
       const parent = watcher.parents[watcher.watched.indexOf(watched)]!;
       if (this.isSuperCallFor(watcher, parent, receiver as object))
-        passed = [...(passed ?? []), parent];
+        passed = passed ? [...passed, parent] : [parent];
     }
     return passed;
   }
 
   private isSuperCallFor(watcher: PropertyGate, parent: ParentMethod, receiver: object): boolean {
-    const { target, owner, spiedAt } = watcher;
+    const { spiedAt } = watcher;
     const { home, isInherited } = parent;
     if (isInherited && this.target === home) return false;
-    if (this.madeAt > spiedAt || !mayHoldGateOf(parent.owner, { target, owner, home })) return true;
+    if (this.madeAt > spiedAt || !mayHoldGateOf(parent.owner, watcher, home)) return true;
     if (this.retiredAt !== undefined && this.retiredAt <= spiedAt) return false;
     const verdict = cameThroughSuper(receiver, this.property.key, isInherited);
     if (verdict === undefined) parent.hadUnclearCall = true;
@@ -274,8 +279,8 @@ export class PropertyGate extends Gate {
 }
 
 export function propertyGateOf(value: unknown): PropertyGate | undefined {
-  const gate = gateOf(value);
-  return gate && 'property' in gate ? (gate as PropertyGate) : undefined;
+  const gate = standInOf(value) as Partial<PropertyGate> | undefined;
+  return gate?.property && (gate as PropertyGate);
 }
 
 /** The implementation that the holder's prototype has now. */
@@ -317,9 +322,10 @@ function callThatForwardsTo(
   const running = currentSender();
   if (!running || running.receiver !== receiver || running.result.type !== 'incomplete')
     return undefined;
-  const { target, key, access, owner, original } = running.spies[0]!;
-  const isSameMember = key === defining.key && access === entry.access && owner === defining.holder;
-  if (!isSameMember || target === entry.target) return undefined;
-  const isFirstArrival = running.spies.length === 1 && isBound(original);
+  const spy = running.spies[0]!;
+  const isSameMember =
+    spy.key === defining.key && spy.access === entry.access && spy.owner === defining.holder;
+  if (!isSameMember || spy.target === entry.target) return undefined;
+  const isFirstArrival = running.spies.length === 1 && isBound(spy.original);
   return isFirstArrival || !isIntact(defining) ? running : undefined;
 }

@@ -9,34 +9,46 @@ import {
   putBack,
   write,
   type Member,
-  type Slot,
 } from '../../core/slots/slot';
 import { gateOf } from '../../core/spies/handles';
 import { intrinsics } from '../../language/intrinsics';
 import { quietly } from '../../language/quiet';
-import {
-  ACCESSES,
-  classNameOf,
-  isFunction,
-  type Access,
-  type Callable,
-} from '../../language/reflection';
+import { ACCESSES, classNameOf, type Access, type Callable } from '../../language/reflection';
 import { shared } from '../../language/shared';
 import { isBuiltIn } from '../../language/source/kinds';
-import { unwrap } from '../../language/stand-ins';
+import { standInOf, unwrap } from '../../language/stand-ins';
 import { readBehind, revealAssignment, writeBehind } from './fields';
 import { inheritedBy, PropertyGate, propertyGateOf, type GatedProperty } from './property-gate';
 
 const { get, getOwnPropertyDescriptor, getPrototypeOf, Map } = intrinsics;
 
-const properties = shared(
-  'spied-properties',
-  () => new WeakMap<object, Map<PropertyKey, SpiedProperty>>(),
-);
+/** What the spied properties of one object have in common. */
+interface Holder {
+  readonly object: object;
+  readonly storage: object;
+  /** `localStorage` would store a new property as an item, which could not be taken back cleanly. */
+  readonly isWebStorage: boolean;
+  readonly properties: Map<PropertyKey, SpiedProperty>;
+}
+
+const holders = shared('spied-properties', () => new WeakMap<object, Holder>());
+
+function openHolder(object: object): Holder {
+  const isWebStorage =
+    'getItem' in object && classNameOf(object) === 'Storage' && Symbol.toStringTag in object;
+  const holder: Holder = {
+    object,
+    storage: storageOf(object),
+    isWebStorage,
+    properties: new Map(),
+  };
+  holders.set(object, holder);
+  return holder;
+}
 
 /** The property as we have patched it, unless something else has replaced that. */
 export function spiedProperty(holder: object, key: PropertyKey): SpiedProperty | undefined {
-  const property = properties.get(holder)?.get(key);
+  const property = holders.get(holder)?.properties.get(key);
   return property && isIntact(property) ? property : undefined;
 }
 
@@ -45,8 +57,8 @@ export function originalDescriptor(
   holder: object,
   key: PropertyKey,
 ): PropertyDescriptor | undefined {
-  const property = spiedProperty(holder, key);
-  return property ? property.before : getOwnPropertyDescriptor(holder, key);
+  const property = holders.get(holder)?.properties.get(key);
+  return property && isIntact(property) ? property.before : getOwnPropertyDescriptor(holder, key);
 }
 
 /**
@@ -54,10 +66,12 @@ export function originalDescriptor(
  *
  * @param made the method that a getter or a Proxy gave
  */
-export function openProperty(holder: object, member: Member, made?: Callable): SpiedProperty {
-  const property = spiedProperty(holder, member.key) ?? new SpiedProperty(holder, member, made);
-  property.made ??= made;
-  return property;
+export function openProperty(object: object, member: Member, made?: Callable): SpiedProperty {
+  const holder = holders.get(object) ?? openHolder(object);
+  const last = holder.properties.get(member.key);
+  if (!last || !isIntact(last)) return new SpiedProperty(holder, member, made, last);
+  last.made ??= made;
+  return last;
 }
 
 /** Stands for the method of a property that holds none. */
@@ -69,42 +83,41 @@ function noMethod(): void {}
  * go in any order.
  */
 export class SpiedProperty extends PropertyGate implements GatedProperty {
+  readonly holder: object;
   readonly key: PropertyKey;
   readonly storage: object;
   before: PropertyDescriptor | undefined;
-  installed: PropertyDescriptor | undefined;
+  installed: PropertyDescriptor | undefined = undefined;
   /** Whether the holder was assigned something through our setter. */
   wasWritten = false;
   private method: PropertyGate | undefined;
   private ownMethod: Callable | undefined;
-  private halves: Partial<Record<'get' | 'set', PropertyGate>> | undefined;
+  private halves: Partial<Record<'get' | 'set', PropertyGate>> | undefined = undefined;
   private accessors: { get: Callable; set: Callable } | undefined;
   /** For a holder that takes no new property: the prototype's, which stands in for this. */
-  private host: SpiedProperty | undefined;
-  private readonly siblings: Map<PropertyKey, SpiedProperty>;
-  /** An earlier one of the same key, which something else has replaced. Its spy may still be live. */
-  private readonly covered: SpiedProperty | undefined;
+  private host: SpiedProperty | undefined = undefined;
 
+  /** @param covered an earlier one of the same key, which something else has replaced. Its spy may still be live. */
   constructor(
-    readonly holder: object,
+    private readonly family: Holder,
     public member: Member,
     public made: Callable | undefined,
+    private readonly covered: SpiedProperty | undefined,
   ) {
+    const { object } = family;
     const found: unknown = made ?? member.descriptor.value;
-    const isOwn = made !== undefined || member.owner === holder;
-    const method = isFunction(found) ? (isOwn ? behindEnded(found) : unwrap(found)) : undefined;
-    super(undefined, 'value', method ?? noMethod);
+    const isOwn = made !== undefined || member.owner === object;
+    let method = typeof found === 'function' ? (found as Callable) : undefined;
+    if (standInOf(method)) method = isOwn ? behindEnded(method!) : unwrap(method);
+    super(object, undefined, 'value', method ?? noMethod);
+    this.holder = object;
     this.key = member.key;
-    this.storage = storageOf(holder);
-    this.before = ownDescriptor(holder, member);
+    this.storage = family.storage;
+    this.before = ownDescriptor(object, member);
     if (member.isVirtual) this.made = found as Callable;
-    if (method) this.method = this;
-    if (isOwn) this.ownMethod = method;
-    const siblings = properties.get(holder);
-    this.siblings = siblings ?? new Map<PropertyKey, SpiedProperty>();
-    if (!siblings) properties.set(holder, this.siblings);
-    this.covered = siblings?.get(member.key);
-    this.siblings.set(member.key, this);
+    this.method = method && this;
+    this.ownMethod = isOwn ? method : undefined;
+    family.properties.set(member.key, this);
   }
 
   gateAt(access: Access): PropertyGate | undefined {
@@ -118,7 +131,7 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
   }
 
   watcherOn(object: object, access: Access): PropertyGate | undefined {
-    for (let each = properties.get(object)?.get(this.key); each; each = each.covered) {
+    for (let each = holders.get(object)?.properties.get(this.key); each; each = each.covered) {
       const gate = each.handleAt(access);
       if (gate?.watched.includes(this)) return gate;
     }
@@ -154,7 +167,7 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
     const { access } = watcher;
     const present = this.gateAt(access);
     const wasInUse = present?.isInUse;
-    if (mayHoldGate && wasInUse && !present.isLive) present.retire(watcher);
+    if (mayHoldGate && wasInUse && !present.isLive) present.retireFor(watcher);
     const gate = this.openGate(access);
     gate.watchers++;
     if ((wasInUse && gate === present) || this.sync()) return true;
@@ -173,11 +186,12 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
     // Its other users may be about to end too, and a write to a prototype is slow.
     if (installed && putOffWhileEnding(this)) return true;
     if (installed) return this.rewrite(installed) || this.reuseGates(installed);
-    return (!isStorage(this) && put(this, this.describe())) || this.moveToHost();
+    const wouldBeItem = this.family.isWebStorage && !this.before;
+    return (!wouldBeItem && put(this, this.describe())) || this.moveToHost();
   }
 
   private hasUsers(): boolean {
-    return !!this.method?.isInUse || this.hasAccessorUsers();
+    return !!this.method?.isInUse || (!!this.halves && this.hasAccessorUsers());
   }
 
   private hasAccessorUsers(): boolean {
@@ -186,14 +200,14 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
 
   /** The gate for that use: a new one if the last was retired, which takes over its other users. */
   private openGate(access: Access): PropertyGate {
-    const last = this.gateAt(access);
+    const last = access === 'value' ? this.method : this.halves?.[access];
     if (last && last.retiredAt === undefined) return last;
     if (access === 'value') {
       const own = this.made ?? (this.before?.value as Callable | undefined);
       this.ownMethod = own && behindEnded(own);
     }
     const original = this.ownImplementation(access) ?? unwrap(inheritedBy(this, access));
-    return this.setGate(new PropertyGate(this, access, original));
+    return this.setGate(new PropertyGate(this.holder, this, access, original));
   }
 
   private setGate(gate: PropertyGate): PropertyGate {
@@ -210,18 +224,20 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
     const real = member.descriptor;
     const enumerable = (member.isVirtual ? real : before)?.enumerable ?? false;
     const isData = 'value' in real;
-    if (isData && !this.method?.guests?.size && !this.hasAccessorUsers()) {
+    if (isData && !this.method?.guests?.size && !(this.halves && this.hasAccessorUsers())) {
       const configurable = before?.configurable ?? true;
       const value = this.wasWritten ? readBehind(this, this.holder) : this.openGate('value').proxy;
       return { value, writable: real.writable!, enumerable, configurable };
     }
-    const half = (access: 'get' | 'set'): Callable | undefined => {
-      if (!(isData ? access === 'get' || real.writable : real[access])) return undefined;
-      // An inherited half that is not spied on needs a gate too, or it would look like a super call.
-      const own = this.gateAt(access)?.isInUse ? undefined : this.ownImplementation(access);
-      return own ?? this.openGate(access).proxy;
-    };
-    return { get: half('get'), set: half('set'), enumerable, configurable: true };
+    const get = isData || real.get ? this.halfFor('get') : undefined;
+    const set = (isData ? real.writable : real.set) ? this.halfFor('set') : undefined;
+    return { get, set, enumerable, configurable: true };
+  }
+
+  /** An inherited half that is not spied on needs a gate too, or it would look like a super call. */
+  private halfFor(access: 'get' | 'set'): Callable {
+    const own = this.gateAt(access)?.isInUse ? undefined : this.ownImplementation(access);
+    return own ?? this.openGate(access).proxy;
   }
 
   /** Changes what we installed, unless something else has replaced it. */
@@ -245,17 +261,18 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
   }
 
   private unregister(): void {
-    const { siblings, key, covered } = this;
-    if (siblings.get(key) !== this) return;
-    if (covered?.hasUsers()) siblings.set(key, covered);
-    else siblings.delete(key);
+    const { key, covered } = this;
+    const { properties } = this.family;
+    if (properties.get(key) !== this) return;
+    if (covered?.hasUsers()) properties.set(key, covered);
+    else properties.delete(key);
   }
 
   private moveToHost(): boolean {
     const { holder, key, member, before } = this;
     const prototype = getPrototypeOf(holder);
     if (before || this.made || !prototype) return false;
-    if (isBuiltIn(prototype) && !isStorage(this)) return false;
+    if (isBuiltIn(prototype) && !this.family.isWebStorage) return false;
     this.host = openProperty(prototype, member);
     if (!this.syncHost(this.host)) return false;
     return !this.method?.isLive || get(holder, key) === this.method.proxy;
@@ -311,16 +328,6 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
       },
     });
   }
-}
-
-/** `localStorage` would store a new property as an item, which could not be taken back cleanly. */
-function isStorage({ holder, before }: Slot): boolean {
-  return (
-    !before &&
-    'getItem' in holder &&
-    classNameOf(holder) === 'Storage' &&
-    Symbol.toStringTag in holder
-  );
 }
 
 /** A store may have copied a handle, which has ended since. */

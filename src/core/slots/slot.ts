@@ -86,7 +86,8 @@ export function write(slot: Slot, descriptor: PropertyDescriptor | undefined): b
   } catch {
     return false;
   }
-  getRunner().shareWithImports(holder, key);
+  // Only an enumerable property can be an export of a core module.
+  if (slot.before?.enumerable) getRunner().shareWithImports(holder, key);
   return true;
 }
 

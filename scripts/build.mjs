@@ -8,9 +8,10 @@ import { build } from 'esbuild';
 
 /** The set-up reads these whole, to run them later. So they import nothing, and have their parser inside. */
 const READ_AT_SET_UP = {
+  adapter: 'src/runners/vitest/adapter.ts',
   entry: 'src/attach/modules/loaded/entry.ts',
-  matchers: 'src/verify/matchers/index.ts',
   reader: 'src/language/source/reader.ts',
+  runtime: 'src/runners/runtime.ts',
 };
 
 /** What the source loads late, by `require` or `import()`, is a bundle of its own. */
@@ -59,7 +60,7 @@ const bundle = (format, entryPoints, more) =>
 
 rmSync('dist', { recursive: true, force: true });
 const both = {
-  index: 'src/index.ts',
+  index: 'src/runners/facade.ts',
   jest: 'src/transform/jest-config.ts',
   vite: 'src/transform/vite.ts',
   rewrite: 'src/transform/private/rewrite.ts',

@@ -39,3 +39,13 @@ test('a copy of another version is refused, whichever comes first', () => {
     expect(() => load(two, context)).toThrow(/two different versions.*\nInstall one version/);
   }
 });
+
+test('the package offers what its types declare', () => {
+  const declared = readFileSync(join(process.cwd(), 'src/index.ts'), 'utf8');
+  const names = [...declared.matchAll(/^export \{ (\w+) \}/gm)].map(([, name]) => name);
+  expect(
+    Object.keys(first)
+      .filter((key) => key !== 'default')
+      .sort(),
+  ).toEqual(names.sort());
+});

@@ -64,6 +64,23 @@ test(
 );
 
 test(
+  'the package may be imported before the set-up has run',
+  () => {
+    expect(runFixtures(['early-import'], { withSetup: false }).failures).toEqual({ early: '' });
+  },
+  CHILD_TIMEOUT,
+);
+
+(isVitest ? test.skip : test)(
+  "what a worker keeps of our code does not keep a test file's sandbox alive",
+  () => {
+    const flags = ['--runInBand', '--detectLeaks'];
+    expect(runFixtures(['core-'], { flags })).toMatchObject({ status: 0, fileFailures: '\n' });
+  },
+  CHILD_TIMEOUT,
+);
+
+test(
   'no spy on a Node core prototype outlives its file',
   () => {
     const flags = isVitest ? ['--no-isolate', '--no-file-parallelism'] : ['--runInBand'];

@@ -43,6 +43,7 @@ interface CoreModules {
   events: typeof import('node:events');
   fs: typeof import('node:fs');
   module: typeof import('node:module');
+  path: typeof import('node:path');
   stream: typeof import('node:stream');
   timers: typeof import('node:timers');
   util: typeof import('node:util');

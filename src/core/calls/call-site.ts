@@ -24,8 +24,8 @@ export interface Frame {
 export const FRAMES_OF_A_CALL = 10;
 /** Where a verdict may rest on it. Only the frames that there are cost time. */
 export const FRAMES_FOR_A_VERDICT = 100;
-/** No verdict rests on the site of a rule, so its line is enough. */
-export const FRAMES_OF_A_RULE = 2;
+/** No verdict rests on the site of a rule, so its line is enough. The first may be the facade's. */
+export const FRAMES_OF_A_RULE = 3;
 
 const { captureStackTrace, Error: StackError } = intrinsics;
 
@@ -104,7 +104,7 @@ export function* framesOf(site: CallSite): Generator<Frame, void> {
 
 /** `src/orders.ts:12` for the nearest frame in the user's own code, else in a package. */
 export function locate(site: CallSite | undefined): string | undefined {
-  // Our stand-ins for a parent constructor and a private accessor carry this name.
+  // The facade, and our stand-ins for a parent constructor and a private accessor, carry this name.
   const frames = (site ? engineFramesOf(site) : []).filter(
     (frame) =>
       !frame.getFunctionName()?.includes('partialSpy') &&

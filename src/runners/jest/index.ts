@@ -1,10 +1,6 @@
 import type { MatcherState } from 'expect';
 // For the augmentation in expect-types.ts, which users' programs must not be made to load.
 import type {} from 'jest-snapshot';
-import type * as Fs from 'node:fs';
-import type * as Modules from '../../attach/modules/loaded/entry';
-import type * as Matchers from '../../verify/matchers';
-import type * as Reader from '../../language/source/reader';
 import {
   setRunner,
   type MatcherContext,
@@ -13,13 +9,13 @@ import {
   type Takeover,
 } from '../../core/runner';
 import { shared } from '../../language/shared';
-import { setReaderLoader } from '../../language/source/function-text';
 import { misuse } from '../../text/misuse';
 import { SEEN_BY_JEST } from '../../text/set-up';
+import { bundleReader } from '../bundle-reader';
+import { provide, readBundles } from '../bundles';
 import { linkCoreModules } from '../core-modules';
 import { extendExpect, matcherContextOf, type Expect } from '../extend-expect';
-import { filesOf } from '../files';
-import { provideModuleEntry } from '../module-entry';
+import { searchOfSpecs } from '../spec-text';
 import {
   checkCircus,
   circusState,
@@ -53,24 +49,26 @@ export function setUpJest(): void {
 
   // With `automock`, the package's other files would be mocked like any module.
   jest.deepUnmock('./index.js');
-  const files = filesOf(jest.requireActual('node:fs') as typeof Fs, __dirname);
-  const loadMatchers = files.readBundle<typeof Matchers>('matchers');
-  const loadReader = files.readBundle<typeof Reader>('reader');
-  provideModuleEntry(files.readBundle<typeof Modules>('entry'));
-  setReaderLoader(() => loadReader().readSource);
+  // Out of the reach of `jest.mock`.
+  const coreModules: Record<string, unknown> = {};
+  const coreModule: Runner['coreModule'] = (name) =>
+    (coreModules[name] ??= jest.requireActual(`node:${name}`)) as never;
+  const bundles = readBundles(bundleReader(coreModule, __dirname));
+  const mayNameSenders = searchOfSpecs(coreModule('fs')!, __dirname);
 
   let expect: JestGlobals['expect'];
   const readyExpect = (): JestGlobals['expect'] => {
     if (!expect && (expect = jestGlobals().expect))
-      extendExpect(expect, () => loadMatchers().match);
+      extendExpect(expect, () => bundles.runtime().match);
     return expect;
   };
   // Listed when the tests start, as `resetModules` forgets them. ES modules are not among them.
   let loaded: string[] | undefined;
   let mayAsk: boolean | undefined;
   const mayAskAboutSenders = (): boolean =>
-    !loaded || (mayAsk ??= files.mayNameSenders(expect?.getState().testPath, loaded));
-  setRunner({ ...createRunner(jest, readyExpect), mayAskAboutSenders });
+    !loaded || (mayAsk ??= mayNameSenders(expect?.getState().testPath, loaded));
+  setRunner({ ...createRunner(jest, readyExpect, coreModule), mayAskAboutSenders });
+  provide(bundles);
   if (expectNow) readyExpect();
   else whenGlobalArrives('expect', readyExpect);
   followCircus(() => {
@@ -110,11 +108,8 @@ function whenGlobalArrives(name: string, callback: () => void): void {
 function createRunner(
   jest: JestGlobals['jest'],
   readyExpect: () => JestGlobals['expect'],
+  coreModule: Runner['coreModule'],
 ): Omit<Runner, 'mayAskAboutSenders'> {
-  // Out of the reach of `jest.mock`.
-  const loaded: Record<string, unknown> = {};
-  const coreModule: Runner['coreModule'] = (name) =>
-    (loaded[name] ??= jest.requireActual(`node:${name}`)) as never;
   const concurrentTestName = (): string | undefined =>
     readyExpect()?.getState().currentConcurrentTestName?.();
   let context: MatcherContext | undefined;

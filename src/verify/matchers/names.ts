@@ -1,5 +1,4 @@
 import type { MatcherContext } from '../../core/runner';
-import { quietly } from '../../language/quiet';
 import type { PartialSpyMatchers } from './types';
 
 export type MatcherName = keyof PartialSpyMatchers<void>;
@@ -30,11 +29,11 @@ const NAMES: Record<MatcherName, true> = {
   toHaveReceivedOnly: true,
 };
 
-/** The argument of `expect.extend`. A test file that uses no matcher never loads their code. */
+/** The argument of `expect.extend`. A test file that does not use us never loads their code. */
 export function lazyMatchers(load: () => Match): Record<string, Matcher> {
   const matcher = (name: MatcherName): Matcher =>
     function (received, ...args) {
-      return quietly(load)(name, this, received, args);
+      return load()(name, this, received, args);
     };
   return Object.fromEntries(
     (Object.keys(NAMES) as MatcherName[]).map((name) => [name, matcher(name)]),

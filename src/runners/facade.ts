@@ -1,0 +1,36 @@
+import type * as Api from '../index';
+import { intrinsics } from '../language/intrinsics';
+import type { Callable } from '../language/reflection';
+import { missingSetUp } from '../text/set-up';
+import { provided } from './bundles';
+
+// What `partial-spy` resolves to, with the types of index.ts. It leads to the one runtime that the
+// set-up has, so a second import costs nothing; and it may be imported before the set-up has run.
+
+function api(): typeof Api {
+  if (provided.runtime) return provided.runtime().api;
+  throw missingSetUp();
+}
+
+function forward(name: Exclude<keyof typeof Api, 'anyArgs'>): Callable {
+  // Its name keeps it out of the places that messages give.
+  return function partialSpyFunction(...args) {
+    return intrinsics.apply(api()[name] as Callable, undefined, args);
+  };
+}
+
+// Now, and not in a test that may have stubbed what the runtime takes from the globals.
+if (provided.runtime) api();
+
+export { anyArgs } from '../core/calls/any-args';
+export const calls = forward('calls');
+export const mock = forward('mock');
+export const replace = forward('replace');
+export const restore = forward('restore');
+export const spy = forward('spy');
+export const spyOn = forward('spyOn');
+export const stub = forward('stub');
+export const superOf = forward('superOf');
+export const trace = forward('trace');
+export const waitForCall = forward('waitForCall');
+export const when = forward('when');

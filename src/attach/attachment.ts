@@ -1,3 +1,4 @@
+import { currentScope } from '../core/scopes';
 import { sweepLeftovers } from '../core/slots/leftovers';
 import type { Gate } from '../core/spies/gate';
 import { keep, openTarget } from '../core/targets';
@@ -26,6 +27,7 @@ export interface Attachment {
 export function attach<T>(work: (attachment: Attachment) => T, isForStub = false): T {
   const attachment: Attachment = { isForStub, gates: [], locked: [], wholes: [] };
   const { gates, locked, wholes } = attachment;
+  const scope = currentScope();
   sweepLeftovers();
   let result: T;
   try {
@@ -34,10 +36,10 @@ export function attach<T>(work: (attachment: Attachment) => T, isForStub = false
     for (const gate of gates.reverse()) if (!gate.keeper) gate.end();
     throw error;
   }
-  keep(gates);
+  keep(gates, scope);
   refreshCells();
   for (const [object, options] of wholes)
-    openTarget(object).select((key) => isSelected(key, options));
+    openTarget(object, scope).selections.push((key) => isSelected(key, options));
   for (const { original, error } of locked) refusals.set(original, error);
   return result;
 }

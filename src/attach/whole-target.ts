@@ -79,11 +79,10 @@ function checkIsReachable({ holder, key }: NonNullable<Export['at']>): void {
 }
 
 function sideOf(side: object, exports: readonly Export[], options: SpyOptions): Side {
+  const exported = new Set<PropertyKey>(exports.map(({ key }) => key));
   const isMethod = ({ key, descriptor }: Member): boolean =>
     // A function's handle has its own for that key.
-    key !== PROMISIFY &&
-    isWanted(key, descriptor.value, options) &&
-    !exports.some((each) => each.key === key);
+    key !== PROMISIFY && isWanted(key, descriptor.value, options) && !exported.has(key);
   return {
     lineage: lineageOf(side),
     methods: listMembers(side).filter(isMethod),
@@ -93,11 +92,13 @@ function sideOf(side: object, exports: readonly Export[], options: SpyOptions): 
 
 function spyOnSide(attachment: Attachment, side: Side, options: SpyOptions): void {
   const { gates, isForStub, locked, wholes } = attachment;
-  const { lineage } = side;
+  const { lineage, methods } = side;
   wholes.push([lineage.target, options]);
-  for (const member of side.methods) {
+  const isAll = !options.only && !options.except;
+  for (let index = 0; index < methods.length; index++) {
+    const member = methods[index]!;
     const { key, descriptor } = member;
-    if (!isSelected(key, options)) continue;
+    if (!isAll && !isSelected(key, options)) continue;
     if (isRunnerMock(descriptor.value) && isLeftAsItIs(member, isForStub)) continue;
     const gate = spyOnMethod(lineage, member);
     if (gate) gates.push(gate);
@@ -128,7 +129,7 @@ export function chooseFunctions(functions: readonly Export[], options: SpyOption
 
 /** A class is not a method, and code compares classes by identity: it is spied on only by name. */
 function isWanted(key: PropertyKey, value: unknown, { only }: SpyOptions): boolean {
-  return isFunction(value) && (!isClass(value) || !!only?.includes(key as string));
+  return typeof value === 'function' && (!isClass(value) || !!only?.includes(key as string));
 }
 
 function checkMayBeEmpty(target: object, user: string): void {

@@ -2,14 +2,14 @@ import { quietly } from '../language/quiet';
 import { shared } from '../language/shared';
 import { tell } from './moments';
 import { getRunner } from './runner';
-import { addToScope, ownedItems, undoTogether, type Owned } from './scopes';
+import { addToScope, currentScope, ownedItems, undoTogether, type Owned } from './scopes';
 
 const signal = shared('restore-all', () => ({ isArmed: false }));
 
 /** Ties an item to the running test, or else to the file, and to `restoreAllMocks`. */
-export function own(item: Owned): void {
+export function own(item: Owned, scope = currentScope()): void {
   followRestoreAllMocks();
-  addToScope(item);
+  addToScope(item, scope);
 }
 
 export function restoreEverything(): void {

@@ -38,14 +38,13 @@ export function currentScope(): Scope {
   return runner.scopeHint() ?? (isRunning('tests') ? 'tests' : 'file');
 }
 
-export function addToScope(item: Owned): void {
-  lifetime.owned[currentScope()].add(item);
+export function addToScope(item: Owned, scope: Scope): void {
+  lifetime.owned[scope].add(item);
 }
 
 export function disown(item: Owned): void {
-  const scopes = [tests, concurrent, file, worker];
-  for (const items of scopes) items.delete(item);
-  if (scopes.every((items) => items.size === 0)) stopTracking();
+  for (const items of [tests, concurrent, file, worker]) items.delete(item);
+  if (tests.size + concurrent.size + file.size + worker.size === 0) stopTracking();
 }
 
 /** The longest-lived first, and within a scope the oldest first. */

@@ -30,17 +30,13 @@ export class RealTarget implements Target {
   ) {
     if (!isTarget(object)) registry.restored.delete(object);
     register(this);
-    own(this);
+    own(this, scope);
   }
 
   add(gate: SpyGate): void {
     this.gates.push(gate);
     this.liveCount++;
     gate.keeper = this;
-  }
-
-  select(selection: Selection): void {
-    this.selections.push(selection);
   }
 
   noteEnd(): void {
@@ -59,8 +55,9 @@ export class RealTarget implements Target {
 
   private close(): void {
     const { object } = this;
-    const others = targetsOf(object).filter((target) => target !== this);
-    if (others.length === targetsOf(object).length) return;
+    const all = targetsOf(object);
+    if (!all.includes(this)) return;
+    const others = all.filter((target) => target !== this);
     registry.restored.set(object, [...(registry.restored.get(object) ?? []), this]);
     registry.live.set(object, others);
     disown(this);
@@ -90,7 +87,11 @@ export function targetsOf(object: object): readonly Target[] {
 }
 
 export function realTargetsOf(object: object): RealTarget[] {
-  return targetsOf(object).filter((target): target is RealTarget => target.kind === 'real');
+  return targetsOf(object).filter(isReal);
+}
+
+function isReal(target: Target): target is RealTarget {
+  return target.kind === 'real';
 }
 
 export function isTarget(object: object): boolean {
@@ -111,19 +112,19 @@ export function rememberAsFormer(object: object): void {
 }
 
 /** The target of the running test, or else of the file. */
-export function openTarget(object: object): RealTarget {
-  const scope = currentScope();
-  return (
-    realTargetsOf(object).find((target) => target.scope === scope) ?? new RealTarget(object, scope)
-  );
+export function openTarget(object: object, scope = currentScope()): RealTarget {
+  for (const target of targetsOf(object))
+    if (isReal(target) && target.scope === scope) return target;
+  return new RealTarget(object, scope);
 }
 
 /** Lets the spies among these that are new last for the current scope. */
-export function keep(gates: readonly SpyGate[]): void {
+export function keep(gates: readonly SpyGate[], scope = currentScope()): void {
   let target: RealTarget | undefined;
-  for (const gate of gates) {
+  for (let index = 0; index < gates.length; index++) {
+    const gate = gates[index]!;
     if (gate.keeper) continue;
-    if (target?.object !== gate.target) target = openTarget(gate.target);
+    if (target?.object !== gate.target) target = openTarget(gate.target, scope);
     target.add(gate);
   }
 }

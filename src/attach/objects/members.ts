@@ -51,10 +51,12 @@ export function listMembers(target: object): Member[] {
   const mayBeProxy = isProxy(target) !== false;
   for (let owner: object | null = target; owner; owner = parentOf(owner)) {
     if (owner !== target && isRootPrototype(owner)) break;
-    for (const key of ownKeys(owner)) {
+    const keys = ownKeys(owner);
+    for (let index = 0; index < keys.length; index++) {
+      const key = keys[index]!;
       if (declared.has(key)) continue;
       const descriptor = originalDescriptor(owner, key);
-      if (descriptor && isLinkToClass(key, descriptor)) continue;
+      if (key === 'constructor' && isLinkToClass(descriptor?.value)) continue;
       const isInDoubt = mayBeProxy && ['function', 'undefined'].includes(typeof descriptor?.value);
       const member = isInDoubt ? memberOf(target, key) : descriptor && { key, owner, descriptor };
       if (!member) continue;
@@ -65,8 +67,8 @@ export function listMembers(target: object): Member[] {
   return members;
 }
 
-function isLinkToClass(key: PropertyKey, descriptor: PropertyDescriptor): boolean {
-  return key === 'constructor' && isFunction(descriptor.value) && 'prototype' in descriptor.value;
+function isLinkToClass(value: unknown): boolean {
+  return isFunction(value) && 'prototype' in value;
 }
 
 /** Reads a member, and takes back what a self-caching getter stores in its place. */

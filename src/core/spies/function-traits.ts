@@ -6,13 +6,33 @@ import { standInOf, unwrap } from '../../language/stand-ins';
 
 // What a plain Proxy of a function does not carry over.
 
-const { apply, hasOwn } = intrinsics;
+const { apply, hasOwn, Proxy } = intrinsics;
 
 export const PROMISIFY = Symbol.for('nodejs.util.promisify.custom');
 
+interface MetadataApi {
+  getOwnMetadataKeys?(target: object): unknown[];
+  getOwnMetadata(key: unknown, target: object): unknown;
+  defineMetadata(key: unknown, value: unknown, target: object): void;
+}
+
+const metadata = intrinsics.Reflect as unknown as MetadataApi;
+
+export function proxyOf(original: Callable, handler: ProxyHandler<Callable>): Callable {
+  const proxy = new Proxy(
+    hasOwn(original, PROMISIFY) ? unlockedCopyOf(original) : original,
+    handler,
+  );
+  // `reflect-metadata` keeps what decorators say of a method under the function's identity.
+  if (metadata.getOwnMetadataKeys) {
+    for (const key of metadata.getOwnMetadataKeys(original))
+      metadata.defineMetadata(key, metadata.getOwnMetadata(key, original), proxy);
+  }
+  return proxy;
+}
+
 /** A Proxy must report a locked property as it is, and Node locks its `promisify.custom`s. */
-export function proxyTargetFor(original: Callable): Callable {
-  if (!hasOwn(original, PROMISIFY)) return original;
+function unlockedCopyOf(original: Callable): Callable {
   const standIn = hasOwn(original, 'prototype') ? function (): void {} : (): void => {};
   for (const key of Reflect.ownKeys(original)) {
     const descriptor = Reflect.getOwnPropertyDescriptor(original, key);
@@ -23,21 +43,6 @@ export function proxyTargetFor(original: Callable): Callable {
     );
   }
   return standIn;
-}
-
-interface MetadataApi {
-  getOwnMetadataKeys?(target: object): unknown[];
-  getOwnMetadata(key: unknown, target: object): unknown;
-  defineMetadata(key: unknown, value: unknown, target: object): void;
-}
-
-/** `reflect-metadata` keeps what decorators say of a method under the function's identity. */
-export function copyMetadata(original: Callable, proxy: Callable): void {
-  const api = intrinsics.Reflect as unknown as MetadataApi;
-  if (!api.getOwnMetadataKeys) return;
-  for (const key of api.getOwnMetadataKeys(original)) {
-    api.defineMetadata(key, api.getOwnMetadata(key, original), proxy);
-  }
 }
 
 const onRealClass = shared('statics', () => new WeakMap<Callable, Callable>());

@@ -6,12 +6,12 @@ import { isClass } from '../../language/source/kinds';
 import { withoutMarks } from '../../language/source/marks';
 import { STAND_IN, standInOf, type StandIn } from '../../language/stand-ins';
 import { callOrder } from '../calls/call-order';
-import { copyMetadata, PROMISIFY, proxyTargetFor, staticOnRealClass } from './function-traits';
+import { PROMISIFY, proxyOf, staticOnRealClass } from './function-traits';
 import { partialSpyInvoke, partialSpyInvokeSpecial, type Route, type Router } from './invoke';
 import { isMockKey, mockProperty } from './mock-api';
 import { Spy, type Fallback, type Place, type SpyGate } from './spy';
 
-const { get, getOwnPropertyDescriptor, has, hasOwn, set, Proxy } = intrinsics;
+const { get, getOwnPropertyDescriptor, has, hasOwn, set } = intrinsics;
 
 const NO_SPIES: readonly Spy[] = [];
 
@@ -41,8 +41,7 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
     readonly original: Callable,
     readonly real = original,
   ) {
-    this.proxy = real === original ? new Proxy(proxyTargetFor(original), this) : original;
-    if (real === original) copyMetadata(original, this.proxy);
+    this.proxy = real === original ? proxyOf(original, this) : original;
   }
 
   abstract route(receiver: unknown): Route | undefined;

@@ -44,14 +44,13 @@ function firstMethodOf(holder: object): unknown {
 
 /** True for `class` syntax, and for a function whose prototype carries members or a parent. */
 export function isClass(value: unknown): boolean {
-  const own = isFunction(value) ? getOwnPropertyDescriptor(value, 'prototype') : undefined;
+  if (typeof value !== 'function' || !hasOwn(value, 'prototype')) return false;
+  const own = getOwnPropertyDescriptor(value, 'prototype');
   const prototype: unknown = own?.value;
   if (!isObject(prototype)) return false;
   // Only a class is born with a read-only prototype; a frozen function has one too.
   const hasSyntax = !own!.writable && sourceOf(value as Callable).includes('class');
-  return (
-    (hasSyntax || hasMembersOrParent(prototype)) && !ownValue(value as object, '_isMockFunction')
-  );
+  return (hasSyntax || hasMembersOrParent(prototype)) && !ownValue(value, '_isMockFunction');
 }
 
 function hasMembersOrParent(prototype: object): boolean {

@@ -5,6 +5,7 @@ import { keep, openTarget } from '../core/targets';
 import { refreshCells } from './modules/loaded/views';
 import { refusals } from './objects/locks';
 import { isSelected, type SpyOptions } from './selection';
+import { keepSpecimens } from './specimens';
 
 /** Something that could not be spied on. */
 export interface Locked {
@@ -28,6 +29,7 @@ export function attach<T>(work: (attachment: Attachment) => T, isForStub = false
   const attachment: Attachment = { isForStub, gates: [], locked: [], wholes: [] };
   const { gates, locked, wholes } = attachment;
   const scope = currentScope();
+  keepSpecimens();
   sweepLeftovers();
   let result: T;
   try {

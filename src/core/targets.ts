@@ -27,11 +27,7 @@ export class RealTarget implements Target {
   constructor(
     readonly object: object,
     readonly scope: Scope,
-  ) {
-    if (!isTarget(object)) registry.restored.delete(object);
-    register(this);
-    own(this, scope);
-  }
+  ) {}
 
   add(gate: SpyGate): void {
     this.gates.push(gate);
@@ -115,7 +111,11 @@ export function rememberAsFormer(object: object): void {
 export function openTarget(object: object, scope = currentScope()): RealTarget {
   for (const target of targetsOf(object))
     if (isReal(target) && target.scope === scope) return target;
-  return new RealTarget(object, scope);
+  if (!isTarget(object)) registry.restored.delete(object);
+  const target = new RealTarget(object, scope);
+  register(target);
+  own(target, scope);
+  return target;
 }
 
 /** Lets the spies among these that are new last for the current scope. */

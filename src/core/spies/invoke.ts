@@ -52,7 +52,7 @@ export interface Router {
 // So the loops go by index, which also keeps them clear of a spy on the array iterator.
 
 /** One call on its way: route, record, answer, finish. */
-class Passage {
+export class Passage {
   readonly self: unknown;
   /** A stub's answer, or else the real function. */
   readonly run: Callable;

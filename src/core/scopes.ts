@@ -29,7 +29,10 @@ const lifetime = shared<Lifetime>('lifetime', () => ({
   owned: { worker: new Set(), file: new Set(), concurrent: new Set(), tests: new Set() },
 }));
 
-const { worker, file, concurrent, tests } = lifetime.owned;
+const { owned } = lifetime;
+
+/** The longest-lived first. */
+const SCOPES: readonly Scope[] = ['worker', 'file', 'concurrent', 'tests'];
 
 /** Throws if the end of that scope cannot be guaranteed, so ask before anything is changed. */
 export function currentScope(): Scope {
@@ -39,17 +42,23 @@ export function currentScope(): Scope {
 }
 
 export function addToScope(item: Owned, scope: Scope): void {
-  lifetime.owned[scope].add(item);
+  owned[scope].add(item);
 }
 
 export function disown(item: Owned): void {
-  for (const items of [tests, concurrent, file, worker]) items.delete(item);
-  if (tests.size + concurrent.size + file.size + worker.size === 0) stopTracking();
+  let left = 0;
+  for (const scope of SCOPES) {
+    // A Set that has shrunk leads from its old tables to the new, and one of those that has aged keeps
+    // all later items from the young collector. So each test gets a fresh one.
+    if (owned[scope].delete(item) && owned[scope].size === 0) owned[scope] = new Set();
+    left += owned[scope].size;
+  }
+  if (left === 0) stopTracking();
 }
 
 /** The longest-lived first, and within a scope the oldest first. */
 export function ownedItems(withWorker = true): Owned[] {
-  return [...(withWorker ? worker : []), ...file, ...concurrent, ...tests];
+  return SCOPES.slice(withWorker ? 0 : 1).flatMap((scope) => [...owned[scope]]);
 }
 
 export function testStarted(test: object, scope: Scope = 'tests'): void {
@@ -78,7 +87,7 @@ export function testFinished(test: object): Error[] {
     const stillUsed = new Set<object>();
     for (const scope of ['concurrent', 'tests'] as const) {
       const goesOn = isRunning(scope);
-      for (const item of lifetime.owned[scope]) {
+      for (const item of owned[scope]) {
         if (goesOn) stillUsed.add(item.object);
         else over.push(item);
       }

@@ -9,7 +9,7 @@ import { unwrap } from '../../language/stand-ins';
 import { describeValue, misuse } from '../../text/misuse';
 import { lineageOf } from './lineage';
 import { findMember } from './members';
-import { overriderOf, type ParentMethod } from './parent-methods';
+import type { ParentMethod } from './parent-methods';
 import type { PropertyGate } from './property-gate';
 
 /** The implementations that lie above the one that this spy records. */
@@ -20,7 +20,7 @@ export function parentsOf(spy: Spy): ParentMethod[] {
       'Use spy() on a real instance, and stub what must not run.',
     );
   }
-  const overrider = overriderOf(spy);
+  const { overrider } = spy;
   if (!overrider) return spy.kind === 'member' ? [...(spy.gate as PropertyGate).parents] : [];
   const parents = parentsOf(overrider);
   return parents.slice(parents.findIndex((method) => method.owner === spy.owner) + 1);

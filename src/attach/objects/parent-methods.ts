@@ -4,7 +4,6 @@ import type { Member, Slot } from '../../core/slots/slot';
 import { DirectGate } from '../../core/spies/gate';
 import type { Spy } from '../../core/spies/spy';
 import { chainOf, isFunction, type Callable } from '../../language/reflection';
-import { shared } from '../../language/shared';
 import { bodiesOf, codeIn, superBodiesOf } from '../../language/source/code-of';
 import { mayContain } from '../../language/source/function-text';
 
@@ -69,21 +68,19 @@ export class ParentMethod {
     const real = this.real!;
     // A handle shows what its original has, which for a mock would be the calls of all instances.
     const shown = isRunnerMock(real) ? { [key](): void {} }[key as string]! : real;
-    const gate = new DirectGate({ kind: 'parent', target, key, access, owner }, shown, shown, real);
+    const gate = new DirectGate(
+      { kind: 'parent', target, key, access, owner, overrider },
+      shown,
+      shown,
+      real,
+    );
     gate.snapshotsArgs = overrider.gate.snapshotsArgs;
     if (!overrider.isLive) gate.end();
     this.spies.push(gate.spy!);
-    overriders.set(gate.spy!, overrider);
     return gate.spy!;
   }
 }
 
-const overriders = shared('overriders', () => new WeakMap<Spy, Spy>());
-
-/** For the spy on an ancestor's implementation: the spy on the member that lies below it. */
-export function overriderOf(spy: Spy): Spy | undefined {
-  return overriders.get(spy);
-}
 /**
  * For a call that went round a shadow, where an older reference would do the same: only the source
  * can tell. Undefined if it cannot either.

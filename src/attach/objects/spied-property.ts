@@ -28,7 +28,7 @@ interface Holder {
   readonly storage: object;
   /** `localStorage` would store a new property as an item, which could not be taken back cleanly. */
   readonly isWebStorage: boolean;
-  readonly properties: Map<PropertyKey, SpiedProperty>;
+  properties: Map<PropertyKey, SpiedProperty>;
 }
 
 const holders = shared('spied-properties', () => new WeakMap<object, Holder>());
@@ -265,7 +265,9 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
     const { properties } = this.family;
     if (properties.get(key) !== this) return;
     if (covered?.hasUsers()) properties.set(key, covered);
-    else properties.delete(key);
+    else if (properties.size > 1) properties.delete(key);
+    // A fresh one for the next test, for the same reason as in `disown`.
+    else this.family.properties = new Map();
   }
 
   private moveToHost(): boolean {

@@ -31,6 +31,8 @@ export interface Place {
   readonly receiver?: 'this' | object | undefined;
   /** The plain object behind a reactive target, on which the library may run an accessor. */
   readonly storage?: object;
+  /** Of an ancestor's implementation: the spy on the member that lies below it. */
+  readonly overrider?: Spy;
 }
 
 /** What answers a call that no stub does, where the real function must not. */
@@ -81,6 +83,7 @@ export class Spy extends CallLog implements Witness {
   readonly original: Callable;
   readonly actor: object | undefined;
   readonly holder: object | undefined;
+  readonly overrider: Spy | undefined;
   /** A list of just this spy, shared by its calls to save memory. */
   readonly alone: readonly Spy[] = [this];
   stubs: Stubs | undefined = undefined;
@@ -104,6 +107,7 @@ export class Spy extends CallLog implements Witness {
     this.owner = place.owner;
     this.actor = place.actor;
     this.holder = place.holder;
+    this.overrider = place.overrider;
     this.receiver = place.receiver;
     this.storage = place.storage ?? place.target;
     this.original = gate.original;

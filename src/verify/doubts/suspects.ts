@@ -1,6 +1,5 @@
 import { functionsOf } from '../../attach/modules/functions';
 import { parentsOf } from '../../attach/objects/ancestors';
-import { overriderOf } from '../../attach/objects/parent-methods';
 import { boundThroughGates } from '../../attach/objects/property-gate';
 import { originalDescriptor } from '../../attach/objects/spied-property';
 import { sidesOf } from '../../attach/parts';
@@ -32,7 +31,7 @@ export function suspectsOf({ spy, object }: Subject): Suspect[] {
   if (!spy || spy.kind === 'double' || isClass(spy.original)) return [];
   const { owner, key, access } = spy;
   const code = functionsRunBy(spy).map((fn) => ({ fn, owner, key, access }));
-  return [{ code, spies: [overriderOf(spy) ?? spy], object: undefined }];
+  return [{ code, spies: [spy.overrider ?? spy], object: undefined }];
 }
 
 export function objectAsSuspect(object: object): Suspect {

@@ -47,8 +47,8 @@ const bundle = (format, entryPoints, more) =>
     outdir: 'dist',
     outExtension: { '.js': format === 'esm' ? '.mjs' : '.js' },
     bundle: true,
-    // A copy that never uses some shared state need not make it.
-    pure: ['shared'],
+    // A bundle that never uses some state need not make it.
+    pure: ['shared', 'memoize'],
     packages: 'external',
     platform: 'node',
     target: 'node20',

@@ -17,3 +17,15 @@ export function firstWhere<T>(sorted: readonly T[], passes: (item: T) => boolean
   }
   return low;
 }
+
+/** Works each answer out once, and keeps it for as long as its object lives. */
+export function memoize<K extends object, V>(compute: (key: K) => V): (key: K) => V {
+  const known = new WeakMap<K, V>();
+  return (key) => {
+    const found = known.get(key);
+    if (found !== undefined || known.has(key)) return found as V;
+    const value = compute(key);
+    known.set(key, value);
+    return value;
+  };
+}

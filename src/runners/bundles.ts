@@ -7,7 +7,7 @@ import {
 } from '../attach/modules/loaded/manifest';
 import { quietly } from '../language/quiet';
 import { shared } from '../language/shared';
-import { setReaderLoader } from '../language/source/function-text';
+import { setReader } from '../language/source/function-text';
 import type { ReadBundle } from './bundle-reader';
 import type * as Reader from '../language/source/reader';
 import type * as Runtime from './runtime';
@@ -26,7 +26,7 @@ export const provided = shared<Partial<Pick<Bundles, 'runtime'>>>('bundles', () 
 /** Hands them to those who need them: the facade, the verdicts, and rewritten files. */
 export function provide({ runtime, reader, entry }: Bundles): void {
   Object.assign(provided, { runtime });
-  setReaderLoader(() => reader().readSource);
+  setReader((source) => reader().readSource(source));
   const open = (manifest: Manifest, access: Accessor): Entry =>
     quietly(() => entry().openEntry(manifest, access));
   Reflect.defineProperty(globalThis, MODULES_GLOBAL, { value: open, configurable: true });

@@ -1,3 +1,4 @@
+import { memoize } from '../language/collections';
 import {
   classNameOf,
   isFunction,
@@ -8,13 +9,7 @@ import {
 import { singleLine } from './print-value';
 
 /** Each spy that is called needs a name, and reading that of a class is slow. */
-const classNames = new WeakMap<object, string>();
-
-function knownClassNameOf(owner: object): string {
-  let name = classNames.get(owner);
-  if (name === undefined) classNames.set(owner, (name = singleLine(classNameOf(owner))));
-  return name;
-}
+const knownClassNameOf = memoize((owner: object) => singleLine(classNameOf(owner)));
 
 /** `Dog#speak`, `Dog.create`, `get Dog#age`, `Dog#[Symbol.iterator]`. */
 export function memberName(

@@ -1,5 +1,5 @@
+import { memoize } from '../../language/collections';
 import { intrinsics } from '../../language/intrinsics';
-import { shared } from '../../language/shared';
 import { placeOf } from '../../language/source/facts';
 import { getRunner } from '../runner';
 import type { CallSite } from './call';
@@ -66,21 +66,16 @@ export function isEntry({ name }: Frame, above: Frame | undefined): boolean {
 
 type EngineFrame = NodeJS.CallSite;
 
-const engineFrames = shared('frames', () => new WeakMap<CallSite, EngineFrame[]>());
-
 /** A stack can be read only once, so we take the frames themselves and format them later. */
-function engineFramesOf(site: CallSite): EngineFrame[] {
-  if (!engineFrames.has(site)) {
-    const format = StackError.prepareStackTrace;
-    StackError.prepareStackTrace = (_error, frames): unknown => frames;
-    try {
-      engineFrames.set(site, Array.isArray(site.stack) ? (site.stack as EngineFrame[]) : []);
-    } finally {
-      StackError.prepareStackTrace = format;
-    }
+const engineFramesOf = memoize((site: CallSite): EngineFrame[] => {
+  const format = StackError.prepareStackTrace;
+  StackError.prepareStackTrace = (_error, frames): unknown => frames;
+  try {
+    return Array.isArray(site.stack) ? (site.stack as EngineFrame[]) : [];
+  } finally {
+    StackError.prepareStackTrace = format;
   }
-  return engineFrames.get(site)!;
-}
+});
 
 /** The frames that were running, nearest first: not those that only await them. Each costs time. */
 export function* framesOf(site: CallSite): Generator<Frame, void> {

@@ -1,3 +1,4 @@
+import { memoize } from '../../language/collections';
 import { intrinsics } from '../../language/intrinsics';
 import { attempt, isObject, ownValue } from '../../language/reflection';
 import { getRunner } from '../runner';
@@ -20,14 +21,10 @@ function administrationOf(object: object): Administration | undefined {
   return key === undefined ? undefined : (ownValue(object, key) as Administration);
 }
 
-const known = new WeakMap<object, object>();
-
 /** The object that really has the holder's properties. */
-export function storageOf(holder: object): object {
-  let storage = known.get(holder);
-  if (!storage) known.set(holder, (storage = attempt(() => plainObjectBehind(holder)) ?? holder));
-  return storage;
-}
+export const storageOf = memoize(
+  (holder: object): object => attempt(() => plainObjectBehind(holder)) ?? holder,
+);
 
 function plainObjectBehind(holder: object): object | undefined {
   if (isProxy(holder) === false) return undefined;

@@ -1,3 +1,4 @@
+import { memoize } from '../collections';
 import { intrinsics } from '../intrinsics';
 import { quietly } from '../quiet';
 import { isBound, isFunction, type Callable } from '../reflection';
@@ -24,23 +25,17 @@ export function mayContain(fn: Callable, ...words: string[]): boolean {
 
 type ReadSource = (source: string) => Facts | undefined;
 
-const parser = shared<{ load?: () => ReadSource; known: WeakMap<Callable, Facts | undefined> }>(
-  'parser',
-  () => ({ known: new WeakMap() }),
-);
+const parser = shared<{ read?: ReadSource }>('parser', () => ({}));
 
 /** How a module is loaded late depends on the runner. */
-export function setReaderLoader(load: () => ReadSource): void {
-  let read: ReadSource | undefined;
-  parser.load = (): ReadSource => (read ??= load());
+export function setReader(read: ReadSource): void {
+  parser.read = read;
 }
 
 /** Undefined if the function has no source that can be read, as a bound one has not. */
-export function factsOf(fn: Callable): Facts | undefined {
-  if (!parser.known.has(fn))
-    parser.known.set(fn, isNative(fn) ? undefined : parser.load!()(sourceOf(fn)));
-  return parser.known.get(fn);
-}
+export const factsOf = memoize((fn: Callable) =>
+  isNative(fn) ? undefined : parser.read!(sourceOf(fn)),
+);
 
 /** True for functions that ignore the `this` they are called with. */
 export function hasFixedThis(fn: Callable): boolean {

@@ -1,33 +1,19 @@
+import { memoize } from '../collections';
 import type { Callable } from '../reflection';
 import { codeIn } from './code-of';
 import { factsOf, isNative, mayContain } from './function-text';
 
-const verdicts = new WeakMap<Callable, boolean>();
+/** Lowered private members and WeakMaps need `this` as an argument, or in a variable. */
+const THIS_HANDED_ON = [
+  ...['this,', 'this)', 'this ,', 'this )', 'this\n'],
+  ...['=this', '= this', '|| this', '||this'],
+];
 
 /** Whether instances of the class keep state where a copy cannot take it along. */
-export function hidesState(Class: Callable): boolean {
-  if (!verdicts.has(Class)) verdicts.set(Class, !isNative(Class) && readsAsHiding(Class));
-  return verdicts.get(Class)!;
-}
+export const hidesState = memoize((Class: Callable) => !isNative(Class) && readsAsHiding(Class));
 
 function readsAsHiding(Class: Callable): boolean {
-  // Lowered private members and WeakMaps need `this` as an argument, which a comma or `)` ends.
-  if (
-    !mayContain(
-      Class,
-      '#',
-      'this,',
-      'this)',
-      'this ,',
-      'this )',
-      'this\n',
-      '=this',
-      '= this',
-      '|| this',
-      '||this',
-    )
-  )
-    return false;
+  if (!mayContain(Class, '#', ...THIS_HANDED_ON)) return false;
   const facts = factsOf(Class);
   if (!facts || facts.hasPrivateMembers) return true;
   if (facts.brands.size === 0) return false;

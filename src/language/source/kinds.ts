@@ -1,3 +1,4 @@
+import { memoize } from '../collections';
 import { intrinsics } from '../intrinsics';
 import {
   classesOf,
@@ -14,21 +15,12 @@ import { isNative, sourceOf } from './function-text';
 
 const { getOwnPropertyDescriptor, getPrototypeOf, hasOwn, ownKeys } = intrinsics;
 
-const verdicts = new WeakMap<object, boolean>();
-
 /** True for a class of the engine, its prototype, and the engine's iterator prototypes. */
-export function isBuiltIn(holder: object): boolean {
-  let verdict = verdicts.get(holder);
-  if (verdict === undefined) {
-    const sample = isFunction(holder)
-      ? holder
-      : (classOfPrototype(holder) ?? firstMethodOf(holder));
-    const real = unwrap(sample);
-    verdict = isFunction(real) && isNative(real) && !isBound(real);
-    verdicts.set(holder, verdict);
-  }
-  return verdict;
-}
+export const isBuiltIn = memoize((holder: object): boolean => {
+  const sample = isFunction(holder) ? holder : (classOfPrototype(holder) ?? firstMethodOf(holder));
+  const real = unwrap(sample);
+  return isFunction(real) && isNative(real) && !isBound(real);
+});
 
 /** True for `Object.prototype` and `Function.prototype`, of any realm. */
 export function isRootPrototype(holder: object): boolean {
@@ -60,19 +52,15 @@ function hasMembersOrParent(prototype: object): boolean {
   return parent !== null && getPrototypeOf(parent) !== null;
 }
 
-const builtInKinds = new WeakMap<object, string>();
+const builtInKindAbove = memoize((prototype: object): string => {
+  const builtIn = classesOf(prototype).find(isNative);
+  return builtIn ? nameOf(builtIn).replace(/^\w+Error$/, 'Error') : 'Object';
+});
 
 /** The nearest built-in class of an object, by name, so that it holds across realms. */
 export function builtInKindOf(object: object): string {
   const prototype = getPrototypeOf(object);
-  if (!prototype) return 'Object';
-  let kind = builtInKinds.get(prototype);
-  if (kind === undefined) {
-    const builtIn = classesOf(prototype).find(isNative);
-    kind = builtIn ? nameOf(builtIn).replace(/^\w+Error$/, 'Error') : 'Object';
-    builtInKinds.set(prototype, kind);
-  }
-  return kind;
+  return prototype ? builtInKindAbove(prototype) : 'Object';
 }
 
 /** True for the prototype of a built-in class, or of a host's: those have a read-only tag. */

@@ -12,7 +12,7 @@ import { isClass } from '../../language/source/kinds';
 import { unwrap } from '../../language/stand-ins';
 import { isLiveMock } from '../objects/member-spies';
 import { isComponent, renderOf, renderSlotOf } from './components';
-import { isOfferedBy } from './held-keys';
+import { offerTest } from './held-keys';
 import { birthOf } from './loaded/birth';
 import { functionsAlong } from './loaded/properties';
 import {
@@ -103,10 +103,10 @@ function holdsAsMethod(holder: object, key: string): boolean {
 
 /** Of a namespace, all; of an exported literal, those that are given a variable or a declared function. */
 function exportedKeysOf(object: object): [keys: string[], module: Module | undefined] | undefined {
-  if (!modules.isInUse) return undefined;
   if (isNamespace(object)) return [exportNamesOf(object), originOf(object)];
   const module = modules.literals.get(object) ?? modules.byExports.get(object);
   if (!module || isClass(object)) return undefined;
+  const isOffered = offerTest(module);
   const isExport = (cell: Cell): boolean => {
     const value = unwrap(valueIn(cell));
     if (isComponent(value)) return true;
@@ -115,9 +115,7 @@ function exportedKeysOf(object: object): [keys: string[], module: Module | undef
       !isFunction(object) ||
       birthOf(value) !== undefined ||
       module.variables.some((each) => valueIn(each) === value);
-    return (
-      isVariable && isOfferedBy(cell, isFunction(value) ? locateFunction(value)?.fn : undefined)
-    );
+    return isVariable && isOffered(cell, isFunction(value) ? locateFunction(value)?.fn : undefined);
   };
   const cells = module.properties.filter((cell) => cell.holder === object && isExport(cell));
   return [cells.map(({ note }) => note.name), module];
@@ -137,19 +135,14 @@ function innerFunctionsOf(module: Module | undefined, name?: PropertyKey): Expor
   });
 }
 
-/** What `spy` covers of a namespace: the functions that it exports. */
-export function exportedFunctionsOf(object: object): Export[] {
-  const [keys = [], module] = exportedKeysOf(object) ?? [];
-  return keys.flatMap((key) => exportAt(object, key, module) ?? []);
-}
-
-/** The same, and those that its module keeps to itself. */
+/** What `spy` covers of a namespace: the functions that it exports, and those that its module keeps to itself. */
 export function functionsOf(object: object): Export[] {
-  const exported = exportedFunctionsOf(object);
+  if (!modules.isInUse) return [];
+  const [keys = [], module] = exportedKeysOf(object) ?? [];
+  const exported = keys.flatMap((key) => exportAt(object, key, module) ?? []);
   const inner = isNamespace(object) ? innerFunctionsOf(moduleOf(object)) : [];
-  const isListed = ({ key, fn }: Export): boolean =>
-    exported.some((each) => each.fn === fn && each.key === key);
-  return [...exported, ...inner.filter((each) => !isListed(each))];
+  const byKey = new Map(exported.map(({ key, fn }) => [key, fn]));
+  return [...exported, ...inner.filter(({ key, fn }) => byKey.get(key) !== fn)];
 }
 
 /** What `spyOn` finds under that name. It reads no other export. */

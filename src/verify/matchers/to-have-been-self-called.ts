@@ -1,6 +1,7 @@
 import { functionsOf } from '../../attach/modules/functions';
 import { requireHandle } from '../../attach/subjects';
 import type { CallRecord } from '../../core/calls/call';
+import { memoize } from '../../language/collections';
 import { isObject } from '../../language/reflection';
 import { selfCallDoubt, unknownSender } from '../doubts/senders';
 import { listCalls } from '../messages/call-lines';
@@ -19,7 +20,7 @@ export const toHaveBeenSelfCalled: Check = (context, received, args) => {
   );
   const subject = requireHandle(received, 'toHaveBeenSelfCalled()');
   const { name, calls, spy } = subject;
-  const found = calls.filter(isSelfCall);
+  const found = calls.filter(selfCallTest());
   const doubt = found.length > 0 ? undefined : selfCallDoubt(spy);
   if (doubt && context.isNot) throw unknownSender(name, doubt);
   return {
@@ -44,16 +45,20 @@ export const toHaveBeenSelfCalled: Check = (context, received, args) => {
   };
 };
 
-function isSelfCall(call: CallRecord): boolean {
-  const { sender } = call;
-  if (!sender) return false;
-  return actorOf(sender) === actorOf(call) || holds(sender, call) || holds(call, sender);
-}
-
-/** An exported literal may have methods of its own beside its module's functions. */
-function holds(ofMethod: CallRecord, ofFunction: CallRecord): boolean {
-  const object = actorOf(ofMethod);
-  const { actor, target } = ofFunction.spies[0]!;
-  if (!actor || ofMethod.spies[0]!.actor || !isObject(object)) return false;
-  return ofFunction.receiver === object || functionsOf(object).some(({ fn }) => fn === target);
+function selfCallTest(): (call: CallRecord) => boolean {
+  const functionsIn = memoize(
+    (object: object) => new Set<object>(functionsOf(object).map(({ fn }) => fn)),
+  );
+  /** An exported literal may have methods of its own beside its module's functions. */
+  const holds = (ofMethod: CallRecord, ofFunction: CallRecord): boolean => {
+    const object = actorOf(ofMethod);
+    const { actor, target } = ofFunction.spies[0]!;
+    if (!actor || ofMethod.spies[0]!.actor || !isObject(object)) return false;
+    return ofFunction.receiver === object || functionsIn(object).has(target);
+  };
+  return (call) => {
+    const { sender } = call;
+    if (!sender) return false;
+    return actorOf(sender) === actorOf(call) || holds(sender, call) || holds(call, sender);
+  };
 }

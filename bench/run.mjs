@@ -5,7 +5,7 @@ import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { median, ratios } from './harness.mjs';
-import { coldRuns, writePackages } from './transform.mjs';
+import { coldRuns, writeLiterals, writePackages } from './transform.mjs';
 
 const root = join(import.meta.dirname, '..');
 const scratch = join(import.meta.dirname, 'scratch');
@@ -136,6 +136,7 @@ const sections = {
     }
   },
   scale(runner, row) {
+    writeLiterals(scratch);
     for (const { work, size, time, memory } of run(runner, 'scale.bench.mjs')) {
       row(`${work} ×10: time`, { samples: time, detail: `to ${size}` }, 12);
       row(`${work} ×10: memory`, { samples: memory, detail: `to ${size}` }, 12);

@@ -1,5 +1,8 @@
+import { createRequire } from 'node:module';
 import { restore, spy, trace } from 'partial-spy';
 import { classWith, heapUsed, inTurn, ratios, report } from './harness.mjs';
+
+const require = createRequire(import.meta.url);
 
 /** Each prepares work of a size, and returns what is timed. */
 const works = {
@@ -47,6 +50,18 @@ const works = {
         for (const name of names) object[name](1);
         expect(object).not.toHaveReceivedOnly();
         expect(trace(object).length).toBeGreaterThan(count);
+      };
+    },
+  ],
+  functions: [
+    300,
+    (count) => {
+      const { api } = require(`./scratch/literal${count}.js`);
+      return () => {
+        spy(api).run();
+        expect(api.f0).toHaveBeenSelfCalled();
+        expect(api).not.toHaveReceivedOnly();
+        expect(trace(api).length).toBeGreaterThan(count);
       };
     },
   ],

@@ -17,18 +17,32 @@ export const PACKAGES = {
   yaml: ['dist', 'index.js'],
 };
 
+function transform(source, file) {
+  const echo = join(root, '__tests__/transform/echo-transformer.cjs');
+  const { createTransformer } = require('../dist/transform.js');
+  return createTransformer({ transformer: echo, functions: true }).process(source, file, {}).code;
+}
+
+/** A transformed module of that many functions. `exports` gets their names, and gives what it exports. */
+function writeModule(file, count, exports) {
+  const names = Array.from({ length: count }, (_, index) => `f${index}`);
+  const source = `${names.map((name) => `function ${name}(n) { return n + 1; }`).join('\n')}
+    ${exports(names)}`;
+  writeFileSync(file, transform(source, file));
+}
+
+/** Modules that export a literal of their functions, with a method that calls them all. */
+export function writeLiterals(scratch) {
+  const exports = (names) => `
+    const api = { ${names}, run() { ${names.map((name) => `${name}(1);`).join(' ')} } };
+    module.exports = { api };`;
+  for (const count of [100, 300, 3000])
+    writeModule(join(scratch, `literal${count}.js`), count, exports);
+}
+
 /** Two copies of each package, one of them transformed. */
 export function writePackages(scratch) {
-  const echo = join(root, '__tests__/transform/echo-transformer.cjs');
-  const transformer = require('../dist/transform.js').createTransformer({
-    transformer: echo,
-    functions: true,
-  });
-  const names = Array.from({ length: 50 }, (_, index) => `f${index}`);
-  const fifty = `${names.map((name) => `function ${name}(n) { return n + 1; }`).join('\n')}
-    module.exports = { ${names} };`;
-  const file = join(scratch, 'fifty.js');
-  writeFileSync(file, transformer.process(fifty, file, {}).code);
+  writeModule(join(scratch, 'fifty.js'), 50, (names) => `module.exports = { ${names} };`);
   for (const [name, [folder]] of Object.entries(PACKAGES)) {
     const [plain, transformed] = ['plain', 'transformed'].map((copy) => join(scratch, copy, name));
     for (const copy of [plain, transformed]) {
@@ -46,7 +60,7 @@ export function writePackages(scratch) {
       each.endsWith('.js'),
     )) {
       const path = join(transformed, file);
-      writeFileSync(path, transformer.process(readFileSync(path, 'utf8'), path, {}).code);
+      writeFileSync(path, transform(readFileSync(path, 'utf8'), path));
     }
   }
 }

@@ -200,6 +200,16 @@ describe('with functions', () => {
     'class A { static make() { return [new this(), new A()] } } class B extends A {} log(B.make().map((each) => each.constructor.name))',
   ])('%j runs as it was written, with the set-up and without', runBothWays);
 
+  test.each(['assert', 'with'])(
+    'an import keeps its attributes after %s, and its file is rewritten',
+    (word) => {
+      const line = `import data from './data.json' ${word} { type: 'json' };`;
+      const code = exposed(`${line}\nexport function read() { return data; }`);
+      expect(code).toMatch(new RegExp(`data.json['"] ${word} { type: 'json' }`));
+      expect(code).toContain('__partialSpyModule');
+    },
+  );
+
   test('globs are from the root, and what does not parse is handed on untouched', () => {
     const isExposed = (...args) => exposed('function f() {}', ...args) !== 'function f() {}';
     const globs = ['./src/**', '!**/*.gen.js'];

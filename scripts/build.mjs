@@ -6,7 +6,7 @@ import { createRequire } from 'node:module';
 import { basename } from 'node:path';
 import { build } from 'esbuild';
 
-/** The set-up reads these whole, to run them later. So they import nothing, and have their parser inside. */
+/** The set-up reads these whole, and runs them itself. So they import nothing, and have their parser inside. */
 const READ_AT_SET_UP = {
   adapter: 'src/runners/vitest/adapter.ts',
   entry: 'src/attach/modules/loaded/entry.ts',

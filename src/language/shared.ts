@@ -33,9 +33,8 @@ function processState(): State {
 const { slots } = processState();
 
 /**
- * State that every copy of this package sees. The set-up, the CommonJS build, the ESM build and
- * each load after `resetModules()` are separate copies, so a module keeps no mutable state of its
- * own and never tests one of our classes with `instanceof`.
+ * State that every bundle of this package sees. Each has its own copy of a module, so a module keeps
+ * nothing of its own but caches, and never tests one of our classes with `instanceof`.
  */
 export function shared<T>(name: string, create: () => T): T {
   return (slots[name] ??= create()) as T;

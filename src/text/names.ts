@@ -1,4 +1,3 @@
-import { memoize } from '../language/collections';
 import {
   classNameOf,
   isFunction,
@@ -8,19 +7,16 @@ import {
 } from '../language/reflection';
 import { singleLine } from './print-value';
 
-/** Each spy that is called needs a name, and reading that of a class is slow. */
-const knownClassNameOf = memoize((owner: object) => singleLine(classNameOf(owner)));
-
 /** `Dog#speak`, `Dog.create`, `get Dog#age`, `Dog#[Symbol.iterator]`. */
 export function memberName(
   owner: object,
   key: PropertyKey,
   access: Access = 'value',
-  path?: string,
+  className = classNameOf(owner),
 ): string {
-  const start = path === undefined ? knownClassNameOf(owner) : singleLine(path);
-  const member = singleLine(typeof key === 'symbol' ? `[${key.description ?? ''}]` : String(key));
-  const name = `${start}${isFunction(owner) ? '.' : '#'}${member}`;
+  const member = typeof key === 'symbol' ? `[${key.description ?? ''}]` : String(key);
+  // Each part by itself, as a search is slow in a text that has just been joined.
+  const name = `${singleLine(className)}${isFunction(owner) ? '.' : '#'}${singleLine(member)}`;
   return access === 'value' ? name : `${access} ${name}`;
 }
 

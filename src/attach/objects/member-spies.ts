@@ -65,10 +65,8 @@ function watchParents(gate: PropertyGate, lineage: Lineage, found: Member, isMad
     if (isShared && isBuiltIn(home) && gate.owner !== target) break;
     if (isShared && isRootPrototype(owner) && !mayAskRoot(gate, watched ?? [])) break;
     const member = owner === found.owner ? found : { key, owner, descriptor };
-    const inOwner = isMethod && !isShared ? watchAt(owner, gate, member, home) : undefined;
-    const each = inOwner ??
-      (isMethod ? watchBelow(gate, member, lineage) : undefined) ?? { member };
-    watched = watched ? [...watched, each] : [each];
+    const slot = isMethod ? watch(gate, member, lineage) : undefined;
+    (watched ??= []).push(slot ?? { member });
     if (isShared) break;
   }
   if (watched) gate.watched = watched;
@@ -82,29 +80,23 @@ function mayAskRoot(gate: PropertyGate, watched: readonly Watched[]): boolean {
   );
 }
 
-/** Undefined if the holder does not allow it. */
-function watchAt(
-  holder: object,
-  gate: PropertyGate,
-  member: Member,
-  home: object,
-): GatedProperty | undefined {
-  const property = openProperty(holder, member);
-  return property.addWatcher(gate, mayHoldGateOf(member.owner, gate, home)) ? property : undefined;
+/** In the ancestor's own property; or, where that must not or cannot be changed, in a link below it. */
+function watch(gate: PropertyGate, member: Member, lineage: Lineage): GatedProperty | undefined {
+  const { owner } = member;
+  const mayHoldGate = mayHoldGateOf(owner, gate, lineage.home);
+  const inOwner = isBuiltIn(owner) ? undefined : openProperty(owner, member);
+  if (inOwner?.addWatcher(gate, mayHoldGate)) return inOwner;
+  const link = linkBelow(owner, lineage);
+  const inLink = link && openProperty(link, member);
+  return inLink?.addWatcher(gate, mayHoldGate) ? inLink : undefined;
 }
 
-/** Where the ancestor must not or cannot be changed: in a link that is put in below it. */
-function watchBelow(
-  gate: PropertyGate,
-  member: Member,
-  lineage: Lineage,
-): GatedProperty | undefined {
-  const { target, ancestors, home } = lineage;
-  const child = [target, ...ancestors.slice(0, ancestors.indexOf(member.owner))].findLast(
+function linkBelow(ancestor: object, { target, ancestors, home }: Lineage): object | undefined {
+  const child = [target, ...ancestors.slice(0, ancestors.indexOf(ancestor))].findLast(
     (link) => link === home || (link !== target && !isBuiltIn(link)),
   );
-  const link = child && (child === target || !isBuiltIn(child)) && PrototypePatch.above(child);
-  return link ? watchAt(link.object, gate, member, home) : undefined;
+  const isOurs = child && (child === target || !isBuiltIn(child));
+  return isOurs ? PrototypePatch.above(child)?.object : undefined;
 }
 
 /**

@@ -70,8 +70,9 @@ export class PropertyGate extends Gate {
   private readonly madeAt = ++clock.now;
   private spiedAt = 0;
   private madeParents: ParentMethod[] | undefined = undefined;
-  /** For the calls of bound copies, which are no super calls: their gate, and in that one, this. */
+  /** The gate that bound copies call, as they make no super calls. */
   private twin: PropertyGate | undefined;
+  /** Of such a twin: the gate that it stands for. */
   private copied: PropertyGate | undefined;
 
   /** @param property undefined for the first gate, which is the property itself */

@@ -23,7 +23,7 @@ import { inheritedBy, PropertyGate, propertyGateOf, type GatedProperty } from '.
 const { get, getOwnPropertyDescriptor, getPrototypeOf, Map } = intrinsics;
 
 /** What the spied properties of one object have in common. */
-interface Holder {
+interface Family {
   readonly object: object;
   readonly storage: object;
   /** `localStorage` would store a new property as an item, which could not be taken back cleanly. */
@@ -31,24 +31,24 @@ interface Holder {
   properties: Map<PropertyKey, SpiedProperty>;
 }
 
-const holders = shared('spied-properties', () => new WeakMap<object, Holder>());
+const families = shared('spied-properties', () => new WeakMap<object, Family>());
 
-function openHolder(object: object): Holder {
+function openFamily(object: object): Family {
   const isWebStorage =
-    'getItem' in object && classNameOf(object) === 'Storage' && Symbol.toStringTag in object;
-  const holder: Holder = {
+    classNameOf(object) === 'Storage' && 'getItem' in object && Symbol.toStringTag in object;
+  const family: Family = {
     object,
     storage: storageOf(object),
     isWebStorage,
     properties: new Map(),
   };
-  holders.set(object, holder);
-  return holder;
+  families.set(object, family);
+  return family;
 }
 
 /** The property as we have patched it, unless something else has replaced that. */
 export function spiedProperty(holder: object, key: PropertyKey): SpiedProperty | undefined {
-  const property = holders.get(holder)?.properties.get(key);
+  const property = families.get(holder)?.properties.get(key);
   return property && isIntact(property) ? property : undefined;
 }
 
@@ -57,7 +57,7 @@ export function originalDescriptor(
   holder: object,
   key: PropertyKey,
 ): PropertyDescriptor | undefined {
-  const property = holders.get(holder)?.properties.get(key);
+  const property = families.get(holder)?.properties.get(key);
   return property && isIntact(property) ? property.before : getOwnPropertyDescriptor(holder, key);
 }
 
@@ -67,9 +67,9 @@ export function originalDescriptor(
  * @param made the method that a getter or a Proxy gave
  */
 export function openProperty(object: object, member: Member, made?: Callable): SpiedProperty {
-  const holder = holders.get(object) ?? openHolder(object);
-  const last = holder.properties.get(member.key);
-  if (!last || !isIntact(last)) return new SpiedProperty(holder, member, made, last);
+  const family = families.get(object) ?? openFamily(object);
+  const last = family.properties.get(member.key);
+  if (!last || !isIntact(last)) return new SpiedProperty(family, member, made, last);
   last.made ??= made;
   return last;
 }
@@ -97,9 +97,9 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
   /** For a holder that takes no new property: the prototype's, which stands in for this. */
   private host: SpiedProperty | undefined = undefined;
 
-  /** @param covered an earlier one of the same key, which something else has replaced. Its spy may still be live. */
+  /** @param covered an earlier one of that key, which something has replaced. Its spy may be live. */
   constructor(
-    private readonly family: Holder,
+    private readonly family: Family,
     public member: Member,
     public made: Callable | undefined,
     private readonly covered: SpiedProperty | undefined,
@@ -131,7 +131,7 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
   }
 
   watcherOn(object: object, access: Access): PropertyGate | undefined {
-    for (let each = holders.get(object)?.properties.get(this.key); each; each = each.covered) {
+    for (let each = families.get(object)?.properties.get(this.key); each; each = each.covered) {
       const gate = each.handleAt(access);
       if (gate?.watched.includes(this)) return gate;
     }

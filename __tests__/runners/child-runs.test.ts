@@ -80,6 +80,15 @@ test(
   CHILD_TIMEOUT,
 );
 
+(isVitest ? test.skip : test)(
+  'the set-up survives a transformer that hoists calls of jest, as in a linked install',
+  () => {
+    const flags = ['--transform={"\\\\.js$":"@swc/jest"}', '--no-cache'];
+    expect(runFixtures(['core-a'], { flags })).toMatchObject({ status: 0, fileFailures: '' });
+  },
+  CHILD_TIMEOUT,
+);
+
 test(
   'no spy on a Node core prototype outlives its file',
   () => {

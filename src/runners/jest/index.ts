@@ -42,17 +42,18 @@ interface JestGlobals {
 export function setUpJest(): void {
   const status = shared('jest', () => ({ isSetUp: false }));
   if (status.isSetUp) return;
-  const { jest, expect: expectNow } = jestGlobals();
+  // A linked copy of this file is transformed, and calls on the name `jest` would be hoisted above it.
+  const { jest: jestObject, expect: expectNow } = jestGlobals();
   status.isSetUp = true;
   // For `using`. Node has it, and Jest 30 gives it to the node environment in just this way.
   (Symbol as { dispose?: symbol }).dispose ??= Symbol.for('nodejs.dispose');
 
   // With `automock`, the package's other files would be mocked like any module.
-  jest.deepUnmock('./index.js');
+  jestObject.deepUnmock('./index.js');
   // Out of the reach of `jest.mock`.
   const coreModules: Record<string, unknown> = {};
   const coreModule: Runner['coreModule'] = (name) =>
-    (coreModules[name] ??= jest.requireActual(`node:${name}`)) as never;
+    (coreModules[name] ??= jestObject.requireActual(`node:${name}`)) as never;
   const bundles = readBundles(bundleReader(coreModule, __dirname));
   const mayNameSenders = searchOfSpecs(coreModule('fs')!, __dirname);
 
@@ -67,7 +68,7 @@ export function setUpJest(): void {
   let mayAsk: boolean | undefined;
   const mayAskAboutSenders = (): boolean =>
     !loaded || (mayAsk ??= mayNameSenders(expect?.getState().testPath, loaded));
-  setRunner({ ...createRunner(jest, readyExpect, coreModule), mayAskAboutSenders });
+  setRunner({ ...createRunner(jestObject, readyExpect, coreModule), mayAskAboutSenders });
   provide(bundles);
   if (expectNow) readyExpect();
   else whenGlobalArrives('expect', readyExpect);

@@ -69,15 +69,17 @@ export function linkCoreModules(
 }
 
 function loadedCoreModules(coreModule: Runner['coreModule']): (object: object) => boolean {
-  const { moduleLoadList: list } = process as { moduleLoadList?: string[] };
+  // A test may put another object in its place.
+  const realProcess = process;
+  const { moduleLoadList: list } = realProcess as { moduleLoadList?: string[] };
   const loaded = new Set<unknown>();
   let known = 0;
   return (object) => {
     for (; list && known < list.length; known++) {
       // Some, such as `node:sqlite`, exist only with the prefix.
       const name = list[known]!.replace('NativeModule ', 'node:');
-      if (coreModule('module')!.isBuiltin(name)) loaded.add(process.getBuiltinModule(name));
+      if (coreModule('module')!.isBuiltin(name)) loaded.add(realProcess.getBuiltinModule(name));
     }
-    return loaded.has(object) || object === process;
+    return loaded.has(object) || object === realProcess;
   };
 }

@@ -1,5 +1,6 @@
 import { memoize } from '../../language/collections';
 import { intrinsics } from '../../language/intrinsics';
+import { attempt } from '../../language/reflection';
 import { placeOf } from '../../language/source/facts';
 import { getRunner } from '../runner';
 import type { CallSite } from './call';
@@ -136,6 +137,7 @@ function relativePath(file: string): string {
       .replaceAll('\\', '/')
       .replace(/^\/?([a-z]):/i, (_, drive: string) => `${drive.toUpperCase()}:`);
   const path = normal(plain);
-  const root = typeof process === 'undefined' ? '' : `${normal(process.cwd())}/`;
+  // A browser has no `process`, and a test may have faked it.
+  const root = attempt(() => `${normal(process.cwd())}/`) ?? '';
   return path.startsWith(root) ? path.slice(root.length) : path;
 }

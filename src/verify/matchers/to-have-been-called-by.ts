@@ -1,3 +1,4 @@
+import { birthOf } from '../../attach/modules/loaded/birth';
 import { partsOf } from '../../attach/parts';
 import {
   everyCall,
@@ -70,9 +71,22 @@ export const toHaveBeenCalledBy: Check = (context, received, args) => {
 
 /** Asks the call which spies saw it, so that clearing the sender's history hides nothing. */
 function senderTest({ spy, spies, object }: Subject): (call: CallRecord) => boolean {
-  if (spy ?? gateOf(object)) return (call) => spies.some((each) => call.spies.includes(each));
+  const wasSeen = (call: CallRecord): boolean => spies.some((each) => call.spies.includes(each));
+  if (spy ?? gateOf(object))
+    return (call) => wasSeen(call) || (isHandedOn(call) && wasSeen(call.sender!));
   const parts = new Set(partsOf(object!));
   return (call) => call.receiver === object || call.spies.some(({ target }) => parts.has(target));
+}
+
+/** A spied member may hold a module's function that has a spy of its own. One run is then two calls. */
+function isHandedOn({ spies: [nearest], sender }: CallRecord): boolean {
+  const outer = sender?.spies[0];
+  return (
+    !!outer &&
+    outer !== nearest &&
+    outer.original === nearest!.original &&
+    birthOf(outer.original) !== undefined
+  );
 }
 
 /** Whether any call up the chain passes the test. Linear over all calls, thanks to `known`. */

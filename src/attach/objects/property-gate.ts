@@ -19,6 +19,8 @@ import {
 } from '../../language/reflection';
 import { shared } from '../../language/shared';
 import { standInOf } from '../../language/stand-ins';
+import { anyBirthOf } from '../modules/loaded/birth';
+import { modules } from '../modules/loaded/registry';
 import { homeOf } from './lineage';
 import { cameThroughSuper, mayHoldGateOf, ParentMethod, type Watched } from './parent-methods';
 
@@ -151,6 +153,12 @@ export class PropertyGate extends Gate {
       if (above.isLive) spies = [...spies, above.spy!];
     }
     if (spies.length === 0 && !passed) return undefined;
+    // The member may be a copy of a literal's method. That has a spy too, for which it is the same call.
+    const birth = modules.isInUse ? anyBirthOf(real) : undefined;
+    if (birth?.mark.is === 'method' && birth.gate?.isLive) {
+      spies = [...new Set([...spies, birth.gate.spy!])];
+      real = birth.real;
+    }
     if (isOnHolder) return { spies, real, viaSuper: false };
 
     const continues = callThatForwardsTo(this, defining, receiver);

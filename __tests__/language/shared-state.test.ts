@@ -41,7 +41,8 @@ test('a copy of another version is refused, whichever comes first', () => {
 });
 
 test('the package offers what its types declare', () => {
-  const declared = readFileSync(join(process.cwd(), 'src/index.ts'), 'utf8');
+  const entry = createRequire(join(process.cwd(), 'package.json')).resolve('partial-spy');
+  const declared = readFileSync(join(entry, '../types/src/index.d.ts'), 'utf8');
   const names = [...declared.matchAll(/^export \{ (\w+) \}/gm)].map(([, name]) => name);
   expect(
     Object.keys(first)

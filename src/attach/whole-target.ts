@@ -94,11 +94,10 @@ function spyOnSide(attachment: Attachment, side: Side, options: SpyOptions): voi
   const { gates, isForStub, locked, wholes } = attachment;
   const { lineage, methods } = side;
   wholes.push([lineage.target, options]);
-  const isAll = !options.only && !options.except;
   for (let index = 0; index < methods.length; index++) {
     const member = methods[index]!;
     const { key, descriptor } = member;
-    if (!isAll && !isSelected(key, options)) continue;
+    if (!isSelected(key, options)) continue;
     if (isRunnerMock(descriptor.value) && isLeftAsItIs(member, isForStub)) continue;
     const gate = spyOnMethod(lineage, member);
     if (gate) gates.push(gate);

@@ -29,8 +29,8 @@ export function spyOnMember(
   const { target } = lineage;
   if (access !== 'value' && isBypassed(target, member.descriptor)) return undefined;
   const property = openProperty(target, member, made);
-  const last = property.gateAt(access);
-  if (last?.isLive) return last;
+  const existing = property.handleAt(access);
+  if (existing) return existing;
   const gate = property.addSpy(access);
   if (!gate) return undefined;
   gate.owner = member.owner === target ? declarerOf(target, member) : member.owner;

@@ -1,4 +1,5 @@
 import type * as MatcherUtils from 'jest-matcher-utils';
+import { isInPackage, normalPath } from '../language/paths';
 import type { Callable } from '../language/reflection';
 import { shared } from '../language/shared';
 import { missingSetUp } from '../text/set-up';
@@ -92,8 +93,8 @@ export interface Runner {
   callsTests(file: string): boolean;
   /** Whether the config has the option `functions` on, even if that has reached no file yet. */
   hasFunctionsOn(): boolean;
-  /** Whether a frame's file is the running test file. */
-  isSpec(file: string): boolean;
+  /** The path of the running test file, once the runner tells it. */
+  specFile(): string | undefined;
   /** False proves that the running test file has no assertion that rests on call sites. */
   mayAskAboutSenders(): boolean;
   /** Starts a timer that fake timers do not affect, and returns its canceller. */
@@ -119,6 +120,15 @@ export function setRunner(runner: Runner): void {
 export function getRunner(): Runner {
   if (installed.runner) return installed.runner;
   throw missingSetUp();
+}
+
+export function isSpec(file: string): boolean {
+  const spec = getRunner().specFile();
+  return spec !== undefined && normalPath(file) === normalPath(spec);
+}
+
+export function isPackageFile(file: string): boolean {
+  return isInPackage(file, getRunner().specFile());
 }
 
 export function isRunnerMock(value: unknown): value is RunnerMock {

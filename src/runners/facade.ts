@@ -1,3 +1,4 @@
+import { noteApi } from '../attach/modules/loaded/test-code';
 import type * as Api from '../index';
 import { intrinsics } from '../language/intrinsics';
 import type { Callable } from '../language/reflection';
@@ -14,9 +15,11 @@ function api(): typeof Api {
 
 function forward(name: Exclude<keyof typeof Api, 'anyArgs'>): Callable {
   // Its name keeps it out of the places that messages give.
-  return function partialSpyFunction(...args) {
+  function partialSpyFunction(...args: unknown[]): unknown {
     return intrinsics.apply(api()[name] as Callable, undefined, args);
-  };
+  }
+  noteApi(partialSpyFunction);
+  return partialSpyFunction;
 }
 
 // Now, and not in a test that may have stubbed what the runtime takes from the globals.

@@ -1,4 +1,5 @@
 import type * as Fs from 'node:fs';
+import { isInPackage, normalPath } from '../language/paths';
 import { attempt } from '../language/reflection';
 
 /** The matchers whose `.not` rests on call sites. */
@@ -10,9 +11,9 @@ type MayNameSenders = (spec: string | undefined, loaded: readonly string[]) => b
 /** Takes what it needs of `fs` now, as a test may stub that. */
 export function searchOfSpecs({ readFileSync }: typeof Fs, ownFolder: string): MayNameSenders {
   const textOf = (path: string): string | undefined => attempt(() => readFileSync(path, 'latin1'));
-  const isOfProject = (path: string): boolean =>
-    !path.includes('node_modules') && !path.startsWith(ownFolder);
   return (spec, loaded) => {
+    const isOfProject = (path: string): boolean =>
+      !isInPackage(path, spec) && !normalPath(path).startsWith(`${normalPath(ownFolder)}/`);
     const text = spec && textOf(spec);
     if (!text || ASKS_ABOUT_SENDERS.test(text)) return true;
     return loaded.some(

@@ -1,4 +1,5 @@
 import { intrinsics } from '../language/intrinsics';
+import { isInPackage } from '../language/paths';
 
 const { Error: StackError } = intrinsics;
 
@@ -21,7 +22,7 @@ export function errorAtUser<T extends Error>(create: () => T): T {
   const ourFolder = /^\s+at (?:.*? \()?(.*[\\/])/.exec(frames[0] ?? '')?.[1];
   const isOurs = (frame: string): boolean => ourFolder !== undefined && frame.includes(ourFolder);
   const isUsers = (frame: string): boolean =>
-    !isOurs(frame) && /:\d+\)?$/.test(frame) && !/node_modules|[( ]node:/.test(frame);
+    !isOurs(frame) && /:\d+\)?$/.test(frame) && !/[( ]node:/.test(frame) && !isInPackage(frame);
   const first = frames.findIndex(isUsers);
   if (first > 0)
     error.stack = [

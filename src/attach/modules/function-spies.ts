@@ -171,8 +171,8 @@ function spyOnClosure(birth: Birth, target: object, { key }: Member): Gate {
 
 /** `const { get } = api`, where a module exports `api`. */
 function isTakenFrom(object: object, method: Callable): boolean {
-  const holds = ({ manifest, variables, properties }: Module): boolean =>
-    !manifest!.isTest &&
+  const holds = ({ isTest, variables, properties }: Module): boolean =>
+    !isTest &&
     [...variables, ...properties].some(
       (cell) => cell.note.kind === 'own' && valueIn(cell) === object,
     );

@@ -166,8 +166,8 @@ export function locateFunction(original: Callable): Export | undefined {
   )
     return undefined;
   const loaded = loadedModules();
-  const code = loaded.filter(({ manifest }) => !manifest!.isTest);
-  const tests = loaded.filter(({ manifest }) => manifest!.isTest);
+  const code = loaded.filter(({ isTest }) => !isTest);
+  const tests = loaded.filter(({ isTest }) => isTest);
   // A getter may load more, so few are tried before those that some code reads.
   return (
     amongImports(original, loaded, (namespace) => [name, ...dataKeysOf(namespace)]) ??

@@ -54,7 +54,7 @@ export function staleCopyHolding(target: object): string | undefined {
     [...variables, ...properties].some(
       (cell) => cell.note.kind === 'own' && valueIn(cell) === value,
     );
-  const module = loadedModules().find((each) => !each.manifest!.isTest && holds(each));
+  const module = loadedModules().find((each) => !each.isTest && holds(each));
   return module && staleCopyOf(module);
 }
 

@@ -1,11 +1,12 @@
 import { hasProceeded } from '../../core/answers/answer';
 import { frameThatCalled } from '../../core/calls/call-site';
 import { currentSender } from '../../core/calls/senders';
-import { getRunner } from '../../core/runner';
+import { isPackageFile } from '../../core/runner';
 import type { Gate } from '../../core/spies/gate';
 import type { Route, Router } from '../../core/spies/invoke';
 import type { Callable } from '../../language/reflection';
 import type { Birth } from './loaded/birth';
+import { isTestFile } from './loaded/test-code';
 
 /** Leads all calls of a declared function to that gate, until it ends. */
 export function lend(birth: Birth, gate: Gate): void {
@@ -43,6 +44,6 @@ class Relay implements Router {
       return false;
     // The runner's own mock calls what `mockImplementation(real)` was given.
     const file = frameThatCalled(this.gate.apply)?.file ?? '';
-    return getRunner().isSpec(file) || file.includes('node_modules');
+    return isTestFile(file) || isPackageFile(file);
   }
 }

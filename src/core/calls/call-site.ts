@@ -1,8 +1,9 @@
 import { memoize } from '../../language/collections';
 import { intrinsics } from '../../language/intrinsics';
+import { normalPath } from '../../language/paths';
 import { attempt } from '../../language/reflection';
 import { placeOf } from '../../language/source/facts';
-import { getRunner } from '../runner';
+import { getRunner, isPackageFile } from '../runner';
 import type { CallSite } from './call';
 
 /** One frame, as the engine ran it: with no source map applied. */
@@ -106,7 +107,7 @@ export function locate(site: CallSite | undefined): string | undefined {
       !frame.getFunctionName()?.includes('partialSpy') &&
       !(frame.getFileName() ?? 'node:').startsWith('node:'),
   );
-  const frame = frames.find((each) => !each.getFileName()!.includes('node_modules')) ?? frames[0];
+  const frame = frames.find((each) => !isPackageFile(each.getFileName()!)) ?? frames[0];
   if (!frame) return undefined;
   // The runner's formatter applies the source maps. Jest keeps it outside its sandbox.
   type Realm = Partial<ErrorConstructor> | undefined;
@@ -129,15 +130,8 @@ function describePlace(frame: string): string | undefined {
 }
 
 function relativePath(file: string): string {
-  const plain = file.startsWith('file://')
-    ? decodeURIComponent(file.slice('file://'.length))
-    : file;
-  const normal = (path: string): string =>
-    path
-      .replaceAll('\\', '/')
-      .replace(/^\/?([a-z]):/i, (_, drive: string) => `${drive.toUpperCase()}:`);
-  const path = normal(plain);
+  const path = normalPath(file);
   // A browser has no `process`, and a test may have faked it.
-  const root = attempt(() => `${normal(process.cwd())}/`) ?? '';
+  const root = attempt(() => `${normalPath(process.cwd())}/`) ?? '';
   return path.startsWith(root) ? path.slice(root.length) : path;
 }

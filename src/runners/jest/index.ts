@@ -151,7 +151,7 @@ function createRunner(
     followTests: () => checkCircus(readyExpect() !== undefined || 'jasmine' in globalThis),
     undoersFor: () => [],
     callsTests: (file) => /[\\/]jest-circus[\\/]/.test(file),
-    isSpec: (file) => file.endsWith(String(readyExpect()?.getState().testPath)),
+    specFile: () => readyExpect()?.getState().testPath,
     hasFunctionsOn(): boolean {
       const outside = coreModule('vm')!.runInThisContext('globalThis') as {
         [SEEN_BY_JEST]?: Set<unknown>;

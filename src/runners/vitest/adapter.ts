@@ -119,7 +119,7 @@ function createRunner(
     },
     mayAskAboutSenders: searchOfRunningSpec(loaded),
     hasFunctionsOn: hasPluginWithFunctions,
-    isSpec: (file) => file.includes(String(workerState()?.filepath)),
+    specFile: () => workerState()?.filepath,
     isBetweenFiles: () => workerState()?.current === undefined,
     scopeHint: fixtureScope,
     narrowToCurrent: (tests) => tests,

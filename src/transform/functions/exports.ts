@@ -4,9 +4,10 @@ import type {
   ExportDefaultDeclaration,
   ExportNamedDeclaration,
 } from 'acorn';
-import { groupBy } from '../../language/collections';
+import { groupBy, memoize } from '../../language/collections';
 import { markAdded } from '../../language/source/marks';
 import { givesFunction, isMember, keyOf, valueOf } from '../../language/source/syntax';
+import { parseEitherWay } from '../private/scan';
 import { addNamespace } from './imports';
 import type { Rewrite } from './rewrite';
 import { functionAround, pathsFrom, userOf, type Binding } from './survey';
@@ -16,13 +17,16 @@ import { assignedValue, bearRenderFunction, nameGivenTo } from './top-level';
 
 const DEFAULT = '$psDefault';
 
+/** What CommonJS assigns an export to, with its name if it has one. */
+const EXPORT = /^(?:module\.exports|(?:module\.)?exports\.([\w$]+))$/;
+
 export function rewriteExports(rewrite: Rewrite): void {
   const { survey } = rewrite;
   for (const node of survey.all('ExportNamedDeclaration')) noteNamed(rewrite, node);
   for (const node of survey.all('ExportDefaultDeclaration')) rewriteDefault(rewrite, node);
   for (const node of survey.all('ExportAllDeclaration')) {
     const [number] = addNamespace(rewrite, node, []);
-    if (node.exported) rewrite.exports.push({ name: keyOf(node.exported, false)!, import: number });
+    if (node.exported) rewrite.addExport({ name: keyOf(node.exported, false)!, import: number });
     else rewrite.stars.push(number);
   }
   // TypeScript keeps an exported variable on `exports` alone, and reads it from there.
@@ -37,6 +41,10 @@ export function rewriteExports(rewrite: Rewrite): void {
   const assignments = survey.all('AssignmentExpression').filter(({ operator }) => operator === '=');
   for (const node of assignments) if (!functionAround(node)) rewriteAssignment(rewrite, node);
   noteUninitialised(rewrite, assignments);
+  for (const { left } of assignments.filter(functionAround)) {
+    const note = rewrite.exports.get(EXPORT.exec(rewrite.textOf(left))?.[1] ?? '');
+    if (note) rewrite.exports.set(note.name, { ...note, isReassigned: true });
+  }
 }
 
 /** `export let client;` is compiled to `exports.client = void 0`, and only functions assign to both. */
@@ -51,7 +59,7 @@ function noteUninitialised(rewrite: Rewrite, assignments: readonly AssignmentExp
     const assigned = nodes.flatMap(({ right }) =>
       right.type === 'AssignmentExpression' ? (survey.bindingOf(right.left) ?? []) : [],
     );
-    const declared = survey.top.variables.find((each) => each.name === name && hasNoValue(each));
+    const declared = [survey.top.set.get(name)].find((each) => each && hasNoValue(each));
     const binding = assigned.find(({ scope }) => scope === survey.top) ?? declared;
     // With neither, it is passed on from another module.
     if (binding ?? nodes.some(functionAround)) noteAssigned(rewrite, name, binding);
@@ -68,7 +76,7 @@ function isVoid(value: AnyNode): boolean {
 }
 
 function numberOfVariable(rewrite: Rewrite, name: string): number | undefined {
-  const binding = rewrite.survey.top.variables.find((each) => each.name === name);
+  const binding = rewrite.survey.top.set.get(name);
   return binding && rewrite.numbers.get(binding);
 }
 
@@ -79,24 +87,19 @@ function noteNamed(rewrite: Rewrite, node: ExportNamedDeclaration): void {
   );
   if (source) {
     const [number] = addNamespace(rewrite, { ...node, source }, []);
-    for (const [name, key] of pairs) rewrite.exports.push({ name, import: number, key });
+    for (const [name, key] of pairs) rewrite.addExport({ name, import: number, key });
     return;
   }
-  const declared = rewrite.survey.top.variables.filter(({ defs }) =>
-    defs.some((each) => declaration && (each.node === declaration || each.parent === declaration)),
-  );
-  for (const [name, local] of [
-    ...pairs,
-    ...declared.map((each) => [each.name, each.name] as const),
-  ])
-    if (!rewrite.exports.some((each) => each.name === name))
-      rewrite.exports.push({ name, variable: numberOfVariable(rewrite, local) });
+  const declared = (declaration ? rewrite.survey.declaredBy(declaration) : [])
+    .filter(({ scope }) => scope === rewrite.survey.top)
+    .map(({ name }) => [name, name] as const);
+  for (const [name, local] of [...pairs, ...declared])
+    rewrite.addExport({ name, variable: numberOfVariable(rewrite, local) });
 }
 
 function rewriteDefault(rewrite: Rewrite, node: ExportDefaultDeclaration): void {
   const { declaration } = node;
-  const note = (variable?: number): void =>
-    void rewrite.exports.push({ name: 'default', variable });
+  const note = (variable?: number): void => rewrite.addExport({ name: 'default', variable });
   const isDeclaration =
     declaration.type === 'FunctionDeclaration' || declaration.type === 'ClassDeclaration';
   if (isDeclaration && declaration.id) return note(numberOfVariable(rewrite, declaration.id.name));
@@ -130,9 +133,7 @@ function rewriteDefault(rewrite: Rewrite, node: ExportDefaultDeclaration): void 
 
 /** `exports.tax = …`, `module.exports.tax = …` and `module.exports = …`. */
 function rewriteAssignment(rewrite: Rewrite, node: AssignmentExpression): void {
-  const target = /^(?:module\.exports|(?:module\.)?exports\.([\w$]+))$/.exec(
-    rewrite.textOf(node.left),
-  );
+  const target = EXPORT.exec(rewrite.textOf(node.left));
   if (!target) return;
   const [, name] = target;
   const value = assignedValue(node);
@@ -164,22 +165,27 @@ function variableOfChain(
     right = valueOf(right.right);
   const binding = survey.bindingOf(right.type === 'AssignmentExpression' ? right.left : right);
   // TypeScript compiles `export const b = a` just as it does `export { a as b }`.
-  const mayBeRenamed = new RegExp(`\\b(as\\s+|exports\\.)${name.replaceAll('$', '\\$')}\\b`).test(
-    rewrite.source,
-  );
-  return name === 'default' ||
-    name === binding?.name ||
-    mayBeRenamed ||
-    !rewrite.isUsers(binding?.name ?? '')
+  const isSame = !binding || name === 'default' || name === binding.name;
+  return isSame || !rewrite.isUsers(binding.name) || !declaredExportsOf(rewrite).has(name)
     ? binding
     : undefined;
 }
 
+/** The names that the user's source gives with `export const`, `let` or `var`. */
+const declaredExportsOf = memoize(({ source, filename }: Rewrite): ReadonlySet<string> => {
+  const program = source.includes('export ') ? parseEitherWay(source, filename) : undefined;
+  const declarations = ((program?.body ?? []) as AnyNode[]).flatMap((node) =>
+    node.type === 'ExportNamedDeclaration' && node.declaration?.type === 'VariableDeclaration'
+      ? node.declaration.declarations
+      : [],
+  );
+  return new Set(declarations.flatMap(({ id }) => (id.type === 'Identifier' ? id.name : [])));
+});
+
 function noteAssigned(rewrite: Rewrite, name: string, binding: Binding | undefined): void {
   const variable = binding && rewrite.numbers.get(binding);
   const isNamespace = variable !== undefined && rewrite.variables[variable]!.kind === 'namespace';
-  const known = rewrite.exports.findIndex((each) => each.name === name);
   const note = { name, variable: isNamespace ? undefined : variable };
-  if (known < 0) rewrite.exports.push(note);
-  else if (note.variable !== undefined) rewrite.exports[known] = note;
+  if (note.variable === undefined) rewrite.addExport(note);
+  else rewrite.exports.set(name, note);
 }

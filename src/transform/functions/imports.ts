@@ -6,7 +6,7 @@ import type {
   Literal,
   VariableDeclarator,
 } from 'acorn';
-import type { VariableNote } from '../../attach/modules/loaded/manifest';
+import type { NamespaceUse, VariableNote } from '../../attach/modules/loaded/manifest';
 import { markAdded, markRemoved } from '../../language/source/marks';
 import { isMember, keyOf, stringOf, valueOf } from '../../language/source/syntax';
 import { isConstructed, startsStatement, type Rewrite } from './rewrite';
@@ -26,7 +26,7 @@ import { noteTopLevel } from './top-level';
 // a copy in a variable would lose the live binding.
 
 /** Nobody spies on these. */
-const TOOLS = /(^|\/node_modules\/)(vitest|@vitest\/|@jest\/globals|partial-spy)\b/;
+const TOOLS = /(^|\/node_modules\/)(vitest|@vitest\/[^/]+|@jest\/globals)($|[/?])/;
 
 /** What compilers put around `require`. */
 const INTEROP = /interop|import(Star|Default)|toESM/i;
@@ -56,7 +56,7 @@ export function addNamespace(
   rewrite: Rewrite,
   declaration: AnyNode & { source: Literal },
   keys: readonly string[],
-  use: Pick<VariableNote, 'isOnlyRead' | 'paths'> = { isOnlyRead: true },
+  use: Pick<VariableNote, 'use' | 'paths'> = { use: 'read' },
 ): [number: number, reader: string] {
   const { source, end } = declaration;
   const number = rewrite.imports.push({ from: stringOf(source)!, keys }) - 1;
@@ -81,9 +81,8 @@ export function addNamespace(
 function rewriteDeclaration(rewrite: Rewrite, declaration: ImportDeclaration): void {
   const { specifiers, source } = declaration;
   if (specifiers.length === 0 || TOOLS.test(stringOf(source)!)) return;
-  const uses = rewrite.survey.top.variables.flatMap((binding) => {
-    const specifier = specifiers.find((each) => each === binding.defs[0]?.node);
-    if (!specifier) return [];
+  const uses = specifiers.map((specifier) => {
+    const binding = rewrite.survey.declaredBy(specifier)[0]!;
     const named =
       specifier.type === 'ImportSpecifier' ? keyOf(specifier.imported, false) : 'default';
     return { binding, key: specifier.type === 'ImportNamespaceSpecifier' ? undefined : named };
@@ -98,14 +97,14 @@ function rewriteDeclaration(rewrite: Rewrite, declaration: ImportDeclaration): v
       key === undefined ? [read] : [read, key],
     ),
   );
-  const use = { isOnlyRead: !whole || isOnlyRead(whole), paths: pathsFrom(reads, 2) };
+  const use = { use: whole ? useOf(whole) : 'read', paths: pathsFrom(reads, 2) };
   const [number, reader] = addNamespace(rewrite, declaration, keys, use);
   for (const { binding, key } of uses) {
     for (const read of readsOf(binding)) {
       const parent = parentNode(read);
       if (parent.type !== 'ExportSpecifier') readFromNamespace(rewrite, read, reader, key);
       else
-        rewrite.exports.push({
+        rewrite.addExport({
           name: keyOf(parent.exported, false)!,
           import: number,
           ...(key && { key }),
@@ -152,7 +151,7 @@ function noteVariable(
     const note = {
       kind: 'namespace',
       import: rewrite.imports.length,
-      isOnlyRead: isOnlyRead(binding),
+      use: useOf(binding),
     } as const;
     handOverImport(
       rewrite,
@@ -259,10 +258,12 @@ function keysReadFrom(binding: Binding): string[] {
   return [...new Set(readsOf(binding).flatMap(keysAfter))];
 }
 
-/** The namespace is neither handed on, nor the `this` of a call. */
-function isOnlyRead(binding: Binding): boolean {
-  return readsOf(binding).every((read) => {
+function useOf(binding: Binding): NamespaceUse {
+  const reads = readsOf(binding);
+  const members = reads.flatMap((read) => {
     const parent = parentNode(read);
-    return isMember(parent) && parent.object === read && !isCallee(parent);
+    return isMember(parent) && parent.object === read ? parent : [];
   });
+  if (members.length < reads.length) return 'value';
+  return members.some(isCallee) ? 'receiver' : 'read';
 }

@@ -27,7 +27,7 @@ function editsFor({ code, source, filename, query = '', root }: Input): Edits | 
   try {
     const survey = Survey.of(code);
     if (!survey) return undefined;
-    const rewrite = new Rewrite(code, survey, source);
+    const rewrite = new Rewrite(code, survey, source, filename);
     rewriteImports(rewrite);
     rewriteTopLevel(rewrite);
     rewriteLiterals(rewrite);

@@ -12,7 +12,14 @@ import {
 import { markAdded } from '../../language/source/marks';
 import { isFunctionNode } from '../../language/source/syntax';
 import { Edits } from './edits';
-import { functionAround, parentNode, readsOf, type Binding, type Survey } from './survey';
+import {
+  functionAround,
+  isReassigned,
+  parentNode,
+  readsOf,
+  type Binding,
+  type Survey,
+} from './survey';
 
 /** The function that a rewritten file hands values to. It is hoisted, so an import circle may use it early. */
 export const ENTRY = '$ps';
@@ -35,7 +42,7 @@ export class Rewrite {
   readonly edits: Edits;
   readonly variables: VariableNote[] = [];
   readonly imports: ImportNote[] = [];
-  readonly exports: ExportNote[] = [];
+  readonly exports = new Map<string, ExportNote>();
   readonly stars: number[] = [];
   /** The number of each top-level variable that has one. */
   readonly numbers = new Map<Binding, number>();
@@ -45,6 +52,7 @@ export class Rewrite {
   private readonly marks: Mark[] = [];
   private readonly accesses: Access[] = [];
   private readonly born = new Set<AnyNode>();
+  private readonly declarations = new Map<AnyNode, boolean>();
   private readonly words: ReadonlySet<string>;
 
   /** @param source the user's: a name that is not among its words is the compiler's */
@@ -52,6 +60,7 @@ export class Rewrite {
     readonly code: string,
     readonly survey: Survey,
     readonly source: string,
+    readonly filename: string,
   ) {
     this.edits = new Edits(code);
     this.words = new Set(source.split(/[^\p{ID_Continue}$]+/u));
@@ -68,6 +77,23 @@ export class Rewrite {
   addVariable(note: VariableNote, read: string, write = `${read}=$psValue`): number {
     this.accesses.push({ read, write });
     return this.variables.push(note) - 1;
+  }
+
+  /** The first note of a name counts. */
+  addExport(note: ExportNote): void {
+    if (!this.exports.has(note.name)) this.exports.set(note.name, note);
+  }
+
+  /** Turns `const` into `let`. Returns false where the code may count on the error of assigning to it. */
+  makeAssignable(declaration: AnyNode): boolean {
+    if (declaration.type !== 'VariableDeclaration' || declaration.kind !== 'const') return true;
+    if (!this.declarations.has(declaration)) {
+      const isFree = !this.survey.declaredBy(declaration).some(isReassigned);
+      const { start } = declaration;
+      if (isFree) this.edits.replace({ start, end: start + 'const'.length }, 'let  ');
+      this.declarations.set(declaration, isFree);
+    }
+    return this.declarations.get(declaration)!;
   }
 
   /** Of the top-level variable that the expression names, if it has one. */
@@ -151,14 +177,13 @@ export class Rewrite {
   finish(file: string): Edits {
     const { survey, variables, imports, marks, exports } = this;
     const { body } = survey.program;
-    const isTest = this.source.includes('partial-spy');
     const manifest: Manifest = {
       file,
-      isTest,
+      path: this.filename,
       variables,
       imports,
       marks,
-      exports,
+      exports: [...exports.values()],
       stars: survey.isEsm ? this.stars : undefined,
     };
     const cases = this.accesses.map(

@@ -1,5 +1,5 @@
 import { parse, type AnyNode, type Identifier, type Program } from 'acorn';
-import { analyze } from 'eslint-scope';
+import { analyze, type ScopeManager } from 'eslint-scope';
 import { attempt } from '../../language/reflection';
 import { childrenOf, isFunctionNode, isMember, keyOf } from '../../language/source/syntax';
 
@@ -8,6 +8,8 @@ export interface NameScope {
   readonly type: string;
   readonly block: AnyNode;
   readonly variables: readonly Binding[];
+  /** The same by name. */
+  readonly set: ReadonlyMap<string, Binding>;
   readonly variableScope: NameScope;
   readonly references: readonly Reference[];
 }
@@ -73,6 +75,7 @@ export class Survey {
   readonly scopes: readonly NameScope[];
   readonly top: NameScope;
   readonly isEsm: boolean;
+  private readonly manager: ScopeManager;
   private readonly nodes = new Map<string, AnyNode[]>();
   private readonly bindings = new Map<AnyNode, Binding | null>();
 
@@ -84,7 +87,8 @@ export class Survey {
       ignoreEval: true,
       fallback: 'iteration',
     } as const;
-    this.scopes = analyze(program as never, options).scopes as unknown as NameScope[];
+    this.manager = analyze(program as never, options);
+    this.scopes = this.manager.scopes as unknown as NameScope[];
     this.top = this.scopes[1]!;
     this.isEsm = program.body.some(({ type }) => /^(Import|Export)/.test(type));
     for (const { references } of this.scopes)
@@ -118,19 +122,16 @@ export class Survey {
     return this.bindings.get(node) ?? undefined;
   }
 
-  /** The variable by which a function expression calls itself. */
-  innerNameOf(fn: AnyNode): Binding | undefined {
-    if (fn.type !== 'FunctionExpression' || !fn.id) return undefined;
-    this.innerNames ??= new Map(
-      this.scopes
-        .filter(({ type }) => type === 'function-expression-name')
-        .map(({ block, variables }) => [block, variables[0]!]),
-    );
-    const binding = this.innerNames.get(fn);
-    return binding?.references.length ? binding : undefined;
+  /** The variables that a declaration, or a part of one, makes. For a function, its parameters too. */
+  declaredBy(node: AnyNode): readonly Binding[] {
+    return this.manager.getDeclaredVariables(node as never) as unknown as Binding[];
   }
 
-  private innerNames: Map<AnyNode, Binding> | undefined;
+  /** The variable by which a function expression calls itself. */
+  innerNameOf(fn: AnyNode): Binding | undefined {
+    const binding = fn.type === 'FunctionExpression' && fn.id ? this.declaredBy(fn)[0] : undefined;
+    return binding?.references.length ? binding : undefined;
+  }
 
   private visit(node: AnyNode): void {
     if (!this.nodes.get(node.type)?.push(node)) this.nodes.set(node.type, [node]);

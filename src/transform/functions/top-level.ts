@@ -25,7 +25,7 @@ import {
 /** What compilers call a default export that has no name. */
 const COMPILED_DEFAULT = /^(\w*_default\d*|default_\d+)$/;
 
-/** Lists the variable, and turns its `const` into `let`, unless the code counts on the error of assigning to it. */
+/** Lists the variable in the manifest, so that it can be read and assigned from outside. */
 export function noteTopLevel(
   rewrite: Rewrite,
   binding: Binding,
@@ -33,21 +33,14 @@ export function noteTopLevel(
   name = binding.name,
 ): number {
   const declaration = binding.defs[0]!.parent;
-  if (declaration?.type === 'VariableDeclaration' && declaration.kind === 'const') {
-    const siblings = binding.scope.variables.filter(({ defs }) => defs[0]?.parent === declaration);
-    const isFirst = !siblings.some((each) => rewrite.numbers.has(each));
-    if (isFirst && !siblings.some(isReassigned))
-      rewrite.edits.replace(
-        { start: declaration.start, end: declaration.start + 'const'.length },
-        'let  ',
-      );
-  }
+  if (declaration) rewrite.makeAssignable(declaration);
   // A view gives a namespace's own keys.
   const paths = pathsFrom(
     readsOf(binding).map((read) => [read]),
     note.kind === 'namespace' ? 2 : 1,
   );
-  const number = rewrite.addVariable({ name, ...note, paths }, binding.name);
+  const changes = isReassigned(binding) || undefined;
+  const number = rewrite.addVariable({ name, ...note, paths, isReassigned: changes }, binding.name);
   rewrite.numbers.set(binding, number);
   return number;
 }
@@ -84,10 +77,7 @@ function rewriteVariable(rewrite: Rewrite, binding: Binding): void {
       value === valueOf(init!) &&
       !rewrite.survey.innerNameOf(value) &&
       isFunctionNode(value);
-    const isLocked = binding.scope.variables.some(
-      (each) => each.defs[0]?.parent === parentNode(node) && isReassigned(each),
-    );
-    if (isLocal && !isLocked) return note('called');
+    if (isLocal && rewrite.makeAssignable(parentNode(node))) return note('called');
     rewrite.giveBirth(value, { is: 'function', name }, nameGivenTo(value));
   } else if (value) bearRenderFunction(rewrite, value, name);
   const from =

@@ -106,7 +106,7 @@ function parseScripts(source: string): Node {
   return { type: 'Program', start: 0, end: source.length, body };
 }
 
-function parseEitherWay(source: string, filename: string): Node | undefined {
+export function parseEitherWay(source: string, filename: string): Node | undefined {
   let languages: ParserPlugin[][] = [['jsx'], ['jsx', 'flow']];
   if (/\.[cm]?ts$/.test(filename)) languages = [['typescript']];
   else if (filename.endsWith('.tsx')) languages = [['typescript', 'jsx']];

@@ -1,6 +1,6 @@
 import type { CallRecord } from '../../core/calls/call';
 import type { Frame } from '../../core/calls/call-site';
-import { getRunner } from '../../core/runner';
+import { isPackageFile, isSpec } from '../../core/runner';
 import {
   chainOf,
   classNameOf,
@@ -216,7 +216,7 @@ function movedCodeAt(frame: Frame, { call, stack, suspect }: Inquiry): Sighting 
 
 /** A callback in a moved body has no `this` to know it by. The spec's own are taken for the test's. */
 function mayBeCallbackOfProject({ name, file }: Frame): boolean {
-  const isForeign = file.includes('node_modules') || getRunner().isSpec(file);
+  const isForeign = isPackageFile(file) || isSpec(file);
   return !isForeign && ['', 'eval'].includes(name);
 }
 

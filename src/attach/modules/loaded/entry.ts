@@ -1,3 +1,4 @@
+import { isSpec } from '../../../core/runner';
 import { PROMISIFY } from '../../../core/spies/function-traits';
 import type { Gate } from '../../../core/spies/gate';
 import { intrinsics } from '../../../language/intrinsics';
@@ -18,6 +19,7 @@ import { Birth, birthOf } from './birth';
 import { END, START, type Accessor, type Entry, type Manifest, type Mark } from './manifest';
 import { defaultOf, Module, modules, shortName, type Cell } from './registry';
 import { keepStackBoundaries } from './stack-boundaries';
+import { noteIfImportsApi } from './test-code';
 import { isLeading, leads, refresh, refreshModule, seenAs, valueIn } from './views';
 
 // What a rewritten file talks to. It is a bundle of its own, which runs when the first such file does.
@@ -42,6 +44,7 @@ function openModule(manifest: Manifest, access: Accessor): Module {
   if (!modules.isInUse) keepStackBoundaries();
   modules.isInUse = true;
   const module = new Module(shortName(manifest.file), manifest);
+  module.isTest = isSpec(manifest.path);
   modules.loaded.push(new WeakRef(module));
   manifest.variables.forEach((note, index) =>
     module.variables.push({
@@ -101,7 +104,7 @@ function born(module: Module, mark: Extract<Birth['mark'], Mark>, real: unknown)
 }
 
 function bearMethods(module: Module, home: object, keys: readonly string[]): object {
-  for (const name of module.manifest!.isTest ? [] : keys) {
+  for (const name of module.isTest ? [] : keys) {
     const real = ownValue(home, name);
     if (!isFunction(real) || birthOf(real)) continue;
     const { proxy } = new Birth(module, { is: 'method', name, home }, real);
@@ -146,14 +149,15 @@ function imported(module: Module, mark: Extract<Mark, { is: 'import' }>, given: 
   const real = behindView(given);
   noteImport(module, mark.import, real);
   const cell = mark.variable === undefined ? undefined : module.variables[mark.variable];
-  return seenAs(real, cell?.note.isOnlyRead ?? false);
+  return seenAs(real, cell?.note.use === 'read');
 }
 
 function noteImport(module: Module, index: number, namespace: unknown): void {
   if (!isObject(namespace)) return;
   module.imports[index] = namespace;
+  const { from, keys } = module.manifest!.imports[index]!;
+  noteIfImportsApi(module, namespace, keys);
   if (modules.imported.has(namespace)) return;
-  const { from } = module.manifest!.imports[index]!;
   const by = module.manifest!.file;
   modules.imported.set(namespace, { from, by });
   const inner = defaultOf(namespace);
@@ -169,7 +173,7 @@ function notePromisified(made: unknown, given: unknown): unknown {
 }
 
 function noteLiteral(module: Module, object: unknown, keys: readonly string[]): unknown {
-  if (!isObject(object) || modules.literals.has(object) || module.manifest!.isTest) return object;
+  if (!isObject(object) || modules.literals.has(object) || module.isTest) return object;
   const cells = keys.flatMap((key) => {
     const value = attempt(() => ownValue(object, key));
     return isFunction(value) || isComponent(value) ? propertyCell(module, object, key) : [];
@@ -190,7 +194,7 @@ function end(module: Module, exports: unknown): void {
       !module.manifest!.stars && ownValue(exports, Symbol.toStringTag) && defaultOf(exports);
     if (isObject(inner) && !modules.byExports.has(inner)) noteExports(module, inner);
   }
-  for (const cell of module.manifest!.isTest ? [] : module.variables) {
+  for (const cell of module.isTest ? [] : module.variables) {
     const value =
       cell.note.kind === 'alias' || cell.note.kind === 'taken' ? valueIn(cell) : undefined;
     if (isFunction(value)) modules.aliased.add(value);

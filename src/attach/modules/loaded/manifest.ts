@@ -13,8 +13,8 @@ export const END = -2;
 export interface Manifest {
   /** From the project's root. */
   readonly file: string;
-  /** It uses this package, so its variables may keep a real function or a handle on purpose. */
-  readonly isTest: boolean;
+  /** As the runner knows the file. */
+  readonly path: string;
   readonly variables: readonly VariableNote[];
   readonly imports: readonly ImportNote[];
   readonly marks: readonly Mark[];
@@ -40,9 +40,12 @@ export interface VariableNote {
   readonly copyOf?: number | undefined;
   /** The chains of keys that the code reads from it, as `['promises', 'readFile']`. */
   readonly paths?: readonly (readonly string[])[] | undefined;
-  /** Of a namespace: the code only reads keys from it, so it cannot tell a view from the real one. */
-  readonly isOnlyRead?: boolean;
+  readonly use?: NamespaceUse;
+  readonly isReassigned?: boolean | undefined;
 }
+
+/** The most that code does with a namespace: it reads keys, calls them with it as `this`, or hands it on. */
+export type NamespaceUse = 'read' | 'receiver' | 'value';
 
 export interface ImportNote {
   readonly from: string;
@@ -56,6 +59,8 @@ export interface ExportNote {
   readonly variable?: number | undefined;
   readonly import?: number;
   readonly key?: string;
+  /** A function of the module assigns to it on `exports`. */
+  readonly isReassigned?: boolean;
 }
 
 /** A place in the code that hands a value over. */

@@ -15,6 +15,9 @@ export class Module {
   readonly imports: (object | undefined)[] = [];
   /** Unknown for a real ES module, which cannot name its own namespace. */
   exports: object | undefined;
+  /** See test-code.ts. */
+  isTest = false;
+  hasRun = false;
 
   constructor(
     readonly name: string,
@@ -88,7 +91,9 @@ export function loadedModules(): Module[] {
 
 /** `date-fns` or `@scope/name`. Undefined for a path in the project. */
 export function packageNamed(specifier: string): string | undefined {
-  const inner = /.*(?:node_modules\/(?:\.vite\/.*deps\/)?|^\/@id\/)(.+)/.exec(specifier)?.[1];
+  const inner = /.*(?:(?:^|\/)node_modules\/(?:\.vite\/.*deps\/)?|^\/@id\/)(.+)/.exec(
+    specifier,
+  )?.[1];
   if (inner === undefined && /^(\.|\/|file:|[@~#]\/)/.test(specifier)) return undefined;
   return /^(@[^/]+\/)?[^/?]+/.exec(inner ?? specifier)?.[0].replace(/^node:/, '');
 }

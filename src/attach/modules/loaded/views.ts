@@ -123,7 +123,7 @@ export function refresh(cell: Cell, known?: Map<object, boolean>): void {
 
 /** Whether the variable is one that a test has made for itself. */
 export function isTestsOwn({ module, note }: Cell): boolean {
-  return module.manifest!.isTest && note.kind !== 'namespace' && note.kind !== 'taken';
+  return module.isTest && note.kind !== 'namespace' && note.kind !== 'taken';
 }
 
 /** What the cell would hold without us. A handle that a test keeps is its to keep. */
@@ -134,11 +134,11 @@ export function valueIn(cell: Cell, now = cell.read()): unknown {
 
 /** What the cell is to hold for that value. */
 export function wantedIn(cell: Cell, real: unknown, known?: Map<object, boolean>): unknown {
-  const gate = cell.note.isOnlyRead ? undefined : leads.gates.get(real);
+  const gate = cell.note.use === 'read' ? undefined : leads.gates.get(real);
   if (gate) return isTestsOwn(cell) && leads.savable.has(gate) ? real : gate.proxy;
   if (isFunction(real) && modules.promisified.has(real) && !isTestsOwn(cell))
     return promisifiedAnew(real);
-  return cell.note.kind === 'namespace' ? seenAs(real, !!cell.note.isOnlyRead, known) : real;
+  return cell.note.kind === 'namespace' ? seenAs(real, cell.note.use === 'read', known) : real;
 }
 
 /** What `promisify` made as the module loaded holds the real function for good. */

@@ -1,0 +1,31 @@
+import { isSpec } from '../../../core/runner';
+import { normalPath } from '../../../language/paths';
+import { attempt } from '../../../language/reflection';
+import { shared } from '../../../language/shared';
+import type { Module } from './registry';
+
+// Test code may keep a real function or a handle on purpose, so we leave its variables alone. It is
+// the file that the runner runs, and any file that imports our functions, by whichever helper.
+
+const known = shared('test-code', () => ({ files: new Set<string>(), api: new WeakSet<object>() }));
+
+const API_NAMES = ['spy', 'spyOn', 'stub', 'when', 'mock', 'replace', 'restore', 'superOf'];
+
+/** Notes a function that this package exports. */
+export function noteApi(fn: object): void {
+  known.api.add(fn);
+}
+
+/** @param keys those that the module reads from the namespace; none if they are not known */
+export function noteIfImportsApi(module: Module, namespace: object, keys: readonly string[]): void {
+  if (module.isTest) return;
+  const isOurs = (name: string): boolean | undefined =>
+    attempt(() => name in namespace && known.api.has(Reflect.get(namespace, name) as object));
+  if (!API_NAMES.some((name) => (keys.length === 0 || keys.includes(name)) && isOurs(name))) return;
+  module.isTest = true;
+  known.files.add(normalPath(module.manifest!.path));
+}
+
+export function isTestFile(file: string): boolean {
+  return isSpec(file) || known.files.has(normalPath(file));
+}

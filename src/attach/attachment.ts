@@ -2,7 +2,7 @@ import { currentScope } from '../core/scopes';
 import { sweepLeftovers } from '../core/slots/leftovers';
 import type { Gate } from '../core/spies/gate';
 import { keep, openTarget } from '../core/targets';
-import { refreshCells } from './modules/loaded/views';
+import { refreshCells } from './modules/loaded/refresh';
 import { refusals } from './objects/locks';
 import { isSelected, type SpyOptions } from './selection';
 import { keepSpecimens } from './specimens';

@@ -16,7 +16,7 @@ import { renderOf } from './modules/components';
 import { moduleFunctionOf } from './modules/functions';
 import { isFunctionsOn } from './modules/hints';
 import { birthOf } from './modules/loaded/birth';
-import { leads } from './modules/loaded/views';
+import { leads } from './modules/loaded/leads';
 import { membersOfDouble } from './objects/double-members';
 import { refusals } from './objects/locks';
 import { listMembers } from './objects/members';

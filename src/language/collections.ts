@@ -29,3 +29,41 @@ export function memoize<K extends object, V>(compute: (key: K) => V): (key: K) =
     return value;
   };
 }
+
+/** Lists of objects by any value. It keeps neither those objects alive, nor an object that is a key. */
+export class WeakIndex<Item extends object> {
+  private readonly byObject = new WeakMap<object, WeakRef<Item>[]>();
+  private readonly byPrimitive = new Map<unknown, WeakRef<Item>[]>();
+
+  add(key: unknown, item: Item): void {
+    const [lists, reference] = [this.listsFor(key), new WeakRef(item)];
+    if (!lists.get(key)?.push(reference)) lists.set(key, [reference]);
+  }
+
+  /** Oldest first. */
+  get(key: unknown): Item[] {
+    const lists = this.listsFor(key);
+    const list = lists.get(key) ?? [];
+    const items = list.map((each) => each.deref()).filter((each) => each !== undefined);
+    if (items.length < list.length)
+      lists.set(
+        key,
+        list.filter((each) => each.deref()),
+      );
+    return items;
+  }
+
+  /** The same, and forgets them. */
+  take(key: unknown): Item[] {
+    const items = this.get(key);
+    this.listsFor(key).delete(key);
+    return items;
+  }
+
+  private listsFor(key: unknown): Map<unknown, WeakRef<Item>[]> {
+    return (Object(key) === key ? this.byObject : this.byPrimitive) as Map<
+      unknown,
+      WeakRef<Item>[]
+    >;
+  }
+}

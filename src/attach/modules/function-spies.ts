@@ -21,8 +21,10 @@ import { isFillerOf } from './held-keys';
 import { anyBirthOf, birthOf, type Birth } from './loaded/birth';
 import { heldByFactories } from './loaded/entry';
 import { alsoPutIn } from './loaded/properties';
-import { loadedModules, modules, type Module, type ModuleFunction } from './loaded/registry';
-import { leads, leadTo, valueIn } from './loaded/views';
+import { modules, type Cell, type ModuleFunction } from './loaded/registry';
+import { leads, valueIn } from './loaded/leads';
+import { cellsLeadingTo } from './loaded/lookup';
+import { leadTo } from './loaded/refresh';
 import { specifierOf } from './namespaces';
 import { lend } from './relay';
 
@@ -61,7 +63,7 @@ function openGate(fn: ModuleFunction, asMethod: Export['asMethod']): Gate {
   if (isDeclared) return gate;
   // The function may live for good, and must not keep the calls alive.
   gate.whenEnded(() => (fn.gate = undefined));
-  if (!onlyIn) leadTo(gate, name);
+  if (!onlyIn) leadTo(gate, name, fn.cell);
   else {
     onlyIn.write(gate.proxy);
     gate.whenEnded(() => onlyIn.read() === gate.proxy && onlyIn.write(original));
@@ -171,10 +173,7 @@ function spyOnClosure(birth: Birth, target: object, { key }: Member): Gate {
 
 /** `const { get } = api`, where a module exports `api`. */
 function isTakenFrom(object: object, method: Callable): boolean {
-  const holds = ({ isTest, variables, properties }: Module): boolean =>
-    !isTest &&
-    [...variables, ...properties].some(
-      (cell) => cell.note.kind === 'own' && valueIn(cell) === object,
-    );
-  return modules.aliased.has(method) && loadedModules().some(holds);
+  const holds = (cell: Cell): boolean =>
+    !cell.module.isTest && cell.note.kind === 'own' && valueIn(cell) === object;
+  return modules.aliased.has(method) && cellsLeadingTo([object]).some(holds);
 }

@@ -3,7 +3,6 @@ import {
   attempt,
   isFunction,
   isObject,
-  isPlainObject,
   nameOf,
   ownValue,
   type Callable,
@@ -24,7 +23,15 @@ import {
   type Module,
   type ModuleFunction,
 } from './loaded/registry';
-import { exportOf, isTestsOwn, valueIn } from './loaded/views';
+import { isTestsOwn, valueIn } from './loaded/leads';
+import {
+  cellsLeadingTo,
+  cellsOf,
+  importsLeadingTo,
+  importsOf,
+  type ImportOf,
+} from './loaded/lookup';
+import { exportOf, mayHaveView } from './loaded/views';
 import { behindCopy, exportNamesOf, isNamespace, keysOf, moduleOf, originOf } from './namespaces';
 
 // From a function, or from a namespace's keys, to what a spy can be put on.
@@ -66,17 +73,15 @@ function functionFor(
     return known;
   if (isLiveMock(given) || isLiveMock(original)) return undefined;
   const onlyIn = cell?.note.kind === 'called' ? cell : undefined;
-  const fn = { module, name, original, onlyIn };
+  const fn = { module, name, original, onlyIn, cell };
   modules.functions.set(original, fn);
   return fn;
 }
 
 function exportAt(holder: object, key: string, module: Module | undefined): Export | undefined {
   const value = attempt(() => exportOf(holder, key));
-  const isOwn =
-    module &&
-    (module.manifest?.exports.some((each) => each.name === key && each.import === undefined) ??
-      true);
+  const note = module?.exportNotes.get(key);
+  const isOwn = module && (!module.manifest || (note !== undefined && note.import === undefined));
   // A barrel only passes it on. And a spec that is not rewritten may have a copy of the namespace.
   const found =
     !isOwn && isFunction(value) && !isLiveMock(value) ? locateFunction(value) : undefined;
@@ -138,6 +143,13 @@ function innerFunctionsOf(module: Module | undefined, name?: PropertyKey): Expor
 /** What `spy` covers of a namespace: the functions that it exports, and those that its module keeps to itself. */
 export function functionsOf(object: object): Export[] {
   if (!modules.isInUse) return [];
+  const actorsModule = modules.byExports.get(object);
+  // CommonJS may have functions that no variable holds.
+  if (actorsModule?.actor === object && actorsModule.exports)
+    return [
+      ...functionsOf(actorsModule.exports).filter(({ fn }) => fn.module === actorsModule),
+      ...(isNamespace(actorsModule.exports) ? [] : innerFunctionsOf(actorsModule)),
+    ];
   const [keys = [], module] = exportedKeysOf(object) ?? [];
   const exported = keys.flatMap((key) => exportAt(object, key, module) ?? []);
   const inner = isNamespace(object) ? innerFunctionsOf(moduleOf(object)) : [];
@@ -165,16 +177,25 @@ export function locateFunction(original: Callable): Export | undefined {
     attempt(() => ownValue(globalThis, name)) === original
   )
     return undefined;
+  const near = search(original, importsLeadingTo(original, name), cellsLeadingTo([original, name]));
+  if (near) return near;
+  // Only a getter may give it, or it was put in its place from outside.
   const loaded = loadedModules();
-  const code = loaded.filter(({ isTest }) => !isTest);
-  const tests = loaded.filter(({ isTest }) => isTest);
+  return search(original, loaded.flatMap(importsOf), loaded.flatMap(cellsOf));
+}
+
+function search(original: Callable, imports: ImportOf[], cells: Cell[]): Export | undefined {
+  const name = nameOf(original);
+  const testsFirst = <T extends { module: Module }>(items: T[]): T[] =>
+    items.toSorted((a, b) => Number(b.module.isTest) - Number(a.module.isTest));
+  const ofCode = cells.filter(({ module }) => !module.isTest);
   // A getter may load more, so few are tried before those that some code reads.
   return (
-    amongImports(original, loaded, (namespace) => [name, ...dataKeysOf(namespace)]) ??
-    alongPaths(original, [...tests, ...code]) ??
-    amongCells(original, code, ['called', 'own', 'alias', 'taken']) ??
-    amongImports(original, [...tests, ...code], (_, keys) => keys) ??
-    amongCells(original, tests, ['called', 'own', 'taken'])
+    amongImports(original, imports, (namespace) => [name, ...dataKeysOf(namespace)]) ??
+    alongPaths(original, testsFirst(cells)) ??
+    amongCells(original, ofCode, ['called', 'own', 'alias', 'taken']) ??
+    amongImports(original, testsFirst(imports), (_, keys) => keys) ??
+    amongCells(original, cells, ['called', 'own', 'taken'])
   );
 }
 
@@ -184,38 +205,33 @@ function dataKeysOf(namespace: object): string[] {
 
 function amongImports(
   original: Callable,
-  loaded: readonly Module[],
+  imports: readonly ImportOf[],
   keysToTry: (namespace: object, keysRead: readonly string[]) => readonly string[],
 ): Export | undefined {
-  for (const { imports, manifest } of loaded) {
-    for (const [index, namespace] of imports.entries()) {
-      if (!namespace || moduleOf(namespace)) continue;
-      const { from, keys } = manifest!.imports[index]!;
-      const named = (key: string, at?: Export['at']): Export | undefined => {
-        const name = key === 'default' ? nameOf(original) : key;
-        const fn = functionFor(original, packageAt(from), name);
-        return fn && { key, fn, at };
-      };
-      if (namespace === original) return named('default');
-      for (const holder of [namespace, defaultOf(namespace)].filter(isObject)) {
-        const holds = (key: string): boolean =>
-          unwrap(attempt(() => key in holder && (Reflect.get(holder, key) as unknown))) ===
-          original;
-        const key = keysToTry(holder, keys).find(holds);
-        // No view can stand for an instance or a class, so its property has to get the handle.
-        const hasView = isFunction(holder) ? !isClass(holder) : isPlainObject(holder);
-        if (key !== undefined) return named(key, hasView ? undefined : { holder, key });
-      }
+  for (const { module, index } of imports) {
+    const namespace = module.imports[index];
+    if (!namespace || moduleOf(namespace)) continue;
+    const { from, keys } = module.manifest!.imports[index]!;
+    const named = (key: string, at?: Export['at']): Export | undefined => {
+      const name = key === 'default' ? nameOf(original) : key;
+      const fn = functionFor(original, packageAt(from), name);
+      return fn && { key, fn, at };
+    };
+    if (namespace === original) return named('default');
+    for (const holder of [namespace, defaultOf(namespace)].filter(isObject)) {
+      const holds = (key: string): boolean =>
+        unwrap(attempt(() => key in holder && (Reflect.get(holder, key) as unknown))) === original;
+      const key = keysToTry(holder, keys).find(holds);
+      // No view can stand for an instance or a class, so its property has to get the handle.
+      if (key !== undefined) return named(key, mayHaveView(holder) ? undefined : { holder, key });
     }
   }
   return undefined;
 }
 
 /** As in `spy(api.get)`. */
-function alongPaths(original: Callable, loaded: readonly Module[]): Export | undefined {
-  for (const cell of loaded
-    .flatMap(({ variables }) => variables)
-    .filter((each) => !isTestsOwn(each))) {
+function alongPaths(original: Callable, cells: readonly Cell[]): Export | undefined {
+  for (const cell of cells.filter((each) => !isTestsOwn(each))) {
     for (const path of cell.note.paths ?? []) {
       const at = functionsAlong(cell.read(), path, path.at(-1) === nameOf(original)).find(
         ({ value }) => value === original,
@@ -231,14 +247,12 @@ function alongPaths(original: Callable, loaded: readonly Module[]): Export | und
 
 function amongCells(
   original: Callable,
-  loaded: readonly Module[],
+  cells: readonly Cell[],
   kinds: readonly string[],
 ): Export | undefined {
-  for (const module of loaded) {
-    const holds = (cell: Cell): boolean =>
-      kinds.includes(cell.note.kind) && valueIn(cell) === original;
-    const cell = module.variables.find(holds) ?? module.properties.find(holds);
-    const fn = cell && functionFor(original, module, cell.note.name, cell);
+  for (const cell of cells) {
+    const holds = kinds.includes(cell.note.kind) && valueIn(cell) === original;
+    const fn = holds && functionFor(original, cell.module, cell.note.name, cell);
     if (fn) return { key: fn.name, fn };
   }
   return undefined;

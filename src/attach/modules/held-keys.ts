@@ -4,7 +4,7 @@ import { unwrap } from '../../language/stand-ins';
 import type { Lineage } from '../objects/lineage';
 import { birthOf } from './loaded/birth';
 import type { Cell, Module, ModuleFunction } from './loaded/registry';
-import { valueIn } from './loaded/views';
+import { valueIn } from './loaded/leads';
 
 // A key of an object either offers a function, and then shares its spy, as in `{ tax, vat: tax }`.
 // Or the function only fills it, as in `{ info: noop, error: noop }`, and it is a method with a spy

@@ -11,7 +11,7 @@ import {
   type Module,
   type ModuleFunction,
 } from './loaded/registry';
-import { valueIn } from './loaded/views';
+import { valueIn } from './loaded/leads';
 import { keysOf, moduleOf, specifierOf } from './namespaces';
 
 // What to say where the transform has a part in a refusal, or in a call that never came.

@@ -2,12 +2,13 @@ import { getRunner } from '../../core/runner';
 import { attempt, isFunction, isModule, isObject, isPlainObject } from '../../language/reflection';
 import { shared } from '../../language/shared';
 import { birthOf } from './loaded/birth';
+import { updateIndex } from './loaded/lookup';
 import type { ExportNote } from './loaded/manifest';
 import {
   defaultOf,
   loadedModules,
-  mayName,
   modules,
+  modulesNamedBy,
   packageAt,
   packageNamed,
   type Module,
@@ -39,16 +40,15 @@ function ownModuleOf(namespace: object): Module | undefined {
 }
 
 function lookAlikeOf(namespace: object): Module | undefined {
-  const keys = isPlainObject(namespace) ? keysOf(namespace) : [];
+  const keys = new Set(isPlainObject(namespace) ? keysOf(namespace) : []);
+  if (keys.size === 0) return undefined;
   const imported = modules.imported.get(namespace);
-  const isNamed = ({ manifest }: Module): boolean =>
-    !!imported && mayName(imported, manifest!.file);
+  const named = imported ? modulesNamedBy(imported) : [];
   // A mock's factory may add keys, and is imported by the module's name.
-  const found =
-    keys.length > 0
-      ? loadedModules().filter((each) => exportsAlike(each, namespace, keys, isNamed(each)))
-      : [];
-  return found.find(isNamed) ?? found[0];
+  return (
+    named.find((each) => exportsAlike(each, namespace, keys, true)) ??
+    loadedModules().find((each) => exportsAlike(each, namespace, keys, false))
+  );
 }
 
 const lookAlikes = shared('look-alikes', () => new WeakMap<object, Module | undefined>());
@@ -101,21 +101,21 @@ export function exportNamesOf(namespace: object): string[] {
 function exportsAlike(
   module: Module,
   namespace: object,
-  keys: readonly string[],
+  keys: ReadonlySet<string>,
   mayHaveMore: boolean,
 ): boolean {
   const { exports, imports, manifest, variables } = module;
   const own = manifest!.exports;
-  if (!own.every(({ name }) => keys.includes(name))) return false;
+  if (!own.every(({ name }) => keys.has(name))) return false;
   const passedOn = (manifest!.stars ?? []).flatMap((index) => keysOf(imports[index] ?? {}));
   const names = exports
     ? keysOf(exports)
     : [...own.map(({ name }) => name), ...passedOn.filter((name) => name !== 'default')];
-  const hasMore = new Set(names).size < keys.length;
-  if ((hasMore && !mayHaveMore) || !names.every((name) => keys.includes(name))) return false;
+  const hasMore = new Set(names).size < keys.size;
+  if ((hasMore && !mayHaveMore) || !names.every((name) => keys.has(name))) return false;
   const valueAt = (object: object, key: string): unknown =>
     attempt(() => Reflect.get(object, key) as unknown);
-  if (keys.some((key) => birthOf(valueAt(namespace, key))?.module === module)) return true;
+  if ([...keys].some((key) => birthOf(valueAt(namespace, key))?.module === module)) return true;
   // Only a real ES module has to be found by its values.
   const isSame = ({ name, variable, import: index, key }: ExportNote): boolean => {
     if (variable !== undefined)
@@ -130,6 +130,9 @@ function exportsAlike(
 
 /** The specifier by which rewritten code has imported it, if it is no rewritten module itself. */
 export function specifierOf(object: object): string | undefined {
+  // It may be a namespace inside a package's, which is noted with the index.
+  if (!modules.imported.has(object) && !modules.byExports.has(object) && isModule(object))
+    updateIndex();
   const { from, defaultOf: outer } = modules.imported.get(object) ?? {};
   if (from === undefined || moduleOf(object)) return undefined;
   // The default of CommonJS is its exports. That of the project's own module is one export of it.

@@ -1,4 +1,5 @@
 import { on } from '../../core/moments';
+import { groupBy, memoize, WeakIndex } from '../../language/collections';
 import { attempt, isFunction, isModule, ownValue } from '../../language/reflection';
 import { shared } from '../../language/shared';
 import { unwrap } from '../../language/stand-ins';
@@ -6,8 +7,10 @@ import { replacementsOn } from '../values/replacements';
 import { birthOf } from './loaded/birth';
 import type { ExportNote } from './loaded/manifest';
 import { loadedModules, modules, type Cell, type Module } from './loaded/registry';
-import { leads, refreshCells, valueIn, type Override } from './loaded/views';
-import { behindCopy, moduleOf, specifierOf } from './namespaces';
+import { leads, valueIn, type Override } from './loaded/leads';
+import { noteValue, takeCopiesOf } from './loaded/lookup';
+import { noteChange, refreshCells } from './loaded/refresh';
+import { behindCopy, keysOf, moduleOf, specifierOf } from './namespaces';
 
 // What `replace` on a namespace is on: the variable behind a key, whichever import or barrel leads to it.
 
@@ -16,6 +19,8 @@ const variables = shared('variables', () => ({
   ofPackages: new WeakMap<object, Map<string, Variable>>(),
   /** By a namespace and its key. */
   found: new WeakMap<object, Map<string, Variable>>(),
+  /** The variables that were given its value by an import. */
+  copies: new WeakIndex<Cell>(),
 }));
 
 /** A top-level variable of a rewritten module; or, with no cell, an export of a package. */
@@ -59,17 +64,22 @@ export class Variable implements Override {
     if (Object.is(value, this.original)) leads.overrides.delete(this);
     else leads.overrides.add(this);
     this.value = value;
-    for (const cell of cells) cell.write(value);
-    refreshCells(true);
+    for (const cell of cells) {
+      cell.write(value);
+      noteValue(cell, value);
+    }
+    noteChange(this.original, now, value);
+    refreshCells();
   }
 
   /** Its own, those that took it from an import, and the CommonJS exports that are copies of any of them. */
   private cellsHolding(value: unknown): Cell[] {
-    const isTaken = (cell: Cell): boolean =>
-      (cell.note.kind === 'taken' || cell.note.copyOf !== undefined) &&
-      Object.is(valueIn(cell), value) &&
-      variableIn(cell) === this;
-    const taken = loadedModules().flatMap((module) => module.variables.filter(isTaken));
+    const hasValue = (cell: Cell): boolean => Object.is(valueIn(cell), value);
+    const fresh = takeCopiesOf(value);
+    for (const cell of fresh) if (cell.module.hasRun) variables.copies.add(variableIn(cell), cell);
+    const taken = [...fresh, ...variables.copies.get(this)].filter(
+      (cell) => hasValue(cell) && variableIn(cell) === this,
+    );
     const cells = this.cell ? [this.cell, ...taken] : taken;
     const isCopy = (copy: Cell, cell: Cell): boolean =>
       copy.holder === cell.module.exports
@@ -92,20 +102,28 @@ on('restored', 'variables', () => {
       replacementsOn((override as Variable).holder).length === 0 &&
       leads.overrides.delete(override)
     )
-      leads.isStale = true;
+      noteChange(override.original);
   refreshCells();
 });
 
 /** Undefined if the object is no namespace, or has no such export or variable. */
-export function variableBehind(namespace: object, key: string): Variable | undefined {
+export function variableBehind(
+  namespace: object,
+  key: string,
+  tried: Tried = new Map(),
+): Variable | undefined {
+  const known = variables.found.get(namespace)?.get(key);
+  if (known || tried.get(namespace) === key) return known;
+  const variable = findVariable(namespace, key, tried.set(namespace, key));
   const found = variables.found.get(namespace) ?? new Map<string, Variable>();
-  if (found.has(key)) return found.get(key);
-  const variable = findVariable(namespace, key);
   if (variable) variables.found.set(namespace, found.set(key, variable));
   return variable;
 }
 
-function findVariable(namespace: object, key: string): Variable | undefined {
+/** The namespaces that one search has been to, each with the key. Imports may go in a circle. */
+type Tried = Map<object, string>;
+
+function findVariable(namespace: object, key: string, tried: Tried): Variable | undefined {
   if (!modules.isInUse) return undefined;
   const module = moduleOf(namespace);
   const isImported = specifierOf(namespace) !== undefined || isModule(namespace);
@@ -117,11 +135,14 @@ function findVariable(namespace: object, key: string): Variable | undefined {
     return inner && variableIn(inner);
   }
   const value = attempt(() => Reflect.get(namespace, key) as unknown);
-  const cell = cellThatShows(namespace, key, value) ?? (module && cellBehind(module, key));
+  const cell = cellThatShows(namespace, key, value, module) ?? (module && cellBehind(module, key));
   // A partial mock may have another value there.
   if (cell && isValueOf(variableIn(cell), value)) return variableIn(cell);
-  const passed = module && passedOnBy(module, namespace, key, value);
-  return passed ?? exportOfPackage(key === 'default' ? namespace : behindCopy(namespace), key);
+  const isInCircle = module?.imports.some((each) => each !== namespace && tried.has(each!));
+  const passed = module && passedOnBy(module, namespace, key, value, tried);
+  // The search may yet find it on another way.
+  if (passed ?? isInCircle) return passed;
+  return exportOfPackage(key === 'default' ? namespace : behindCopy(namespace), key);
 }
 
 /** A copy may still hold what a replaced variable did. */
@@ -132,45 +153,76 @@ function isValueOf(variable: Variable, given: unknown): boolean {
 }
 
 /** A getter or a live binding does not tell what it reads, so each variable with that value is tried. */
-function cellThatShows(namespace: object, key: string, value: unknown): Cell | undefined {
+function cellThatShows(
+  namespace: object,
+  key: string,
+  value: unknown,
+  module: Module | undefined,
+): Cell | undefined {
   const descriptor = attempt(() => Reflect.getOwnPropertyDescriptor(namespace, key));
   if (!descriptor?.get && !isModule(namespace)) return undefined;
   const probe = Symbol('probe');
   const shows = (cell: Cell): boolean => {
     const now = cell.read();
-    if (cell.note.kind === 'namespace' || !Object.is(unwrap(now), unwrap(value))) return false;
+    if (!Object.is(unwrap(now), unwrap(value))) return false;
     cell.write(probe);
     const isShown = attempt(() => Reflect.get(namespace, key) === probe);
     cell.write(now);
     return isShown === true;
   };
-  const cells = loadedModules().flatMap((module) => [
-    ...module.variables,
-    ...module.properties.filter(({ holder }) => holder === module.exports),
-  ]);
-  const cell = cells.find(shows);
+  const among = (some: readonly Module[]): Cell | undefined =>
+    some.flatMap(exportableCellsOf).find(shows);
+  const isLive = !!descriptor?.get || ownValue(namespace, Symbol.toStringTag) === 'Module';
+  const near = module ? modulesPassingOn(module, key) : [];
+  const cell = among(near) ?? (isLive ? among(loadedModules()) : undefined);
   return cell?.holder ? (cellOfExport(cell.module, cell.note.name) ?? undefined) : cell;
+}
+
+function exportableCellsOf({ variables: cells, properties, exports }: Module): Cell[] {
+  return [
+    ...cells.filter(({ note }) => note.kind !== 'namespace'),
+    ...properties.filter(({ holder }) => holder === exports),
+  ];
+}
+
+/** The module, and those that it may have an export of that name from. */
+function modulesPassingOn(module: Module, key: string): Module[] {
+  const found = new Set([module]);
+  for (const each of found) {
+    const note = each.exportNotes.get(key);
+    if (note && note.import === undefined) continue;
+    for (const source of note ? [each.imports[note.import!]] : importsWith(each, key)) {
+      const next = source && moduleOf(source);
+      if (next) found.add(next);
+    }
+  }
+  return [...found];
+}
+
+const importsByKey = memoize(({ imports }: Module) =>
+  groupBy(
+    imports.flatMap((source) => (source ? keysOf(source).map((key) => ({ key, source })) : [])),
+    ({ key }) => key,
+  ),
+);
+
+function importsWith(module: Module, key: string): object[] {
+  return (importsByKey(module).get(key) ?? []).map(({ source }) => source);
 }
 
 function cellBehind(module: Module, key: string): Cell | undefined {
   const { exports } = module;
-  return (
-    cellOfExport(module, key) ??
-    (exports &&
-      cellThatShows(
-        exports,
-        key,
-        attempt(() => Reflect.get(exports, key) as unknown),
-      ))
-  );
+  const value = attempt(() => Reflect.get(exports!, key) as unknown);
+  return cellOfExport(module, key) ?? (exports && cellThatShows(exports, key, value, module));
 }
 
 /** The variable that the module exports under that name; in CommonJS, else the property that it assigns. */
 function cellOfExport(
-  { manifest, variables: cells, properties, exports }: Module,
+  { exportNotes, variables: cells, properties, exports }: Module,
   name: string,
 ): Cell | undefined {
-  const note = manifest?.exports.find((each) => each.name === name && each.import === undefined);
+  const note = exportNotes.get(name);
+  if (note?.import !== undefined) return undefined;
   if (note?.variable !== undefined) return cells[note.variable];
   return note && properties.find((cell) => cell.holder === exports && cell.note.name === name);
 }
@@ -180,14 +232,14 @@ function passedOnBy(
   namespace: object,
   key: string,
   value: unknown,
+  tried: Tried,
 ): Variable | undefined {
-  const { manifest, imports } = module;
-  const note =
-    manifest!.exports.find(({ name }) => name === key) ?? importReadBy(module, namespace, key);
+  const { exportNotes, imports } = module;
+  const note = exportNotes.get(key) ?? importReadBy(module, namespace, key);
   if (note && note.import === undefined) return undefined;
   const name = note?.key ?? key;
   return (note ? [imports[note.import!]] : imports)
-    .map((source) => (source && name in source ? variableBehind(source, name) : undefined))
+    .map((source) => (source && name in source ? variableBehind(source, name, tried) : undefined))
     .find((variable) => variable && isValueOf(variable, value));
 }
 

@@ -10,7 +10,7 @@ import { givesFunction, isMember, keyOf, valueOf } from '../../language/source/s
 import { parseEitherWay } from '../private/scan';
 import { addNamespace } from './imports';
 import type { Rewrite } from './rewrite';
-import { functionAround, pathsFrom, userOf, type Binding } from './survey';
+import { functionAround, mayAssignFunction, pathsFrom, userOf, type Binding } from './survey';
 import { assignedValue, bearRenderFunction, nameGivenTo } from './top-level';
 
 // Which variable lies behind each export, and the functions that are exported with none.
@@ -43,7 +43,7 @@ export function rewriteExports(rewrite: Rewrite): void {
   noteUninitialised(rewrite, assignments);
   for (const { left } of assignments.filter(functionAround)) {
     const note = rewrite.exports.get(EXPORT.exec(rewrite.textOf(left))?.[1] ?? '');
-    if (note) rewrite.exports.set(note.name, { ...note, isReassigned: true });
+    if (note && mayAssignFunction(left)) rewrite.exports.set(note.name, { ...note, isReassigned: true });
   }
 }
 

@@ -12,6 +12,7 @@ import {
   functionAround,
   isCallee,
   isReassigned,
+  mayAssignFunction,
   namesInCallee,
   parentNode,
   pathsFrom,
@@ -39,7 +40,8 @@ export function noteTopLevel(
     readsOf(binding).map((read) => [read]),
     note.kind === 'namespace' ? 2 : 1,
   );
-  const changes = isReassigned(binding) || undefined;
+  const changes =
+ binding.references.some((each) => each.isWrite() && !each.init && mayAssignFunction(each.identifier)) || undefined;
   const number = rewrite.addVariable({ name, ...note, paths, isReassigned: changes }, binding.name);
   rewrite.numbers.set(binding, number);
   return number;

@@ -16,11 +16,13 @@ import { isClass } from '../../../language/source/kinds';
 import { behindView, unwrap } from '../../../language/stand-ins';
 import { isComponent } from '../components';
 import { Birth, birthOf } from './birth';
+import { isLeading, leads, valueIn } from './leads';
 import { END, START, type Accessor, type Entry, type Manifest, type Mark } from './manifest';
-import { defaultOf, Module, modules, shortName, type Cell } from './registry';
+import { refresh, refreshModule } from './refresh';
+import { defaultOf, lastPartOf, Module, modules, shortName, type Cell } from './registry';
 import { keepStackBoundaries } from './stack-boundaries';
 import { noteIfImportsApi } from './test-code';
-import { isLeading, leads, refresh, refreshModule, seenAs, valueIn } from './views';
+import { makeView, seenAs } from './views';
 
 // What a rewritten file talks to. It is a bundle of its own, which runs when the first such file does.
 
@@ -46,6 +48,8 @@ function openModule(manifest: Manifest, access: Accessor): Module {
   const module = new Module(shortName(manifest.file), manifest);
   module.isTest = isSpec(manifest.path);
   modules.loaded.push(new WeakRef(module));
+  modules.notIndexed.push(new WeakRef(module));
+  modules.byName.add(lastPartOf(manifest.file), module);
   manifest.variables.forEach((note, index) =>
     module.variables.push({
       module,
@@ -149,7 +153,7 @@ function imported(module: Module, mark: Extract<Mark, { is: 'import' }>, given: 
   const real = behindView(given);
   noteImport(module, mark.import, real);
   const cell = mark.variable === undefined ? undefined : module.variables[mark.variable];
-  return seenAs(real, cell?.note.use === 'read');
+  return cell?.note.use === 'read' && isObject(real) && isLeading() ? makeView(real) : seenAs(real);
 }
 
 function noteImport(module: Module, index: number, namespace: unknown): void {
@@ -200,7 +204,8 @@ function end(module: Module, exports: unknown): void {
     if (isFunction(value)) modules.aliased.add(value);
   }
   if (exports === null) modules.kept.push(module);
-  if (isLeading()) refreshModule(module, new Map());
+  module.hasRun = true;
+  if (isLeading()) refreshModule(module);
 }
 
 function noteExports(module: Module, exports: object): void {

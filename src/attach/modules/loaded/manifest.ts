@@ -41,6 +41,7 @@ export interface VariableNote {
   /** The chains of keys that the code reads from it, as `['promises', 'readFile']`. */
   readonly paths?: readonly (readonly string[])[] | undefined;
   readonly use?: NamespaceUse;
+  /** The code assigns something to it later that may be a function. */
   readonly isReassigned?: boolean | undefined;
 }
 
@@ -59,7 +60,7 @@ export interface ExportNote {
   readonly variable?: number | undefined;
   readonly import?: number;
   readonly key?: string;
-  /** A function of the module assigns to it on `exports`. */
+  /** The same as for a variable, on `exports`. */
   readonly isReassigned?: boolean;
 }
 

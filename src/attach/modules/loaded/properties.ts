@@ -5,7 +5,7 @@ import type { Gate } from '../../../core/spies/gate';
 import { attempt, isFunction, isObject, type Callable } from '../../../language/reflection';
 import { behindView, unwrap } from '../../../language/stand-ins';
 import { memberOf } from '../../objects/members';
-import { modules } from './registry';
+import { modules, noteInnerNamespace } from './registry';
 
 // A function may also be read from an object that a variable holds, as in `fs.promises.readFile`.
 
@@ -50,6 +50,7 @@ export function functionsAlong(
       descriptor?.get && isSafe
         ? attempt(() => Reflect.get(object, key) as unknown)
         : descriptor?.value;
+    noteInnerNamespace(object, holder);
     if (isFunction(holder)) found.push({ holder: object, key, value: holder });
   }
   return found;

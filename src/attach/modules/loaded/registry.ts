@@ -1,7 +1,15 @@
 import type { Gate } from '../../../core/spies/gate';
-import { attempt, ownValue, type Callable } from '../../../language/reflection';
+import { WeakIndex } from '../../../language/collections';
+import {
+  attempt,
+  isModule,
+  isObject,
+  isPlainObject,
+  ownValue,
+  type Callable,
+} from '../../../language/reflection';
 import { shared } from '../../../language/shared';
-import type { Manifest, VariableNote } from './manifest';
+import type { ExportNote, Manifest, VariableNote } from './manifest';
 
 /** One evaluation of a rewritten file; or, with no manifest, a package. */
 export class Module {
@@ -18,6 +26,7 @@ export class Module {
   /** See test-code.ts. */
   isTest = false;
   hasRun = false;
+  private notesByName: Map<string, ExportNote> | undefined;
 
   constructor(
     readonly name: string,
@@ -25,6 +34,10 @@ export class Module {
   ) {
     this.actor = { [Symbol.toStringTag]: name };
     modules.byExports.set(this.actor, this);
+  }
+
+  get exportNotes(): ReadonlyMap<string, ExportNote> {
+    return (this.notesByName ??= new Map(this.manifest?.exports.map((each) => [each.name, each])));
   }
 }
 
@@ -50,6 +63,8 @@ export interface ModuleFunction {
   readonly original: Callable;
   /** Set if nothing but this variable ever holds it. */
   readonly onlyIn?: Cell | undefined;
+  /** The variable in which it was found. */
+  readonly cell?: Cell | undefined;
   /** Of its newest spy. */
   gate?: Gate | undefined;
 }
@@ -67,6 +82,9 @@ export const modules = shared('modules', () => ({
   isInUse: false,
   /** Oldest first. Weak, as `resetModules` loads them anew. */
   loaded: [] as WeakRef<Module>[],
+  notIndexed: [] as WeakRef<Module>[],
+  /** By the last part of their path. */
+  byName: new WeakIndex<Module>(),
   /** Real ES modules: once one has run, nothing else may hold it. */
   kept: [] as Module[],
   packages: new Map<string, Module>(),
@@ -119,15 +137,42 @@ export function defaultOf(namespace: object): unknown {
   return attempt(() => ownValue(namespace, 'default'));
 }
 
-/** Whether the import may name that file. An alias is known only by how it ends. */
-export function mayName({ from, by }: Import, file: string): boolean {
-  const bare = (path: string): string =>
-    path.replace(/\?.*/, '').replace(/(\/index)?(\.[cm]?[jt]sx?)?\/?$/, '');
-  if (!from.startsWith('.')) return shortName(bare(from)) === shortName(bare(file));
+/** `export * as log` in a package gives one more namespace of that package. */
+export function noteInnerNamespace(outer: object, value: unknown): void {
+  const imported = modules.imported.get(outer);
+  if (!imported || !isObject(value) || modules.byExports.has(outer)) return;
+  if (modules.imported.has(value) || modules.byExports.has(value)) return;
+  if (attempt(() => isModule(value) && isPlainObject(value)))
+    modules.imported.set(value, { from: imported.from, by: imported.by });
+}
+
+export function isPackagesNamespace(value: unknown): value is object {
+  const imported = modules.imported.get(value as object);
+  const isOfPackage =
+    imported && !modules.byExports.has(value as object) && packageNamed(imported.from);
+  return !!isOfPackage && isModule(value as object);
+}
+
+/** With neither an extension nor `/index`. */
+function bare(path: string): string {
+  return path.replace(/\?.*/, '').replace(/(\/index)?(\.[cm]?[jt]sx?)?\/?$/, '');
+}
+
+/** The key in `modules.byName`. */
+export function lastPartOf(path: string): string {
+  return shortName(bare(path));
+}
+
+/** The modules that the import may name. An alias is known only by how it ends. */
+export function modulesNamedBy({ from, by }: Import): Module[] {
+  if (!from.startsWith('.')) return modules.byName.get(lastPartOf(from));
   const folders = by.split('/').slice(0, -1);
   for (const step of from.split('/')) {
     if (step === '..' && folders.length > 0) folders.pop();
     else if (step !== '.') folders.push(step);
   }
-  return bare(folders.join('/')) === bare(file);
+  const path = bare(folders.join('/'));
+  return modules.byName
+    .get(lastPartOf(path))
+    .filter(({ manifest }) => bare(manifest!.file) === path);
 }

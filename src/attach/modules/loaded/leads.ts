@@ -1,0 +1,46 @@
+import type { Gate } from '../../../core/spies/gate';
+import { isObject } from '../../../language/reflection';
+import { shared } from '../../../language/shared';
+import { behindView } from '../../../language/stand-ins';
+import type { Cell } from './registry';
+
+// A function that is no Proxy from birth cannot be changed. So while it is spied on, the variables
+// that hold it get its handle, and those that hold a namespace get a view of that.
+
+/** A value that importers are to read in place of an export's. */
+export interface Override {
+  readonly original: unknown;
+  read(): unknown;
+  isBehind(namespace: object, key: string): boolean;
+}
+
+export const leads = shared('leads', () => ({
+  /** The live spies, by the real function. */
+  gates: new Map<unknown, Gate>(),
+  /** Those whose real function a test may have saved, to call it from a stub. */
+  savable: new WeakSet<Gate>(),
+  /** For each function of ours that was ever led to, the real one. */
+  reals: new WeakMap<object, unknown>(),
+  /** Under which keys they were found. */
+  names: new Set<PropertyKey>(),
+  overrides: new Set<Override>(),
+  views: new WeakMap<object, object>(),
+  /** The namespaces that need a view for any spy, as a getter does not tell what it gives. */
+  withGetters: new WeakSet<object>(),
+  hasAny: false,
+}));
+
+export function isLeading(): boolean {
+  return leads.gates.size > 0 || leads.overrides.size > 0;
+}
+
+/** Whether the variable is one that a test has made for itself. */
+export function isTestsOwn({ module, note }: Cell): boolean {
+  return module.isTest && note.kind !== 'namespace' && note.kind !== 'taken';
+}
+
+/** What the cell would hold without us. A handle that a test keeps is its to keep. */
+export function valueIn(cell: Cell, now = cell.read()): unknown {
+  if (!isObject(now) || (isTestsOwn(cell) && now !== cell.shown)) return now;
+  return leads.reals.get(now) ?? behindView(now);
+}

@@ -1,9 +1,10 @@
 // Runs the benchmarks inside Jest and inside Vitest, and prints each figure beside its target.
-// Usage: node bench/run.mjs [jest] [vitest] [compare] [fresh] [scale] [tests] [setup] [packages] [cold]
+// Usage: node bench/run.mjs [jest] [vitest] [compare] [fresh] [scale] [tests] [setup] [packages] [cold] [application] [transform]
 import { spawnSync } from 'node:child_process';
 import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
+import { SIZES, transformsOf, writeApplication } from './application.mjs';
 import { median, ratios } from './harness.mjs';
 import { coldRuns, writeLiterals, writePackages } from './transform.mjs';
 
@@ -25,12 +26,17 @@ const runners = {
   jest: {
     setup: 'partial-spy/setup',
     oneHook: 'beforeEach(() => {});',
-    args(pattern, setupFiles) {
+    args(pattern, setupFiles, functions) {
+      const compiler = {
+        transformer: '@swc/jest',
+        functions,
+        options: { jsc: { target: 'es2022' } },
+      };
       const config = {
         rootDir: import.meta.dirname,
         testMatch: [`**/${pattern}`],
         setupFilesAfterEnv: setupFiles,
-        transform: {},
+        transform: functions ? { '\\.ts$': ['partial-spy/transform', compiler] } : {},
         testTimeout: 600_000,
       };
       return [
@@ -45,7 +51,7 @@ const runners = {
   vitest: {
     setup: 'partial-spy/vitest',
     oneHook: "import { beforeEach } from 'vitest'; beforeEach(() => {});",
-    args(pattern, setupFiles) {
+    args(pattern, setupFiles, functions) {
       const test = {
         include: [`**/${pattern}`],
         setupFiles,
@@ -58,15 +64,17 @@ const runners = {
       const config = join(scratch, 'vitest.config.mjs');
       writeFileSync(
         config,
-        `export default ${JSON.stringify({ root: import.meta.dirname, test })};`,
+        `import { partialSpy } from 'partial-spy/vite';
+        const config = ${JSON.stringify({ root: import.meta.dirname, test })};
+        export default { ...config, plugins: ${functions ? '[partialSpy({ functions: true })]' : '[]'} };`,
       );
       return [join(root, 'node_modules/vitest/vitest.mjs'), 'run', '--config', config];
     },
   },
 };
 
-function run(runner, pattern, { setupFiles = [runner.setup], env = {}, only } = {}) {
-  const args = [...runner.args(pattern, setupFiles), ...(only ? ['-t', only] : [])];
+function run(runner, pattern, { setupFiles = [runner.setup], env = {}, only, functions } = {}) {
+  const args = [...runner.args(pattern, setupFiles, functions), ...(only ? ['-t', only] : [])];
   writeFileSync(resultsFile, '');
   const child = spawnSync(process.execPath, ['--expose-gc', ...args], {
     env: { ...process.env, ...env, BENCH_RESULTS: resultsFile },
@@ -164,6 +172,33 @@ const sections = {
         compared(transformed, plain, 's'),
         1.25,
       );
+  },
+  application(runner, row) {
+    const spec = readFileSync(join(import.meta.dirname, 'application.bench.mjs'), 'utf8');
+    write('application.test.ts', spec.replaceAll('./scratch/', './'));
+    const [few, many] = SIZES.map((size) => {
+      writeApplication(join(scratch, 'application'), size);
+      return byWork(run(runner, 'application.test.ts', { functions: true }));
+    });
+    for (const work of ['spy', 'stub', 'replace', 'package']) {
+      const detail = `${median(few[work].samples).toFixed(2)} among ${SIZES[0]}`;
+      row(`${work} and restore among ${SIZES[1]} modules, ms`, { ...many[work], detail }, 5);
+    }
+    row('stub of the barrel ×10', compared(many.barrel.samples, few.barrel.samples, 'ms'), 12);
+  },
+  transform(runner, row) {
+    if (runner !== runners.jest) return;
+    const [few, many] = SIZES.map(transformsOf);
+    const time = (work) => {
+      const start = performance.now();
+      work();
+      return performance.now() - start;
+    };
+    for (const name of Object.keys(few)) {
+      const rounds = Array.from({ length: 6 }, () => [time(many[name]), time(few[name])]).slice(1);
+      const [large, small] = [0, 1].map((side) => rounds.map((round) => round[side]));
+      row(`transform ×10: ${name}`, compared(large, small, 'ms'), 12);
+    }
   },
   setup(runner, row) {
     const start = write('start.js', 'globalThis.setupStart = performance.now();');

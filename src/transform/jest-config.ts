@@ -1,10 +1,9 @@
-import { createRequire } from 'node:module';
-import { dirname, isAbsolute, join, resolve } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
-import { frameThatCalled } from '../core/calls/call-site';
-import { attempt, isFunction, isObject } from '../language/reflection';
+import { join, resolve } from 'node:path';
+import { isFunction, isObject } from '../language/reflection';
 import { checkOptions, describeValue, misuse } from '../text/misuse';
+import { configFolders, fromCommandLine } from './config-folders';
 import { FileFilter, OWN_FOLDER } from './file-filter';
+import { loadPreset, presetWithSetUpFiles, type Preset } from './jest-preset';
 import type { PartialSpyOptions } from './options';
 
 export type { PartialSpyOptions };
@@ -17,10 +16,6 @@ interface Config {
   preset?: string | null;
   projects?: readonly (string | Config)[];
   setupFiles?: readonly string[];
-  setupFilesAfterEnv?: readonly string[];
-  modulePathIgnorePatterns?: readonly string[];
-  moduleNameMapper?: object;
-  globals?: object;
   transform?: Record<string, TransformEntry>;
   transformIgnorePatterns?: readonly string[];
 }
@@ -47,7 +42,7 @@ export function withPartialSpy<Given extends object>(
 export function withPartialSpy(config: unknown, options: PartialSpyOptions = {}): unknown {
   checkOptions('withPartialSpy()', options, ['nodeModules', 'functions']);
   new FileFilter(options);
-  const folder = folderOfCaller();
+  const folders = configFolders(withPartialSpy);
   const extend = (given: unknown): unknown => {
     if (isFunction(given)) return async (...args: unknown[]) => extend(await given(...args));
     if (!isObject(given) || Array.isArray(given)) {
@@ -58,88 +53,84 @@ export function withPartialSpy(config: unknown, options: PartialSpyOptions = {})
     }
     return 'then' in given
       ? Promise.resolve(given).then(extend)
-      : extendProject(given, [folder, folder], options);
+      : extendProject(given, { folders, options, isInline: false });
   };
   return extend(config);
 }
 
-/** Jest takes paths from the folder of the config file. */
-function folderOfCaller(): string {
-  const file = frameThatCalled(withPartialSpy)?.file ?? '';
-  const path = file.startsWith('file:') ? fileURLToPath(file) : file;
-  return isAbsolute(path) ? dirname(path) : process.cwd();
-}
-
 type Eventually<T> = T | Promise<T>;
 
-/** Stays synchronous unless a preset is an ES module. */
+/** Stays synchronous unless a preset is an ES module or a promise. */
 function withAll<T, Result>(
   values: Eventually<T>[],
-  use: (values: T[]) => Result,
+  use: (values: T[]) => Eventually<Result>,
 ): Eventually<Result> {
   return values.some((each) => each instanceof Promise)
     ? Promise.all(values).then(use)
     : use(values as T[]);
 }
 
-/** @param base what a relative `rootDir` starts from */
-function extendProject(
-  config: Config,
-  [folder, base]: [folder: string, base: string],
-  options: PartialSpyOptions,
-): Eventually<Config> {
-  const root = resolve(base, config.rootDir?.replace('<rootDir>', () => folder) ?? folder);
-  const projects = (config.projects ?? []).map((each) =>
-    typeof each === 'string' ? each : extendProject(each, [folder, process.cwd()], options),
-  );
-  return withAll<string | Config, Config>(
-    [presetOf(config, root), ...projects],
-    ([preset, ...rest]) => ({
-      ...withSetUp(config, preset as Config, options),
-      ...(config.projects && { projects: rest }),
-    }),
-  );
+interface Context {
+  readonly folders: string[][];
+  readonly options: PartialSpyOptions;
+  readonly isInline: boolean;
 }
 
-function presetOf({ preset }: Config, root: string): Eventually<Config> {
-  if (!preset) return {};
-  const name = preset.replace('<rootDir>', () => root);
-  const load = createRequire(join(root, 'package.json'));
-  const path = [`${name}/jest-preset`, ...(name.startsWith('.') || isAbsolute(name) ? [name] : [])]
-    .flatMap((base) => ['.json', '.js', '.cjs', '.mjs', ''].map((extension) => base + extension))
-    .map((each) => attempt(() => load.resolve(each)))
-    .find(Boolean);
-  if (!path) {
-    throw misuse(
-      `withPartialSpy() cannot find the preset '${preset}' from ${root}.`,
-      "Install it, or set rootDir in the config to the project's folder.",
+/** The preset is only read. Jest merges it with what we return. */
+function extendProject(config: Config, context: Context): Eventually<Config> {
+  const preset = config.preset
+    ? loadPreset<Config>(config.preset, rootsOf(config, context))
+    : undefined;
+  return withAll<Config, Config>([preset?.config ?? {}], ([ofPreset = {}]) => {
+    const given = config.projects ?? ofPreset.projects;
+    const projects = (given ?? []).map((each) =>
+      typeof each === 'string' ? each : extendProject(each, { ...context, isInline: true }),
     );
-  }
-  const inner = (module: Config & { default?: Config }): Config => module.default ?? module;
-  const loaded = path.endsWith('.mjs') ? undefined : attempt(() => load(path) as Config);
-  return loaded ? inner(loaded) : (import(pathToFileURL(path).href) as Promise<Config>).then(inner);
+    return withAll<string | Config, Config>(projects, (extended) => ({
+      ...config,
+      ...setUpFirst(config, ofPreset, preset),
+      ...transformed(config, ofPreset, context.options),
+      ...(given && { projects: extended }),
+    }));
+  });
 }
 
-function withSetUp(given: Config, preset: Config, options: PartialSpyOptions): Config {
-  // Jest would run a preset's set-up files ahead of ours.
-  const config = preset.setupFiles?.length ? mergedWith(preset, given) : given;
+/** Jest takes a relative `rootDir` from the config's folder, but an inline project's from the working one. */
+function rootsOf({ rootDir }: Config, { folders, isInline }: Context): string[][] {
+  const rootFrom = (folder: string): string =>
+    !rootDir || rootDir.startsWith('<rootDir>')
+      ? join(folder, rootDir?.slice('<rootDir>'.length) ?? '')
+      : resolve(isInline ? '' : folder, rootDir);
+  const forced = fromCommandLine('rootDir');
+  return [forced ? [forced] : [], ...folders.map((equals) => equals.map(rootFrom))];
+}
+
+/** Jest runs a preset's set-up files ahead of the config's, so where it has some, ours goes there. */
+function setUpFirst(config: Config, ofPreset: Config, preset: Preset<Config> | undefined): Config {
+  const others = ({ setupFiles }: Config): string[] =>
+    (setupFiles ?? []).filter((file) => file !== SETUP && file !== 'partial-spy/setup');
+  return preset && ofPreset.setupFiles?.length
+    ? {
+        preset: presetWithSetUpFiles(preset, [SETUP, ...others(ofPreset)]),
+        setupFiles: others(config),
+      }
+    : { setupFiles: [SETUP, ...others(config)] };
+}
+
+function transformed(config: Config, preset: Config, options: PartialSpyOptions): Config {
+  // The config's own entries are tried first, and win.
   const transform =
     config.transform || preset.transform
-      ? inOrder(config.transform, preset.transform)
+      ? { ...config.transform, ...preset.transform, ...config.transform }
       : DEFAULT_TRANSFORM;
   const entries = [
     ...Object.entries<TransformEntry | false>(transform),
     [OTHER_SCRIPTS, false] as const,
   ];
-  const others = (config.setupFiles ?? []).filter(
-    (file) => file !== SETUP && file !== 'partial-spy/setup',
-  );
   const ignored =
     config.transformIgnorePatterns ?? preset.transformIgnorePatterns ?? DEFAULT_IGNORED;
   const { nodeModules } = options;
   return {
-    ...config,
-    setupFiles: [SETUP, ...others],
     transform: Object.fromEntries(
       entries.map(([pattern, entry]) => [pattern, wrapped(entry, options)]),
     ),
@@ -147,22 +138,6 @@ function withSetUp(given: Config, preset: Config, options: PartialSpyOptions): C
       transformIgnorePatterns: ignored.map((each) => sparing(nodeModules, each)),
     }),
   };
-}
-
-/** As Jest merges them. */
-function mergedWith(preset: Config, config: Config): Config {
-  const merged: Config = { ...preset, ...config };
-  for (const key of ['setupFiles', 'setupFilesAfterEnv', 'modulePathIgnorePatterns'] as const)
-    merged[key] = [...(preset[key] ?? []), ...(config[key] ?? [])];
-  merged.moduleNameMapper = inOrder(config.moduleNameMapper, preset.moduleNameMapper);
-  merged.globals = { ...preset.globals, ...config.globals };
-  delete merged.preset;
-  return merged;
-}
-
-/** The config's own entries are tried first, and win. */
-function inOrder<T extends object>(own: T | undefined, ofPreset: T | undefined): T {
-  return { ...own, ...ofPreset, ...own } as T;
 }
 
 function wrapped(entry: TransformEntry | false, options: PartialSpyOptions): TransformEntry {
@@ -174,11 +149,11 @@ function wrapped(entry: TransformEntry | false, options: PartialSpyOptions): Tra
   ];
 }
 
-/** The pattern, for all files but those of the packages. */
+/** The pattern, for all files but those of the packages. On Windows, Jest turns each `/` into a backslash. */
 function sparing(packages: true | readonly string[], pattern: string): string {
   const names =
     packages === true
       ? '(?!partial-spy/)'
       : `(?:${packages.map((name) => name.replaceAll('.', '\\.')).join('|')})/`;
-  return `^(?!.*/node_modules/${names}(?!.*node_modules/)).*(?:${pattern})`;
+  return `^(?!.*/node_modules/${names}(?!(?:.*/)?node_modules/)).*(?:${pattern})`;
 }

@@ -1,7 +1,7 @@
-import picomatch from 'picomatch';
-import { dirname, relative } from 'node:path';
+import { dirname, isAbsolute, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { describeValue, misuse } from '../text/misuse';
+import { globTest, type FileTest } from './globs';
 import type { PartialSpyOptions } from './options';
 
 /** `#name(`, or `#name<`, or a comment after the name. Files without it are never parsed. */
@@ -17,7 +17,7 @@ export const OWN_FOLDER =
 /** Which files get which part of the transform. */
 export class FileFilter {
   private readonly nodeModules: boolean | readonly string[];
-  private readonly matchesGlobs: ((path: string) => boolean) | boolean;
+  private readonly matchesGlobs: FileTest | boolean;
 
   constructor({ nodeModules = false, functions = false }: PartialSpyOptions) {
     checkSwitchOrList('nodeModules', nodeModules, 'package names');
@@ -26,34 +26,43 @@ export class FileFilter {
     this.matchesGlobs = typeof functions === 'boolean' ? functions : globTest(functions);
   }
 
-  mayHavePrivateMethods(source: string, filename: string): boolean {
-    return this.isInReach(filename) && SCRIPT.test(filename) && MAY_DECLARE_METHOD.test(source);
+  mayHavePrivateMethods(source: string, filename: string, root = process.cwd()): boolean {
+    return (
+      SCRIPT.test(filename) && MAY_DECLARE_METHOD.test(source) && this.isInReach(filename, root)
+    );
   }
 
   wantsFunctions(filename: string, root: string): boolean {
     const { matchesGlobs } = this;
     const isCode = SCRIPT.test(filename) || /\.(vue|svelte)$/.test(filename);
-    if (
-      !matchesGlobs ||
-      !isCode ||
-      !this.isInReach(filename) ||
-      relative(OWN_FOLDER, dirname(filename)) === ''
-    )
-      return false;
-    const path = relative(root, filename).replaceAll('\\', '/');
+    if (!matchesGlobs || !isCode || !this.isInReach(filename, root)) return false;
     // A package that is named needs no glob besides.
-    const isNamed = this.nodeModules !== true && /(^|\/)node_modules\//.test(path);
-    return matchesGlobs === true || isNamed || matchesGlobs(path);
+    const isNamed = this.nodeModules !== true && pathInPackages(filename, root) !== undefined;
+    return matchesGlobs === true || isNamed || matchesGlobs(filename, root);
   }
 
-  private isInReach(filename: string): boolean {
+  private isInReach(filename: string, root: string): boolean {
+    if (relative(OWN_FOLDER, dirname(filename)) === '') return false;
     const { nodeModules } = this;
-    const inPackage = filename.replaceAll('\\', '/').split('/node_modules/').slice(1).at(-1);
-    if (inPackage === undefined) return true;
+    const path = pathInPackages(filename, root);
+    if (path === undefined) return true;
     return typeof nodeModules === 'boolean'
       ? nodeModules
-      : nodeModules.some((name) => inPackage.startsWith(`${name}/`));
+      : nodeModules.some((name) => path.startsWith(`${name}/`));
   }
+}
+
+/** The path from the nearest `node_modules`, unless the project itself lies in that same package. */
+function pathInPackages(filename: string, root: string): string | undefined {
+  const [, packages, path] = /^(.*\/node_modules\/)(.*)$/.exec(withSlashes(filename)) ?? [];
+  if (packages === undefined || path === undefined) return undefined;
+  const folder = packages + /^(@[^/]*\/)?[^/]*/.exec(path)![0];
+  const toRoot = relative(folder, withSlashes(root));
+  return isAbsolute(toRoot) || toRoot.split(sep)[0] === '..' ? path : undefined;
+}
+
+function withSlashes(path: string): string {
+  return path.replaceAll('\\', '/');
 }
 
 function checkSwitchOrList(name: string, value: unknown, items: string): void {
@@ -64,12 +73,4 @@ function checkSwitchOrList(name: string, value: unknown, items: string): void {
       `The option ${name} is ${describeValue(value)}.`,
       `Give it an array of ${items}, or true.`,
     );
-}
-
-/** A glob that starts with `!` leaves files out. */
-function globTest(globs: readonly string[]): (path: string) => boolean {
-  const plain = (glob: string): string => glob.replace(/^!?(<rootDir>\/|\.\/)?/, '');
-  const ignore = globs.filter((glob) => glob.startsWith('!')).map(plain);
-  const wanted = globs.filter((glob) => !glob.startsWith('!')).map(plain);
-  return picomatch(wanted.length === 0 && ignore.length > 0 ? '**' : wanted, { dot: true, ignore });
 }

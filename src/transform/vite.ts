@@ -6,10 +6,12 @@ import type { PartialSpyOptions, PrivateMethodsOptions } from './options';
 import {
   addSetUpFile,
   addToCacheKey,
+  allowOwnFiles,
   announce,
   inlinePackages,
   type ProjectContext,
   type TestConfig,
+  type ViteConfig,
 } from './vitest-config';
 
 export type { PartialSpyOptions };
@@ -79,9 +81,9 @@ export function privateMethods(options?: PrivateMethodsOptions): PrivateMethodsP
     enforce: 'pre',
     options,
     configure: (test) => inlinePackages(test, options?.nodeModules ?? false),
-    async transform(source, { filename, query }) {
+    async transform(source, { filename, query, root }) {
       const isComponent = filename.endsWith('.vue') && query === '';
-      if (!filter.mayHavePrivateMethods(source, isComponent ? `${filename}.ts` : filename))
+      if (!filter.mayHavePrivateMethods(source, isComponent ? `${filename}.ts` : filename, root))
         return undefined;
       const { rewrite } = await import('./private/rewrite');
       const rewritten = rewrite(source, filename);
@@ -101,8 +103,8 @@ interface Part extends Pick<PrivateMethodsPlugin, 'name' | 'enforce'> {
 }
 
 function plugin({ name, enforce, options, configure, transform }: Part): PrivateMethodsPlugin {
-  let root = process.cwd();
-  let isForVitest = true;
+  // One plugin object may serve several projects.
+  const configs: ViteConfig[] = [];
   const forVitest = {
     // An inline project of Vitest 5 shares the root's plugins, but not what they add to its config.
     configureVitest(context: ProjectContext): void {
@@ -118,15 +120,28 @@ function plugin({ name, enforce, options, configure, transform }: Part): Private
     // In place, as a merge would put our entries last, and would make a list of `true` and names.
     config: (config: { test?: TestConfig } = {}) => (configure((config.test ??= {})), {}),
     configResolved(config): void {
-      root = config.root;
-      isForVitest = config.plugins.some((each) => each.name.startsWith('vitest'));
+      configs.unshift(config);
+      if (isForVitest(config)) allowOwnFiles(config);
     },
-    async transform(code, id) {
-      const isScript =
-        !id.startsWith('\0') && !/[?&](raw|url|type=(style|template|custom))\b/.test(id);
+    async transform(this: unknown, code, id) {
       const filename = id.replace(/\?.*/, '');
       const query = id.slice(filename.length);
-      return isForVitest && isScript ? transform(code, { filename, query, root }) : undefined;
+      const isScript =
+        !id.startsWith('\0') && !/[?&](raw|url|type=(style|template|custom))\b/.test(query);
+      const context = this as { environment?: { config: ViteConfig } } | undefined;
+      const config = context?.environment?.config ?? nearest(configs, filename);
+      if (!isScript || (config && !isForVitest(config))) return undefined;
+      return transform(code, { filename, query, root: config?.root ?? process.cwd() });
     },
   };
+}
+
+function isForVitest(config: ViteConfig): boolean {
+  return config.plugins.some((each) => each.name.startsWith('vitest'));
+}
+
+/** Vite 5 does not say which project asks, so the innermost one that holds the file stands for it. */
+function nearest(configs: readonly ViteConfig[], filename: string): ViteConfig | undefined {
+  const around = configs.filter(({ root }) => filename.startsWith(`${root}/`));
+  return around.sort((a, b) => b.root.length - a.root.length)[0] ?? configs[0];
 }

@@ -12,6 +12,13 @@ export interface TestConfig {
   provide?: Record<string, unknown>;
 }
 
+/** The part of Vite's resolved config that we read or add to. */
+export interface ViteConfig {
+  readonly root: string;
+  readonly plugins: readonly { name: string }[];
+  readonly server?: { readonly fs?: { readonly allow?: string[] } };
+}
+
 type DefineCacheKey = (generator: () => string) => void;
 
 /** What Vitest's hook `configureVitest` gets, once for each project. */
@@ -39,6 +46,16 @@ export function addSetUpFile(test: TestConfig): void {
     .filter((file) => file !== ours && file !== 'partial-spy/vitest');
   test.setupFiles = [ours, ...others];
   (test.sequence ??= {}).setupFiles ??= 'list';
+}
+
+/**
+ * With a DOM, Vite reads no file outside its list, and we may be installed above the project or linked.
+ * The resolved list is added to, as an entry in the config would take the place of Vite's default.
+ */
+export function allowOwnFiles({ server }: ViteConfig): void {
+  const ours = OWN_FOLDER.replaceAll('\\', '/');
+  const allowed = server?.fs?.allow;
+  if (allowed && !allowed.includes(ours)) allowed.push(ours);
 }
 
 /** Tells the tests of all projects, also of those that the plugin does not reach, so that errors are true. */

@@ -12,6 +12,7 @@ import {
   typeChecks,
   vitestChecks,
 } from './checks.mjs';
+import { jestConfigChecks, vitestConfigChecks } from './configs.mjs';
 import { manualChecks } from './manual.mjs';
 import { releaseChecks } from './releases.mjs';
 import { roundTripChecks } from './round-trip.mjs';
@@ -72,12 +73,14 @@ const forJest = (jest, types) => ({
   sinon: '22.1.0',
   'date-fns': '4.4.0',
   'ts-jest': '29.4.15',
+  'ts-node': '10.9.2',
   typescript: '5.9.3',
 });
 const forVitest = (vitest) => ({
   ...packed,
   vitest,
   '@vitest/coverage-v8': vitest,
+  'happy-dom': '21.0.4',
   'jest-extended': '7.0.0',
   '@testing-library/jest-dom': '6.9.1',
   sinon: '22.1.0',
@@ -101,6 +104,7 @@ const allOfJest = (project) => ({
   ...jestFunctionChecks(project),
   ...jestLifetimeChecks(project),
   ...jestSetUpChecks(project),
+  ...jestConfigChecks(project),
   ...neighbourTypeChecks(project, compilers[5], '@types/jest'),
   ...neighbourTypeChecks(project, compilers[5], '@jest/globals'),
   ...typeChecks(project, compilers, '@types/jest'),
@@ -111,6 +115,7 @@ const allOfVitest = (project) => ({
   ...vitestChecks(project),
   ...vitestFunctionChecks(project),
   ...vitestSetUpChecks(project),
+  ...vitestConfigChecks(project),
   ...neighbourTypeChecks(project, compilers[5], 'vitest'),
   ...typeChecks(project, compilers, 'vitest'),
   'no Jest is installed': isAbsent(project, 'jest'),

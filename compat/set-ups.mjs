@@ -2,19 +2,19 @@
 import assert from 'node:assert/strict';
 import { SETUP } from './checks.mjs';
 
-const SUM = `export function twice(n) { return n * 2; }
+export const SUM = `export function twice(n) { return n * 2; }
 export function sum(n) { return twice(n) + 1; }`;
 
-const specFor = (module) => `import { spy, when } from 'partial-spy';
+export const specFor = (module) => `import { spy, when } from 'partial-spy';
 import { sum, twice } from '${module}';
 test('stubs', () => { when(spy(twice)).thenReturn(0); expect(sum(1)).toBe(1); });`;
 
-const asCommonJs = (text) =>
+export const asCommonJs = (text) =>
   text
     .replace(/import (\{.*?\}) from ('.*?');/g, 'const $1 = require($2);')
     .replaceAll('export ', '');
 
-const SUM_IN_COMMON_JS = `${asCommonJs(SUM)}\nmodule.exports = { sum, twice };`;
+export const SUM_IN_COMMON_JS = `${asCommonJs(SUM)}\nmodule.exports = { sum, twice };`;
 
 export function jestSetUpChecks(project) {
   const run = (folder, config, files, options) => {

@@ -214,10 +214,14 @@ export function jestConfigChecks(project) {
     async 'configs: TypeScript, through a helper'() {
       write({
         'typed/preset.js': preset,
-        'typed/jest.config.ts': `import help from '../helpers/typed';\nexport default help(${text(config)});`,
+        'typed/jest.config.ts': `import help from '../helpers/typed.ts';\nexport default help(${text(config)});`,
         'helpers/typed.ts': esModule('(config: object) => withPartialSpy(config)'),
       });
-      const env = { TS_NODE_TRANSPILE_ONLY: 'true', TS_NODE_SKIP_PROJECT: 'true' };
+      const env = {
+        TS_NODE_TRANSPILE_ONLY: 'true',
+        TS_NODE_SKIP_PROJECT: 'true',
+        NODE_NO_WARNINGS: '1',
+      };
       await compare(['-c', 'typed/jest.config.ts'], { env });
     },
     async 'configs: nodeModules changes only the patterns besides'() {

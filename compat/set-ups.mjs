@@ -138,6 +138,31 @@ export function vitestSetUpChecks(project) {
   const fails = async (test, options) =>
     await project.vitest(files, test, { ...options, shouldFail: true });
   const checks = {
+    async 'a namespace inside a package'() {
+      const files = {
+        'node_modules/monitor/package.json': { name: 'monitor', exports: './index.mjs' },
+        'node_modules/monitor/index.mjs':
+          "export * as log from './log.mjs'; export const flush = () => 'real';",
+        'node_modules/monitor/log.mjs':
+          "export * as deep from './deep.mjs'; export const info = () => 'real', unread = () => 'real';",
+        'node_modules/monitor/deep.mjs': "export const trace = () => 'real';",
+        'job.js': `import * as monitor from 'monitor';
+          import { log } from 'monitor';
+          const { deep } = log;
+          export const run = () => [monitor.log.info(), log.info(), log.deep.trace(), deep.trace()];`,
+        'job.test.js': `import { replace, spy, stub, when } from 'partial-spy';
+          import * as monitor from 'monitor';
+          import { run } from './job.js';
+          const gives = (info, trace) => expect(run()).toEqual([info, info, trace, trace]);
+          test('a member', () => (when(stub(monitor.log, 'info')).thenReturn(1), gives(1, 'real')));
+          test('a function', () => (when(spy(monitor.log.deep.trace)).thenReturn(1), gives('real', 1)));
+          test('a value', () => (replace(monitor.log.deep, 'trace', () => 1), gives('real', 1)));
+          test('the whole', () => (stub(monitor), gives(undefined, undefined)));
+          test('afterwards', () => gives('real', 'real'));`,
+      };
+      for (const [name, text] of Object.entries(files)) project.write(`nested/${name}`, text);
+      await project.vitest(['nested/job.test.js'], { globals: true }, on);
+    },
     'an inline project': () =>
       project.vitest([], inProject(major < 5 ? { extends: true } : {}), on),
     async 'a project that the root does not reach is told so'() {

@@ -125,6 +125,14 @@ describe('replace is on the variable', () => {
     expect('CURRENCY' in billing).toBe(false);
   });
 
+  test('a spy that comes after it has ended goes on the first function again', () => {
+    replace(made, 'first', () => 0);
+    spy(made);
+    restore();
+    when(spyOn(made, 'first')).thenReturn(7);
+    expect(made.first()).toBe(7);
+  });
+
   test('a slip in its name is refused', () => {
     expect(() => replace(billing, 'CURENCY', '')).toThrow(/Did you mean "CURRENCY"/);
     expect(() => replace(barrel, 'CURRENCY', '')).toThrow(

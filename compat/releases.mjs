@@ -4,7 +4,7 @@ import { cpSync, mkdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { root, run } from './project.mjs';
 
-const RELEASES = ['c6a1d05', 'd20bc0f'];
+const RELEASES = ['c6a1d05', 'd20bc0f', '93b9369'];
 
 const isAboutSenders = ({ outcome }) => outcome.includes('The sender of');
 

@@ -2,14 +2,14 @@
 import type { Config } from 'jest';
 
 // Published packages whose functions, or whose #private methods, the specs spy on.
-const functions = [
+const SOME_FILES = [
   '{examples,__tests__/attach/modules/{shop,rule}}/**',
   '__tests__/docs/pages/{README,modules,other-tools,libraries}.test.ts',
 ];
 const nodeModules = ['lru-cache', 'quick-lru', 'marked', 'immer', 'ramda', 'minimatch'];
 
 // The specs import 'partial-spy', which is this package's own dist/: they test what is shipped.
-const config: Config = {
+export const configWith = (functions: true | string[]): Config => ({
   roots: ['<rootDir>/__tests__', '<rootDir>/examples'],
   testMatch: ['**/*.test.ts'],
   setupFiles: ['<rootDir>/dist/setup.js'],
@@ -33,6 +33,6 @@ const config: Config = {
       },
     ],
   },
-};
+});
 
-export default config;
+export default configWith(SOME_FILES);

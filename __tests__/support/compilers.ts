@@ -1,7 +1,10 @@
 import { transformSync } from '@babel/core';
 import { createInstrumenter } from 'istanbul-lib-instrument';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import { minify_sync as minify } from 'terser';
 import ts from 'typescript';
+import { hasAllFunctions, isVitest } from './runner';
 
 const babel = (source, targets) =>
   transformSync(source, {
@@ -31,6 +34,17 @@ export const compilers = {
   'lowered to ES5 and minified': (source) => minify(babel(source, 'ie 11')).code,
 };
 
-/** Runs a script after one of those, and returns what it names `result`. */
-export const compileAndRun = (compiler, source) =>
-  new Function(`${compilers[compiler](source)}\nreturn result;`)();
+function withFunctions(code) {
+  const load = isVitest ? createRequire(join(process.cwd(), 'package.json')) : require;
+  const transformer = load('partial-spy/transform').createTransformer({
+    transformer: false,
+    functions: true,
+  });
+  return transformer.process(code, join(process.cwd(), 'generated code.js'), {}).code;
+}
+
+/** Runs a script after one of those, and after our transform if all files get that. Returns what it names `result`. */
+export function compileAndRun(compiler, source) {
+  const code = compilers[compiler](source);
+  return new Function(`${hasAllFunctions ? withFunctions(code) : code}\nreturn result;`)();
+}

@@ -5,6 +5,9 @@ export const isVitest = typeof vi !== 'undefined';
 /** `jest` or `vi`. */
 export const runner = isVitest ? vi : jest;
 
+/** Whether this run has the option `functions` on for all files. */
+export const hasAllFunctions = !!globalThis.process?.env.ALL_FUNCTIONS;
+
 /** The message of the error that `assertion` throws, without colours. */
 export function messageOf(assertion) {
   try {

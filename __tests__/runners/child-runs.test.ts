@@ -90,6 +90,16 @@ test(
 );
 
 test(
+  'the project may map core modules to fakes',
+  () => {
+    expect(runFixtures(['mapped-core'], { env: { MAP_CORE: '1' } }).failures).toEqual({
+      mapped: '',
+    });
+  },
+  CHILD_TIMEOUT,
+);
+
+test(
   'no spy on a Node core prototype outlives its file',
   () => {
     const flags = isVitest ? ['--no-isolate', '--no-file-parallelism'] : ['--runInBand'];

@@ -12,7 +12,7 @@ export const CHILD_TIMEOUT = 120_000;
  */
 export function runFixtures(
   names,
-  { withSetup = true, flags = [], colours = { NO_COLOR: '1' } } = {},
+  { withSetup = true, flags = [], colours = { NO_COLOR: '1' }, env: more = {} } = {},
 ) {
   const folder = mkdtempSync(join(tmpdir(), 'partial-spy-'));
   const output = join(folder, 'report.json');
@@ -25,7 +25,12 @@ export function runFixtures(
         '--reporter=json',
       ]
     : ['node_modules/jest/bin/jest.js', '--config', '__tests__/fixtures/jest.config.js', '--json'];
-  const env = { PATH: process.env.PATH, SETUP: withSetup ? resolve('dist') : '', ...colours };
+  const env = {
+    PATH: process.env.PATH,
+    SETUP: withSetup ? resolve('dist') : '',
+    ...colours,
+    ...more,
+  };
   const child = spawnSync(
     process.execPath,
     [...args, ...names, `--outputFile=${output}`, ...flags],

@@ -1,7 +1,7 @@
 import type * as Vm from 'node:vm';
 import { on } from '../core/moments';
 import type { Runner } from '../core/runner';
-import { attempt } from '../language/reflection';
+import { attempt, isFunction } from '../language/reflection';
 
 // `import { readFileSync } from 'node:fs'` gives a copy of that property. Node brings its own copies
 // up to date on request. A runner that loads ES modules in a sandbox makes its own, and never does.
@@ -72,14 +72,17 @@ function loadedCoreModules(coreModule: Runner['coreModule']): (object: object) =
   // A test may put another object in its place.
   const realProcess = process;
   const { moduleLoadList: list } = realProcess as { moduleLoadList?: string[] };
+  const Module = coreModule('module')!;
   const loaded = new Set<unknown>();
   let known = 0;
   return (object) => {
     for (; list && known < list.length; known++) {
+      const name = list[known]!.replace('NativeModule ', '');
       // Some, such as `node:sqlite`, exist only with the prefix.
-      const name = list[known]!.replace('NativeModule ', 'node:');
-      if (coreModule('module')!.isBuiltin(name)) loaded.add(realProcess.getBuiltinModule(name));
+      if (Module.isBuiltin(`node:${name}`)) loaded.add(coreModule(name as never));
     }
-    return loaded.has(object) || object === realProcess;
+    if (loaded.has(object) || object === realProcess) return true;
+    // Jest gives tests a subclass as `node:module`.
+    return isFunction(object) && attempt(() => Reflect.getPrototypeOf(object)) === Module;
   };
 }

@@ -8,6 +8,7 @@ import {
   type RunnerMock,
   type Takeover,
 } from '../../core/runner';
+import { attempt } from '../../language/reflection';
 import { shared } from '../../language/shared';
 import { misuse } from '../../text/misuse';
 import { SEEN_BY_JEST } from '../../text/set-up';
@@ -49,11 +50,12 @@ export function setUpJest(): void {
   (Symbol as { dispose?: symbol }).dispose ??= Symbol.for('nodejs.dispose');
 
   // With `automock`, the package's other files would be mocked like any module.
-  jestObject.deepUnmock('./index.js');
-  // Out of the reach of `jest.mock`.
+  // It throws where a `moduleNameMapper` takes this name for one of the project's.
+  attempt(() => jestObject.deepUnmock('./index.js'));
+  const { getBuiltinModule } = processOutside(jestObject);
   const coreModules: Record<string, unknown> = {};
   const coreModule: Runner['coreModule'] = (name) =>
-    (coreModules[name] ??= jestObject.requireActual(`node:${name}`)) as never;
+    (coreModules[name] ??= getBuiltinModule(`node:${name}`)) as never;
   const bundles = readBundles(bundleReader(coreModule, __dirname));
   const mayNameSenders = searchOfSpecs(coreModule('fs')!, __dirname);
 
@@ -76,6 +78,16 @@ export function setUpJest(): void {
     readyExpect();
     loaded = Reflect.ownKeys(require.cache) as string[];
   });
+}
+
+/**
+ * In the sandbox, each way to a core module obeys `moduleNameMapper`: in later versions of Jest,
+ * `process.getBuiltinModule` too. Jest's functions are made outside, and so is their constructor.
+ */
+function processOutside({ requireActual }: JestGlobals['jest']): NodeJS.Process {
+  const compile = requireActual.constructor as (body: string) => () => NodeJS.Process;
+  // Node may have been told to compile no strings.
+  return attempt(() => compile('return process')()) ?? process;
 }
 
 function jestGlobals(): JestGlobals {

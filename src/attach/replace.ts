@@ -16,6 +16,7 @@ import { VALUE, variableBehind, type Variable } from './modules/variables';
 import { lockOf } from './objects/locks';
 import { findMember, memberAsRead } from './objects/members';
 import { spiedProperty } from './objects/spied-property';
+import { quietlyOn } from './objects/throwing-traps';
 import { nameOfTarget, realTargetOf } from './parts';
 import { leave, watchOthersOf } from './values/others-fakes';
 import { Replacement } from './values/replacements';
@@ -38,7 +39,7 @@ export function replace<T extends object, K extends KeyOf<T>>(
   value: ReplacementOf<MemberOf<T, K>>,
 ): Disposable;
 export function replace(...given: [target: object, key: PropertyKey, value: unknown]): Disposable {
-  return quietly(() => {
+  return quietlyOn(given[0], () => {
     const [target, key, value] = given;
     getRunner().followTests();
     checkTargetAndKey('replace', target, key);

@@ -78,7 +78,9 @@ export function peek(target: object, key: PropertyKey): unknown {
     return withStubs(() => get(target, key) as unknown);
   } finally {
     const now = getOwnPropertyDescriptor(target, key);
-    if (before?.get && now?.get !== before.get) Reflect.defineProperty(target, key, before);
+    // A Proxy may claim another getter each time.
+    const hasCached = before?.get && now?.get !== before.get && !(now?.get && isProxy(target));
+    if (hasCached) Reflect.defineProperty(target, key, before);
     else if (!before && now && findMember(parentOf(target), key))
       Reflect.deleteProperty(target, key);
   }

@@ -1,6 +1,6 @@
 import { putOffWhileEnding } from '../../core/scopes';
 import { rememberLeftover } from '../../core/slots/leftovers';
-import { storageOf } from '../../core/slots/reactive';
+import { isProxy, storageOf } from '../../core/slots/reactive';
 import {
   holdSame,
   isIntact,
@@ -26,6 +26,7 @@ const { get, getOwnPropertyDescriptor, getPrototypeOf, Map } = intrinsics;
 interface Family {
   readonly object: object;
   readonly storage: object;
+  readonly isProxy: boolean;
   /** `localStorage` would store a new property as an item, which could not be taken back cleanly. */
   readonly isWebStorage: boolean;
   properties: Map<PropertyKey, SpiedProperty>;
@@ -36,9 +37,11 @@ const families = shared('spied-properties', () => new WeakMap<object, Family>())
 function openFamily(object: object): Family {
   const isWebStorage =
     classNameOf(object) === 'Storage' && 'getItem' in object && Symbol.toStringTag in object;
+  const storage = storageOf(object);
   const family: Family = {
     object,
-    storage: storageOf(object),
+    storage,
+    isProxy: isProxy(storage) === true,
     isWebStorage,
     properties: new Map(),
   };
@@ -86,6 +89,7 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
   readonly holder: object;
   readonly key: PropertyKey;
   readonly storage: object;
+  readonly isProxy: boolean;
   before: PropertyDescriptor | undefined;
   installed: PropertyDescriptor | undefined = undefined;
   /** Whether the holder was assigned something through our setter. */
@@ -113,6 +117,7 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
     this.holder = object;
     this.key = member.key;
     this.storage = family.storage;
+    this.isProxy = family.isProxy;
     this.before = ownDescriptor(object, member);
     if (member.isVirtual) this.made = found as Callable;
     this.method = method && this;

@@ -1,7 +1,8 @@
 import { own } from '../../core/restore-all';
 import { disown, type Owned } from '../../core/scopes';
 import { sweepLeftovers } from '../../core/slots/leftovers';
-import { storageOf } from '../../core/slots/reactive';
+import type { ProxyPatch } from '../../core/slots/proxy-patch';
+import { isProxy, storageOf } from '../../core/slots/reactive';
 import {
   holdSame,
   ownDescriptor,
@@ -27,8 +28,10 @@ export class Replacement implements Slot, Owned {
   object: object;
   readonly key: PropertyKey;
   readonly storage: object;
+  readonly isProxy: boolean;
   before: PropertyDescriptor | undefined;
   installed: PropertyDescriptor | undefined;
+  patch: ProxyPatch | undefined;
   /** An array's items, which a change of its length takes along. */
   private readonly items: unknown[] | undefined;
 
@@ -45,6 +48,7 @@ export class Replacement implements Slot, Owned {
     this.object = holder;
     this.key = member.key;
     this.storage = storageOf(holder);
+    this.isProxy = isProxy(this.storage) === true;
     this.before = ownDescriptor(holder, member);
     this.items = Array.isArray(holder) ? Array.prototype.slice.call(holder) : undefined;
   }
@@ -72,9 +76,10 @@ export class Replacement implements Slot, Owned {
   }
 
   /** That one has gone from under it. */
-  takePlaceOf({ member, before }: Slot): void {
+  takePlaceOf({ member, before, patch }: Slot): void {
     this.member = member;
     this.before = before;
+    this.patch = patch;
   }
 
   /** Returns false if the holder refuses. */

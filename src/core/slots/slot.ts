@@ -1,9 +1,8 @@
 import { intrinsics } from '../../language/intrinsics';
-import { withStubs } from '../../language/quiet';
-import { attempt } from '../../language/reflection';
 import { getRunner } from '../runner';
+import { ProxyPatch } from './proxy-patch';
 
-const { defineProperty, deleteProperty, get, getOwnPropertyDescriptor, set } = intrinsics;
+const { defineProperty, deleteProperty, get, getOwnPropertyDescriptor } = intrinsics;
 
 /** A property as an object has it, own or inherited. */
 export interface Member {
@@ -20,11 +19,15 @@ export interface Slot {
   readonly key: PropertyKey;
   /** Where the property really is: behind the holder, if that is a reactive Proxy. */
   readonly storage: object;
+  /** Whether the storage is known to be a Proxy. */
+  readonly isProxy?: boolean;
   member: Member;
   /** The holder's own descriptor. Undefined if it has none: ours then only shadows the member. */
   before: PropertyDescriptor | undefined;
   /** Ours, until it is taken off. */
   installed: PropertyDescriptor | undefined;
+  /** What was done to put ours there, if a Proxy had a say. */
+  patch?: ProxyPatch;
 }
 
 /** What a new slot for that member has as `before`. */
@@ -35,8 +38,11 @@ export function ownDescriptor(holder: object, member: Member): PropertyDescripto
 }
 
 /** The holder's own property as it is now. Undefined too for a Proxy that has been revoked. */
-export function shownIn({ holder, key, member }: Slot): PropertyDescriptor | undefined {
+export function shownIn(slot: Slot): PropertyDescriptor | undefined {
+  const { holder, key, member, installed, patch } = slot;
   try {
+    // A Proxy's descriptor may not tell of ours.
+    if (installed && patch?.gives(installed)) return installed;
     if (!member.isVirtual) return getOwnPropertyDescriptor(holder, key);
     return { ...member.descriptor, value: get(holder, key) as unknown };
   } catch {
@@ -59,22 +65,29 @@ export function isIntact(slot: Slot): boolean {
 
 /** Puts the descriptor there. If the holder refuses, leaves it as it was and returns false. */
 export function put(slot: Slot, descriptor: PropertyDescriptor): boolean {
-  if (!write(slot, descriptor)) return putByAssignment(slot, descriptor);
+  const isInProxy = slot.isProxy || slot.member.isVirtual;
+  if (!isInProxy && !write(slot, descriptor)) return false;
   slot.installed = descriptor;
-  if (hasTaken(slot, descriptor)) return true;
+  if (
+    isInProxy
+      ? (slot.patch = new ProxyPatch(slot)).put(slot, descriptor)
+      : hasTaken(slot, descriptor)
+  )
+    return true;
   putBack(slot);
-  return putByAssignment(slot, descriptor);
+  slot.installed = undefined;
+  return false;
 }
 
 /** Takes ours off, or whatever is there by now. Returns false if the holder has been frozen since. */
 export function putBack(slot: Slot): boolean {
-  const { before, installed } = slot;
-  // Only the value, as the holder may have been sealed since.
-  const isDone = write(slot, before) || write(slot, { value: valueBehind(slot) });
-  if (!isDone) return false;
-  slot.installed = undefined;
-  if (slot.member.isVirtual) attempt(() => mendVirtual(slot, installed));
-  return true;
+  const { before, installed, member, patch } = slot;
+  const isDone = patch
+    ? patch.putBack(slot, installed)
+    : // Only the value, as the holder may have been sealed since.
+      write(slot, before) || write(slot, { value: (before ?? member.descriptor).value as unknown });
+  if (isDone) slot.installed = undefined;
+  return isDone;
 }
 
 /** Defines the property, or with no descriptor removes it. */
@@ -91,11 +104,7 @@ export function write(slot: Slot, descriptor: PropertyDescriptor | undefined): b
   return true;
 }
 
-function valueBehind({ before, member }: Slot): unknown {
-  return (before ?? member.descriptor).value;
-}
-
-/** A Proxy or a host object may accept a property and then ignore it, so we look. */
+/** A host object may accept a property and then ignore it, so we look. */
 function hasTaken(slot: Slot, descriptor: PropertyDescriptor): boolean {
   if (!('value' in descriptor))
     return holdSame(getOwnPropertyDescriptor(slot.holder, slot.key), descriptor);
@@ -104,23 +113,4 @@ function hasTaken(slot: Slot, descriptor: PropertyDescriptor): boolean {
   } catch {
     return false;
   }
-}
-
-function putByAssignment(slot: Slot, descriptor: PropertyDescriptor): boolean {
-  if (!slot.member.isVirtual || !('value' in descriptor)) return false;
-  if (!attempt(() => set(slot.holder, slot.key, descriptor.value))) return false;
-  slot.installed = descriptor;
-  if (hasTaken(slot, descriptor)) return true;
-  putBack(slot);
-  return false;
-}
-
-/** A Proxy may go on giving ours, or stop making a member that was once defined on it. */
-function mendVirtual(slot: Slot, ours: PropertyDescriptor | undefined): void {
-  const { holder, key, before, member } = slot;
-  const real: unknown = member.descriptor.value;
-  const now = withStubs(() => get(holder, key) as unknown);
-  if (Object.is(now, real)) return;
-  if (ours && Object.is(now, ours.value)) set(holder, key, real);
-  else if (now === before?.value) write(slot, member.descriptor);
 }

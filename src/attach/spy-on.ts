@@ -1,9 +1,9 @@
 import { getRunner } from '../core/runner';
 import type { ClassOf, Handle, KeyOf, MemberOf, MethodKey, MethodOf } from '../core/spies/types';
-import { quietly } from '../language/quiet';
 import { isObject } from '../language/reflection';
 import { checkOptions, checkTargetAndKey } from '../text/misuse';
 import { attach } from './attachment';
+import { quietlyOn } from './objects/throwing-traps';
 import { checkedAccess, spyOnKey } from './one-member';
 
 /** Picks one of several `#private` members of the same name. */
@@ -65,7 +65,7 @@ export function spyOn(
   key: PropertyKey,
   how?: 'get' | 'set' | PrivateMemberOptions,
 ): unknown {
-  return quietly(() => {
+  return quietlyOn(target, () => {
     getRunner().followTests();
     checkTargetAndKey('spyOn', target, key);
     const hasOptions = isObject(how) && String(key).startsWith('#');

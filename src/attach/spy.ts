@@ -1,10 +1,10 @@
 import { getRunner } from '../core/runner';
 import { gateOf } from '../core/spies/handles';
 import type { Spied } from '../core/spies/types';
-import { quietly } from '../language/quiet';
 import { isObject } from '../language/reflection';
 import { describeValue, misuse } from '../text/misuse';
 import { attach } from './attachment';
+import { quietlyOn } from './objects/throwing-traps';
 import { realTargetOf } from './parts';
 import { checkSpyOptions, type SpyOptions } from './selection';
 import { spyOnAll } from './whole-target';
@@ -21,7 +21,7 @@ import { spyOnAll } from './whole-target';
  * expect(orders.validate).toHaveBeenInvokedOnce();
  */
 export function spy<T extends object>(target: T, options?: SpyOptions): Spied<T> {
-  return quietly(() => {
+  return quietlyOn(target, () => {
     getRunner().followTests();
     if (!isObject(target)) {
       throw misuse(

@@ -1,6 +1,7 @@
 import { attach, type Attachment } from '../attach/attachment';
 import { isNamespace, specifierOf } from '../attach/modules/namespaces';
 import { listMembers } from '../attach/objects/members';
+import { quietlyOn } from '../attach/objects/throwing-traps';
 import { checkedAccess, spyOnKey } from '../attach/one-member';
 import { nameOfTarget, realTargetOf, sidesOf } from '../attach/parts';
 import { checkSpyOptions, type SpyOptions } from '../attach/selection';
@@ -23,7 +24,6 @@ import type {
   Spied,
 } from '../core/spies/types';
 import { doubleOf, openTarget } from '../core/targets';
-import { quietly } from '../language/quiet';
 import {
   isFunction,
   isModule,
@@ -113,7 +113,7 @@ export function stub<T extends object, K extends KeyOf<T>>(
   options?: MemberStubOptions,
 ): Handle<MethodOf<MemberOf<T, K>>>;
 export function stub(...given: unknown[]): unknown {
-  return quietly(() => {
+  return quietlyOn(given[0], () => {
     getRunner().followTests();
     const [target, second, third] = given;
     if (given.length === 0 || (given.length === 1 && isOptions(target)))

@@ -63,6 +63,45 @@ test('a Proxy that lays a method over that of its object keeps it', () => {
   expect(client.send()).toBe('extended');
 });
 
+test.each([
+  ['replace', (client) => replace(client, 'ping', () => 'fake')],
+  ['spyOn', (client) => spyOn(client, 'ping')],
+])('%s locks nothing behind a Proxy that claims a key and ignores ours', (_name, fake) => {
+  const plain = {};
+  const client = new Proxy(plain, {
+    get: () => () => 'pong',
+    getOwnPropertyDescriptor: () => ({ writable: true, configurable: true }),
+  });
+  expect(() => fake(client)).toThrow(/^partial-spy: .*ignores the replacement/);
+  expect([client.ping(), Reflect.ownKeys(plain)]).toEqual(['pong', []]);
+});
+
+test('a Proxy that keeps its methods elsewhere, and deletes them there, gets them back', () => {
+  const methods = { ping: () => 'pong' };
+  const client = new Proxy(
+    {},
+    {
+      get: (_plain, key) => methods[key],
+      set: (_plain, key, value) => Reflect.set(methods, key, value),
+      deleteProperty: (_plain, key) => delete methods[key],
+    },
+  );
+  replace(client, 'ping', () => 'fake');
+  expect(client.ping()).toBe('fake');
+  restore(client);
+  expect(client.ping()).toBe('pong');
+});
+
+test('an error of a trap is the cause of the refusal', () => {
+  const cause = new Error('no listing');
+  const ownKeys = () => {
+    throw cause;
+  };
+  const heir = Object.create(new Proxy({ run() {} }, { ownKeys }));
+  const message = expect.stringMatching(/^partial-spy: .*Proxy.*no listing.*\nPass the object/);
+  expect(() => spy(heir)).toThrow(expect.objectContaining({ message, cause }));
+});
+
 test('toHaveReceivedOnly refuses a Proxy that makes a method for any name', () => {
   const client = spy(new Proxy({}, { get: (plain, key) => plain[key] ?? (() => key) }));
   client.deleteAll();

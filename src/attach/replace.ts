@@ -1,12 +1,19 @@
 import { getRunner } from '../core/runner';
 import { undoTogether } from '../core/scopes';
+import { asData, HeldValue, type Descriptor } from '../core/slots/held-value';
 import { sweepLeftovers } from '../core/slots/leftovers';
 import { parentOf } from '../core/slots/prototype-patch';
-import { storageOf } from '../core/slots/reactive';
+import { isProxy, storageOf } from '../core/slots/reactive';
 import type { Member } from '../core/slots/slot';
 import type { KeyOf, KnownKey, MemberOf, ReplacementOf } from '../core/spies/types';
 import { quietly } from '../language/quiet';
-import { ACCESSES, isEnvironment, isFunction } from '../language/reflection';
+import {
+  ACCESSES,
+  classOfPrototype,
+  isEnvironment,
+  isFunction,
+  isModule,
+} from '../language/reflection';
 import { unwrap } from '../language/stand-ins';
 import { checkTargetAndKey, describeValue, misuse } from '../text/misuse';
 import { checkIsNoSlip } from './modules/hints';
@@ -141,23 +148,36 @@ const NOBODY = {};
 
 /** With our spy, if there is one: a replacement goes on top of it. */
 function memberAsItIs(target: object, key: PropertyKey): Member {
-  const descriptor = Reflect.getOwnPropertyDescriptor(target, key);
+  const descriptor = asData(Reflect.getOwnPropertyDescriptor(target, key));
   const member = descriptor
     ? { key, owner: target, descriptor }
     : findMember(parentOf(target), key);
   return memberAsRead(target, key, member) ?? { key, owner: NOBODY, descriptor: {} };
 }
 
-function holding(
-  value: unknown,
-  target: object,
-  { owner, descriptor }: Member,
-): PropertyDescriptor {
+function holding(value: unknown, target: object, { key, owner, descriptor }: Member): Descriptor {
   const own = owner === target ? descriptor : undefined;
   return {
     value,
     writable: own?.writable ?? true,
     enumerable: own?.enumerable ?? owner === NOBODY,
     configurable: own?.configurable ?? true,
+    held: mayHaveHeirs(target, value) ? inPlaceOfAccessor(target, key) : undefined,
   };
+}
+
+/**
+ * Any object may be inherited from. But other tools fake a global, an export or an object's function
+ * only in a data property, and a Proxy may take nothing else.
+ */
+function mayHaveHeirs(target: object, value: unknown): boolean {
+  if (target === globalThis || isProxy(target) || isModule(target)) return false;
+  return !isFunction(value) || isFunction(target) || classOfPrototype(target) !== undefined;
+}
+
+/** Undefined for a data property: an assignment to an heir makes a field without us too. */
+function inPlaceOfAccessor(target: object, key: PropertyKey): HeldValue | undefined {
+  const real: Descriptor | undefined = findMember(target, key)?.descriptor;
+  const accessors = real?.held?.accessors ?? real;
+  return accessors && 'get' in accessors ? new HeldValue(key, accessors) : undefined;
 }

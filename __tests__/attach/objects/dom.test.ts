@@ -2,7 +2,7 @@
  * @jest-environment jsdom
  * @vitest-environment jsdom
  */
-import { restore, spy, spyOn, superOf, when } from 'partial-spy';
+import { replace, restore, spy, spyOn, superOf, when } from 'partial-spy';
 import { rememberShape } from '../../support/shape';
 
 test('localStorage is spied on apart from sessionStorage, and gains no item', () => {
@@ -37,6 +37,20 @@ test('an element has its methods and accessors spied on', () => {
   expect(input).toHaveReceivedOnly(input.addEventListener, input.click, write);
   restore(input);
   expect(isAsBefore()).toBe(true);
+});
+
+test.each([
+  ['scrollTop', 100, 5],
+  ['onclick', () => 'replaced', () => 'assigned'],
+])('replacing %s of all elements leaves no field on one', (key, value, assigned) => {
+  const element = document.createElement('div');
+  const [isAsBefore, real] = [rememberShape(element), element[key]];
+  replace(HTMLElement.prototype, key, value);
+  expect(element[key]).toBe(value);
+  element[key] = assigned;
+  expect(element[key]).toBe(assigned);
+  restore();
+  expect([isAsBefore(), element[key]]).toEqual([true, real]);
 });
 
 test('a custom element shows its self-calls and super calls', () => {

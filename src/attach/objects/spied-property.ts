@@ -1,4 +1,5 @@
 import { putOffWhileEnding } from '../../core/scopes';
+import { asData } from '../../core/slots/held-value';
 import { rememberLeftover } from '../../core/slots/leftovers';
 import { isProxy, storageOf } from '../../core/slots/reactive';
 import {
@@ -61,7 +62,11 @@ export function originalDescriptor(
   key: PropertyKey,
 ): PropertyDescriptor | undefined {
   const property = families.get(holder)?.properties.get(key);
-  return property && isIntact(property) ? property.before : getOwnPropertyDescriptor(holder, key);
+  if (property && isIntact(property)) return property.before;
+  const descriptor = getOwnPropertyDescriptor(holder, key);
+  // A function that `replace` has put in the place of an accessor is a method.
+  const data = descriptor?.get && asData(descriptor);
+  return typeof data?.value === 'function' ? data : descriptor;
 }
 
 /**

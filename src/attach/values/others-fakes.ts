@@ -1,5 +1,6 @@
 import { on } from '../../core/moments';
 import { getRunner, isRunnerMock } from '../../core/runner';
+import { asData } from '../../core/slots/held-value';
 import { holdSame, shownIn, write } from '../../core/slots/slot';
 import { spyOf } from '../../core/spies/handles';
 import { intrinsics } from '../../language/intrinsics';
@@ -34,11 +35,16 @@ export function leave(replacement: Replacement): void {
   if (wasUndoneInTeardown(replacement)) return;
   const { isShowing, holder } = replacement;
   for (const [each] of state.buried) if (each.liesOn(replacement)) each.takePlaceOf(replacement);
-  const cover: unknown = isShowing ? undefined : shownIn(replacement)?.value;
+  const cover: unknown = isShowing ? undefined : fakeIn(shownIn(replacement));
   // A clock that finds another function than its own deletes the global.
   if (!clockOf(cover)) replacement.takeOff();
   if (!isShowing || mayHaveBeenSpiedOn(replacement)) state.buried.set(replacement, cover);
   watchUndoOf(holder, cover);
+}
+
+/** The value, or the runner's spy on the reads or writes of a replaced accessor. */
+function fakeIn(descriptor: PropertyDescriptor | undefined): unknown {
+  return descriptor?.value ?? [descriptor?.get, descriptor?.set].find(isPlainMock);
 }
 
 /** Jest's `restoreAllMocks` puts back what a spy found even if that spy is restored already. */
@@ -57,7 +63,7 @@ function wasUndoneInTeardown(replacement: Replacement): boolean {
 function shownWithoutSpies(replacement: Replacement): PropertyDescriptor | undefined {
   const property = spiedProperty(replacement.holder, replacement.key);
   if (!property) return shownIn(replacement);
-  return property.member.isVirtual ? property.member.descriptor : property.before;
+  return property.member.isVirtual ? property.member.descriptor : asData(property.before);
 }
 
 function noteWhatShows(): void {

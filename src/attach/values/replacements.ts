@@ -1,5 +1,6 @@
 import { own } from '../../core/restore-all';
 import { disown, type Owned } from '../../core/scopes';
+import type { Descriptor } from '../../core/slots/held-value';
 import { sweepLeftovers } from '../../core/slots/leftovers';
 import type { ProxyPatch } from '../../core/slots/proxy-patch';
 import { isProxy, storageOf } from '../../core/slots/reactive';
@@ -42,7 +43,7 @@ export class Replacement implements Slot, Owned {
   constructor(
     readonly holder: object,
     public member: Member,
-    readonly descriptor: PropertyDescriptor | undefined,
+    readonly descriptor: Descriptor | undefined,
     private readonly leave: (replacement: Replacement) => void,
   ) {
     this.object = holder;
@@ -98,6 +99,7 @@ export class Replacement implements Slot, Owned {
     if (!replacements.has(this)) return;
     const [next] = this.above;
     this.abandon();
+    if (next) this.descriptor?.held?.end();
     if (next) return next.takePlaceOf(this);
     this.endSpiesOnTop();
     this.leave(this);
@@ -117,6 +119,7 @@ export class Replacement implements Slot, Owned {
       this.takePlaceOf(slot);
     this.installed = shownIn(this);
     putBack(this);
+    this.descriptor?.held?.end();
     sweepLeftovers();
     if (this.items) mendArray(this.holder as unknown[], this.key, this.items);
   }

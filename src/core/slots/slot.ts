@@ -1,5 +1,6 @@
 import { intrinsics } from '../../language/intrinsics';
 import { getRunner } from '../runner';
+import { asData, asDefined } from './held-value';
 import { ProxyPatch } from './proxy-patch';
 
 const { defineProperty, deleteProperty, get, getOwnPropertyDescriptor } = intrinsics;
@@ -43,7 +44,7 @@ export function shownIn(slot: Slot): PropertyDescriptor | undefined {
   try {
     // A Proxy's descriptor may not tell of ours.
     if (installed && patch?.gives(installed)) return installed;
-    if (!member.isVirtual) return getOwnPropertyDescriptor(holder, key);
+    if (!member.isVirtual) return asData(getOwnPropertyDescriptor(holder, key));
     return { ...member.descriptor, value: get(holder, key) as unknown };
   } catch {
     return undefined;
@@ -94,8 +95,10 @@ export function putBack(slot: Slot): boolean {
 export function write(slot: Slot, descriptor: PropertyDescriptor | undefined): boolean {
   const { holder, storage, key } = slot;
   try {
-    if (!(descriptor ? defineProperty(storage, key, descriptor) : deleteProperty(storage, key)))
-      return false;
+    const isDone = descriptor
+      ? defineProperty(storage, key, asDefined(descriptor))
+      : deleteProperty(storage, key);
+    if (!isDone) return false;
   } catch {
     return false;
   }

@@ -44,7 +44,7 @@ export function restore(...given: unknown[]): void {
       !spy || isStubbedClass(spy) || (spy.kind === 'function' && !isClass(spy.original));
     const parts = isObject(target) && isObjectToo ? partsOf(realTargetOf(target)) : [];
     const sides = isObject(target) ? [...sidesOf(realTargetOf(target)), ...parts] : [];
-    undoTogether([...new Set(sides.flatMap(replacementsOn))], 'restore');
+    undoTogether(replacementsOn(new Set(sides)), 'restore');
     if (!spy && !parts.some(wasSpiedOn))
       throw notASpy(target, 'restore()', 'a handle, a spied object or class, or no argument');
     spy?.gate.restore();

@@ -120,10 +120,10 @@ function isLeftAsItIs(member: Member, isForStub: boolean): boolean {
 /** A function may be exported under several names, and `except` leaves it out by any of them. */
 export function chooseFunctions(functions: readonly Export[], options: SpyOptions): Export[] {
   const { except = [] } = options;
-  const excepted = functions.filter(({ key }) => !isSelected(key, { except }));
-  return functions.filter(
-    ({ key, fn }) => isSelected(key, options) && !excepted.some((each) => each.fn === fn),
+  const excepted = new Set(
+    functions.flatMap(({ key, fn }) => (isSelected(key, { except }) ? [] : fn)),
   );
+  return functions.filter(({ key, fn }) => isSelected(key, options) && !excepted.has(fn));
 }
 
 /** A class is not a method, and code compares classes by identity: it is spied on only by name. */

@@ -214,7 +214,8 @@ function addFieldMethods(prototype: object): void {
       prototype,
       member,
       { value, writable: true, configurable: true },
-      leave,
+      // It is ours alone, so no spy of the runner will bring it back later.
+      (field) => (field.isShowing ? field.takeOff() : leave(field)),
     ).begin();
   }
 }

@@ -3,7 +3,7 @@ import { groupBy, memoize, WeakIndex } from '../../language/collections';
 import { attempt, isFunction, isModule, ownValue } from '../../language/reflection';
 import { shared } from '../../language/shared';
 import { unwrap } from '../../language/stand-ins';
-import { replacementsOn } from '../values/replacements';
+import { replacementsIn } from '../values/replacements';
 import { birthOf } from './loaded/birth';
 import type { ExportNote } from './loaded/manifest';
 import { loadedModules, modules, type Cell, type Module } from './loaded/registry';
@@ -99,7 +99,7 @@ export const VALUE = 'value';
 on('restored', 'variables', () => {
   for (const override of leads.overrides)
     if (
-      replacementsOn((override as Variable).holder).length === 0 &&
+      replacementsIn((override as Variable).holder).length === 0 &&
       leads.overrides.delete(override)
     )
       noteChange(override.original);

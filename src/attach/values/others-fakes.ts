@@ -8,7 +8,7 @@ import { quietly } from '../../language/quiet';
 import { attempt, isFunction, isObject, ownValue } from '../../language/reflection';
 import { shared } from '../../language/shared';
 import { spiedProperty } from '../objects/spied-property';
-import { replacements, type Replacement } from './replacements';
+import { replacements, replacementsIn, type Replacement } from './replacements';
 
 // A replacement undoes whatever the code assigned meanwhile. But it may cover someone else's fake,
 // or be covered by one, and that comes off when its owner pleases. The value alone does not tell such
@@ -21,6 +21,7 @@ const state = shared('others-fakes', () => ({
   atTeardown: new WeakMap<Replacement, PropertyDescriptor | undefined>(),
   /** Those that ended under something, whose undoing may bring their value back; with that thing. */
   buried: new Map<Replacement, unknown>(),
+  buriedIn: new WeakMap<object, Replacement[]>(),
   /** Our wrappers of others' undo functions. */
   wrappers: new WeakSet<object>(),
 }));
@@ -34,7 +35,9 @@ export function watchOthersOf({ holder, covered }: Replacement): void {
 export function leave(replacement: Replacement): void {
   if (wasUndoneInTeardown(replacement)) return;
   const { isShowing, holder } = replacement;
-  for (const [each] of state.buried) if (each.liesOn(replacement)) each.takePlaceOf(replacement);
+  const earlier = (state.buriedIn.get(holder) ?? []).filter((each) => state.buried.has(each));
+  state.buriedIn.set(holder, [...earlier, replacement]);
+  for (const each of earlier) if (each.liesOn(replacement)) each.takePlaceOf(replacement);
   const cover: unknown = isShowing ? undefined : fakeIn(shownIn(replacement));
   // A clock that finds another function than its own deletes the global.
   if (!clockOf(cover)) replacement.takeOff();
@@ -94,7 +97,7 @@ function abandonWithThoseBelow(replacement: Replacement): void {
 }
 
 function directlyBelow(replacement: Replacement): Replacement | undefined {
-  const below = [...replacements].find((each) => each.above[0] === replacement);
+  const below = replacementsIn(replacement.holder).find((each) => each.above[0] === replacement);
   return below && replacement.liesOn(below) ? below : undefined;
 }
 

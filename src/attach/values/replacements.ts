@@ -23,6 +23,8 @@ import { spiedProperty } from '../objects/spied-property';
 /** Oldest first. */
 export const replacements = shared('replacements', () => new Set<Replacement>());
 
+const byHolder = shared('replacements-by-holder', () => new WeakMap<object, Set<Replacement>>());
+
 /** One `replace`. Those of one property lie on top of each other, and the newest shows. */
 export class Replacement implements Slot, Owned {
   /** What the user gave: the holder, or the namespace whose variable that stands for. */
@@ -66,9 +68,7 @@ export class Replacement implements Slot, Owned {
 
   /** The later ones on the same property, oldest first. */
   get above(): Replacement[] {
-    const all = [...replacements].filter(
-      ({ holder, key }) => holder === this.holder && key === this.key,
-    );
+    const all = replacementsIn(this.holder).filter(({ key }) => key === this.key);
     return all.slice(all.indexOf(this) + 1);
   }
 
@@ -87,6 +87,7 @@ export class Replacement implements Slot, Owned {
   begin(): boolean {
     if (!(this.descriptor ? put(this, this.descriptor) : write(this, undefined))) return false;
     replacements.add(this);
+    byHolder.set(this.holder, (byHolder.get(this.holder) ?? new Set<Replacement>()).add(this));
     own(this);
     return true;
   }
@@ -108,6 +109,7 @@ export class Replacement implements Slot, Owned {
   /** Ends it, and leaves the property as it is. */
   abandon(): void {
     replacements.delete(this);
+    byHolder.get(this.holder)?.delete(this);
     rememberAsFormer(this.object);
     disown(this);
   }
@@ -133,8 +135,15 @@ export class Replacement implements Slot, Owned {
 }
 
 /** Oldest first. */
-export function replacementsOn(object: object): Replacement[] {
-  return [...replacements].filter((each) => each.holder === object || each.object === object);
+export function replacementsIn(holder: object): Replacement[] {
+  return [...(byHolder.get(holder) ?? [])];
+}
+
+/** The same, and those that the user made through one of the objects. */
+export function replacementsOn(objects: ReadonlySet<object>): Replacement[] {
+  return [...replacements].filter(
+    ({ holder, object }) => objects.has(holder) || objects.has(object),
+  );
 }
 
 /** A shorter length has dropped items, and an item past the end has made the array longer. */

@@ -10,8 +10,8 @@ import { givesFunction, isMember, keyOf, valueOf } from '../../language/source/s
 import { parseEitherWay } from '../private/scan';
 import { addNamespace } from './imports';
 import type { Rewrite } from './rewrite';
-import { functionAround, mayAssignFunction, pathsFrom, userOf, type Binding } from './survey';
-import { assignedValue, bearRenderFunction, nameGivenTo } from './top-level';
+import { functionAround, pathsFrom, userOf, type Binding } from './survey';
+import { assignedValue, bearRenderFunction, nameGivenTo, reportAssignment } from './top-level';
 
 // Which variable lies behind each export, and the functions that are exported with none.
 
@@ -41,10 +41,8 @@ export function rewriteExports(rewrite: Rewrite): void {
   const assignments = survey.all('AssignmentExpression').filter(({ operator }) => operator === '=');
   for (const node of assignments) if (!functionAround(node)) rewriteAssignment(rewrite, node);
   noteUninitialised(rewrite, assignments);
-  for (const { left } of assignments.filter(functionAround)) {
-    const note = rewrite.exports.get(EXPORT.exec(rewrite.textOf(left))?.[1] ?? '');
-    if (note && mayAssignFunction(left)) rewrite.exports.set(note.name, { ...note, isReassigned: true });
-  }
+  for (const { left } of assignments)
+    if (isMember(left) && EXPORT.test(rewrite.textOf(left))) reportAssignment(rewrite, left);
 }
 
 /** `export let client;` is compiled to `exports.client = void 0`, and only functions assign to both. */

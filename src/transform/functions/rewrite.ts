@@ -9,7 +9,7 @@ import {
   type Mark,
   type VariableNote,
 } from '../../attach/modules/loaded/manifest';
-import { markAdded } from '../../language/source/marks';
+import { ENTRY, markAdded } from '../../language/source/marks';
 import { isFunctionNode } from '../../language/source/syntax';
 import { Edits } from './edits';
 import {
@@ -21,8 +21,6 @@ import {
   type Survey,
 } from './survey';
 
-/** The function that a rewritten file hands values to. It is hoisted, so an import circle may use it early. */
-export const ENTRY = '$ps';
 export const NO_COVERAGE = '/* istanbul ignore next */';
 
 /**

@@ -70,15 +70,6 @@ export function isReassigned({ references }: Binding): boolean {
   return references.some((each) => each.isWrite() && !each.init);
 }
 
-const PLAIN_VALUE = /^(Literal|TemplateLiteral|(Array|Object|Binary|Unary)Expression)$/;
-
-/** False proves that the assignment's target gets no function. */
-export function mayAssignFunction(target: AnyNode): boolean {
-  const parent = parentNode(target);
-  if (parent.type !== 'AssignmentExpression') return parent.type !== 'UpdateExpression';
-  return /^(\|\||&&|\?\?)?=$/.test(parent.operator) && !PLAIN_VALUE.test(parent.right.type);
-}
-
 /** A file's syntax tree, with each name resolved to its variable. */
 export class Survey {
   readonly scopes: readonly NameScope[];

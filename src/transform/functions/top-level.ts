@@ -12,7 +12,6 @@ import {
   functionAround,
   isCallee,
   isReassigned,
-  mayAssignFunction,
   namesInCallee,
   parentNode,
   pathsFrom,
@@ -40,11 +39,23 @@ export function noteTopLevel(
     readsOf(binding).map((read) => [read]),
     note.kind === 'namespace' ? 2 : 1,
   );
-  const changes =
- binding.references.some((each) => each.isWrite() && !each.init && mayAssignFunction(each.identifier)) || undefined;
-  const number = rewrite.addVariable({ name, ...note, paths, isReassigned: changes }, binding.name);
+  const number = rewrite.addVariable({ name, ...note, paths }, binding.name);
+  for (const each of binding.references)
+    if (each.isWrite() && !each.init) reportAssignment(rewrite, each.identifier);
   rewrite.numbers.set(binding, number);
   return number;
+}
+
+const PLAIN_VALUE = /^(Literal|TemplateLiteral|(Array|Object|Binary|Unary)Expression)$/;
+
+/** A function that may give a variable or an export a function tells of it, so that no spy has to look. */
+export function reportAssignment(rewrite: Rewrite, target: AnyNode): void {
+  let node = parentNode(target);
+  while (/Pattern$|^Property$|^RestElement$/.test(node.type)) node = parentNode(node);
+  if (node.type !== 'AssignmentExpression' || !functionAround(node)) return;
+  const isPlain = node.left === target && PLAIN_VALUE.test(node.right.type);
+  if (!isPlain && /^(\|\||&&|\?\?)?=$/.test(node.operator))
+    rewrite.handOver(node, { is: 'assignment' });
 }
 
 export function rewriteTopLevel(rewrite: Rewrite): void {

@@ -65,7 +65,7 @@ describe('no call passes a spy by', () => {
     expect(injected.tax).not.toHaveBeenCalled();
   });
 
-  test('a reassigned export', () => {
+  test.each([1, 2])('a reassigned export, also once it has been looked up: %i', () => {
     made.setHandler(() => 'second');
     const handler = spyOn(made, 'handler');
     expect(made.fire()).toBe('second');

@@ -77,6 +77,10 @@ function entryOf(module: Module): Entry {
       case 'function':
       case 'closure':
         return born(module, mark, value);
+      case 'assignment':
+        if (!module.hasReassigned) quietly(() => modules.reassigning.push(new WeakRef(module)));
+        module.hasReassigned = true;
+        return value;
       case 'inner name':
         return (apply(getWeak, proxies, [value]) as unknown) ?? value;
       case 'returned':

@@ -32,8 +32,6 @@ export interface ImportOf {
 
 /** The key of the variables whose namespace may give any value. */
 const ANY = Symbol.for('partial-spy:any value');
-/** The key of those that the code may give a function at any time. */
-const REASSIGNED = Symbol.for('partial-spy:reassigned');
 
 /** Each of these is by a value, and by a property's name too, as a property may be given another value. */
 const index = shared('lookup', () => ({
@@ -55,6 +53,10 @@ export function updateIndex(): Module[] {
   const done = added.filter(({ hasRun }) => hasRun);
   for (const module of done) addImports(module);
   for (const cell of done.flatMap(cellsOf)) attempt(() => addCell(cell));
+  for (const module of modules.reassigning.splice(0).flatMap((each) => each.deref() ?? [])) {
+    module.hasReassigned = false;
+    for (const cell of cellsOf(module)) if (isFunction(cell.read())) noteValue(cell, valueIn(cell));
+  }
   return running;
 }
 
@@ -68,8 +70,7 @@ export function cellsLeadingTo(valuesAndKeys: Iterable<unknown>): Cell[] {
   const keys = [ANY, ...valuesAndKeys];
   const namespaces = new Set(keys.flatMap((key) => index.namespaces.get(key)));
   const found = [...keys, ...namespaces].flatMap((key) => index.cells.get(key));
-  const reassigned = index.cells.get(REASSIGNED).filter((cell) => isFunction(cell.read()));
-  return [...new Set([...found, ...reassigned, ...running.flatMap(cellsOf)])];
+  return [...new Set([...found, ...running.flatMap(cellsOf)])];
 }
 
 /** The first import of each namespace that may have the function, under that name or another. */
@@ -93,7 +94,7 @@ export function takeCopiesOf(value: unknown): Cell[] {
   return [...running.flatMap(cellsOf).filter(isCopy), ...index.copies.take(value)];
 }
 
-/** Tells the index of a value that we have put in a variable. */
+/** Tells the index of a value that a variable has been given since. */
 export function noteValue(cell: Cell, value: unknown): void {
   if (isObject(value) && !index.cells.get(value).includes(cell)) index.cells.add(value, cell);
 }
@@ -133,7 +134,7 @@ function addImports(module: Module): void {
 }
 
 function addCell(cell: Cell): void {
-  const { note, module, holder } = cell;
+  const { note } = cell;
   const value = valueIn(cell);
   if (isCopy(cell)) index.copies.add(value, cell);
   for (const path of note.paths ?? []) {
@@ -141,9 +142,6 @@ function addCell(cell: Cell): void {
     for (const each of functionsAlong(value, path, false))
       index.cells.add(unwrap(each.value), cell);
   }
-  const isExport = holder !== undefined && holder === module.exports;
-  if (note.isReassigned ?? (isExport && module.exportNotes.get(note.name)?.isReassigned))
-    index.cells.add(REASSIGNED, cell);
   if (!isObject(value)) return;
   if (note.kind === 'namespace' && mayKeepView(cell, value)) return noteWithoutView(cell);
   index.cells.add(unwrap(value), cell);

@@ -41,8 +41,6 @@ export interface VariableNote {
   /** The chains of keys that the code reads from it, as `['promises', 'readFile']`. */
   readonly paths?: readonly (readonly string[])[] | undefined;
   readonly use?: NamespaceUse;
-  /** The code assigns something to it later that may be a function. */
-  readonly isReassigned?: boolean | undefined;
 }
 
 /** The most that code does with a namespace: it reads keys, calls them with it as `this`, or hands it on. */
@@ -60,8 +58,6 @@ export interface ExportNote {
   readonly variable?: number | undefined;
   readonly import?: number;
   readonly key?: string;
-  /** The same as for a variable, on `exports`. */
-  readonly isReassigned?: boolean;
 }
 
 /** A place in the code that hands a value over. */
@@ -76,6 +72,8 @@ export type Mark =
     }
   /** Such a function, as its own inner name gives it. */
   | { readonly is: 'inner name' }
+  /** An assignment in a function, to a top-level variable or an export. */
+  | { readonly is: 'assignment' }
   /** What `require` or `import()` gave. */
   | { readonly is: 'import'; readonly import: number; readonly variable?: number | undefined }
   /** A top-level object literal that is given variables under these keys. */

@@ -26,6 +26,8 @@ export class Module {
   /** See test-code.ts. */
   isTest = false;
   hasRun = false;
+  /** Whether it has assigned to a variable since it was indexed. */
+  hasReassigned = false;
   private notesByName: Map<string, ExportNote> | undefined;
 
   constructor(
@@ -83,6 +85,7 @@ export const modules = shared('modules', () => ({
   /** Oldest first. Weak, as `resetModules` loads them anew. */
   loaded: [] as WeakRef<Module>[],
   notIndexed: [] as WeakRef<Module>[],
+  reassigning: [] as WeakRef<Module>[],
   /** By the last part of their path. */
   byName: new WeakIndex<Module>(),
   /** Real ES modules: once one has run, nothing else may hold it. */

@@ -1,4 +1,4 @@
-import { parse, type AnyNode, type Identifier, type Program } from 'acorn';
+import { Parser, type AnyNode, type Identifier, type Program } from 'acorn';
 import { analyze, type ScopeManager } from 'eslint-scope';
 import { attempt } from '../../language/reflection';
 import { childrenOf, isFunctionNode, isMember, keyOf } from '../../language/source/syntax';
@@ -32,6 +32,15 @@ export interface Reference {
   isWrite(): boolean;
   isRead(): boolean;
 }
+
+/** These two checks search all names of a scope for each name. The engine makes them again anyway. */
+const LenientParser = Parser.extend(
+  (Base) =>
+    class extends Base {
+      declareName(): void {}
+      checkLocalExport(): void {}
+    },
+);
 
 const PARENT = Symbol('parent');
 
@@ -102,7 +111,7 @@ export class Survey {
     const text = code.replace(/(\b(?:from|import)\s*(["']).*?\2\s*)assert(?=\s*\{)/g, '$1with  ');
     const read = (sourceType: 'module' | 'script'): Program | undefined =>
       attempt(() =>
-        parse(text, {
+        LenientParser.parse(text, {
           ecmaVersion: 'latest',
           sourceType,
           ranges: true,

@@ -66,9 +66,10 @@ export function addNamespace(
   if (namespace === undefined) {
     namespace = `$psNamespace${number}`;
     const rest = rewrite.code.slice(source.start, end).replace(/;$/, '');
+    // On a line of its own, or coverage would count the last line of the declaration for it.
     rewrite.edits.insert(
       end,
-      `${rewrite.code[end - 1] === ';' ? '' : ';'}import*as ${namespace} from${rest};`,
+      `${rewrite.code[end - 1] === ';' ? '' : ';'}\nimport*as ${namespace} from${rest};`,
     );
   }
   // A function, as it is there even before the module runs.
@@ -122,7 +123,8 @@ function readFromNamespace(
   const member =
     key === undefined ? '' : /^[a-z_$][\w$]*$/i.test(key) ? `.${key}` : `[${JSON.stringify(key)}]`;
   const parent = parentNode(read);
-  let text = `${reader}()${member}`;
+  // After a call in parentheses V8 would give no name to a function before it, and not count that.
+  let text = `${reader}\`\`${member}`;
   // An import is called with no `this`.
   if (isCallee(read)) text = `${startsStatement(read) ? '0,' : ''}(0,${text})`;
   else if (isConstructed(read)) text = `(${text})`;

@@ -2,6 +2,7 @@ import type { AnyNode, ArrayExpression, ObjectExpression } from 'acorn';
 import { givesFunction, isMember, keyOf, valueOf } from '../../language/source/syntax';
 import type { Rewrite } from './rewrite';
 import { functionAround, namesInCallee, parentNode, readsOf, userOf } from './survey';
+import { nameGivenTo } from './top-level';
 
 // The object literals at a file's top level, which may offer its functions.
 
@@ -89,8 +90,10 @@ function noteVariables(rewrite: Rewrite, literal: ObjectExpression | ArrayExpres
   while (isCopiedBy(parentNode(outer))) outer = parentNode(outer);
   const [user] = userOf(outer);
   // What another function is given is not the module's to export.
-  if (user.type !== 'CallExpression' && user.type !== 'NewExpression')
-    rewrite.handOver(outer, { is: 'literal', keys });
+  if (user.type === 'CallExpression' || user.type === 'NewExpression') return;
+  // V8 names the functions of a list after what holds it, and its coverage counts none without a name.
+  const name = outer.type === 'ArrayExpression' && (nameGivenTo(outer) ?? 'exports');
+  rewrite.handOver(outer, { is: 'literal', keys }, name ? [`{${name}:`, `}.${name}`] : undefined);
 }
 
 function entriesOf(

@@ -6,9 +6,20 @@ export interface Compiled {
 
 /** The part of what Jest passes for each file that we read. */
 export interface FileOptions {
-  config?: { rootDir: string };
+  config?: { rootDir: string; testRunner?: string };
   instrument?: boolean;
+  collectCoverage?: boolean;
+  coverageProvider?: string;
   configString?: string;
+}
+
+/** A file that Jest has handed us. */
+export interface SourceFile {
+  readonly source: string;
+  readonly filename: string;
+  readonly root: string;
+  readonly isInstrumented: boolean;
+  readonly hasV8Coverage: boolean;
 }
 
 export type Step<Result> = (source: string, filename: string, options: FileOptions) => Result;

@@ -1,23 +1,38 @@
+import { attempt } from '../language/reflection';
 import type { Compiled } from './compiled';
 
-const INLINE_MAP = /\n?\/\/# sourceMappingURL=data:[^,\n]*;base64,([\w+/=]+)\s*$/;
-
-/** Changes the compiler's source map, whether that came beside the code or in it. One that maps nothing counts as none. */
-export function changeMap(
-  compiled: Compiled,
-  change: (map: string | undefined) => string,
-): Compiled {
-  const inline = INLINE_MAP.exec(compiled.code);
-  const given = compiled.map ?? (inline && Buffer.from(inline[1]!, 'base64').toString());
-  const text = typeof given === 'string' ? given : JSON.stringify(given ?? {});
-  const map = change(/"mappings":\s*"[;]*[^";]/.test(text) ? text : undefined);
-  const code = inline ? compiled.code.slice(0, inline.index) : compiled.code;
-  // Jest's coverage takes the map only as an object.
-  return { ...compiled, map: JSON.parse(map), code: withInlineMap(code, map) };
+/** The part of a source map that we read. */
+export interface SourceMap {
+  readonly mappings: string;
+  readonly sources: readonly string[];
+  readonly sourceRoot?: string;
+  readonly sourcesContent?: readonly unknown[];
 }
 
-export function withInlineMap(code: string, map: string): string {
-  // Joined, or this very file would have a line that tools take for its own source map.
+const INLINE_MAP = /\/\/[#@] sourceMappingURL=data:[^,\n]*;base64,([\w+/=]+)\s*$/;
+
+/** The compiler's source map, whether that came beside the code or in it. */
+export function givenMap({ code, map }: Compiled): string | undefined {
+  if (map) return typeof map === 'string' ? map : JSON.stringify(map);
+  const inline = INLINE_MAP.exec(code);
+  return inline ? Buffer.from(inline[1]!, 'base64').toString() : undefined;
+}
+
+/** One that is broken, or maps nothing, counts as none. */
+export function parseMap(text: string | undefined): SourceMap | undefined {
+  const map = attempt(() => JSON.parse(text ?? '') as SourceMap);
+  return map?.sources && /[^;]/.test(map.mappings ?? '') ? map : undefined;
+}
+
+/** Puts a map in the place of the compiler's. */
+export function withMap(compiled: Compiled, map: string): Compiled {
+  const code = compiled.code.replace(INLINE_MAP, '');
   const url = `data:application/json;charset=utf-8;base64,${Buffer.from(map).toString('base64')}`;
-  return [code, `//# sourceMappingURL=${url}`].join('\n');
+  return {
+    ...compiled,
+    // Jest's coverage takes the map only as an object.
+    map: JSON.parse(map),
+    // Joined, or this very file would have a line that tools take for its own source map.
+    code: [code, `//# sourceMappingURL=${url}`].join(code.endsWith('\n') ? '' : '\n'),
+  };
 }

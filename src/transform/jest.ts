@@ -7,10 +7,10 @@ import { BUILD } from '../language/build';
 import { isFunction } from '../language/reflection';
 import { checkOptions, checkOptionType, misuse } from '../text/misuse';
 import { SEEN_BY_JEST } from '../text/set-up';
-import type { Compiled, FileOptions, Step, Transformer } from './compiled';
+import type { Compiled, FileOptions, SourceFile, Step, Transformer } from './compiled';
 import { FileFilter } from './file-filter';
-import { withInlineMap } from './inline-map';
 import { EXAMPLE, InnerTransformer } from './inner-transformer';
+import { instrumenterOf, type Instrumenter } from './instrumenter';
 import type { PartialSpyOptions } from './options';
 
 export type { Transformer };
@@ -53,11 +53,8 @@ export function createTransformer(config: TransformOptions): Transformer | Promi
 
 export default { createTransformer };
 
-/** What to compile for one file. The last result is the one that runs. */
-interface Work {
-  readonly sources: readonly string[];
-  finish(compiled: Compiled): Compiled;
-}
+/** Yields each text to compile, is given what the compiler made of it, and returns the code to run. */
+type Work = Generator<string, Compiled, Compiled>;
 
 function wrap(inner: InnerTransformer, filter: FileFilter, config: TransformOptions): Transformer {
   const forInner = (options: FileOptions): FileOptions =>
@@ -77,6 +74,7 @@ function wrap(inner: InnerTransformer, filter: FileFilter, config: TransformOpti
           filename,
           options.configString,
           options.instrument,
+          hasV8Coverage(options),
           config.nodeModules,
           config.functions,
           BUILD,
@@ -85,25 +83,30 @@ function wrap(inner: InnerTransformer, filter: FileFilter, config: TransformOpti
       .digest('hex');
   };
 
-  const workFor: Step<Work> = (source, filename, options) => {
-    const work = withPrivateMethods(
-      source,
-      filename,
-      filter,
-      !!(options.instrument && inner.loaded?.canInstrument),
-    );
+  let instrumenter: Instrumenter | undefined;
+
+  // Coverage counters are added first, so that they count the very code that they would without us.
+  function* workFor(...[source, filename, options]: Parameters<Step<void>>): Work {
     const root = options.config?.rootDir ?? process.cwd();
-    if (!filter.wantsFunctions(filename, root)) return work;
-    const { exposeInCompiled } = require('./functions') as typeof Functions;
-    return {
-      sources: work.sources,
-      finish: (compiled) => exposeInCompiled(work.finish(compiled), { source, filename, root }),
-    };
-  };
+    const isInstrumented = !!options.instrument;
+    const file = { source, filename, root, isInstrumented, hasV8Coverage: hasV8Coverage(options) };
+    const countsItself = isInstrumented && !!inner.loaded?.canInstrument;
+    if (isInstrumented && !countsItself) instrumenter ??= instrumenterOf(options);
+    const count = (compiled: Compiled): Compiled =>
+      isInstrumented && instrumenter
+        ? instrumenter(compiled, file, config.transformer === false)
+        : compiled;
+    const compiled = filter.mayHavePrivateMethods(source, filename)
+      ? yield* withPrivateMethods(file, count, countsItself)
+      : count(yield source);
+    if (!filter.wantsFunctions(filename, root)) return compiled;
+    return (require('./functions') as typeof Functions).exposeInCompiled(compiled, file);
+  }
 
   return {
+    // Jest asks after each file is processed.
     get canInstrument(): boolean {
-      return inner.loaded?.canInstrument ?? false;
+      return !!(inner.loaded?.canInstrument || instrumenter);
     },
     process(source, filename, options) {
       const transformer = inner.forFile(options);
@@ -114,18 +117,22 @@ function wrap(inner: InnerTransformer, filter: FileFilter, config: TransformOpti
         );
       }
       const work = workFor(source, filename, options);
-      return work.finish(
-        work.sources.map((text) => transformer.process(text, filename, forInner(options))).at(-1)!,
-      );
+      let step = work.next();
+      while (!step.done)
+        step = work.next(transformer.process(step.value, filename, forInner(options)));
+      return step.value;
     },
     async processAsync(source, filename, options) {
       const transformer = await inner.forFileAsync(options);
       const work = workFor(source, filename, options);
-      let compiled!: Compiled;
-      for (const text of work.sources)
-        compiled = await (transformer.processAsync?.(text, filename, forInner(options)) ??
-          transformer.process(text, filename, forInner(options)));
-      return work.finish(compiled);
+      let step = work.next();
+      while (!step.done) {
+        const given = [step.value, filename, forInner(options)] as const;
+        step = work.next(
+          await (transformer.processAsync?.(...given) ?? transformer.process(...given)),
+        );
+      }
+      return step.value;
     },
     getCacheKey: (source, filename, options) =>
       cacheKey(
@@ -144,30 +151,29 @@ function wrap(inner: InnerTransformer, filter: FileFilter, config: TransformOpti
   };
 }
 
-/** `#private` methods are rewritten before the compiler, which may lower them beyond recognition. */
-function withPrivateMethods(
-  source: string,
-  filename: string,
-  filter: FileFilter,
-  isInstrumented: boolean,
+function hasV8Coverage({ collectCoverage, coverageProvider }: FileOptions): boolean {
+  return !!collectCoverage && coverageProvider === 'v8';
+}
+
+/** `#private` methods are rewritten after the compiler, or before it if it lowers them beyond recognition. */
+function* withPrivateMethods(
+  file: SourceFile,
+  count: (compiled: Compiled) => Compiled,
+  countsItself: boolean,
 ): Work {
-  const untouched: Work = { sources: [source], finish: (compiled) => compiled };
-  if (!filter.mayHavePrivateMethods(source, filename)) return untouched;
-  const { rewrite } = require('./private/rewrite') as typeof Rewrite;
+  const { rewrite, rewriteCompiled } = require('./private/rewrite') as typeof Rewrite;
+  const { source, filename } = file;
+  const kept = rewriteCompiled(count(yield source), file);
+  if (kept) return kept;
+  // A compiler that adds the counters itself needs the user's lines. Given a map, Jest 29 would lose
+  // each `else` that is not written.
+  if (countsItself) return yield rewrite(source, filename, { around: '' })!.code;
+  const rewritten = rewrite(source, filename, {
+    // The user's own type errors have been reported by now.
+    header: /\.[cm]?tsx?$/.test(filename) ? '// @ts-nocheck' : '',
+    // TypeScript would put our lowered members on one line with the user's first.
+    inside: file.hasV8Coverage ? '\n' : '',
+  })!;
   const { mapToOriginal } = require('./private/source-maps') as typeof SourceMaps;
-  const isTypeScript = /\.[cm]?tsx?$/.test(filename);
-  const rewritten = rewrite(source, filename, isTypeScript ? '// @ts-nocheck' : '');
-  if (!rewritten) return untouched;
-  // TypeScript is compiled twice: as written, for the user's own type errors, then rewritten, unchecked.
-  const checked = isTypeScript ? [source] : [];
-  // A compiler that adds the coverage counters itself must know the user's lines to do so.
-  return isInstrumented
-    ? {
-        ...untouched,
-        sources: [...checked, withInlineMap(rewritten.code, rewritten.map.toString())],
-      }
-    : {
-        sources: [...checked, rewritten.code],
-        finish: (compiled) => mapToOriginal(compiled, rewritten),
-      };
+  return count(mapToOriginal(yield rewritten.code, rewritten));
 }

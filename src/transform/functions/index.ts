@@ -1,7 +1,7 @@
 import { relative } from 'node:path';
 import { MODULES_GLOBAL } from '../../attach/modules/loaded/manifest';
-import type { Compiled } from '../compiled';
-import { changeMap } from '../inline-map';
+import type { Compiled, SourceFile } from '../compiled';
+import { applyEdits, mapOf } from '../edit-maps';
 import type { Edits } from './edits';
 import { rewriteExports } from './exports';
 import { rewriteInnerCode } from './factories';
@@ -43,25 +43,14 @@ function editsFor({ code, source, filename, query = '', root }: Input): Edits | 
   }
 }
 
-function mapOf(edits: Edits, { code, filename }: Input): string {
-  const map = { version: 3, sources: [filename], sourcesContent: [code], names: [] };
-  return JSON.stringify({ ...map, mappings: edits.mappings() });
-}
-
 /** Lets tests reach the functions in what a Jest transformer has made of a file. */
-export function exposeInCompiled(compiled: Compiled, file: Omit<Input, 'code'>): Compiled {
-  const input = { ...file, code: compiled.code };
-  const edits = editsFor(input);
-  if (!edits) return compiled;
-  return changeMap({ ...compiled, code: edits.toString() }, (text) => {
-    if (text === undefined) return mapOf(edits, input);
-    const map = JSON.parse(text) as { mappings: string };
-    return JSON.stringify({ ...map, mappings: edits.shift(map.mappings) });
-  });
+export function exposeInCompiled(compiled: Compiled, file: SourceFile): Compiled {
+  const edits = editsFor({ ...file, code: compiled.code });
+  return edits ? applyEdits(compiled, edits, file) : compiled;
 }
 
 /** The same for what Vite's plugins have made of it. */
 export function exposeForVite(input: Input): { code: string; map: string } | undefined {
   const edits = editsFor(input);
-  return edits && { code: edits.toString(), map: mapOf(edits, input) };
+  return edits && { code: edits.toString(), map: mapOf(edits, input.filename) };
 }

@@ -11,7 +11,7 @@ import {
 } from '../../attach/modules/loaded/manifest';
 import { ENTRY, markAdded } from '../../language/source/marks';
 import { isFunctionNode } from '../../language/source/syntax';
-import { Edits } from './edits';
+import { Edits, NO_COVERAGE } from './edits';
 import {
   functionAround,
   isReassigned,
@@ -20,8 +20,6 @@ import {
   type Binding,
   type Survey,
 } from './survey';
-
-export const NO_COVERAGE = '/* istanbul ignore next */';
 
 /**
  * The same for code inside a function, whose text may be sent elsewhere to run. The arm that is never

@@ -1,6 +1,8 @@
-import MagicString, { type SourceMap } from 'magic-string';
 import { REGISTRY_GLOBAL } from '../../attach/private/private-registry';
-import { scan, type PrivateDeclaration } from './scan';
+import type { Compiled, SourceFile } from '../compiled';
+import { applyEdits, mapOf } from '../edit-maps';
+import { Edits, NO_COVERAGE } from '../functions/edits';
+import { scan, type PrivateDeclaration, type Scan } from './scan';
 
 // Declarations stay as they are, with their names, decorators and places. Each use, `this.#audit`,
 // becomes `this.#audit$partialSpy`: a private accessor that we add, and that gives the real member
@@ -11,40 +13,74 @@ const REGISTRY = `globalThis.${REGISTRY_GLOBAL}`;
 
 export interface Rewritten {
   readonly code: string;
-  readonly map: SourceMap;
+  readonly map: string;
 }
 
-/**
- * Undefined if there is nothing to do, or if the source does not parse.
- *
- * @param header a line to put at the top
- */
-export function rewrite(source: string, filename: string, header = ''): Rewritten | undefined {
+/** Where the added code breaks lines. A line of its own maps to nothing, so coverage leaves it out. */
+interface Layout {
+  /** A line to put at the top. */
+  readonly header?: string;
+  /** Before and after the members that a class gets. */
+  readonly around?: string;
+  /** Before the end of each of their bodies. */
+  readonly inside?: string;
+}
+
+/** Undefined if there is nothing to do, or if the source does not parse. */
+export function rewrite(
+  source: string,
+  filename: string,
+  layout: Layout = {},
+): Rewritten | undefined {
+  const { header, around } = layout;
   const found = scan(source, filename);
   if (!found || found.classes.length === 0) return undefined;
-  const edited = new MagicString(source);
-  if (source.startsWith('\uFEFF')) edited.remove(0, 1);
-  if (header) edited.appendLeft(/^\uFEFF?#!.*\r?\n/.exec(source)?.[0].length ?? 0, `${header}\n`);
-  // A map that came with the file no longer fits it, and a compiler would apply it all the same.
+  const edits = editsFor(source, found, layout);
+  if (source.startsWith('\uFEFF')) edits.replace({ start: 0, end: 1 }, '');
+  if (header) edits.insert(/^\uFEFF?#!.*\r?\n/.exec(source)?.[0].length ?? 0, `${header}\n`);
+  // A map that came with the file fits it only if the lines stay, and a compiler would apply it all the same.
   const ownMap = /^\/\/[#@] sourceMappingURL=\S*\s*(?![^])/m.exec(source);
-  if (ownMap) edited.remove(ownMap.index, source.length);
-  for (const end of found.uses) edited.appendLeft(end, SUFFIX);
-  for (const { bodyStart, declarations, name } of found.classes) {
+  if (ownMap && around !== '') edits.replace({ start: ownMap.index, end: source.length }, '');
+  return { code: edits.toString(), map: mapOf(edits, filename) };
+}
+
+/** The same in what a compiler has made of the file. Undefined if that has lowered a private method. */
+export function rewriteCompiled(compiled: Compiled, file: SourceFile): Compiled | undefined {
+  const written = scan(file.source, file.filename);
+  if (!written?.classes.length) return compiled;
+  const found = scan(compiled.code, 'compiled.js');
+  const listOf = ({ classes }: Scan): string =>
+    String(classes.map((each) => JSON.stringify(each.declarations)).sort());
+  if (!found || listOf(found) !== listOf(written)) return undefined;
+  return applyEdits(compiled, editsFor(compiled.code, found), file);
+}
+
+function editsFor(
+  code: string,
+  { uses, classes }: Scan,
+  { around = '\n', inside = '' }: Layout = {},
+): Edits {
+  const edits = new Edits(code);
+  // Only where no map can leave the field out, as TypeScript would move the hint to the user's next statement.
+  const hint = around ? '' : NO_COVERAGE;
+  for (const end of uses) edits.insert(end, SUFFIX);
+  for (const { bodyStart, declarations, name } of classes) {
     // In Jest's sandbox, reading a global costs more than most private methods do.
     const registry = name === undefined ? REGISTRY : `${name}.#${SUFFIX}`;
-    const accessors = declarations.map((each) => accessorFor(each, registry));
-    // On a line of its own, which maps to nothing, so that coverage leaves it out.
-    edited.appendLeft(bodyStart, `\n${[registration(declarations), ...accessors].join(' ')}\n`);
+    const accessors = declarations.map((each) => accessorFor(each, registry, inside));
+    edits.insert(
+      bodyStart,
+      around + [registration(declarations, hint), ...accessors].join(' ') + around,
+    );
   }
-  const map = edited.generateMap({ source: filename, includeContent: true, hires: 'boundary' });
-  return { code: edited.toString(), map };
+  return edits;
 }
 
 /**
  * First in the body, so that it has run before any static initializer. It is a field, as the Babel
  * presets of React Native and Create React App cannot compile a static block.
  */
-function registration(declarations: readonly PrivateDeclaration[]): string {
+function registration(declarations: readonly PrivateDeclaration[], hint: string): string {
   const entries = declarations.map((declaration) => {
     const { name, access, isStatic } = declaration;
     const real = realFunction(declaration);
@@ -52,7 +88,7 @@ function registration(declarations: readonly PrivateDeclaration[]): string {
   });
   const created = `globalThis.Object.defineProperty(globalThis, "${REGISTRY_GLOBAL}", { value: { classes: new globalThis.WeakMap() }, configurable: true }).${REGISTRY_GLOBAL}`;
   // esbuild maps the first member to the class's line, where Vitest 3 would count it. So that is empty.
-  return `static #${SUFFIX}_; static #${SUFFIX} = ((${REGISTRY} || ${created}).classes.set(this, [${entries.join(', ')}]), ${REGISTRY});`;
+  return `static #${SUFFIX}_; ${hint} static #${SUFFIX} = ((${REGISTRY} || ${created}).classes.set(this, [${entries.join(', ')}]), ${REGISTRY});`;
 }
 
 /** An accessor's functions cannot be read, so a method that forwards to it stands for each. */
@@ -60,18 +96,26 @@ function realFunction({ name, access }: PrivateDeclaration): string {
   return access === 'value' ? `#${name}` : `#${name}${SUFFIX}_${access}`;
 }
 
-function accessorFor(declaration: PrivateDeclaration, registry: string): string {
+function accessorFor(declaration: PrivateDeclaration, registry: string, inside: string): string {
   const { name, access, isStatic } = declaration;
   const modifier = isStatic ? 'static ' : '';
   const real = realFunction(declaration);
   const routed = `(${registry}?.route?.(this, this.${real}) || this.${real})`;
   const accessor = `#${name}${SUFFIX}`;
+  const member = (head: string, statement: string): string =>
+    `${modifier}${head} { ${NO_COVERAGE} ${statement}; ${inside}}`;
   switch (access) {
     case 'value':
-      return `${modifier}get ${accessor}() { return ${routed}; }`;
+      return member(`get ${accessor}()`, `return ${routed}`);
     case 'get':
-      return `${modifier}${real}() { return this.#${name}; } ${modifier}get ${accessor}() { return ${routed}.call(this); }`;
+      return (
+        member(`${real}()`, `return this.#${name}`) +
+        member(`get ${accessor}()`, `return ${routed}.call(this)`)
+      );
     case 'set':
-      return `${modifier}${real}(v) { this.#${name} = v; } ${modifier}set ${accessor}(v) { ${routed}.call(this, v); }`;
+      return (
+        member(`${real}(v)`, `this.#${name} = v`) +
+        member(`set ${accessor}(v)`, `${routed}.call(this, v)`)
+      );
   }
 }

@@ -47,12 +47,12 @@ function coverageOfVault(project) {
   ];
 }
 
-async function expectSameCoverage(project, runPlain, runTransformed, adjust = (plain) => plain) {
+async function expectSameCoverage(project, runPlain, runTransformed) {
   await runPlain();
   const plain = coverageOfVault(project);
   assert.ok(plain[0].includes('11: 1'), `Line 11 is not covered: ${plain}`);
   await runTransformed({ env: { TRANSFORM: '1' } });
-  assert.deepEqual(coverageOfVault(project), adjust(plain));
+  assert.deepEqual(coverageOfVault(project), plain);
 }
 
 /** Skipped, todo, filtered, concurrent and retried tests, which each version of Jest runs its own way. */
@@ -95,7 +95,6 @@ export function jestLifetimeChecks(project) {
 export function jestChecks(project) {
   const base = { setupFiles: SETUP, ...using('@swc/jest') };
   const late = { ...base, setupFiles: [], setupFilesAfterEnv: SETUP };
-  const isJest29 = project.versionOf('jest').startsWith('29.');
   const esm = { nodeFlags: ['--experimental-vm-modules'] };
   const checks = {
     "the package's own specs, in two workers": () =>
@@ -158,10 +157,6 @@ export function jestChecks(project) {
         project,
         () => project.jest(['vault.test.ts'], { ...covered, ...using(name) }),
         (options) => project.jest(['vault.test.ts'], { ...covered, ...wrapping(name) }, options),
-        // Jest 29 drops the arm of an `else` that is not written from any file with a source map.
-        isJest29 && name === 'babel-jest'
-          ? ([statements, functions]) => [statements, functions, ['10: 1']]
-          : undefined,
       );
     };
   }

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { browserCheck, SETUP, transformers, wrapping } from './checks.mjs';
+import { jestCoverageChecks, vitestCoverageChecks } from './coverage.mjs';
 import { writeGraphs } from './module-graphs.mjs';
 import { root } from './project.mjs';
 
@@ -106,6 +107,7 @@ export function jestFunctionChecks(project) {
     ...wrapping(name, options, { functions: GLOBS }),
   });
   const checks = {
+    ...jestCoverageChecks(project),
     'functions: native ESM, and core modules': () =>
       project.jest(
         [...FUNCTIONS, CORE],
@@ -154,6 +156,7 @@ export function vitestFunctionChecks(project) {
     reporter: ['json-summary'],
   };
   return {
+    ...vitestCoverageChecks(project),
     'functions, and core modules': () =>
       project.vitest(
         [...FUNCTIONS, 'module-mocks.test.ts', CORE],

@@ -26,7 +26,7 @@ export class FileFilter {
     this.matchesGlobs = typeof functions === 'boolean' ? functions : globTest(functions);
   }
 
-  mayHavePrivateMethods(source: string, filename: string, root = process.cwd()): boolean {
+  mayHavePrivateMethods(source: string, filename: string, root: string): boolean {
     return (
       SCRIPT.test(filename) && MAY_DECLARE_METHOD.test(source) && this.isInReach(filename, root)
     );

@@ -96,7 +96,7 @@ function wrap(inner: InnerTransformer, filter: FileFilter, config: TransformOpti
       isInstrumented && instrumenter
         ? instrumenter(compiled, file, config.transformer === false)
         : compiled;
-    const compiled = filter.mayHavePrivateMethods(source, filename)
+    const compiled = filter.mayHavePrivateMethods(source, filename, root)
       ? yield* withPrivateMethods(file, count, countsItself)
       : count(yield source);
     if (!filter.wantsFunctions(filename, root)) return compiled;

@@ -269,7 +269,7 @@ export function jestConfigChecks(project) {
   };
 }
 
-/** The project needs happy-dom. */
+/** The project needs jsdom. */
 export function vitestConfigChecks(project) {
   const write = (folder, config, files) =>
     writeAll(project, folder, {
@@ -284,7 +284,7 @@ export function vitestConfigChecks(project) {
     assert.match(output, new RegExp(`Tests +${count} passed`));
   };
   const app = { 'src/sum.js': SUM, 'src/a.test.js': specFor('./sum.js') };
-  const withDom = "{ globals: true, environment: 'happy-dom' }";
+  const withDom = "{ globals: true, environment: 'jsdom' }";
   return {
     async 'configs: a DOM, with the install above the project'() {
       write(

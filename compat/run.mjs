@@ -80,7 +80,7 @@ const forVitest = (vitest) => ({
   ...packed,
   vitest,
   '@vitest/coverage-v8': vitest,
-  'happy-dom': '21.0.4',
+  jsdom: '26.1.0',
   'jest-extended': '7.0.0',
   '@testing-library/jest-dom': '6.9.1',
   sinon: '22.1.0',

@@ -8,6 +8,9 @@ export const runner = isVitest ? vi : jest;
 /** Whether this run has the option `functions` on for all files. */
 export const hasAllFunctions = !!globalThis.process?.env.ALL_FUNCTIONS;
 
+/** For a test of what happens where the transform does not reach. */
+export const testWithoutTransform = hasAllFunctions ? test.skip : test;
+
 /** The message of the error that `assertion` throws, without colours. */
 export function messageOf(assertion) {
   try {

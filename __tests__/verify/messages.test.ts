@@ -1,5 +1,5 @@
 import { anyArgs, calls, mock, restore, spy, spyOn, waitForCall, when } from 'partial-spy';
-import { bodyOf, messageOf, thisLine } from '../support/runner';
+import { bodyOf, messageOf, thisLine, testWithoutTransform } from '../support/runner';
 
 class Orders {
   checkout(id) {
@@ -44,7 +44,7 @@ describe('with no calls at all', () => {
     );
   });
 
-  test('it finds a reference taken before spying', () => {
+  testWithoutTransform('it finds a reference taken before spying', () => {
     const orders = new Orders();
     orders.onSubmit = orders.save.bind(orders);
     spy(orders).onSubmit(1);

@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { runInNewContext } from 'node:vm';
 import { calls, restore, spy, spyOn, superOf, when } from 'partial-spy';
 import 'reflect-metadata';
-import { expectMisuse, runner } from '../../support/runner';
+import { expectMisuse, runner, testWithoutTransform } from '../../support/runner';
 import { rememberShape } from '../../support/shape';
 
 describe('a method that a Proxy makes', () => {
@@ -131,7 +131,7 @@ describe('locked members', () => {
     expect(isAsBefore()).toBe(true);
   });
 
-  test('spy does the rest, and asserting on a locked one explains it', () => {
+  testWithoutTransform('spy does the rest, and asserting on a locked one explains it', () => {
     class Config {
       onLoad = () => {};
       get() {}

@@ -1,5 +1,5 @@
 import { spy, spyOn } from 'partial-spy';
-import { runner, sleep } from '../../support/runner';
+import { runner, sleep, testWithoutTransform } from '../../support/runner';
 
 const isRefused = (claim) =>
   expect(claim).toThrow(/^partial-spy: The sender of .* cannot be known/);
@@ -117,19 +117,22 @@ test('a call between an object and a Proxy of it is not denied', () => {
   isRefused(() => expect(job.log).not.toHaveBeenSelfCalled());
 });
 
-test('a self-call through a copy that was bound before spying is not denied', () => {
-  class Form {
-    submit = this.save.bind(this);
-    run() {
-      this.submit();
+testWithoutTransform(
+  'a self-call through a copy that was bound before spying is not denied',
+  () => {
+    class Form {
+      submit = this.save.bind(this);
+      run() {
+        this.submit();
+      }
+      save() {}
     }
-    save() {}
-  }
-  const form = spy(new Form());
-  expect(form.save).not.toHaveBeenSelfCalled();
-  form.run();
-  isRefused(() => expect(form.save).not.toHaveBeenSelfCalled());
-});
+    const form = spy(new Form());
+    expect(form.save).not.toHaveBeenSelfCalled();
+    form.run();
+    isRefused(() => expect(form.save).not.toHaveBeenSelfCalled());
+  },
+);
 
 describe('a true denial passes', () => {
   test.each([1, 25])('beside a longer name, a comment and a text, after %d calls', (count) => {

@@ -1,4 +1,5 @@
 import { spy, spyOn } from 'partial-spy';
+import { testWithoutTransform } from '../../support/runner';
 
 test.each([
   [
@@ -70,19 +71,24 @@ test('a getter that gives a value is no obstacle, and one that shows so is not r
   expect(counter.count).toBe(0);
 });
 
-test('a copy that was bound before spying is not overlooked, and one bound after is seen', () => {
-  class Button {
-    listeners = [this.onClick.bind(this)];
-    onClick() {}
-  }
-  class Link {
-    follow = this.follow.bind(this);
-  }
-  Link.prototype.follow = () => {};
-  const [button, link] = [spy(new Button()), new Link()];
-  expect(() => expect(button).toHaveReceivedOnly()).toThrow(/onClick was bound by the constructor/);
-  [Button, Link].forEach((Class) => spy(Class));
-  expect(() => expect(link).toHaveReceivedOnly()).toThrow(/follow is not spied on/);
-  expect(spy(new Button())).toHaveReceivedOnly();
-  expect(new Link()).toHaveReceivedOnly();
-});
+testWithoutTransform(
+  'a copy that was bound before spying is not overlooked, and one bound after is seen',
+  () => {
+    class Button {
+      listeners = [this.onClick.bind(this)];
+      onClick() {}
+    }
+    class Link {
+      follow = this.follow.bind(this);
+    }
+    Link.prototype.follow = () => {};
+    const [button, link] = [spy(new Button()), new Link()];
+    expect(() => expect(button).toHaveReceivedOnly()).toThrow(
+      /onClick was bound by the constructor/,
+    );
+    [Button, Link].forEach((Class) => spy(Class));
+    expect(() => expect(link).toHaveReceivedOnly()).toThrow(/follow is not spied on/);
+    expect(spy(new Button())).toHaveReceivedOnly();
+    expect(new Link()).toHaveReceivedOnly();
+  },
+);

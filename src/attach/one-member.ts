@@ -13,9 +13,10 @@ import { describeValue, misuse, suggest } from '../text/misuse';
 import { memberName } from '../text/names';
 import { printValue } from '../text/print-value';
 import type { Attachment } from './attachment';
-import { keepsItsMock, spyOnFunction, spyOnMethod } from './modules/function-spies';
+import { handleOf, keepsItsMock, spyOnFunction, spyOnMethod } from './modules/function-spies';
 import { functionNamed, functionsOf } from './modules/functions';
 import { transformAdvice } from './modules/hints';
+import { writtenMethodOf } from './modules/listeners';
 import { isNamespace, moduleOf } from './modules/namespaces';
 import { membersOfDouble } from './objects/double-members';
 import { lineageOf } from './objects/lineage';
@@ -52,7 +53,7 @@ export function spyOnKey(
 
 function add({ gates }: Attachment, gate: Gate): Callable {
   gates.push(gate);
-  return gate.proxy;
+  return handleOf(gate);
 }
 
 export function checkedAccess(user: string, access: unknown): Access {
@@ -93,7 +94,8 @@ function spyOnProperty(
 
 function findMethod(target: object, key: string | symbol): [Member, made?: Callable] {
   const member = memberOf(target, key);
-  if (isFunction(member?.descriptor.value)) return [member];
+  if (isFunction(member?.descriptor.value) || (member?.descriptor.get && writtenMethodOf(member)))
+    return [member];
   const name = nameOfMember(target, member?.owner ?? target, key);
   const remedy = `To see its reads or writes, call spyOn(object, ${printValue(key)}, 'get') or 'set'. To give it another value, use replace().`;
   if (member?.descriptor.get && classOfPrototype(target)) {

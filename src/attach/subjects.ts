@@ -15,7 +15,7 @@ import { misses } from './misses';
 import { renderOf } from './modules/components';
 import { moduleFunctionOf } from './modules/functions';
 import { isFunctionsOn } from './modules/hints';
-import { birthOf } from './modules/loaded/birth';
+import { declaredInterceptorOf } from './modules/loaded/interceptor';
 import { leads } from './modules/loaded/leads';
 import { membersOfDouble } from './objects/double-members';
 import { refusals } from './objects/locks';
@@ -90,7 +90,7 @@ export function requireHandleOrObject(value: unknown, user: string): Subject {
   // A package's function that has spied methods stands for those too.
   const hasMethods =
     spy?.kind === 'function' &&
-    !birthOf(value) &&
+    !declaredInterceptorOf(value) &&
     !isClass(spy.original) &&
     spiesOn(spy.original).length > 0;
   if (isStubbedClass(spy)) return classSubject(spy!);

@@ -11,9 +11,10 @@ import { printValue } from '../text/print-value';
 import type { Attachment } from './attachment';
 import { renderOf, renderSlotOf } from './modules/components';
 import { keepsItsMock, spyOnFunction, spyOnMethod } from './modules/function-spies';
-import { functionsOf, locateFunction, type Export } from './modules/functions';
+import { functionsOf, locateFunction, unlistedFunction, type Export } from './modules/functions';
 import { importAdvice } from './modules/hints';
-import { anyBirthOf, birthOf } from './modules/loaded/birth';
+import { writtenMethodOf } from './modules/listeners';
+import { interceptorOf } from './modules/loaded/interceptor';
 import { originOf } from './modules/namespaces';
 import { lineageOf, type Lineage } from './objects/lineage';
 import { explainLock } from './objects/locks';
@@ -44,6 +45,9 @@ export function spyOnAll(
   user: string | undefined,
 ): Callable | undefined {
   if (doubleOf(target)) return undefined;
+  const shown = user ? interceptorOf(target)?.gate : undefined;
+  if (shown?.isLive && shown.spy!.kind !== 'function')
+    return (attachment.gates.push(shown), target as Callable);
   const exports = functionsOf(target);
   const functions = exports.filter(({ key, fn }) => isWanted(key, fn.original, options));
   const sides = sidesOf(target).map((side) => sideOf(side, exports, options));
@@ -58,31 +62,38 @@ export function spyOnAll(
   for (const each of chosen) attachment.gates.push(spyOnFunction(each));
   for (const side of sides) spyOnSide(attachment, side, options);
   if (!isFunction(target) || !itself) return undefined;
-  return birthOf(target)?.proxy ?? itself.fn.gate?.proxy;
+  return interceptorOf(target)?.proxy ?? itself.fn.gate?.proxy;
 }
 
 /** The function that the target is, or that renders it. */
 function functionItself(target: object): Export | undefined {
   const at = renderSlotOf(target);
   const value = unwrap(renderOf(target));
-  const found = isFunction(value) && !isClass(value) ? locateFunction(value) : undefined;
-  if (found?.at && !anyBirthOf(value)) checkIsReachable(found.at);
+  const found =
+    isFunction(value) && !isClass(value)
+      ? (locateFunction(value) ?? unlistedFunction(value))
+      : undefined;
+  if (found?.at && !interceptorOf(value)) checkIsReachable(found.at);
   return found && at ? { ...found, at } : found;
 }
 
 /** Code reads such a function from its object, which has to take the handle. */
 function checkIsReachable({ holder, key }: NonNullable<Export['at']>): void {
   const member = findMember(holder, key);
-  const isLocked = member?.descriptor.writable === false && !member.descriptor.configurable;
+  const isLocked = member && !member.descriptor.writable && !member.descriptor.configurable;
   if (isLocked && member.owner === holder && !originOf(holder))
     throw explainLock(holder, member, 'value');
 }
 
 function sideOf(side: object, exports: readonly Export[], options: SpyOptions): Side {
   const exported = new Set<PropertyKey>(exports.map(({ key }) => key));
-  const isMethod = ({ key, descriptor }: Member): boolean =>
+  const isMethod = (member: Member): boolean => {
+    const { key, descriptor } = member;
+    // A decorator may have put a getter in the place of a method, to bind it.
+    const value: unknown = descriptor.get ? writtenMethodOf(member)?.proxy : descriptor.value;
     // A function's handle has its own for that key.
-    key !== PROMISIFY && isWanted(key, descriptor.value, options) && !exported.has(key);
+    return key !== PROMISIFY && isWanted(key, value, options) && !exported.has(key);
+  };
   return {
     lineage: lineageOf(side),
     methods: listMembers(side).filter(isMethod),
@@ -103,7 +114,7 @@ function spyOnSide(attachment: Attachment, side: Side, options: SpyOptions): voi
     if (gate) gates.push(gate);
     else {
       const error = explainLock(lineage.target, member, 'value');
-      locked.push({ key, original: descriptor.value as object, error });
+      locked.push({ key, original: (descriptor.value ?? descriptor.get) as object, error });
     }
   }
   for (const member of side.privates)

@@ -1,10 +1,13 @@
+import { intrinsics } from './intrinsics';
 import type { Callable } from './reflection';
 import { shared } from './shared';
+
+const { getOwnPropertyDescriptor } = intrinsics;
 
 /** The handler of a Proxy of ours that takes a function's place. */
 export interface StandIn {
   readonly proxy: Callable;
-  /** The function as the user's code knows it. A module function is a Proxy from birth, and so is its own. */
+  /** The function as the user's code knows it. For an interceptor, that is its Proxy. */
   readonly original: Callable;
   /** The function that has the source. */
   readonly real: Callable;
@@ -33,6 +36,14 @@ export function unwrap<T>(value: T): T {
 export function innermost<T>(value: T): T {
   const real = standInOf(value)?.real as T | undefined;
   return real ? innermost(real) : value;
+}
+
+/** Whether it is one of the mock's members that a class has while its constructions are spied on. */
+export function isAddedMember(holder: object, key: PropertyKey): boolean {
+  return (
+    typeof holder === 'function' &&
+    getOwnPropertyDescriptor(holder, key)?.get?.name === 'partialSpyMockMember'
+  );
 }
 
 const views = shared('views', () => new WeakMap<object, object>());

@@ -2,7 +2,7 @@ import { isRunnerMock } from '../core/runner';
 import { spyOf } from '../core/spies/handles';
 import { doubleOf } from '../core/targets';
 import { quietly } from '../language/quiet';
-import { isObject } from '../language/reflection';
+import { isObject, type Callable } from '../language/reflection';
 import { behindView, innermost, unwrap } from '../language/stand-ins';
 
 // An arrow field that is spied on holds a handle. These keep the object's equality and its
@@ -58,6 +58,9 @@ export const snapshotSerializer = {
       const { mock, getMockName } = handle as Record<string, unknown>;
       return Object.assign((): void => {}, { _isMockFunction: true, mock, getMockName });
     };
-    return print(depth === 0 ? asMock() : innermost(handle), config, indentation, depth, refs);
+    const real = innermost(handle) as Callable;
+    // A class is a mock itself for now, so a function of its name stands for it.
+    const plain = isRunnerMock(real) && spyOf(real) ? { [real.name](): void {} }[real.name] : real;
+    return print(depth === 0 ? asMock() : plain, config, indentation, depth, refs);
   },
 };

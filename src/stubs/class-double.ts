@@ -1,4 +1,6 @@
+import { writtenMethodOf } from '../attach/modules/listeners';
 import { listMembers } from '../attach/objects/members';
+import type { Member } from '../core/slots/slot';
 import { chainOf, classesOf, classNameOf, isFunction, ownValue } from '../language/reflection';
 import { factsOf, mayContain } from '../language/source/function-text';
 import { isClass } from '../language/source/kinds';
@@ -12,10 +14,12 @@ import type { MockOptions } from './mock-options';
 export function doubleOfClass(prototype: object, options: MockOptions<object>): object {
   const { fields = {}, methods = [], absent = [] } = options;
   // The tag is how equality and printers tell what kind of object they have.
-  const members = listMembers(prototype).filter(
-    ({ key, descriptor }) =>
-      key !== Symbol.toStringTag && !isClass(descriptor.value) && !Object.hasOwn(fields, key),
-  );
+  const members = listMembers(prototype)
+    .map(asWritten)
+    .filter(
+      ({ key, descriptor }) =>
+        key !== Symbol.toStringTag && !isClass(descriptor.value) && !Object.hasOwn(fields, key),
+    );
   const arrowFields = methodFieldsOf(prototype).filter((key) => !Object.hasOwn(fields, key));
   const shown = members
     .filter(({ descriptor }) => isFunction(descriptor.value))
@@ -36,6 +40,12 @@ export function doubleOfClass(prototype: object, options: MockOptions<object>): 
   for (const key of [...arrowFields, ...methods, ...(isAwaitable ? ['catch', 'finally'] : [])])
     if (!Object.hasOwn(object, key) && !matchesAny(absent, key)) part.addMethod(key);
   return object;
+}
+
+/** A decorator may have put a getter in the place of a method, to bind it. */
+function asWritten(member: Member): Member {
+  const method = member.descriptor.get && writtenMethodOf(member);
+  return method ? { ...member, descriptor: { value: method.proxy } } : member;
 }
 
 /** Arrow fields are made by the constructor, so where that does not run only its source tells of them. */

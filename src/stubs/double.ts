@@ -1,3 +1,4 @@
+import { pastInterceptor } from '../attach/modules/loaded/interceptor';
 import type { DoubleMembers } from '../attach/objects/double-members';
 import type { Answer, Invocation } from '../core/answers/answer';
 import { own } from '../core/restore-all';
@@ -53,7 +54,11 @@ class DoubleGate extends DirectGate implements Fallback {
     const name = String(key);
     // It may be a class, for all that we know.
     const original = real ?? { [name]: function (): void {} }[name]!;
-    super({ kind: 'double', target: double.object, key, access, owner }, original);
+    super(
+      { kind: 'double', target: double.object, key, access, owner },
+      original,
+      pastInterceptor(original),
+    );
     this.fallback = this;
   }
 

@@ -1,7 +1,7 @@
-import { anyBirthOf } from '../attach/modules/loaded/birth';
 import type { Answer, Invocation } from '../core/answers/answer';
 import type { CallRecord } from '../core/calls/call';
 import { currentTests, failLater } from '../core/scopes';
+import { gateOf } from '../core/spies/handles';
 import type { Fallback, Spy } from '../core/spies/spy';
 import { quietly } from '../language/quiet';
 import { errorAtUser } from '../text/user-stack';
@@ -22,8 +22,13 @@ export class Inert implements Fallback {
 
   answerFor({ call, real }: Invocation): Answer {
     // The member holds a function that is stubbed itself, whose spy and rules are to get the call.
-    const behind = this.maker === 'stub' ? anyBirthOf(real)?.gate : undefined;
-    if (behind?.isLive && behind.fallback && (behind.fallback.isStrict || !this.isStrict))
+    const behind = this.maker === 'stub' ? gateOf(real) : undefined;
+    if (
+      behind?.isLive &&
+      behind.spy!.kind === 'function' &&
+      behind.fallback &&
+      (behind.fallback.isStrict || !this.isStrict)
+    )
       return 'real';
     // A double has nothing real that the call could be taken to have run.
     if (call && (call.spies[0] as Spy).kind !== 'double') call.markStubbed(true);

@@ -2,7 +2,8 @@ import type { Attachment } from '../attach/attachment';
 import { isComponent, renderOf } from '../attach/modules/components';
 import { spyOnFunction } from '../attach/modules/function-spies';
 import { functionsOf, type Export } from '../attach/modules/functions';
-import { birthOf } from '../attach/modules/loaded/birth';
+import { notePlaceholder } from '../attach/modules/listeners';
+import { pastInterceptor } from '../attach/modules/loaded/interceptor';
 import { exportOf } from '../attach/modules/loaded/views';
 import { behindCopy, exportNamesOf, isNamespace } from '../attach/modules/namespaces';
 import { isLiveMock } from '../attach/objects/member-spies';
@@ -193,7 +194,7 @@ function isShared(value: object): boolean {
 
 /** An array, a Map, a Date or a URL is a value, and so is a component. */
 function hasMethodsToStub(value: object): boolean {
-  if (isFunction(value)) return Object.keys(birthOf(value)?.real ?? value).length > 0;
+  if (isFunction(value)) return Object.keys(pastInterceptor(value)).length > 0;
   const isOfUsers = (): boolean =>
     builtInKindOf(value) === 'Object' &&
     (isPlainObject(value) || !isHostPrototype(Reflect.getPrototypeOf(value)!));
@@ -209,7 +210,8 @@ export function spyOnInstances(attachment: Attachment, prototype: object): void 
 function addFieldMethods(prototype: object): void {
   for (const key of methodFieldsOf(prototype)) {
     const member = { key, owner: {}, descriptor: {} };
-    const value = { [key](): void {} }[key];
+    const value = { [key](): void {} }[key]!;
+    notePlaceholder(value);
     new Replacement(
       prototype,
       member,

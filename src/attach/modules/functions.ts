@@ -12,7 +12,7 @@ import { unwrap } from '../../language/stand-ins';
 import { isLiveMock } from '../objects/member-spies';
 import { isComponent, renderOf, renderSlotOf } from './components';
 import { offerTest } from './held-keys';
-import { birthOf } from './loaded/birth';
+import { declaredInterceptorOf, Interceptor, interceptorOf } from './loaded/interceptor';
 import { functionsAlong } from './loaded/properties';
 import {
   defaultOf,
@@ -55,7 +55,15 @@ export interface Export {
 /** Undefined for a function that nobody has asked for yet, unless it is declared. */
 export function moduleFunctionOf(value: unknown): ModuleFunction | undefined {
   const real = unwrap(value);
-  return isFunction(real) ? (birthOf(real) ?? modules.functions.get(real)) : undefined;
+  if (!isFunction(real)) return undefined;
+  const declared = modules.functions.has(real) ? undefined : declaredInterceptorOf(real);
+  if (declared)
+    modules.functions.set(real, {
+      module: declared.module,
+      name: declared.key as string,
+      original: real,
+    });
+  return modules.functions.get(real);
 }
 
 /** Undefined for what is no function, or is someone else's mock or another object's handle. */
@@ -65,17 +73,29 @@ function functionFor(
   name: string,
   cell?: Cell,
 ): ModuleFunction | undefined {
-  const given = renderOf(value);
+  const given = cell?.note.kind === 'called' ? interceptLate(cell, name) : renderOf(value);
   const original = unwrap(given);
   if (!isFunction(original)) return undefined;
   const known = moduleFunctionOf(original);
   if (known && (given === original || !gateOf(given)?.isLive || known.gate === gateOf(given)))
     return known;
-  if (isLiveMock(given) || isLiveMock(original)) return undefined;
-  const onlyIn = cell?.note.kind === 'called' ? cell : undefined;
-  const fn = { module, name, original, onlyIn, cell };
+  if (isOthersMock(given) || isOthersMock(original)) return undefined;
+  const fn = { module, name, original, cell };
   modules.functions.set(original, fn);
   return fn;
+}
+
+/** A function that its module only calls by name needs no interceptor until it is asked for. */
+function interceptLate(cell: Cell, name: string): unknown {
+  const value = cell.read();
+  if (isFunction(value) && !interceptorOf(value) && !isLiveMock(value))
+    cell.write(new Interceptor(value, cell.module, 'function', name, undefined).proxy);
+  return valueIn(cell);
+}
+
+/** A function with an interceptor may show the spy on a member, and is real all the same. */
+function isOthersMock(value: unknown): boolean {
+  return isLiveMock(value) && !interceptorOf(value);
 }
 
 function exportAt(holder: object, key: string, module: Module | undefined): Export | undefined {
@@ -84,7 +104,7 @@ function exportAt(holder: object, key: string, module: Module | undefined): Expo
   const isOwn = module && (!module.manifest || (note !== undefined && note.import === undefined));
   // A barrel only passes it on. And a spec that is not rewritten may have a copy of the namespace.
   const found =
-    !isOwn && isFunction(value) && !isLiveMock(value) ? locateFunction(value) : undefined;
+    !isOwn && isFunction(value) && !isOthersMock(value) ? locateFunction(value) : undefined;
   const fn =
     found?.fn ?? (module ? functionFor(value, module, key) : moduleFunctionOf(renderOf(value)));
   // The module's own exports are among its cells.
@@ -118,7 +138,7 @@ function exportedKeysOf(object: object): [keys: string[], module: Module | undef
     // A literal's cells are all given a variable; a function's may be its own methods.
     const isVariable =
       !isFunction(object) ||
-      birthOf(value) !== undefined ||
+      declaredInterceptorOf(value) !== undefined ||
       module.variables.some((each) => valueIn(each) === value);
     return isVariable && isOffered(cell, isFunction(value) ? locateFunction(value)?.fn : undefined);
   };
@@ -135,7 +155,7 @@ function innerFunctionsOf(module: Module | undefined, name?: PropertyKey): Expor
         ? ['hoisted', 'called', 'own'].includes(kind)
         : key === name && kind !== 'namespace';
     const value = isWanted ? valueIn(cell) : undefined;
-    const fn = functionFor(value, module!, key, cell);
+    const fn = isWanted && functionFor(value, module!, key, cell);
     return fn ? { key, fn, at: renderSlotOf(value) } : [];
   });
 }
@@ -173,7 +193,7 @@ export function locateFunction(original: Callable): Export | undefined {
   // Code calls a global by that name, past any variable that has it too.
   if (
     !modules.isInUse ||
-    isLiveMock(original) ||
+    isOthersMock(original) ||
     attempt(() => ownValue(globalThis, name)) === original
   )
     return undefined;
@@ -182,6 +202,13 @@ export function locateFunction(original: Callable): Export | undefined {
   // Only a getter may give it, or it was put in its place from outside.
   const loaded = loadedModules();
   return search(original, loaded.flatMap(importsOf), loaded.flatMap(cellsOf));
+}
+
+/** For a function that no variable holds, and whose interceptor sees its calls all the same. */
+export function unlistedFunction(original: Callable): Export | undefined {
+  const { module, key = nameOf(original) } = interceptorOf(original) ?? {};
+  const fn = module && functionFor(original, module, String(key));
+  return fn && { key: fn.name, fn };
 }
 
 function search(original: Callable, imports: ImportOf[], cells: Cell[]): Export | undefined {
@@ -253,7 +280,7 @@ function amongCells(
   for (const cell of cells) {
     const holds = kinds.includes(cell.note.kind) && valueIn(cell) === original;
     const fn = holds && functionFor(original, cell.module, cell.note.name, cell);
-    if (fn) return { key: fn.name, fn };
+    if (fn) return { key: fn.name, fn, at: modules.takenFrom.get(original) };
   }
   return undefined;
 }

@@ -2,7 +2,7 @@ import { groupBy, memoize } from '../../language/collections';
 import { nameOf, ownValue, type Callable } from '../../language/reflection';
 import { unwrap } from '../../language/stand-ins';
 import type { Lineage } from '../objects/lineage';
-import { birthOf } from './loaded/birth';
+import { interceptorOf } from './loaded/interceptor';
 import type { Cell, Module, ModuleFunction } from './loaded/registry';
 import { valueIn } from './loaded/leads';
 
@@ -49,5 +49,7 @@ const keysByFunction = memoize(({ target }: Lineage) =>
  */
 export function isFillerOf(lineage: Lineage, fn: Callable): boolean {
   const keys = keysByFunction(lineage).get(fn) ?? [];
-  return keys.length > 1 && !keys.includes(birthOf(fn)?.name ?? nameOf(fn));
+  return (
+    keys.length > 1 && !keys.includes((interceptorOf(fn)?.key as string | undefined) ?? nameOf(fn))
+  );
 }

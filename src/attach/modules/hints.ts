@@ -3,7 +3,8 @@ import { classOfPrototype, isModule } from '../../language/reflection';
 import { misuse, suggest } from '../../text/misuse';
 import { printValue } from '../../text/print-value';
 import { configLines, skippedTransformAdvice } from '../../text/set-up';
-import { birthOf } from './loaded/birth';
+import { hasGuard } from './constructions';
+import { interceptorOf } from './loaded/interceptor';
 import {
   loadedModules,
   modules,
@@ -36,7 +37,7 @@ export function transformAdvice(namespace?: object): string {
 /** Why code may have called the function, though its spy saw nothing. */
 export function whyNoCallOf({ module, original }: ModuleFunction): string | undefined {
   const stale = staleCopyOf(module);
-  if (stale || birthOf(original) || modules.functions.get(original)?.onlyIn) return stale;
+  if (stale || interceptorOf(original) || hasGuard(original)) return stale;
   const early =
     'through a reference that it took before spying, and keeps in an object or a closure';
   if (module.manifest) return `If the code did call it, then ${early}.`;

@@ -1,7 +1,7 @@
 import { getRunner } from '../../core/runner';
 import { attempt, isFunction, isModule, isObject, isPlainObject } from '../../language/reflection';
 import { shared } from '../../language/shared';
-import { birthOf } from './loaded/birth';
+import { declaredInterceptorOf } from './loaded/interceptor';
 import { updateIndex } from './loaded/lookup';
 import type { ExportNote } from './loaded/manifest';
 import {
@@ -115,7 +115,8 @@ function exportsAlike(
   if ((hasMore && !mayHaveMore) || !names.every((name) => keys.has(name))) return false;
   const valueAt = (object: object, key: string): unknown =>
     attempt(() => Reflect.get(object, key) as unknown);
-  if ([...keys].some((key) => birthOf(valueAt(namespace, key))?.module === module)) return true;
+  if ([...keys].some((key) => declaredInterceptorOf(valueAt(namespace, key))?.module === module))
+    return true;
   // Only a real ES module has to be found by its values.
   const isSame = ({ name, variable, import: index, key }: ExportNote): boolean => {
     if (variable !== undefined)

@@ -4,7 +4,7 @@ import { attempt, isFunction, isModule, ownValue } from '../../language/reflecti
 import { shared } from '../../language/shared';
 import { unwrap } from '../../language/stand-ins';
 import { replacementsIn } from '../values/replacements';
-import { birthOf } from './loaded/birth';
+import { declaredInterceptorOf } from './loaded/interceptor';
 import type { ExportNote } from './loaded/manifest';
 import { loadedModules, modules, type Cell, type Module } from './loaded/registry';
 import { leads, valueIn, type Override } from './loaded/leads';
@@ -261,9 +261,9 @@ function importReadBy(module: Module, namespace: object, name: string): ExportNo
 }
 
 function variableOfLiteral(literal: object, key: string): Variable | undefined {
-  const birth = modules.literals.has(literal) ? birthOf(unwrap(ownValue(literal, key))) : undefined;
-  const cell = birth?.module.variables.find(
-    (each) => each.note.name === key && each.read() === birth.proxy,
+  const value = modules.literals.has(literal) ? unwrap(ownValue(literal, key)) : undefined;
+  const cell = declaredInterceptorOf(value)?.module.variables.find(
+    (each) => each.note.name === key && each.read() === value,
   );
   return cell && variableIn(cell);
 }

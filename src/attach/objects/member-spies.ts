@@ -19,19 +19,21 @@ const { hasOwn } = intrinsics;
  * The gate of the spy on a member, put there now if there was none. Undefined if the member is locked.
  *
  * @param made the method that a getter or a Proxy gave
+ * @param keepsValue the method's interceptor leads to the spy, so the property needs no handle
  */
 export function spyOnMember(
   lineage: Lineage,
   member: Member,
   access: Access,
   made?: Callable,
+  keepsValue = false,
 ): PropertyGate | undefined {
   const { target } = lineage;
   if (access !== 'value' && isBypassed(target, member.descriptor)) return undefined;
   const property = openProperty(target, member, made);
   const existing = property.handleAt(access);
   if (existing) return existing;
-  const gate = property.addSpy(access);
+  const gate = property.addSpy(access, keepsValue);
   if (!gate) return undefined;
   gate.owner = member.owner === target ? declarerOf(target, member) : member.owner;
   watchParents(gate, lineage, member, made !== undefined || !!member.isVirtual);

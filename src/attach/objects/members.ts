@@ -5,7 +5,7 @@ import { intrinsics } from '../../language/intrinsics';
 import { withStubs } from '../../language/quiet';
 import { attempt, isFunction } from '../../language/reflection';
 import { isRootPrototype } from '../../language/source/kinds';
-import { unwrap } from '../../language/stand-ins';
+import { isAddedMember, unwrap } from '../../language/stand-ins';
 import { originalDescriptor, spiedProperty } from './spied-property';
 
 const { get, getOwnPropertyDescriptor, ownKeys } = intrinsics;
@@ -54,7 +54,7 @@ export function listMembers(target: object): Member[] {
     const keys = ownKeys(owner);
     for (let index = 0; index < keys.length; index++) {
       const key = keys[index]!;
-      if (declared.has(key)) continue;
+      if (declared.has(key) || isAddedMember(owner, key)) continue;
       const descriptor = originalDescriptor(owner, key);
       if (key === 'constructor' && isLinkToClass(descriptor?.value)) continue;
       const isInDoubt = mayBeProxy && ['function', 'undefined'].includes(typeof descriptor?.value);

@@ -6,6 +6,7 @@ import type { Spy } from '../../core/spies/spy';
 import { chainOf, isFunction, type Callable } from '../../language/reflection';
 import { bodiesOf, codeIn, superBodiesOf } from '../../language/source/code-of';
 import { mayContain } from '../../language/source/function-text';
+import { interceptorOf, pastInterceptor } from '../modules/loaded/interceptor';
 
 /** Where an ancestor's implementation is watched for super calls: nowhere, if that cannot be done. */
 export type Watched<Property = Slot> =
@@ -67,12 +68,12 @@ export class ParentMethod {
     const { target, key, access } = overrider;
     const real = this.real!;
     // A handle shows what its original has, which for a mock would be the calls of all instances.
-    const shown = isRunnerMock(real) ? { [key](): void {} }[key as string]! : real;
+    const shown =
+      isRunnerMock(real) && !interceptorOf(real) ? { [key](): void {} }[key as string]! : real;
     const gate = new DirectGate(
       { kind: 'parent', target, key, access, owner, overrider },
       shown,
-      shown,
-      real,
+      pastInterceptor(real),
     );
     gate.snapshotsArgs = overrider.gate.snapshotsArgs;
     if (!overrider.isLive) gate.end();

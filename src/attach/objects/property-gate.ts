@@ -19,8 +19,9 @@ import {
 } from '../../language/reflection';
 import { shared } from '../../language/shared';
 import { standInOf } from '../../language/stand-ins';
-import { anyBirthOf } from '../modules/loaded/birth';
+import { interceptorOf, pastInterceptor } from '../modules/loaded/interceptor';
 import { modules } from '../modules/loaded/registry';
+import type { FunctionRouter } from '../modules/route';
 import { homeOf } from './lineage';
 import { cameThroughSuper, mayHoldGateOf, ParentMethod, type Watched } from './parent-methods';
 
@@ -32,8 +33,8 @@ export const boundThroughGates = shared('bound-copies', () => ({
   keys: new WeakMap<object, PropertyKey[]>(),
 }));
 
-/** A time that orders gates and their spies. */
-const clock = shared('gate-clock', () => ({ now: 0 }));
+/** A time that orders gates and their spies, and a count of the calls that may have been super calls. */
+const clock = shared('gate-clock', () => ({ now: 0, unclearCalls: 0 }));
 
 const NOTHING: readonly never[] = [];
 
@@ -69,6 +70,10 @@ export class PropertyGate extends Gate {
   watched: readonly Watched<GatedProperty>[] = NOTHING;
   /** Set if its calls are not named as the member is. */
   callName: string | undefined;
+  /** Set if its calls count as made on that object, whatever their `this`. */
+  receiver: object | undefined;
+  /** The method's interceptor leads to its spy, so the property needs no handle. */
+  keepsValue = false;
   private readonly madeAt = ++clock.now;
   private spiedAt = 0;
   private madeParents: ParentMethod[] | undefined = undefined;
@@ -91,6 +96,11 @@ export class PropertyGate extends Gate {
 
   get isInUse(): boolean {
     return this.isLive || this.watchers > 0 || !!this.guests?.size;
+  }
+
+  /** What the property is to hold. Only a gate can tell a super call from one through an early reference. */
+  get value(): Callable {
+    return this.keepsValue && this.watchers === 0 ? this.original : this.proxy;
   }
 
   /** The ancestors' implementations that `super` can reach, nearest first. */
@@ -123,9 +133,9 @@ export class PropertyGate extends Gate {
   realFor(): Callable {
     const { property, access } = this;
     const own = property.ownImplementation(access);
-    if (own) return own;
+    if (own) return pastInterceptor(own);
     const inherited = inheritedBy(property, access);
-    return gateBehind(property, inherited)?.realFor() ?? inherited;
+    return gateBehind(property, inherited)?.realFor() ?? pastInterceptor(inherited);
   }
 
   route(receiver: unknown): Route | undefined {
@@ -141,6 +151,7 @@ export class PropertyGate extends Gate {
     let passed: ParentMethod[] | undefined;
     let real: Callable | undefined;
     let defining = entry;
+    const unclearBefore = clock.unclearCalls;
     for (;;) {
       if (!copied && !isOnHolder && defining.gateAt(access)!.watchers > 0)
         passed = this.addPassed(defining, receiver, passed);
@@ -152,14 +163,32 @@ export class PropertyGate extends Gate {
       const above = next.gateAt(access)!;
       if (above.isLive) spies = [...spies, above.spy!];
     }
+    const route = this.routeTo(spies, passed, real, defining, receiver);
+    const interceptor = modules.isInUse ? interceptorOf(real) : undefined;
+    if (!interceptor) return route;
+    // The method may have spies that no property has led to, for which it is the same call.
+    const mayBeSuper = !!route?.viaSuper || clock.unclearCalls > unclearBefore;
+    if (interceptor.apply)
+      return (interceptor.spies as FunctionRouter).join(route, receiver, mayBeSuper);
+    return route && { ...route, real: interceptor.real };
+  }
+
+  override arrive(receiver: unknown): boolean {
+    if (this.watched.length > 0) this.noteCoveredParents();
+    return receiver !== this.target && this.isOverriddenBelow(receiver);
+  }
+
+  private routeTo(
+    seeing: readonly Spy[],
+    passed: readonly ParentMethod[] | undefined,
+    real: Callable,
+    defining: GatedProperty,
+    receiver: unknown,
+  ): Route | undefined {
+    const { copied } = this;
+    let spies = seeing;
     if (spies.length === 0 && !passed) return undefined;
-    // The member may be a copy of a literal's method. That has a spy too, for which it is the same call.
-    const birth = modules.isInUse ? anyBirthOf(real) : undefined;
-    if (birth?.mark.is === 'method' && birth.gate?.isLive) {
-      spies = [...new Set([...spies, birth.gate.spy!])];
-      real = birth.real;
-    }
-    if (isOnHolder) return { spies, real, viaSuper: false };
+    if (receiver === this.target) return { spies, real, viaSuper: false };
 
     const continues = callThatForwardsTo(this, defining, receiver);
     if (continues) {
@@ -173,9 +202,9 @@ export class PropertyGate extends Gate {
   }
 
   protected place(): Place {
-    const { target, access, owner, callName } = this;
+    const { target, access, owner, callName, receiver } = this;
     const { key, storage } = this.property;
-    return { kind: 'member', target, key, access, owner, callName, storage };
+    return { kind: 'member', target, key, access, owner, callName, receiver, storage };
   }
 
   /** A restored handle keeps its own history, so the property gets another gate if it still needs one. */
@@ -260,7 +289,10 @@ export class PropertyGate extends Gate {
     if (this.madeAt > spiedAt || !mayHoldGateOf(parent.owner, watcher, home)) return true;
     if (this.retiredAt !== undefined && this.retiredAt <= spiedAt) return false;
     const verdict = cameThroughSuper(receiver, this.property.key, isInherited);
-    if (verdict === undefined) parent.hadUnclearCall = true;
+    if (verdict === undefined) {
+      parent.hadUnclearCall = true;
+      clock.unclearCalls++;
+    }
     return verdict === true;
   }
 

@@ -154,14 +154,10 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
     return isRealAccessor ? (this.before?.[access] as Callable) : this.openAccessors()[access];
   }
 
-  /** Sets what calls of the method run, until the next gate is made. */
-  run(real: Callable): void {
-    this.ownMethod = real;
-  }
-
   /** Returns the gate of the new spy, or undefined if the holder does not allow it. */
-  addSpy(access: Access): PropertyGate | undefined {
+  addSpy(access: Access, keepsValue: boolean): PropertyGate | undefined {
     const gate = this.openGate(access).begin();
+    gate.keepsValue = keepsValue;
     if (this.sync()) return this.gateAt(access);
     gate.end();
     return undefined;
@@ -180,7 +176,7 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
     if (mayHoldGate && wasInUse && !present.isLive) present.retireFor(watcher);
     const gate = this.openGate(access);
     gate.watchers++;
-    if ((wasInUse && gate === present) || this.sync()) return true;
+    if ((wasInUse && gate === present && !gate.keepsValue) || this.sync()) return true;
     this.gateAt(access)!.watchers--;
     this.sync();
     return false;
@@ -236,7 +232,7 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
     const isData = 'value' in real;
     if (isData && !this.method?.guests?.size && !(this.halves && this.hasAccessorUsers())) {
       const configurable = before?.configurable ?? true;
-      const value = this.wasWritten ? readBehind(this, this.holder) : this.openGate('value').proxy;
+      const value = this.wasWritten ? readBehind(this, this.holder) : this.openGate('value').value;
       return { value, writable: real.writable!, enumerable, configurable };
     }
     const get = isData || real.get ? this.halfFor('get') : undefined;

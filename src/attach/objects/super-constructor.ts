@@ -47,7 +47,6 @@ export function spyOnSuperConstructor(child: Callable, ancestor: unknown): Spy {
       name: constructionName(parent),
     },
     parent,
-    parent,
     between.parent as Callable,
   );
   between.constructWith(gate.proxy);

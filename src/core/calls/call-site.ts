@@ -55,6 +55,15 @@ export function frameThatCalled(running: object): Frame | undefined {
   return site && [...framesOf(site)][0];
 }
 
+/** The functions in which the matchers of Jest, Vitest and jest-extended check that they were given a mock. */
+const CHECKS_OF_MATCHERS = ['ensureMock', 'ensureMockOrSpy', 'assertIsMock', 'isJestMockOrSpy'];
+
+/** Whether it is one of those that asks. No runner tells in any other way. */
+export function isInMatcher(): boolean {
+  const site = captureCallSite(isInMatcher, FRAMES_OF_A_CALL);
+  return !!site && [...framesOf(site)].some(({ name }) => CHECKS_OF_MATCHERS.includes(name));
+}
+
 /** Whether there may have been more frames than it has. */
 export function isCutOff(site: CallSite): boolean {
   const frames = engineFramesOf(site);

@@ -23,7 +23,7 @@ export function isEndless(call: CallRecord): boolean {
       return false;
     repeats++;
   }
-  return repeats === MAX_REPEATS && ['function', 'closure'].includes((call.spies[0] as Spy).kind);
+  return repeats === MAX_REPEATS && (call.spies[0] as Spy).kind === 'function';
 }
 
 /** What a stubbed call is to throw in place of that error. */

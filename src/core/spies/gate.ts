@@ -4,7 +4,7 @@ import { isFunction, type Callable } from '../../language/reflection';
 import { isToString, sourceOf } from '../../language/source/function-text';
 import { isClass } from '../../language/source/kinds';
 import { withoutMarks } from '../../language/source/marks';
-import { STAND_IN, standInOf, type StandIn } from '../../language/stand-ins';
+import { isAddedMember, STAND_IN, type StandIn } from '../../language/stand-ins';
 import { callOrder } from '../calls/call-order';
 import { PROMISIFY, proxyOf, staticOnRealClass } from './function-traits';
 import { partialSpyInvoke, partialSpyInvokeSpecial, type Route, type Router } from './invoke';
@@ -30,18 +30,19 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
   fallback: Fallback | undefined = undefined;
   snapshotsArgs = false;
   readonly apply = partialSpyInvoke;
+  successor: Router['successor'];
   protected madeSpy: Spy | undefined = undefined;
   private onEnd: (() => unknown)[] | undefined;
   /** What mock libraries assign to a handle must not land on the real function. */
   private assigned: Map<PropertyKey, unknown> | undefined;
   private promisified: Callable | undefined;
 
-  /** @param real given if `original` is a Proxy of it already, which then lends its traps to this gate */
-  constructor(
-    readonly original: Callable,
-    readonly real = original,
-  ) {
-    this.proxy = real === original ? proxyOf(original, this) : original;
+  constructor(readonly original: Callable) {
+    this.proxy = proxyOf(original, this);
+  }
+
+  get real(): Callable {
+    return this.original;
   }
 
   abstract route(receiver: unknown): Route | undefined;
@@ -121,12 +122,8 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
     if (key === STAND_IN) return this;
     // A subclass of a spied class inherits its statics, not its being a mock.
     if (receiver !== this.proxy) return get(target, key, receiver);
-    const original = this.real;
-    if (this.answers(target, key)) {
-      return quietly(() =>
-        this.assigned?.has(key) ? this.assigned.get(key) : mockProperty(this.spy!, this, key),
-      );
-    }
+    const { original } = this;
+    if (this.answers(target, key)) return this.show(target, key, undefined);
     const value: unknown = get(original, key);
     if (!isFunction(value)) return value;
     // CommonJS often exports a function as its own `default` too.
@@ -134,21 +131,40 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
     if (isToString(key, value))
       return (): string => quietly(() => withoutMarks(sourceOf(original)));
     if (key === 'bind' && !hasOwn(original, key)) return this.binder(value);
-    // A Proxy must give a locked property as it is.
-    if (key === PROMISIFY && getOwnPropertyDescriptor(target, key)?.configurable !== false)
-      return this.throughSpy(value);
+    if (key === PROMISIFY) return this.show(target, key, value);
     return quietly(() => (isClass(original) ? staticOnRealClass(original, key, value) : value));
+  }
+
+  /** What a handle gives for that key of the function, which has that value there. */
+  show(fn: Callable, key: PropertyKey, value: unknown): unknown {
+    if (this.answers(fn, key)) {
+      return quietly(() =>
+        this.assigned?.has(key) ? this.assigned.get(key) : mockProperty(this.spy!, this, key),
+      );
+    }
+    // A Proxy must give a locked property as it is.
+    const isFree = key === PROMISIFY && getOwnPropertyDescriptor(fn, key)?.configurable !== false;
+    return isFree && isFunction(value) ? this.throughSpy(value) : value;
   }
 
   set(target: Callable, key: PropertyKey, value: unknown, receiver: unknown): boolean {
     if (receiver !== this.proxy) return set(target, key, value, receiver);
-    const isForMock = quietly(() => {
-      if (this.since === undefined || hasOwn(target, key)) return false;
+    return this.keepAssigned(target, key, value) || set(this.original, key, value);
+  }
+
+  /** Returns false unless the key is one that a mock library assigns. */
+  keepAssigned(fn: Callable, key: PropertyKey, value: unknown): boolean {
+    return quietly(() => {
+      if (this.since === undefined || hasOwn(fn, key)) return false;
       if (!isMockKey(key) && !/^_.*mock/i.test(String(key))) return false;
       (this.assigned ??= new Map()).set(key, value);
       return true;
     });
-    return isForMock || set(this.real, key, value);
+  }
+
+  /** Told of a call that came to its function and not through the handle. Returns whether that was a super call. */
+  arrive(_receiver: unknown): boolean {
+    return false;
   }
 
   has(target: Callable, key: PropertyKey): boolean {
@@ -166,8 +182,9 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
   }
 
   /** Whether the key is one of the mock API, which a handle shows. */
-  private answers(target: Callable, key: PropertyKey): boolean {
-    if (this.since === undefined || hasOwn(target, key)) return false;
+  answers(target: Callable, key: PropertyKey): boolean {
+    if (this.since === undefined || (hasOwn(target, key) && !isAddedMember(target, key)))
+      return false;
     return quietly(() => isMockKey(key) || this.assigned?.has(key) === true);
   }
 
@@ -191,10 +208,9 @@ export class DirectGate extends Gate {
   constructor(
     private readonly where: Place,
     original: Callable,
-    real = original,
-    private readonly runs = real,
+    private readonly runs = original,
   ) {
-    super(original, real);
+    super(original);
     this.begin();
   }
 
@@ -207,10 +223,9 @@ export class DirectGate extends Gate {
     return { spies: this.spy!.alone, real: this.runs, viaSuper: this.where.kind === 'constructor' };
   }
 
-  /** Code may keep an ended handle, and a declared function behind it leads to any later spy. */
+  /** Code may keep an ended handle, and the function behind it leads to any later spy. */
   realFor(): Callable {
-    const isPastBirth = this.runs !== this.real && standInOf(this.real)?.real === this.runs;
-    return isPastBirth && !this.isLive ? this.real : this.runs;
+    return this.isLive || this.where.kind !== 'function' ? this.runs : this.original;
   }
 
   defaultThis(): object | undefined {

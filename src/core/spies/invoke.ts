@@ -43,7 +43,9 @@ export interface Router {
   /** The `this` of a handle that is called on its own. An accessor's needs one; a method's has none. */
   defaultThis(): object | undefined;
   /** Undefined if no spy cares about this call. */
-  route(receiver: unknown): Route | undefined;
+  route(receiver: unknown, args?: readonly unknown[]): Route | undefined;
+  /** Of an ended handle that code may have kept: the spy that is on its function now. */
+  successor?: (() => Router | undefined) | undefined;
   /** What runs without spies. It may use nothing that can be spied on. */
   realFor(receiver: unknown): Callable;
 }
@@ -77,7 +79,7 @@ export class Passage {
     activity.quiet = true;
     try {
       if (typeof given === 'function') self = realClassOf(given);
-      route = gate.route(self);
+      route = gate.route(self, args) ?? gate.successor?.()?.route(self);
       this.call = route && (route.continues ? carryOn(route) : this.record(route, self, args));
     } finally {
       activity.quiet = false;

@@ -29,6 +29,11 @@ export function isMockKey(key: PropertyKey): boolean {
   return known.keys.has(key);
 }
 
+export function mockKeys(): PropertyKey[] {
+  isMockKey('mock');
+  return [...known.keys!];
+}
+
 /** A property of the runner's mock API, as a handle shows it. */
 export function mockProperty(spy: Spy, router: Router, key: PropertyKey): unknown {
   if (key === '_isMockFunction') return true;

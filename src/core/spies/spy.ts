@@ -11,9 +11,9 @@ import { FRAMES_FOR_A_VERDICT, FRAMES_OF_A_CALL } from '../calls/call-site';
 import type { Scope } from '../runner';
 import { mayAskAboutSenders } from '../scopes';
 
-/** What is spied on. */
+/** What is spied on. A `method` is a member whose property, a decorator's getter, cannot take a handle. */
 export type SpyKind =
-  'member' | 'parent' | 'constructor' | 'private' | 'function' | 'closure' | 'double';
+  'member' | 'parent' | 'constructor' | 'private' | 'function' | 'method' | 'double';
 
 /** What a spy stands for. */
 export interface Place {

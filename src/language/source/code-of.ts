@@ -1,6 +1,6 @@
 import { intrinsics } from '../intrinsics';
 import { ACCESSES, classOfPrototype, isFunction, type Access, type Callable } from '../reflection';
-import { unwrap } from '../stand-ins';
+import { isAddedMember, unwrap } from '../stand-ins';
 import type { Body, Trait } from './facts';
 import { factsOf, mayContain } from './function-text';
 import { isBuiltIn, isClass } from './kinds';
@@ -24,6 +24,7 @@ export function codeIn(links: readonly object[]): Code[] {
     if (Class && isBuiltIn(owner)) continue;
     if (Class) code.push({ fn: Class, owner, key: 'constructor', access: 'class' });
     for (const key of ownKeys(owner)) {
+      if (isAddedMember(owner, key)) continue;
       const descriptor = getOwnPropertyDescriptor(owner, key);
       for (const access of ACCESSES) {
         const fn: unknown = unwrap(descriptor?.[access]);

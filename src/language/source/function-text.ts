@@ -5,6 +5,7 @@ import { isBound, isFunction, type Callable } from '../reflection';
 import { shared } from '../shared';
 import { innermost, standInOf } from '../stand-ins';
 import type { Facts } from './facts';
+import { withoutHidden } from './marks';
 
 const { apply, functionToString, hasOwn } = intrinsics;
 
@@ -34,7 +35,7 @@ export function setReader(read: ReadSource): void {
 
 /** Undefined if the function has no source that can be read, as a bound one has not. */
 export const factsOf = memoize((fn: Callable) =>
-  isNative(fn) ? undefined : parser.read!(sourceOf(fn)),
+  isNative(fn) ? undefined : parser.read!(withoutHidden(sourceOf(fn))),
 );
 
 /** True for functions that ignore the `this` they are called with. */

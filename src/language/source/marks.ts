@@ -1,10 +1,17 @@
 // What the transform changes inside a function is marked, so that `toString` can give it as it was.
 
-/** The function that a rewritten file hands values to. It is hoisted, so an import circle may use it early. */
-export const ENTRY = '$ps';
-
 export function markAdded(text: string): string {
   return `/*$ps(*/${text}/*$ps)*/`;
+}
+
+/** For a part of an addition that the reader of sources is to pass over. */
+export function markHidden(text: string): string {
+  return `/*$ps<*/${text}/*$ps>*/`;
+}
+
+/** With spaces for those parts, so that each position stays where the engine has it. */
+export function withoutHidden(source: string): string {
+  return source.replace(/\/\*\$ps<\*\/.*?\/\*\$ps>\*\//gs, (text) => text.replace(/./g, ' '));
 }
 
 export function markRemoved(text: string): string {
@@ -12,6 +19,7 @@ export function markRemoved(text: string): string {
 }
 
 export function withoutMarks(source: string): string {
+  if (!source.includes('/*$ps')) return source;
   return source
     .replace(/\/\*\$ps\(\*\/.*?\/\*\$ps\)\*\//gs, '')
     .replace(/\/\*\$ps=(.*?)\*\//g, '$1');

@@ -1,15 +1,7 @@
 import type { AnyNode, CallExpression, MemberExpression, Token } from 'acorn';
 import { firstWhere } from '../collections';
 import { placeOf, type Body, type Position } from './facts';
-import {
-  childrenOf,
-  isAddedCall,
-  isFunctionNode,
-  isMember,
-  keyOf,
-  stringOf,
-  valueOf,
-} from './syntax';
+import { childrenOf, isFunctionNode, isMember, keyOf, stringOf, valueOf } from './syntax';
 
 const ARRAY_METHODS =
   'forEach map flatMap filter some every find findIndex findLast reduce sort'.split(' ');
@@ -172,7 +164,6 @@ export class BodyReader {
         if (!isForeign) this.noteCallOnThis(node, body);
         return this.noteMember(node, body);
       case 'CallExpression':
-        if (isAddedCall(node)) return;
         this.uses.push({ node, body, isForeign });
         return this.noteCall(node, body);
       case 'NewExpression':

@@ -6,7 +6,6 @@ import type {
   FunctionExpression,
   MemberExpression,
 } from 'acorn';
-import { ENTRY } from './marks';
 
 // Small questions about a syntax tree.
 
@@ -37,12 +36,6 @@ export function isFunctionNode(node: AnyNode | null | undefined): node is Functi
 export function valueOf(node: AnyNode): AnyNode {
   if (node.type === 'SequenceExpression') return valueOf(node.expressions.at(-1)!);
   return node.type === 'ChainExpression' ? node.expression : node;
-}
-
-/** Whether it is a call that our transform has put around a value, which it gives back. */
-export function isAddedCall({ callee }: CallExpression): boolean {
-  const entry = callee.type === 'ConditionalExpression' ? callee.consequent : callee;
-  return entry.type === 'Identifier' && entry.name === ENTRY;
 }
 
 export function stringOf(node: AnyNode | undefined): string | undefined {

@@ -9,9 +9,10 @@ import { markAdded } from '../../language/source/marks';
 import { givesFunction, isMember, keyOf, valueOf } from '../../language/source/syntax';
 import { parseEitherWay } from '../private/scan';
 import { addNamespace } from './imports';
+import { intercept } from './interceptors';
 import type { Rewrite } from './rewrite';
-import { functionAround, pathsFrom, userOf, type Binding } from './survey';
-import { assignedValue, bearRenderFunction, nameGivenTo, reportAssignment } from './top-level';
+import { functionAround, parentNode, pathsFrom, userOf, type Binding } from './survey';
+import { assignedValue, interceptRenderFunction, noteSource, reportAssignment } from './top-level';
 
 // Which variable lies behind each export, and the functions that are exported with none.
 
@@ -108,9 +109,8 @@ function rewriteDefault(rewrite: Rewrite, node: ExportDefaultDeclaration): void 
     return note(rewrite.addVariable({ name: 'default', kind: 'hoisted' }, DEFAULT));
   }
   const value = assignedValue(declaration);
-  if (givesFunction(value))
-    rewrite.giveBirth(value, { is: 'function', name: 'default' }, nameGivenTo(value));
-  else bearRenderFunction(rewrite, value, 'default');
+  if (givesFunction(value)) intercept(rewrite, value, { is: 'function', name: 'default' });
+  else interceptRenderFunction(rewrite, value, 'default');
   const keywords = /^export\s+default/.exec(rewrite.code.slice(node.start, declaration.start))?.[0];
   if (!keywords || keywords.includes('\n')) return note();
 
@@ -137,9 +137,9 @@ function rewriteAssignment(rewrite: Rewrite, node: AssignmentExpression): void {
   const value = assignedValue(node);
   // What compilers begin with.
   if (isVoid(value)) return;
-  if (givesFunction(value))
-    rewrite.giveBirth(value, { is: 'function', name: name ?? 'default' }, nameGivenTo(value));
-  else bearRenderFunction(rewrite, value, name ?? 'default');
+  if (parentNode(node).type === 'ExpressionStatement') noteSource(rewrite, node.left, value);
+  if (givesFunction(value)) intercept(rewrite, value, { is: 'function', name: name ?? 'default' });
+  else interceptRenderFunction(rewrite, value, name ?? 'default');
   if (name !== undefined) return noteAssigned(rewrite, name, variableOfChain(rewrite, node, name));
   for (const each of value.type === 'ObjectExpression' ? value.properties : []) {
     const key = each.type === 'Property' ? keyOf(each.key, each.computed) : undefined;

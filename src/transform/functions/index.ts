@@ -2,10 +2,12 @@ import { relative } from 'node:path';
 import { MODULES_GLOBAL } from '../../attach/modules/loaded/manifest';
 import type { Compiled, SourceFile } from '../compiled';
 import { applyEdits, mapOf } from '../edit-maps';
+import { interceptClasses } from './classes';
 import type { Edits } from './edits';
 import { rewriteExports } from './exports';
-import { rewriteInnerCode } from './factories';
+import { rewriteFactories } from './factories';
 import { rewriteImports } from './imports';
+import { interceptFunctions } from './interceptors';
 import { rewriteLiterals } from './literals';
 import { Rewrite } from './rewrite';
 import { Survey } from './survey';
@@ -30,9 +32,11 @@ function editsFor({ code, source, filename, query = '', root }: Input): Edits | 
     const rewrite = new Rewrite(code, survey, source, filename);
     rewriteImports(rewrite);
     rewriteTopLevel(rewrite);
-    rewriteLiterals(rewrite);
     rewriteExports(rewrite);
-    rewriteInnerCode(rewrite);
+    interceptFunctions(rewrite);
+    interceptClasses(rewrite);
+    rewriteLiterals(rewrite);
+    rewriteFactories(rewrite);
     return rewrite.finish(
       relative(root, filename).replaceAll('\\', '/') + (query.includes('vue&') ? query : ''),
     );

@@ -1,4 +1,4 @@
-import type { AnyNode } from 'acorn';
+import type { AnyNode, BlockStatement } from 'acorn';
 import {
   END,
   MODULES_GLOBAL,
@@ -9,23 +9,20 @@ import {
   type Mark,
   type VariableNote,
 } from '../../attach/modules/loaded/manifest';
-import { ENTRY, markAdded } from '../../language/source/marks';
-import { isFunctionNode } from '../../language/source/syntax';
+import { markAdded, markHidden } from '../../language/source/marks';
 import { Edits, NO_COVERAGE } from './edits';
-import {
-  functionAround,
-  isReassigned,
-  parentNode,
-  readsOf,
-  type Binding,
-  type Survey,
-} from './survey';
+import { functionAround, isReassigned, parentNode, type Binding, type Survey } from './survey';
 
-/**
- * The same for code inside a function, whose text may be sent elsewhere to run. The arm that is never
- * taken here has a line of its own.
- */
-const GUARDED_ENTRY = `(${NO_COVERAGE}typeof ${ENTRY}=="function"?${ENTRY}\n:$psValue=>$psValue\n)`;
+/** The function that a rewritten file hands values to. It is hoisted, so an import circle may use it early. */
+export const ENTRY = '$ps';
+
+/** The text of a function or a class may be sent elsewhere to run, where there is no entry. */
+export const HAS_ENTRY = `typeof ${ENTRY}=="function"`;
+
+/** The arm that is never taken here has a line of its own, which coverage leaves out. */
+export function ifHasEntry(expression: string, otherParameters: string): string {
+  return `(${NO_COVERAGE}${HAS_ENTRY}?${expression}\n:function ${ENTRY}(${otherParameters}){return v}\n)`;
+}
 
 /** A variable of the manifest, with the code that reads it and that assigns `$psValue` to it. */
 interface Access {
@@ -45,9 +42,10 @@ export class Rewrite {
   /** Code for the end of the file, and for when it first hands a value over. */
   readonly trailer: string[] = [];
   readonly opening: string[] = [];
+  /** The functions that have an interceptor already, or need none. */
+  readonly settled = new Set<AnyNode>();
   private readonly marks: Mark[] = [];
   private readonly accesses: Access[] = [];
-  private readonly born = new Set<AnyNode>();
   private readonly declarations = new Map<AnyNode, boolean>();
   private readonly words: ReadonlySet<string>;
 
@@ -102,72 +100,36 @@ export class Rewrite {
     return this.marks.push(mark) - 1;
   }
 
+  /**
+   * The code before and after a value that goes through the entry. It is a tagged template: after a call,
+   * V8 would infer no name for an anonymous function, and its coverage counts none without one.
+   */
+  aroundValue(near: AnyNode, mark: Mark, more?: string): [before: string, after: string] {
+    const entry = functionAround(near) ? ifHasEntry(ENTRY, '_,v') : ENTRY;
+    return [`0,${entry}\`\${`, `}\${${this.addMark(mark)}}${more ? `\${${more}}` : ''}\``];
+  }
+
   /** Lets the value of an expression go through the entry. */
-  handOver(node: AnyNode, mark: Mark, [before, after] = ['', '']): void {
+  handOver(node: AnyNode, mark: Mark): void {
+    this.wrap(node, ...this.aroundValue(node, mark));
+  }
+
+  /** Puts code around an expression. To the reader of sources it is a pair of parentheses. */
+  wrap(node: AnyNode, before: string, after: string): void {
     const parent = parentNode(node);
-    const isGuarded = functionAround(node) !== undefined;
-    let opening = `${isGuarded ? GUARDED_ENTRY : ENTRY}(${before}`;
-    let closing = `${after},${this.addMark(mark)})`;
-    if (isConstructed(node)) [opening, closing] = [`(${opening}`, `${closing})`];
-    if (parent.type === 'Property' && parent.shorthand) opening = `${this.textOf(node)}:${opening}`;
-    else if (opening.startsWith('(') && startsStatement(node)) opening = `0,${opening}`;
-    this.edits.wrap(node, markAdded(opening), markAdded(closing));
-  }
-
-  /** Makes a function a Proxy as it is made, so that it is one value wherever it goes. */
-  giveBirth(
-    fn: AnyNode,
-    mark: Extract<Mark, { is: 'function' | 'closure' }>,
-    inferredName?: string,
-  ): void {
-    if (this.born.has(fn)) return;
-    this.born.add(fn);
-    if (this.giveBirthAfterAssignment(fn, mark)) return;
-    // A compiler may have put a call around it.
-    const inner = this.survey.innerNameOf(
-      fn.type === 'CallExpression' && fn.arguments[0] ? fn.arguments[0] : fn,
-    );
-    const isItself = fn.type !== 'CallExpression' || fn.arguments.length === 2;
-    const hasInnerName = inner !== undefined && isItself;
-    if (hasInnerName) for (const read of readsOf(inner)) this.handOver(read, { is: 'inner name' });
-    const key =
-      isFunctionNode(fn) &&
-      !fn.id &&
-      inferredName !== undefined &&
-      inferredName !== '__proto__' &&
-      JSON.stringify(inferredName);
-    // In a literal it gets the name that its variable would have given it.
-    this.handOver(
-      fn,
-      hasInnerName ? { ...mark, hasInnerName } : mark,
-      key ? [`{${key}:`, `}[${key}]`] : ['', ''],
+    const isShorthand = parent.type === 'Property' && parent.shorthand;
+    const lead = isShorthand ? `${this.textOf(node)}:` : startsStatement(node) ? '0,' : '';
+    this.edits.wrap(
+      node,
+      markAdded(`${lead}(${markHidden(before)}`),
+      markAdded(`${markHidden(after)})`),
     );
   }
 
-  /** Stack traces and coverage name an anonymous function after the member that it is assigned to, so that stays. */
-  private giveBirthAfterAssignment(fn: AnyNode, mark: Mark): boolean {
-    const assignment = parentNode(fn);
-    if (assignment.type !== 'AssignmentExpression' || !isFunctionNode(fn) || fn.id) return false;
-    const target = this.textOf(assignment.left);
-    if (!/^[\w$]+(\.[\w$]+)+$/.test(target)) return false;
-    const entry = functionAround(assignment) ? GUARDED_ENTRY : ENTRY;
-    const [before, after] =
-      parentNode(assignment).type === 'ExpressionStatement' ? ['', ''] : ['(', ')'];
-    const birth = `,${target}=${entry}(${target},${this.addMark(mark)})`;
-    this.edits.wrap(assignment, before && markAdded(before), markAdded(birth + after));
-    return true;
-  }
-
-  /** The same for a declaration in a block, as the block begins. */
-  giveBirthIn(block: AnyNode, name: string, mark: Mark): void {
-    const statements = block.type === 'BlockStatement' ? block.body : [];
-    const at = afterDirectives(statements) ?? block.start + 1;
-    const number = this.addMark(mark);
-    const separator = at === block.start + 1 ? '' : ';';
-    this.edits.insert(
-      at,
-      markAdded(`${separator}${NO_COVERAGE}${name}=${GUARDED_ENTRY}(${name},${number});`),
-    );
+  /** Puts statements at the start of a block, on a line of their own. */
+  prepend({ start, body }: BlockStatement, statements: string): void {
+    const text = `\n;${NO_COVERAGE}${statements}\n`;
+    this.edits.insert(afterDirectives(body) ?? start + 1, markAdded(markHidden(text)));
   }
 
   finish(file: string): Edits {
@@ -190,13 +152,14 @@ export class Rewrite {
     // Only Vitest's module runner and CommonJS let a module name its own exports object.
     const own = `typeof __vite_ssr_exports__=="object"?__vite_ssr_exports__:${survey.isEsm ? 'null' : 'typeof module=="object"&&module?.exports'}`;
     const ending = [
-      `function ${ENTRY}($psValue,$psMark){${this.opening.join('')}${ENTRY}=${open}??($psValue=>$psValue);return ${ENTRY}($psValue,$psMark)}`,
+      `function ${ENTRY}(...$psArgs){${this.opening.join('')}${ENTRY}=${open}??((_,v)=>v);return ${ENTRY}(...$psArgs)}`,
+      `function ${ENTRY}Keep(v){return v}`,
       ...this.trailer,
-      `${ENTRY}(${own},${END});`,
+      `${ENTRY}(0,${own},${END});`,
     ];
     const start = afterDirectives(body);
     const top = /^\uFEFF?(#!.*\r?\n)?/.exec(this.code)![0].length;
-    this.edits.insert(start ?? top, `${start ? ';' : ''}${NO_COVERAGE}${ENTRY}(0,${START});`);
+    this.edits.insert(start ?? top, `${start ? ';' : ''}${NO_COVERAGE}${ENTRY}(0,0,${START});`);
     this.edits.append(`;${ending.map((each) => NO_COVERAGE + each).join('')}`);
     return this.edits;
   }

@@ -63,6 +63,13 @@ export function isCallee(node: AnyNode): boolean {
   return parent.type === 'CallExpression' && parent.callee === node;
 }
 
+/** As in `{ add }` or `store.add = add`. */
+export function isPutInObject(value: AnyNode): boolean {
+  const [user, operand] = userOf(value);
+  if (user.type === 'Property') return user.value === operand;
+  return user.type === 'AssignmentExpression' && user.right === operand && isMember(user.left);
+}
+
 /** The nearest function around the node, or class field, whose code may run any time and anywhere. */
 export function functionAround(node: AnyNode): AnyNode | undefined {
   let outer: AnyNode | undefined = parentNode(node);

@@ -5,8 +5,10 @@ import {
   givesFunction,
   isFunctionNode,
   isMember,
+  keyOf,
   valueOf,
 } from '../../language/source/syntax';
+import { intercept } from './interceptors';
 import type { Rewrite } from './rewrite';
 import {
   functionAround,
@@ -19,8 +21,7 @@ import {
   type Binding,
 } from './survey';
 
-// The top-level variables can be read and assigned from outside, and the functions among them that
-// may be held elsewhere are Proxies from birth.
+// The top-level variables can be read and assigned from outside.
 
 /** What compilers call a default export that has no name. */
 const COMPILED_DEFAULT = /^(\w*_default\d*|default_\d+)$/;
@@ -63,6 +64,8 @@ export function rewriteTopLevel(rewrite: Rewrite): void {
     const isDeclared = binding.defs.length > 0 && binding.defs[0]!.type !== 'ImportBinding';
     if (isDeclared && !rewrite.numbers.has(binding)) rewriteVariable(rewrite, binding);
   }
+  for (const { id, init } of rewrite.survey.all('VariableDeclarator'))
+    if (init && !functionAround(id)) noteSource(rewrite, id, init);
   for (const call of rewrite.survey.all('CallExpression')) {
     const [given] = call.arguments;
     const isPromisify = namesInCallee(valueOf(call.callee)).at(-1) === 'promisify';
@@ -72,12 +75,26 @@ export function rewriteTopLevel(rewrite: Rewrite): void {
   }
 }
 
+/** `const { get } = api` or `const get = api.get`: a spy on that member is for the variable too. */
+export function noteSource(rewrite: Rewrite, target: AnyNode, given: AnyNode): void {
+  const value = assignedValue(given);
+  const isPattern = target.type === 'ObjectPattern';
+  const source = isPattern ? value : isMember(value) && value.object;
+  if (!source || (source.type !== 'Identifier' && !isMember(source))) return;
+  const keys = isPattern
+    ? target.properties.map((each) => ('key' in each ? keyOf(each.key, each.computed) : undefined))
+    : [isMember(value) && !value.optional ? keyOf(value.property, value.computed) : undefined];
+  const known = keys.filter((key) => key !== undefined);
+  if (known.length > 0 && parentNode(value).type !== 'ChainExpression')
+    rewrite.handOver(source, { is: 'source', keys: known });
+}
+
 function rewriteVariable(rewrite: Rewrite, binding: Binding): void {
   const { node } = binding.defs.findLast(({ type }) => type === 'FunctionName') ?? binding.defs[0]!;
   const init =
     node.type === 'VariableDeclarator' && node.id.type === 'Identifier' ? node.init : undefined;
   const value = init ? assignedValue(init) : undefined;
-  const name = usersNameOf(rewrite, binding, value);
+  const name = topLevelNameOf(rewrite, binding, value);
   if (name === undefined) return;
   const note = (kind: VariableNote['kind']): void =>
     void noteTopLevel(rewrite, binding, { kind }, name);
@@ -90,9 +107,12 @@ function rewriteVariable(rewrite: Rewrite, binding: Binding): void {
       value === valueOf(init!) &&
       !rewrite.survey.innerNameOf(value) &&
       isFunctionNode(value);
-    if (isLocal && rewrite.makeAssignable(parentNode(node))) return note('called');
-    rewrite.giveBirth(value, { is: 'function', name }, nameGivenTo(value));
-  } else if (value) bearRenderFunction(rewrite, value, name);
+    if (isLocal && rewrite.makeAssignable(parentNode(node))) {
+      rewrite.settled.add(value);
+      return note('called');
+    }
+    intercept(rewrite, value, { is: 'function', name });
+  } else if (value) interceptRenderFunction(rewrite, value, name);
   const from =
     node.type === 'VariableDeclarator' && node.init ? assignedValue(node.init) : undefined;
   if (from?.type !== 'Identifier' && !isMember(from)) return note('own');
@@ -101,7 +121,7 @@ function rewriteVariable(rewrite: Rewrite, binding: Binding): void {
 }
 
 /** The user's name for a variable. Undefined for a helper of the compiler. */
-export function usersNameOf(
+function topLevelNameOf(
   rewrite: Rewrite,
   binding: Binding,
   value: AnyNode | undefined,
@@ -137,25 +157,11 @@ export function assignedValue(expression: AnyNode): AnyNode {
     : node;
 }
 
-/** The name that the language gives to an anonymous function in that place. */
-export function nameGivenTo(fn: AnyNode): string | undefined {
-  const parent = parentNode(fn);
-  if (parent.type === 'ExportDefaultDeclaration') return 'default';
-  const target =
-    parent.type === 'VariableDeclarator'
-      ? parent.id
-      : parent.type === 'AssignmentExpression'
-        ? parent.left
-        : undefined;
-  return target?.type === 'Identifier' ? target.name : undefined;
-}
-
 /** React keeps the function of a mounted `memo(fn)`, where a handle that comes later would not reach it. */
-export function bearRenderFunction(rewrite: Rewrite, value: AnyNode, name: string): void {
+export function interceptRenderFunction(rewrite: Rewrite, value: AnyNode, name: string): void {
   if (value.type !== 'CallExpression' || !value.arguments[0]) return;
   if (!['memo', 'forwardRef'].includes(namesInCallee(valueOf(value.callee)).at(-1)!)) return;
   const render = assignedValue(value.arguments[0]);
-  if (givesFunction(render))
-    rewrite.giveBirth(render, { is: 'function', name }, nameGivenTo(render));
-  else bearRenderFunction(rewrite, render, name);
+  if (givesFunction(render)) intercept(rewrite, render, { is: 'function', name });
+  else interceptRenderFunction(rewrite, render, name);
 }

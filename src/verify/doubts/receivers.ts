@@ -1,6 +1,7 @@
 import { frameThatCalled, type Frame } from '../../core/calls/call-site';
 import { isProxy } from '../../core/slots/reactive';
 import type { Callable } from '../../language/reflection';
+import { innermost } from '../../language/stand-ins';
 
 // The engine does not hand out the `this` of a frame. But it keeps it, and answers questions about it.
 
@@ -26,7 +27,7 @@ export function mayBeOn(frame: Frame, fn: Callable, object: object): boolean {
   const sample = sampleFrame(object);
   if (frame.typeName !== sample.frame?.typeName) return false;
   const canTell = isProxy(object) === false && followsProbe(sample.frame, sample.fn, object);
-  return !canTell || followsProbe(frame, fn, object) !== false;
+  return !canTell || followsProbe(frame, innermost(fn), object) !== false;
 }
 
 /**

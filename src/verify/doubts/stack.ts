@@ -1,4 +1,4 @@
-import { anyBirthOf } from '../../attach/modules/loaded/birth';
+import { interceptorOf } from '../../attach/modules/loaded/interceptor';
 import type { CallRecord } from '../../core/calls/call';
 import { framesOf, isCutOff, isEntry, type Frame } from '../../core/calls/call-site';
 import { getRunner } from '../../core/runner';
@@ -55,9 +55,9 @@ export function mayBeIn(frame: Frame, fn: Callable, body: Body): boolean {
   return typeof name !== 'string' || frame.name.endsWith(name);
 }
 
-/** Only a declared function's file is known. A name that a URL would spell otherwise tells nothing. */
+/** Only the file of a function with an interceptor is known. A name that a URL would spell otherwise tells nothing. */
 function isInAnotherFile({ file }: Frame, fn: Callable): boolean {
-  const name = anyBirthOf(fn)?.module.manifest!.file.split('/').at(-1);
+  const name = interceptorOf(fn)?.module.manifest!.file.split('/').at(-1);
   return name !== undefined && /^[\w.-]+$/.test(name) && !file.includes(name);
 }
 

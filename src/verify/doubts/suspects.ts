@@ -12,6 +12,7 @@ import { doubleOf, spiesOn } from '../../core/targets';
 import { chainOf, isBound, isFunction, ownValue, type Callable } from '../../language/reflection';
 import { codeIn, type Code } from '../../language/source/code-of';
 import { isClass } from '../../language/source/kinds';
+import { innermost } from '../../language/stand-ins';
 
 /** The object or the member that is said not to have made a call. */
 export interface Suspect {
@@ -57,7 +58,7 @@ export function objectAsSuspect(object: object): Suspect {
 
 /** A plain mock has run its implementation, or nothing at all. */
 function behindMock(code: Code): Code[] {
-  if (!isRunnerMock(code.fn)) return [code];
+  if (!isRunnerMock(code.fn) || gateOf(code.fn)) return [code];
   const fn = code.fn.mock.calls.length > 0 && code.fn.getMockImplementation();
   return fn ? [{ ...code, fn }] : [];
 }
@@ -66,7 +67,8 @@ function behindMock(code: Code): Code[] {
 export function unspiedAt({ code, spies }: Suspect, { order }: CallRecord): Code[] {
   const seen = new Set(spies.filter((spy) => spy.wasLiveAt(order)).flatMap(functionsSeenBy));
   return code.filter(
-    ({ fn, access }) => access !== 'class' && !seen.has(fn) && !boundThroughGates.copies.has(fn),
+    ({ fn, access }) =>
+      access !== 'class' && !seen.has(fn) && !boundThroughGates.copies.has(innermost(fn)),
   );
 }
 

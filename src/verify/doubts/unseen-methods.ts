@@ -1,4 +1,5 @@
 import { functionsOf } from '../../attach/modules/functions';
+import { hearsAllCalls } from '../../attach/modules/listeners';
 import { refusals } from '../../attach/objects/locks';
 import { isLiveMock } from '../../attach/objects/member-spies';
 import { listMembers, peek } from '../../attach/objects/members';
@@ -23,6 +24,7 @@ import {
 import { bodiesOf, codeIn } from '../../language/source/code-of';
 import { factsOf, mayContain } from '../../language/source/function-text';
 import { isClass, isHostPrototype } from '../../language/source/kinds';
+import { innermost } from '../../language/stand-ins';
 import { misuse } from '../../text/misuse';
 import { memberName } from '../../text/names';
 import { isConstructing } from './reach';
@@ -64,7 +66,12 @@ export function checkSeesEverything(
     const bound = boundBeforeSpying(side).filter((key) => !allowed.some((spy) => spy.key === key));
     const reasonFor = (member: Member): Reason | false => {
       if (isUnseenMethod(member, chain)) return whyUnseen(member, spies, selections.length > 0);
-      if (bound.includes(member.key) && isFunction(member.descriptor.value)) return WAS_BOUND;
+      if (
+        bound.includes(member.key) &&
+        isFunction(member.descriptor.value) &&
+        !hearsAllCalls(side, member.key)
+      )
+        return WAS_BOUND;
       return !doubleOf(side) && givesUnseenMethod(member, chain, reader) && IS_MADE;
     };
     const functions = functionsOf(side);
@@ -114,7 +121,7 @@ function isUnseenMethod({ key, owner, descriptor }: Member, chain: readonly obje
   }
   if (!isFunction(method) || isLiveMock(method) || isClass(method)) return false;
   // A copy that was bound through a spy on the class leads on to it.
-  const passed = boundThroughGates.copies.has(method)
+  const passed = boundThroughGates.copies.has(innermost(method))
     ? chain
     : chain.slice(0, chain.indexOf(owner) + 1);
   return !passed.some((link) => spiedProperty(link, key)?.handleAt('value'));
@@ -127,6 +134,7 @@ function givesUnseenMethod(
   reader: object,
 ): boolean {
   const getter = descriptor.get as Callable | undefined;
+  if (chain.some((link) => hearsAllCalls(link, key))) return false;
   if (!getter || (classOfPrototype(owner) && isHostPrototype(owner))) return false;
   if (chain.some((link) => spiedProperty(link, key)?.handleAt('value'))) return false;
   const isMethod = (value: unknown): boolean => {

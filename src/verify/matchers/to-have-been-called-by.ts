@@ -1,4 +1,4 @@
-import { birthOf } from '../../attach/modules/loaded/birth';
+import { interceptorOf } from '../../attach/modules/loaded/interceptor';
 import { partsOf } from '../../attach/parts';
 import {
   everyCall,
@@ -85,7 +85,7 @@ function isHandedOn({ spies: [nearest], sender }: CallRecord): boolean {
     !!outer &&
     outer !== nearest &&
     outer.original === nearest!.original &&
-    birthOf(outer.original) !== undefined
+    interceptorOf(outer.original) !== undefined
   );
 }
 

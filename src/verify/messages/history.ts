@@ -1,5 +1,6 @@
 import { staleCopyHolding, transformAdvice, whyNoCallOf } from '../../attach/modules/hints';
-import { anyBirthOf } from '../../attach/modules/loaded/birth';
+import { hearsAllCalls } from '../../attach/modules/listeners';
+import { interceptorOf } from '../../attach/modules/loaded/interceptor';
 import { modules, type ModuleFunction } from '../../attach/modules/loaded/registry';
 import { moduleOf } from '../../attach/modules/namespaces';
 import { boundThroughGates } from '../../attach/objects/property-gate';
@@ -16,7 +17,7 @@ import {
   isPlainObject,
   ownValue,
 } from '../../language/reflection';
-import { unwrap } from '../../language/stand-ins';
+import { innermost, unwrap } from '../../language/stand-ins';
 import { listCalls } from './call-lines';
 import type { Section } from './failure';
 
@@ -48,9 +49,12 @@ function likelyCause(spy: Spy): Section {
   if (elsewhere || spy.kind === 'double' || spy.kind === 'parent') return elsewhere;
   if (spy.kind === 'function') return whyNoCallOf(spy.target as ModuleFunction);
   const stale = staleCopyHolding(spy.target);
-  // Early references to a literal's method lead to its spy, and so are not to blame.
-  const seesAllCalls = spy.kind === 'closure' || anyBirthOf(spy.original)?.gate === spy.gate;
-  if (stale || seesAllCalls) return stale;
+  if (stale) return stale;
+  if (hearsAllCalls(spy.target, spy.key) && !isModule(spy.target)) {
+    return interceptorOf(spy.original)?.kind === 'method' && spy.owner !== spy.target
+      ? 'If the code did call it, then with no receiver through a reference taken before spying, or on another instance. spy(Class) sees both.'
+      : undefined;
+  }
   const copy = earlyReferenceTo(spy);
   if (copy !== undefined) {
     return `Likely cause: the property ${copy} holds a reference to the method that was taken before spying, and calls through it are not seen. Spy on the class before the instance is made.`;
@@ -75,10 +79,17 @@ function isHostObject(object: object): boolean {
 }
 
 export function earlyReferenceTo({ kind, target, key, original }: Spy): string | undefined {
-  if (kind === 'function' || kind === 'closure') return undefined;
+  if (kind === 'function') return undefined;
+  const isHeard = hearsAllCalls(target, key);
   return Object.keys(target).find((name) => {
     const value = unwrap(ownValue(target, name));
-    if (name === key || !isFunction(value) || boundThroughGates.copies.has(value)) return false;
+    if (
+      isHeard ||
+      name === key ||
+      !isFunction(value) ||
+      boundThroughGates.copies.has(innermost(value))
+    )
+      return false;
     return value === original || (isBound(value) && value.name === `bound ${String(key)}`);
   });
 }

@@ -157,9 +157,10 @@ test('restoring a literal leaves the stub that another one has put on their func
   expect(accounts.check('a')).toBeUndefined();
 });
 
-test("a frozen literal's function is reached if it is written there, and else refused", () => {
+test("a frozen literal's function is reached, also if a wrapper has made it", () => {
   const send = stub(mailer.send);
   expect(signUp()).toEqual([undefined, 'retried']);
   expect(send).toHaveBeenInvokedOnce();
-  expect(() => stub(mailer.retry)).toThrow(/retry cannot be spied on[^]*frozen/);
+  stub(mailer.retry);
+  expect(signUp()).toEqual([undefined, undefined]);
 });

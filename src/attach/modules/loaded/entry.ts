@@ -1,10 +1,10 @@
 import { isSpec } from '../../../core/runner';
 import { PROMISIFY } from '../../../core/spies/function-traits';
-import type { Gate } from '../../../core/spies/gate';
 import { intrinsics } from '../../../language/intrinsics';
 import { quietly } from '../../../language/quiet';
 import {
   attempt,
+  isBound,
   isFunction,
   isObject,
   isPlainObject,
@@ -15,35 +15,43 @@ import { shared } from '../../../language/shared';
 import { isClass } from '../../../language/source/kinds';
 import { behindView, unwrap } from '../../../language/stand-ins';
 import { isComponent } from '../components';
-import { Birth, birthOf } from './birth';
-import { isLeading, leads, valueIn } from './leads';
-import { END, START, type Accessor, type Entry, type Manifest, type Mark } from './manifest';
+import { keepSources, keepStackBoundaries } from './built-ins';
+import { classes, enterConstructor, enterInitialiser, interceptClass } from './classes';
+import { FieldInterceptor, Interceptor, interceptorOf } from './interceptor';
+import { isLeading, valueIn } from './leads';
+import { cellsOf } from './lookup';
+import {
+  END,
+  START,
+  type Accessor,
+  type Entry,
+  type FunctionMark,
+  type Manifest,
+  type Mark,
+  type MethodsMark,
+} from './manifest';
 import { refresh, refreshModule } from './refresh';
 import { defaultOf, lastPartOf, Module, modules, shortName, type Cell } from './registry';
-import { keepStackBoundaries } from './stack-boundaries';
 import { noteIfImportsApi } from './test-code';
 import { makeView, seenAs } from './views';
 
 // What a rewritten file talks to. It is a bundle of its own, which runs when the first such file does.
 
-const { apply } = intrinsics;
+const { apply, ownKeys } = intrinsics;
 const { get: getWeak, set: setWeak } = WeakMap.prototype;
-const { add: addWeak } = WeakSet.prototype;
 
 /** For the functions that use their own inner name: the Proxy of each real one. */
 const proxies = shared('inner-names', () => new WeakMap<Callable, Callable>());
-
-/** The spies on functions that a factory has put in its object, but did not declare. */
-export const heldByFactories = shared('held-by-factories', () => ({
-  gates: new WeakMap<object, Gate>(),
-}));
 
 export function openEntry(manifest: Manifest, access: Accessor): Entry {
   return entryOf(openModule(manifest, access));
 }
 
 function openModule(manifest: Manifest, access: Accessor): Module {
-  if (!modules.isInUse) keepStackBoundaries();
+  if (!modules.isInUse) {
+    keepStackBoundaries();
+    keepSources();
+  }
   modules.isInUse = true;
   const module = new Module(shortName(manifest.file), manifest);
   module.isTest = isSpec(manifest.path);
@@ -60,7 +68,7 @@ function openModule(manifest: Manifest, access: Accessor): Module {
   );
   for (const cell of module.variables.filter(({ note }) => note.kind === 'hoisted')) {
     const mark = { is: 'function', name: cell.note.name } as const;
-    cell.write(born(module, mark, cell.read()));
+    cell.write(intercept(module, mark, cell.read()));
   }
   return module;
 }
@@ -69,14 +77,24 @@ function openModule(manifest: Manifest, access: Accessor): Module {
 function entryOf(module: Module): Entry {
   const { marks } = module.manifest!;
   let given: unknown;
-  return (value, index) => {
+  return (_, value, index, more) => {
     if (index === START) return quietly(() => start(module));
     if (index === END) return quietly(() => end(module, value));
     const mark = marks[index]!;
     switch (mark.is) {
-      case 'function':
+      case 'constructor':
+        return classes.hasGuards && enterConstructor(marks[mark.of]!, value, more as Callable);
+      case 'initialiser':
+        return classes.hasGuards ? enterInitialiser(marks[mark.of]!, value, more) : value;
+      case 'value':
+      case 'field':
       case 'closure':
-        return born(module, mark, value);
+      case 'function':
+        return intercept(module, mark, value, more);
+      case 'methods':
+        return interceptMethods(module, mark, value as Record<PropertyKey, unknown>);
+      case 'class':
+        return quietly(() => interceptClass(module, mark, value as Callable));
       case 'assignment':
         if (!module.hasReassigned) quietly(() => modules.reassigning.push(new WeakRef(module)));
         module.hasReassigned = true;
@@ -84,47 +102,64 @@ function entryOf(module: Module): Entry {
       case 'inner name':
         return (apply(getWeak, proxies, [value]) as unknown) ?? value;
       case 'returned':
-        apply(addWeak, modules.returned, [value]);
+        apply(setWeak, modules.returned, [value, mark.names]);
         return value;
       case 'callee':
         return calleeFor(value, mark.name);
-      case 'class':
-        return leads.hasAny ? (quietly(() => leads.gates.get(value)?.proxy) ?? value) : value;
+      case 'source':
+        return quietly(() => noteSource(value, mark.keys));
       case 'callback style':
         return (given = value);
       case 'promisified':
         return quietly(() => notePromisified(value, given));
-      case 'methods':
-        return quietly(() => bearMethods(module, value as object, mark.keys));
       case 'literal':
-        return quietly(() => noteLiteral(module, value, mark.keys));
+        return quietly(() => noteLiteral(module, value, mark));
       case 'import':
         return quietly(() => imported(module, mark, value));
     }
   };
 }
 
-function born(module: Module, mark: Extract<Birth['mark'], Mark>, real: unknown): unknown {
-  if (!isFunction(real)) return real;
-  const { proxy } = new Birth(module, mark, real);
+function intercept(module: Module, mark: FunctionMark, real: unknown, self?: unknown): unknown {
+  if (typeof real !== 'function' || (mark.isBound && !isBound(real as Callable))) return real;
+  const home = isObject(self) ? self : undefined;
+  // A compiler's helper has returned it, and only now does it get its name.
+  const known = interceptorOf(real);
+  if (known) return Object.assign(known, { module, kind: mark.is, key: mark.name, home }).proxy;
+  const { proxy } = new (home ? FieldInterceptor : Interceptor)(
+    real as Callable,
+    module,
+    mark.is,
+    mark.name,
+    home,
+  );
   if (mark.hasInnerName) apply(setWeak, proxies, [real, proxy]);
   return proxy;
 }
 
-function bearMethods(module: Module, home: object, keys: readonly string[]): object {
-  for (const name of module.isTest ? [] : keys) {
-    const real = ownValue(home, name);
-    if (!isFunction(real) || birthOf(real)) continue;
-    const { proxy } = new Birth(module, { is: 'method', name, home }, real);
-    Reflect.defineProperty(home, name, { value: proxy });
+function interceptMethods(
+  module: Module,
+  mark: MethodsMark,
+  literal: Record<PropertyKey, unknown>,
+): object {
+  const keys = mark.keys ?? ownKeys(literal);
+  const home = mark.mayBeCopied ? undefined : literal;
+  for (let index = 0; index < keys.length; index++) {
+    const key = keys[index]!;
+    const real = literal[key];
+    if (typeof real !== 'function') continue;
+    const interceptor =
+      interceptorOf(real) ?? new Interceptor(real as Callable, module, 'method', key, home);
+    literal[key] = interceptor.proxy;
+    if (mark.hasInnerName) apply(setWeak, proxies, [real, interceptor.proxy]);
   }
-  return home;
+  return literal;
 }
 
 function calleeFor(value: unknown, name: string | undefined): unknown {
   if (isFunction(value)) {
-    const gate = apply(getWeak, heldByFactories.gates, [value]) as Gate | undefined;
-    return gate?.isLive ? gate.proxy : value;
+    const late = apply(getWeak, modules.lateInterceptors, [value]) as Interceptor | undefined;
+    return late?.apply ? late.proxy : value;
   }
   if (name === undefined) return value;
   // The engine's own message would name our function.
@@ -180,9 +215,25 @@ function notePromisified(made: unknown, given: unknown): unknown {
   return made;
 }
 
-function noteLiteral(module: Module, object: unknown, keys: readonly string[]): unknown {
+function noteSource(object: unknown, keys: readonly string[]): unknown {
+  const holder = behindView(object);
+  for (const key of isObject(holder) ? keys : []) {
+    const value = unwrap(attempt(() => ownValue(holder as object, key)));
+    if (isFunction(value)) modules.takenFrom.set(value, { holder: holder as object, key });
+  }
+  return object;
+}
+
+function noteLiteral(
+  module: Module,
+  object: unknown,
+  mark: Extract<Mark, { is: 'literal' }>,
+): unknown {
   if (!isObject(object) || modules.literals.has(object) || module.isTest) return object;
-  const cells = keys.flatMap((key) => {
+  const isOfModule = (key: string): boolean =>
+    interceptorOf(ownValue(object, key))?.kind === 'function';
+  const spread = mark.hasSpread ? Object.keys(object).filter(isOfModule) : [];
+  const cells = [...new Set([...mark.keys, ...spread])].flatMap((key) => {
     const value = attempt(() => ownValue(object, key));
     return isFunction(value) || isComponent(value) ? propertyCell(module, object, key) : [];
   });
@@ -202,10 +253,11 @@ function end(module: Module, exports: unknown): void {
       !module.manifest!.stars && ownValue(exports, Symbol.toStringTag) && defaultOf(exports);
     if (isObject(inner) && !modules.byExports.has(inner)) noteExports(module, inner);
   }
-  for (const cell of module.isTest ? [] : module.variables) {
-    const value =
-      cell.note.kind === 'alias' || cell.note.kind === 'taken' ? valueIn(cell) : undefined;
-    if (isFunction(value)) modules.aliased.add(value);
+  for (const cell of module.isTest ? [] : cellsOf(module)) {
+    const isOwn = cell.note.kind === 'own' && (!cell.holder || cell.holder === module.exports);
+    const interceptor = isOwn ? interceptorOf(valueIn(cell)) : undefined;
+    if (interceptor?.kind === 'value' && !modules.takenFrom.has(interceptor.proxy))
+      interceptor.kind = 'top-level value';
   }
   if (exports === null) modules.kept.push(module);
   module.hasRun = true;

@@ -4,7 +4,7 @@ import { shared } from '../../../language/shared';
 import { behindView } from '../../../language/stand-ins';
 import type { Cell } from './registry';
 
-// A function that is no Proxy from birth cannot be changed. So while it is spied on, the variables
+// A package's function has no interceptor. So while it is spied on, the variables
 // that hold it get its handle, and those that hold a namespace get a view of that.
 
 /** A value that importers are to read in place of an export's. */
@@ -27,7 +27,6 @@ export const leads = shared('leads', () => ({
   views: new WeakMap<object, object>(),
   /** The namespaces that need a view for any spy, as a getter does not tell what it gives. */
   withGetters: new WeakSet<object>(),
-  hasAny: false,
 }));
 
 export function isLeading(): boolean {

@@ -60,36 +60,65 @@ export interface ExportNote {
   readonly key?: string;
 }
 
+/** A function as it is made. */
+export interface FunctionMark {
+  /**
+   * - `function`: it is declared at the top level, or exported;
+   * - `closure`: a factory declares it, and puts it in an object;
+   * - `field`: it is given to a property of `this`;
+   * - `value`: any other that gets a name or is returned.
+   */
+  readonly is: 'function' | 'closure' | 'field' | 'value';
+  readonly name?: string | undefined;
+  readonly hasInnerName?: boolean | undefined;
+  /** It is the result of a method called `bind`, which may as well be a socket's. */
+  readonly isBound?: boolean | undefined;
+}
+
+/** An object literal, with the keys that have a function written under them. With no keys, all have. */
+export interface MethodsMark {
+  readonly is: 'methods';
+  readonly keys?: readonly string[];
+  readonly hasInnerName?: boolean | undefined;
+  /** It is given to a call or is spread, so a test may get to see only a copy of it. */
+  readonly mayBeCopied?: boolean | undefined;
+}
+
 /** A place in the code that hands a value over. */
 export type Mark =
-  /** A function as it is made: at the top level, or in a factory. */
-  | {
-      readonly is: 'function' | 'closure';
-      readonly name: string;
-      /** The code uses it as a value in several places, and so may compare them. */
-      readonly isCompared?: boolean;
-      readonly hasInnerName?: boolean;
-    }
-  /** Such a function, as its own inner name gives it. */
+  | FunctionMark
+  | MethodsMark
+  /** A class, before its static fields and its decorators. */
+  | { readonly is: 'class' }
+  /** The start of the constructor of the class with that mark, or of a field's or a parameter's initialiser. */
+  | { readonly is: 'constructor' | 'initialiser'; readonly of: number }
+  /** A function, as its own inner name gives it. */
   | { readonly is: 'inner name' }
   /** An assignment in a function, to a top-level variable or an export. */
   | { readonly is: 'assignment' }
   /** What `require` or `import()` gave. */
   | { readonly is: 'import'; readonly import: number; readonly variable?: number | undefined }
-  /** A top-level object literal that is given variables under these keys. */
-  | { readonly is: 'literal'; readonly keys: readonly string[] }
-  /** An exported literal that has functions written in it under these keys. */
-  | { readonly is: 'methods'; readonly keys: readonly string[] }
-  /** A literal of inner functions that its factory returns as it is. */
-  | { readonly is: 'returned' }
+  /** A top-level object literal that is given variables under these keys, and maybe more by a spread. */
+  | {
+      readonly is: 'literal';
+      readonly keys: readonly string[];
+      readonly hasSpread?: boolean | undefined;
+    }
+  /** An object from which top-level variables take these keys. */
+  | { readonly is: 'source'; readonly keys: readonly string[] }
+  /** A literal that a factory returns as it is, with the name of the closure under each key. */
+  | { readonly is: 'returned'; readonly names: Readonly<Record<string, string>> }
   /** A factory's variable that is about to be called. An optional call has no name. */
   | { readonly is: 'callee'; readonly name?: string | undefined }
   /** What a top-level `promisify` is given, and then what it has made of that. */
-  | { readonly is: 'callback style' | 'promisified' }
-  /** A class that is about to be constructed inside itself. */
-  | { readonly is: 'class' };
+  | { readonly is: 'callback style' | 'promisified' };
 
 /** Reads the variable of that number, or assigns to it. */
 export type Accessor = (variable: number, assigns?: boolean, value?: unknown) => unknown;
 
-export type Entry = (value: unknown, mark: number) => unknown;
+/**
+ * Most code calls it as the tag of a template, and so its first argument means nothing.
+ *
+ * @param more a field's object, or a constructor's arguments
+ */
+export type Entry = (strings: unknown, value: unknown, mark: number, more?: unknown) => unknown;

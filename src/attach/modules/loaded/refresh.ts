@@ -41,12 +41,12 @@ export function leadTo(gate: Gate, key: PropertyKey, cell?: Cell): void {
   leads.names.add(key);
   leads.gates.set(gate.original, gate);
   leads.reals.set(gate.proxy, gate.original);
-  leads.hasAny = changes.hasNewSpy = true;
+  changes.hasNewSpy = true;
   noteThis();
   gate.whenEnded(() => {
     leads.gates.delete(gate.original);
-    leads.hasAny = leads.gates.size > 0;
-    if (!leads.hasAny) leads.names.clear();
+    gate.successor = () => leads.gates.get(gate.original);
+    if (leads.gates.size === 0) leads.names.clear();
     noteThis();
     if (!putOffWhileEnding(allCells)) refreshCells();
   });

@@ -9,6 +9,7 @@ import {
   type Callable,
 } from '../../../language/reflection';
 import { shared } from '../../../language/shared';
+import type { StandIn } from '../../../language/stand-ins';
 import type { ExportNote, Manifest, VariableNote } from './manifest';
 
 /** One evaluation of a rewritten file; or, with no manifest, a package. */
@@ -63,8 +64,6 @@ export interface ModuleFunction {
   readonly name: string;
   /** The function as the user's code knows it. */
   readonly original: Callable;
-  /** Set if nothing but this variable ever holds it. */
-  readonly onlyIn?: Cell | undefined;
   /** The variable in which it was found. */
   readonly cell?: Cell | undefined;
   /** Of its newest spy. */
@@ -94,13 +93,15 @@ export const modules = shared('modules', () => ({
   byExports: new WeakMap<object, Module>(),
   imported: new WeakMap<object, Import>(),
   literals: new WeakMap<object, Module>(),
-  /** The literals of inner functions that a factory has returned as they are. */
-  returned: new WeakSet<object>(),
-  /** The functions that a variable has taken from an object. */
-  aliased: new WeakSet<object>(),
+  /** The literals that a factory has returned as they are, with the name of the closure under each key. */
+  returned: new WeakMap<object, Readonly<Record<PropertyKey, string>>>(),
+  /** For the functions that a top-level variable has taken from an object: that property. */
+  takenFrom: new WeakMap<object, { holder: object; key: string }>(),
+  /** For a package's function that a factory has put in its object, and also calls by name. */
+  lateInterceptors: new WeakMap<object, StandIn>(),
   /** For what a top-level `promisify` has made: the function that it was given. */
   promisified: new WeakMap<object, unknown>(),
-  /** Those that are no Proxy from birth, as far as they were asked for. */
+  /** As far as they were asked for. */
   functions: new WeakMap<Callable, ModuleFunction>(),
 }));
 

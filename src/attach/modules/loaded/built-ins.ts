@@ -2,10 +2,23 @@ import { gateOf } from '../../../core/spies/handles';
 import { intrinsics } from '../../../language/intrinsics';
 import { quietly } from '../../../language/quiet';
 import { isFunction, type Callable } from '../../../language/reflection';
+import { sourceOf } from '../../../language/source/function-text';
+import { withoutMarks } from '../../../language/source/marks';
 import { innermost } from '../../../language/stand-ins';
-import { anyBirthOf } from './birth';
+import { interceptorOf } from './interceptor';
 
 const { apply, Error: StackError, Proxy } = intrinsics;
+
+// Two built-in functions would give the transform away.
+
+/** Containers such as awilix and Angular read a constructor's parameters from the source of its class. */
+export function keepSources(): void {
+  const { prototype } = Function;
+  const value = new Proxy(prototype.toString, {
+    apply: (_, fn: Callable) => quietly(() => withoutMarks(sourceOf(fn))),
+  });
+  Reflect.defineProperty(prototype, 'toString', { value });
+}
 
 /**
  * `Error.captureStackTrace(error, fn)` leaves out the frames from `fn` up. The engine knows only
@@ -20,7 +33,7 @@ export function keepStackBoundaries(): void {
 function partialSpyCapture(capture: Callable, self: unknown, [error, fn]: unknown[]): void {
   const real = innermost(fn);
   apply(capture, self, [error, isFunction(real) ? real : partialSpyCapture]);
-  if (real !== fn && (gateOf(fn) ?? anyBirthOf(fn)?.gate?.isLive))
+  if (real !== fn && (gateOf(fn) ?? interceptorOf(fn)?.apply))
     quietly(() => dropOurFrames(error as { stack?: unknown }));
 }
 

@@ -1,0 +1,89 @@
+import { mockKeys } from '../../core/spies/mock-api';
+import { DirectGate, type Gate } from '../../core/spies/gate';
+import { gatesOfClasses } from '../../core/spies/handles';
+import { partialSpyInvokeSpecial, type Route } from '../../core/spies/invoke';
+import type { Place } from '../../core/spies/spy';
+import { intrinsics } from '../../language/intrinsics';
+import { chainOf, classOfPrototype, ownValue, type Callable } from '../../language/reflection';
+import { classes, type Guard } from './loaded/classes';
+import { isCallOfSavedReference } from './route';
+
+// The spy on the constructions of a transformed class, which the guard in its constructor leads to.
+
+const { apply, construct, defineProperty, deleteProperty, hasOwn } = intrinsics;
+
+export function hasGuard(Class: Callable): boolean {
+  const prototype = ownValue(Class, 'prototype') as object;
+  return classes.marks.has(prototype) && classOfPrototype(prototype) === Class;
+}
+
+export function spyOnConstructions(place: Place, Class: Callable): Gate {
+  const prototype = Class.prototype as object;
+  const mark = classes.marks.get(prototype)!;
+  // A mixin may stand in the chain more than once.
+  const passes = chainOf(prototype).filter((link) => classes.marks.get(link) === mark).length;
+  function partialSpyConstruct(this: unknown, ...args: unknown[]): unknown {
+    const newTarget = new.target as Callable | undefined;
+    if (!newTarget) return apply(Class, this, args);
+    const before = guard.passes;
+    guard.passes = passes;
+    try {
+      return construct(Class, args, newTarget);
+    } finally {
+      guard.passes = before;
+    }
+  }
+  const gate = new DirectGate(place, Class, partialSpyConstruct);
+  const router = {
+    isOfDouble: false,
+    defaultThis: () => undefined,
+    realFor: () => partialSpyConstruct,
+    route: (_: unknown, args: readonly unknown[] = []): Route | undefined =>
+      isCallOfSavedReference(gate.spy!.alone, args, Class) ? undefined : gate.route(),
+  };
+  const guard: Guard = {
+    mark,
+    prototypes: new Set([prototype]),
+    passes: 0,
+    construct: (args, newTarget) =>
+      partialSpyInvokeSpecial(router, undefined, args, Class, newTarget),
+  };
+  classes.guards.set(prototype, guard);
+  classes.hasGuards = true;
+  showAsMock(Class, gate);
+  gate.whenEnded(() => {
+    classes.guards.delete(prototype);
+    classes.hasGuards = classes.guards.size > 0;
+  });
+  return gate;
+}
+
+/** So that a spec's own import of the class works in `expect`. Its subclasses inherit none of it. */
+function showAsMock(Class: Callable, gate: Gate): void {
+  const keys = mockKeys().filter((key) => !hasOwn(Class, key));
+  // Without those keys, as the class is about to have them.
+  const bare = (): void => {};
+  for (const key of keys) {
+    defineProperty(Class, key, {
+      configurable: true,
+      get: function partialSpyMockMember(this: unknown): unknown {
+        return this === Class ? gate.show(bare, key, undefined) : undefined;
+      },
+      set(this: object, value: unknown): void {
+        if (this === Class) gate.keepAssigned(bare, key, value);
+        else
+          defineProperty(this, key, {
+            value,
+            writable: true,
+            enumerable: true,
+            configurable: true,
+          });
+      },
+    });
+  }
+  gatesOfClasses.set(Class, gate);
+  gate.whenEnded(() => {
+    gatesOfClasses.delete(Class);
+    for (const key of keys.toReversed()) deleteProperty(Class, key);
+  });
+}

@@ -1,0 +1,83 @@
+import { intrinsics } from '../../../language/intrinsics';
+import { quietly } from '../../../language/quiet';
+import { chainOf, isFunction, ownValue, type Callable } from '../../../language/reflection';
+import { shared } from '../../../language/shared';
+import { Interceptor } from './interceptor';
+import type { Mark } from './manifest';
+import type { Module } from './registry';
+
+// What a transformed class does as it is defined, and as it is constructed.
+
+const { defineProperty, getPrototypeOf, ownKeys } = intrinsics;
+
+/** The spy on the constructions of a class. */
+export interface Guard {
+  readonly mark: Mark;
+  /** The prototypes of the class, and of the subclasses that were defined under the spy. */
+  readonly prototypes: Set<unknown>;
+  /** How many of the next guards are to let the real constructor run. */
+  passes: number;
+  construct(args: unknown[], newTarget: Callable): unknown;
+}
+
+export const classes = shared('classes', () => ({
+  /** By its prototype. */
+  marks: new WeakMap<object, Mark>(),
+  /** Of a class or a prototype: its methods as they were written, whatever decorators have put there since. */
+  methods: new WeakMap<object, Map<PropertyKey, Interceptor>>(),
+  /** By the class's prototype. */
+  guards: new Map<object, Guard>(),
+  hasGuards: false,
+}));
+
+export function interceptClass(module: Module, mark: Mark, Class: Callable): void {
+  const prototype = Class.prototype as object;
+  classes.marks.set(prototype, mark);
+  for (const home of [Class, prototype]) {
+    const methods = new Map<PropertyKey, Interceptor>();
+    for (const key of ownKeys(home)) {
+      const real = ownValue(home, key);
+      if (!isFunction(real) || real === Class) continue;
+      const interceptor = new Interceptor(real, module, 'method', key, home);
+      defineProperty(home, key, { value: interceptor.proxy });
+      methods.set(key, interceptor);
+    }
+    classes.methods.set(home, methods);
+  }
+  for (const { prototypes } of classes.guards.values())
+    if (prototypes.has(getPrototypeOf(prototype))) prototypes.add(prototype);
+}
+
+/** @param subject the `new.target` of the construction, or its `this` */
+function guardFor(mark: Mark, subject: unknown): Guard | undefined {
+  return quietly(() => {
+    const prototype = (
+      isFunction(subject) ? subject.prototype : getPrototypeOf(subject as object)
+    ) as object;
+    return chainOf(prototype)
+      .map((link) => classes.guards.get(link))
+      .find((guard) => guard?.mark === mark && guard.prototypes.has(prototype));
+  });
+}
+
+/** Asked first with no arguments: whether a spy wants the construction. Then with them: gives the instance. */
+export function enterConstructor(mark: Mark, args: unknown, newTarget: Callable): unknown {
+  const guard = guardFor(mark, newTarget);
+  if (!guard) return false;
+  if (args)
+    return guard.construct(
+      quietly(() => Array.from(args as IArguments) as unknown[]),
+      newTarget,
+    );
+  return guard.passes === 0 || (guard.passes--, false);
+}
+
+/** Undefined if the initialiser is to be skipped; else the function that its value goes through. */
+export function enterInitialiser(mark: Mark, keep: unknown, subject: unknown): unknown {
+  const guard = guardFor(mark, subject);
+  if (!guard?.passes) return guard ? undefined : keep;
+  // The initialiser may construct the same class, which the spy is to see.
+  const { passes } = guard;
+  guard.passes = 0;
+  return (value: unknown) => ((guard.passes = passes), value);
+}

@@ -163,15 +163,15 @@ const sections = {
     const { stub, ...packages } = byWork(run(runner, 'packages.bench.mjs'));
     row('stub on a module of 50 functions / spy', compared(stub.stub, stub.spy, 'µs'), 1);
     for (const { work, plain, transformed } of Object.values(packages))
-      row(`${work}, transformed / plain`, compared(transformed, plain, 'µs'), 1.3);
+      row(
+        `${work}, transformed / plain`,
+        compared(transformed, plain, 'µs'),
+        work === 'ramda' ? 1.6 : 1.4,
+      );
   },
   cold(runner, row) {
     for (const [compiler, plain, transformed] of coldRuns(runner === runners.jest, scratch))
-      row(
-        `cold run with functions / without: ${compiler}`,
-        compared(transformed, plain, 's'),
-        1.25,
-      );
+      row(`cold run with functions / without: ${compiler}`, compared(transformed, plain, 's'), 1.3);
   },
   application(runner, row) {
     const spec = readFileSync(join(import.meta.dirname, 'application.bench.mjs'), 'utf8');

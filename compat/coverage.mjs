@@ -31,8 +31,37 @@ function skipped() {
   /* istanbul ignore next */
   imported(() => 3);
 }
+class Task {
+  id = imported('a', 'b');
+  onDone = () => {
+    return 1;
+  };
+  unused = this.run.bind(this);
+  run() {
+    return { step() {}, skip: () => {}, ...{}, ['last']: globalThis.isUnset ? () => {} : imported };
+  }
+}
+class Job extends Task {
+  static count = 0;
+  constructor(name = imported('c'), isBroken) {
+    super();
+    this.idle = function () {};
+    if (isBroken) throw new Error(name);
+  }
+}
+class Urgent extends Job {}
+class Unmade extends Urgent {
+  never() {
+    return Unmade;
+  }
+}
+function wrap(fn) {
+  const options = { retries: 1 };
+  if (!fn) return function () {};
+  return (...args) => fn(options, ...args);
+}
 `;
-const NAMES = '{ clamp, make, start, chosen, skipped }';
+const NAMES = '{ Job, Urgent, wrap, clamp, make, start, chosen, skipped }';
 
 const SAFE = `class Safe {
   #check(code) {
@@ -56,7 +85,8 @@ test('runs some', () => {
   for (const shapes of [${shapes}]) {
     shapes.clamp(-1);
     shapes.make(false).pick();
-    throwing.push(() => shapes.start(true));
+    new shapes.Job().run();
+    throwing.push(() => shapes.start(true), shapes.wrap(() => new shapes.Urgent('a', true)));
   }
   const stacks = throwing.map((action) => {
     try { action(); } catch (error) { return error.stack.match(/figures.src.[\\w.-]+:\\d+/g); }
@@ -89,7 +119,7 @@ function writeCommonJs({ write }) {
   for (const [name, text] of Object.entries({ ...files, safe, unloaded: shapes }))
     write(`figures/src/${name}.js`, text);
   // Each line was one further down in the original.
-  const mappings = shapes.replace(/.*\n/g, 'AACA;');
+  const mappings = `${shapes}\n\n`.replace(/.*\n/g, 'AACA;');
   write('figures/src/linked.js.map', { version: 3, sources: ['linked.src'], names: [], mappings });
   write('figures/src/linked.src', `// The original.\n${shapes}`);
   write(

@@ -44,7 +44,8 @@ function placesOfFrames(edits: Edits, nodes: readonly AnyNode[]): Set<number> {
   const calls = new Set<number>();
   const names = new Set<number>();
   for (const node of nodes) {
-    if (node.type === 'NewExpression') calls.add(node.start);
+    // The call of `super` in a constructor that we add maps to the start of the body.
+    if (node.type === 'NewExpression' || node.type === 'ClassBody') calls.add(node.start);
     // A range may end with a name, and is then looked up by its last letter.
     if (/Identifier$/.test(node.type) && node.end - node.start > 1) names.add(node.start);
     if (node.type !== 'CallExpression') continue;

@@ -42,7 +42,7 @@ function interceptClass(rewrite: Rewrite, { body, superClass }: Class): void {
     if (isInert(value)) return;
     const number = rewrite.addMark({ is: 'initialiser', of });
     const unlessSkipped = ifHasEntry(`${ENTRY}(0,${ENTRY}Keep,${number},${subject})`, 'v');
-    rewrite.wrap(value, `${before}${unlessSkipped}?.((`, `))${after}`);
+    rewrite.wrap(value, `${before}${unlessSkipped}?.((\n`, `))${after}`);
   };
   for (const member of superClass ? [] : body.body)
     if (member.type === 'PropertyDefinition' && !member.static && member.value)

@@ -66,7 +66,9 @@ export class Edits {
 
   /** Vitest gives a hint to what comes right after it, even to a comment of ours. So it is said again. */
   private hinted(at: number, text: string): string {
-    return this.ignored.has(at) ? text.replace(/^\/\*.*?\*\//, `$&${NO_COVERAGE}`) : text;
+    return this.ignored.has(at)
+      ? text.replace(/^(\/\*.*?\*\/|\((?=\/\*))+/, `$&${NO_COVERAGE}`)
+      : text;
   }
 
   private get sorted(): readonly Edit[] {

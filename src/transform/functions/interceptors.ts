@@ -1,4 +1,4 @@
-import type { AnyNode, ObjectExpression, Property } from 'acorn';
+import type { AnyNode, ObjectExpression, Property, PropertyDefinition } from 'acorn';
 import type { FunctionMark } from '../../attach/modules/loaded/manifest';
 import { markAdded, markHidden } from '../../language/source/marks';
 import {
@@ -9,6 +9,7 @@ import {
   stringOf,
   valueOf,
 } from '../../language/source/syntax';
+import { NO_COVERAGE } from './edits';
 import { ENTRY, HAS_ENTRY, type Rewrite } from './rewrite';
 import {
   isCallee,
@@ -105,7 +106,8 @@ function interceptByPlace(rewrite: Rewrite, fn: AnyNode): void {
       return mark && intercept(rewrite, fn, mark);
     }
     case 'PropertyDefinition':
-      return user.computed ? undefined : asMember(undefined, keyOf(user.key, false));
+      if (user.value === fn && isFunctionNode(fn)) return interceptField(rewrite, user, fn);
+      return asMember(undefined, keyOf(user.key, user.computed));
     case 'CallExpression':
       if (!definesProperty(user, operand)) return;
       return asMember(user.arguments[0], stringOf(user.arguments[1]));
@@ -124,6 +126,17 @@ function interceptByPlace(rewrite: Rewrite, fn: AnyNode): void {
     case 'ExportDefaultDeclaration':
       return intercept(rewrite, fn, { is: 'value' });
   }
+}
+
+/** The field is declared once more, as Vitest's coverage counts an initialiser by what it begins with. */
+function interceptField(rewrite: Rewrite, field: PropertyDefinition, fn: AnyNode): void {
+  const name = keyOf(field.key, field.computed);
+  if (name === undefined || name.startsWith('#')) return;
+  const mark = { is: 'field', name, hasInnerName: redirectInnerName(rewrite, fn) } as const;
+  const [before, after] = rewrite.aroundValue(fn, mark, 'this');
+  const key = `${field.static ? 'static ' : ''}${JSON.stringify(name)}`;
+  const again = `;\n${NO_COVERAGE}${key}=(${before}this[${JSON.stringify(name)}]${after});\n`;
+  rewrite.edits.insert(field.end, markAdded(markHidden(again)));
 }
 
 function definesProperty(

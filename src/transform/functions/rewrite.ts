@@ -19,9 +19,9 @@ export const ENTRY = '$ps';
 /** The text of a function or a class may be sent elsewhere to run, where there is no entry. */
 export const HAS_ENTRY = `typeof ${ENTRY}=="function"`;
 
-/** The arm that is never taken here has a line of its own, which coverage leaves out. */
+/** Its arms have a line of their own, which coverage leaves out. */
 export function ifHasEntry(expression: string, otherParameters: string): string {
-  return `(${NO_COVERAGE}${HAS_ENTRY}?${expression}\n:function ${ENTRY}(${otherParameters}){return v}\n)`;
+  return `(${NO_COVERAGE}${HAS_ENTRY}\n?${expression}:function ${ENTRY}(${otherParameters}){return v}\n)`;
 }
 
 /** A variable of the manifest, with the code that reads it and that assigns `$psValue` to it. */

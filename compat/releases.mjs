@@ -6,6 +6,8 @@ import { root, run } from './project.mjs';
 
 const RELEASES = ['c6a1d05', 'd20bc0f', '93b9369'];
 
+const WITH_FUNCTIONS = { ALL_FUNCTIONS: '1' };
+
 const isAboutSenders = ({ outcome }) => outcome.includes('The sender of');
 
 /**
@@ -55,10 +57,14 @@ async function buildRelease(commit, folder) {
 }
 
 /** What the installed build says of each claim, by the claim's id. */
-async function verdictsIn(project) {
+async function verdictsIn(project, env = {}) {
   const file = join(project.folder, 'verdicts.jsonl');
   rmSync(file, { force: true });
-  await project.vitest(['verdicts.test.js'], { globals: true }, { env: { VERDICTS: file } });
+  await project.vitest(
+    ['verdicts.test.js'],
+    { globals: true },
+    { env: { ...env, VERDICTS: file } },
+  );
   const verdicts = readFileSync(file, 'utf8').trim().split('\n').map(JSON.parse);
   return new Map(verdicts.map((verdict) => [verdict.id, verdict]));
 }
@@ -87,12 +93,15 @@ export async function releaseChecks(project, packed, tools) {
   await project.install({ ...packed, ...tools, vitest: '4.1.12' });
   cpSync(join(import.meta.dirname, 'releases'), project.folder, { recursive: true });
   const today = await verdictsIn(project);
+  const transformed = await verdictsIn(project, WITH_FUNCTIONS);
   const installed = join(project.folder, 'node_modules/partial-spy');
 
   const checks = {
     'no false claim passes': () =>
       assert.deepEqual(
-        [...today.values()].filter(({ outcome, isRight }) => outcome === 'pass' && !isRight),
+        [...today.values(), ...transformed.values()].filter(
+          ({ outcome, isRight }) => outcome === 'pass' && !isRight,
+        ),
         [],
       ),
   };
@@ -106,5 +115,8 @@ export async function releaseChecks(project, packed, tools) {
       compare(await verdictsIn(project), today);
     };
   }
+  // The newest release is the one that is installed by then.
+  checks[`the true claims that ${RELEASES.at(-1)} passes with the transform`] = async () =>
+    compare(await verdictsIn(project, WITH_FUNCTIONS), transformed);
   return checks;
 }

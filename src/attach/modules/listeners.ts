@@ -14,14 +14,14 @@ import { isClass } from '../../language/source/kinds';
 import { unwrap } from '../../language/stand-ins';
 import type { Lineage } from '../objects/lineage';
 import { spyOnMember } from '../objects/member-spies';
-import { peek } from '../objects/members';
+import { findMember, peek } from '../objects/members';
 import type { PropertyGate } from '../objects/property-gate';
 import { spiedProperty } from '../objects/spied-property';
 import { isFillerOf } from './held-keys';
 import { classes } from './loaded/classes';
 import { fields, Interceptor, interceptorOf } from './loaded/interceptor';
 import { modules, packageAt } from './loaded/registry';
-import { routerOf, type Listener } from './route';
+import { isHomeOf, routerOf, type Listener } from './route';
 
 // A spy on a member listens at the interceptors of the functions that the member runs.
 
@@ -61,10 +61,10 @@ export function spyAndListen(lineage: Lineage, member: Member, given?: Callable)
   const method = unwrap(made ?? descriptor.value) as Callable;
   const interceptor = isClass(method) ? undefined : interceptorOf(method);
   const isOwn = member.owner === target;
-  const isShared = isOwn && isFillerOf(lineage, method);
+  const isShared = (isOwn && isFillerOf(lineage, method)) || isSecondName(interceptor, target, key);
   const isOwner = isOwn && !isShared && !!interceptor && belongsTo(interceptor, target);
   const keeps =
-    isOwner && !made && method === descriptor.value && mayKeepValue(interceptor, target, key);
+    isOwner && !made && method === descriptor.value && mayKeepValue(interceptor, target);
   const gate = spyOnMember(lineage, member, 'value', made as Callable | undefined, keeps);
   if (!gate) return undefined;
   const name = modules.returned.get(target)?.[key];
@@ -72,7 +72,7 @@ export function spyAndListen(lineage: Lineage, member: Member, given?: Callable)
   if (isShared) return gate;
   if (isOwner && interceptor.kind === 'closure') gate.receiver = target;
   if (keeps) routerOf(interceptor).show(gate);
-  if (interceptor && interceptor.kind !== 'function') listen(interceptor, gate, isOwner);
+  if (interceptor) listen(interceptor, gate, isOwner);
   if (isOwn && !isOwner && interceptor?.kind !== 'function' && !classOfPrototype(target))
     listen(lateInterceptorOf(method), gate, true);
   listenBehind(gate, lineage, interceptor);
@@ -80,19 +80,34 @@ export function spyAndListen(lineage: Lineage, member: Member, given?: Callable)
   return gate;
 }
 
-/** Whether each call of the function counts as one of that object's member. */
-function belongsTo({ kind, home, module }: Interceptor, target: object): boolean {
-  if (home) return home === target;
-  return kind === 'closure' || kind === 'method' || (kind === 'value' && !module.isTest);
+/** After `this.dispose = this.close`, a call of `close` is none of `dispose`. A closure's keys share its spy. */
+function isSecondName(
+  interceptor: Interceptor | undefined,
+  target: object,
+  key: PropertyKey,
+): boolean {
+  if (interceptor?.key === undefined || interceptor.key === key || interceptor.kind === 'closure')
+    return false;
+  return findMember(target, interceptor.key)?.descriptor.value === interceptor.proxy;
+}
+
+/** Whether a call of the function with no receiver counts as one of that object's member. */
+function belongsTo(interceptor: Interceptor, target: object): boolean {
+  const { kind, home, module } = interceptor;
+  if (isHomeOf(interceptor, target) || kind === 'closure') return true;
+  if (module.isTest || kind === 'value') return !module.isTest;
+  // A literal's methods may have been copied, by a spread or as a mixin.
+  const mayBeCopy = isPlainObject(target) || !!classOfPrototype(target);
+  return kind === 'method' && (!home || (mayBeCopy && !classes.methods.has(home)));
 }
 
 /**
  * Whether the property may go on holding the function, which code may compare. A prototype's may not:
  * there a gate tells super calls from others. Nor may a test's own literal, whose handles it may keep.
  */
-function mayKeepValue(interceptor: Interceptor, target: object, key: PropertyKey): boolean {
-  const { gate, module, kind } = interceptor;
-  if (gate?.isLive || classOfPrototype(target) || (kind === 'field' && key !== interceptor.key))
+function mayKeepValue(interceptor: Interceptor, target: object): boolean {
+  const { gate, home, module, kind } = interceptor;
+  if (gate?.isLive || classOfPrototype(target) || (home && !isHomeOf(interceptor, target)))
     return false;
   if (!module.isTest || !isPlainObject(target)) return true;
   return kind === 'closure' && (modules.returned.has(target) || Object.isFrozen(target));

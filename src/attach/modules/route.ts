@@ -4,7 +4,7 @@ import { frameThatCalled, isInMatcher } from '../../core/calls/call-site';
 import { currentSender } from '../../core/calls/senders';
 import { on } from '../../core/moments';
 import { isPackageFile } from '../../core/runner';
-import { isProxy } from '../../core/slots/reactive';
+import { isProxy, storageOf } from '../../core/slots/reactive';
 import type { Gate } from '../../core/spies/gate';
 import {
   partialSpyInvoke,
@@ -55,6 +55,11 @@ on('scopeEnd', 'routes', () => {
 
 export function routerOf(interceptor: Interceptor): FunctionRouter {
   return (interceptor.spies ??= new FunctionRouter(interceptor)) as FunctionRouter;
+}
+
+/** Whether the function was written in that object, which either side may know through a reactive Proxy. */
+export function isHomeOf({ home }: Interceptor, object: object): boolean {
+  return home !== undefined && (home === object || storageOf(home) === storageOf(object));
 }
 
 export class FunctionRouter implements Router, Spies {
@@ -205,7 +210,7 @@ export class FunctionRouter implements Router, Spies {
   private listenersFor(receiver: unknown): Listener[] {
     const found: Listener[] = [];
     if (isObject(receiver) && this.listeners.size > 0)
-      for (const link of chainOf(receiver))
+      for (const link of chainOf(this.listeners.has(receiver) ? receiver : storageOf(receiver)))
         if (this.listeners.has(link)) found.push(this.listeners.get(link)!);
     for (const owner of this.owners)
       if (!found.includes(owner) && !this.isAnotherHolder(receiver, owner)) found.push(owner);
@@ -213,12 +218,15 @@ export class FunctionRouter implements Router, Spies {
     return ofClass ? [...found, ofClass] : found;
   }
 
-  /** A function that was written in no object may have been given to several. A plain one may be a copy. */
+  /** Whether the call is that of another object, which has been given the same function. */
   private isAnotherHolder(receiver: unknown, owner: Listener): boolean {
-    const { home, kind, module, proxy } = this.interceptor;
-    if (home || !isObject(receiver) || isProxy(receiver)) return false;
+    const { interceptor } = this;
+    const { home, kind, module, proxy } = interceptor;
+    if (isHomeOf(interceptor, owner.gate.target) || !isObject(receiver) || isProxy(receiver))
+      return false;
     if (this.listeners.has(receiver)) return kind !== 'closure' || module.isTest;
-    if (isPlainObject(receiver) && !module.isTest) return false;
+    // A store may have copied the owner, with the function as it is.
+    if (!home && isPlainObject(receiver) && !module.isTest) return false;
     return (
       Reflect.ownKeys(receiver).some((key) => ownValue(receiver, key) === proxy) ||
       chainOf(receiver).some((link) => ownValue(link, owner.gate.spy!.key) === proxy)

@@ -28,7 +28,7 @@ const DEFINES_PROPERTY = /define_?property|publicField/i;
 
 export function interceptFunctions(rewrite: Rewrite): void {
   const { survey } = rewrite;
-  const calls = survey.all('CallExpression').filter(makesFunction);
+  const calls = survey.all('CallExpression').filter((call) => makesFunction(rewrite, call));
   for (const fn of [
     ...survey.all('FunctionExpression'),
     ...survey.all('ArrowFunctionExpression'),
@@ -55,8 +55,14 @@ export function intercept(rewrite: Rewrite, fn: AnyNode, mark: FunctionMark, hom
   rewrite.wrap(fn, `${before}{${key}:`, `}[${key}]${after}`);
 }
 
-function makesFunction(node: AnyNode): boolean {
-  return givesFunction(node) || isBindCall(valueOf(node));
+function makesFunction(rewrite: Rewrite, expression: AnyNode): boolean {
+  const node = valueOf(expression);
+  // The user's own `track(fn, 'name')` looks like a compiler's helper, and may keep what it returns.
+  const isUsersCall =
+    node.type === 'CallExpression' &&
+    node.callee.type === 'Identifier' &&
+    rewrite.isUsers(node.callee.name);
+  return isBindCall(node) || (givesFunction(node) && !isUsersCall);
 }
 
 function isBindCall(node: AnyNode): boolean {
@@ -195,7 +201,7 @@ function interceptMethods(rewrite: Rewrite, literal: ObjectExpression): void {
   const isMethod = (each: AnyNode): each is Property =>
     each.type === 'Property' &&
     each.kind === 'init' &&
-    makesFunction(each.value) &&
+    makesFunction(rewrite, each.value) &&
     !rewrite.settled.has(valueOf(each.value)) &&
     keyOf(each.key, each.computed) !== '__proto__';
   const methods = properties.filter(isMethod);
@@ -209,7 +215,7 @@ function interceptMethods(rewrite: Rewrite, literal: ObjectExpression): void {
   );
   for (const method of properties.slice(0, lastUnknown + 1).filter(isMethod)) {
     if (method.method && rewrite.textOf(method).includes('super')) continue;
-    const [before, after] = rewrite.aroundValue(method, { ...mark, mayBeCopied: true });
+    const [before, after] = rewrite.aroundValue(method, mark);
     rewrite.edits.wrap(
       method,
       markAdded(markHidden(`...(${before}{`)),
@@ -220,15 +226,5 @@ function interceptMethods(rewrite: Rewrite, literal: ObjectExpression): void {
     (each) => [keyOf(each.key, each.computed)!, each] as const,
   );
   const keys = [...new Map(known)].flatMap(([key, each]) => (isMethod(each) ? key : []));
-  if (keys.length > 0)
-    rewrite.handOver(literal, { ...mark, keys, mayBeCopied: mayBeCopied(literal) || undefined });
-}
-
-function mayBeCopied(value: AnyNode): boolean {
-  const [user] = userOf(value);
-  if (user.type === 'ArrayExpression') return mayBeCopied(user);
-  if (user.type === 'Property') return mayBeCopied(parentNode(user));
-  if (user.type !== 'CallExpression')
-    return user.type === 'SpreadElement' || user.type === 'NewExpression';
-  return !isMember(user.callee, 'freeze', 'seal');
+  if (keys.length > 0) rewrite.handOver(literal, { ...mark, keys });
 }

@@ -83,13 +83,10 @@ export function earlyReferenceTo({ kind, target, key, original }: Spy): string |
   const isHeard = hearsAllCalls(target, key);
   return Object.keys(target).find((name) => {
     const value = unwrap(ownValue(target, name));
-    if (
-      isHeard ||
-      name === key ||
-      !isFunction(value) ||
-      boundThroughGates.copies.has(innermost(value))
-    )
+    if (name === key || !isFunction(value) || boundThroughGates.copies.has(innermost(value)))
       return false;
-    return value === original || (isBound(value) && value.name === `bound ${String(key)}`);
+    return (
+      value === original || (!isHeard && isBound(value) && value.name === `bound ${String(key)}`)
+    );
   });
 }

@@ -125,7 +125,9 @@ function intercept(module: Module, mark: FunctionMark, real: unknown, self?: unk
   const home = isObject(self) ? self : undefined;
   // A compiler's helper has returned it, and only now does it get its name.
   const known = interceptorOf(real);
-  if (known) return Object.assign(known, { module, kind: mark.is, key: mark.name, home }).proxy;
+  if (known?.kind === 'value')
+    Object.assign(known, { module, kind: mark.is, key: mark.name, home });
+  if (known) return real;
   const { proxy } = new (home ? FieldInterceptor : Interceptor)(
     real as Callable,
     module,
@@ -143,7 +145,7 @@ function interceptMethods(
   literal: Record<PropertyKey, unknown>,
 ): object {
   const keys = mark.keys ?? ownKeys(literal);
-  const home = mark.mayBeCopied ? undefined : literal;
+  const home = mark.keys && literal;
   for (let index = 0; index < keys.length; index++) {
     const key = keys[index]!;
     const real = literal[key];

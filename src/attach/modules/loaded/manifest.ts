@@ -75,13 +75,11 @@ export interface FunctionMark {
   readonly isBound?: boolean | undefined;
 }
 
-/** An object literal, with the keys that have a function written under them. With no keys, all have. */
+/** An object literal, with the keys that have a function written under them. With no keys, it is about to be spread, and all have. */
 export interface MethodsMark {
   readonly is: 'methods';
   readonly keys?: readonly string[];
   readonly hasInnerName?: boolean | undefined;
-  /** It is given to a call or is spread, so a test may get to see only a copy of it. */
-  readonly mayBeCopied?: boolean | undefined;
 }
 
 /** A place in the code that hands a value over. */

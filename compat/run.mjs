@@ -140,7 +140,10 @@ async function gitUrl() {
 const projects = {
   'vitest-releases': (project) => releaseChecks(project, packed, ORACLE_TOOLS),
   async 'jest-30'(project) {
-    await project.install(forJest('30.5.2', '30.0.0'));
+    await project.install({
+      ...forJest('30.5.2', '30.0.0'),
+      '@babel/plugin-proposal-decorators': '7.29.17',
+    });
     return {
       ...allOfJest(project),
       ...jestGraphChecks(project),

@@ -6,6 +6,7 @@ import { browserCheck, SETUP, transformers, wrapping } from './checks.mjs';
 import { jestCoverageChecks, vitestCoverageChecks } from './coverage.mjs';
 import { writeGraphs } from './module-graphs.mjs';
 import { root } from './project.mjs';
+import { checkReach } from './reach.mjs';
 
 const RULE = ['own-modules', 'packages', 'module-stub'].map(
   (name) => `own/attach/modules/rule/${name}.test.ts`,
@@ -16,7 +17,7 @@ const MODULES = 'own/attach/modules/{shop/*,rule/{made,billing,hinted}}.ts';
 const GLOBS = [
   'examples/**',
   'own/attach/modules/{shop,rule}/**',
-  '{mixed,esm}/**',
+  '{mixed,esm,reach}/**',
   '*legacy.js',
   'module-mocks.*',
 ];
@@ -71,7 +72,23 @@ async function expectSameFigures(project, runPlain, runTransformed) {
     assert.deepEqual([file, transformed[file]], [file, plain[file]]);
 }
 
-/** The generated graphs of modules, under each compiler. */
+/** Each adds legacy decorators to the options of its compiler. */
+const WITH_DECORATORS = {
+  'ts-jest': ({ tsconfig }) => ({ tsconfig: { ...tsconfig, experimentalDecorators: true } }),
+  'babel-jest': (options) => ({
+    ...options,
+    plugins: [['@babel/plugin-proposal-decorators', { version: 'legacy' }]],
+  }),
+  '@swc/jest': ({ jsc }) => ({
+    jsc: {
+      ...jsc,
+      parser: { syntax: 'typescript', decorators: true },
+      transform: { legacyDecorator: true },
+    },
+  }),
+};
+
+/** The generated graphs of modules and ways to hold a function, under each compiler. */
 export function jestGraphChecks(project) {
   const [mixed, esm] = [
     writeGraphs(project.write, 'mixed', true),
@@ -85,7 +102,24 @@ export function jestGraphChecks(project) {
     transform['\\.js$'] = ['partial-spy/transform', { transformer: 'babel-jest', functions: true }];
     return { setupFiles: SETUP, transform };
   };
+  const reach =
+    (name, options = transformers[name], more = {}, runOptions = {}) =>
+    () =>
+      checkReach(project, (files) =>
+        project.jest(
+          files,
+          { ...config(name, WITH_DECORATORS[name](options)), ...more },
+          runOptions,
+        ),
+      );
   const checks = {
+    'every call is seen: Babel to ES5': reach('babel-jest', es5),
+    'every call is seen: native ESM': reach(
+      '@swc/jest',
+      transformers['@swc/jest'],
+      { extensionsToTreatAsEsm: ['.ts'] },
+      { nodeFlags: ['--experimental-vm-modules'] },
+    ),
     'graphs of modules: Babel to ES5': () => project.jest([mixed], config('babel-jest', es5)),
     'graphs of modules: native ESM': () =>
       project.jest(
@@ -94,8 +128,10 @@ export function jestGraphChecks(project) {
         { nodeFlags: ['--experimental-vm-modules'] },
       ),
   };
-  for (const name of Object.keys(transformers))
+  for (const name of Object.keys(transformers)) {
     checks[`graphs of modules: ${name}`] = () => project.jest([mixed], config(name));
+    checks[`every call is seen: ${name}`] = reach(name);
+  }
   return checks;
 }
 
@@ -165,6 +201,8 @@ export function vitestFunctionChecks(project) {
       ),
     'graphs of modules': () =>
       project.vitest([writeGraphs(project.write, 'esm', false)], test, WITH_FUNCTIONS),
+    'every call is seen': () =>
+      checkReach(project, (files) => project.vitest(files, test, WITH_FUNCTIONS)),
     'functions: coverage': () =>
       expectSameFigures(
         project,

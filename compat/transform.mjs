@@ -8,9 +8,14 @@ import { writeGraphs } from './module-graphs.mjs';
 import { root } from './project.mjs';
 import { checkReach } from './reach.mjs';
 
-const RULE = ['own-modules', 'packages', 'module-stub'].map(
-  (name) => `own/attach/modules/rule/${name}.test.ts`,
-);
+const RULE = [
+  'own-modules',
+  'packages',
+  'module-stub',
+  'early-references',
+  'constructors',
+  'saved-references',
+].map((name) => `own/attach/modules/rule/${name}.test.ts`);
 const FUNCTIONS = ['own/attach/modules/functions.test.ts', ...RULE, 'examples/billing.test.ts'];
 const CORE = 'own/attach/objects/core-modules.test.ts';
 const MODULES = 'own/attach/modules/{shop/*,rule/{made,billing,hinted}}.ts';

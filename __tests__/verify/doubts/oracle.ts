@@ -185,7 +185,9 @@ function claimsAbout({ objects, log, handles, wholes }) {
     if (first < since) continue;
     const received = log
       .slice(since)
-      .filter((entry) => entry.id === object.id && !entry.viaSuper && entry.name !== '#hidden');
+      .filter((entry) => entry.id === object.id && !entry.viaSuper)
+      // Only the transform lets a spy see it.
+      .filter((entry) => entry.name !== '#hidden' || records.has(entry));
     add(
       object,
       'toHaveReceivedOnly',

@@ -21,7 +21,7 @@ import { isFillerOf } from './held-keys';
 import { classes } from './loaded/classes';
 import { fields, Interceptor, interceptorOf } from './loaded/interceptor';
 import { modules, packageAt } from './loaded/registry';
-import { isHomeOf, routerOf, type Listener } from './route';
+import { isHomeOf, routerOf, stubbedClasses, type Listener } from './route';
 
 // A spy on a member listens at the interceptors of the functions that the member runs.
 
@@ -62,9 +62,12 @@ export function spyAndListen(lineage: Lineage, member: Member, given?: Callable)
   const interceptor = isClass(method) ? undefined : interceptorOf(method);
   const isOwn = member.owner === target;
   const isShared = (isOwn && isFillerOf(lineage, method)) || isSecondName(interceptor, target, key);
-  const isOwner = isOwn && !isShared && !!interceptor && belongsTo(interceptor, target);
+  // A class stands for what it inherits too, as a call with no receiver does not tell whose it is.
+  const isOfClass = !isOwn && (isFunction(target) || !!classOfPrototype(target));
+  const isOwner =
+    !isShared && !!interceptor && (isOwn ? belongsTo(interceptor, target) : isOfClass);
   const keeps =
-    isOwner && !made && method === descriptor.value && mayKeepValue(interceptor, target);
+    isOwn && isOwner && !made && method === descriptor.value && mayKeepValue(interceptor, target);
   const gate = spyOnMember(lineage, member, 'value', made as Callable | undefined, keeps);
   if (!gate) return undefined;
   const name = modules.returned.get(target)?.[key];
@@ -97,7 +100,7 @@ function belongsTo(interceptor: Interceptor, target: object): boolean {
   if (isHomeOf(interceptor, target) || kind === 'closure') return true;
   if (module.isTest || kind === 'value') return !module.isTest;
   // A literal's methods may have been copied, by a spread or as a mixin.
-  const mayBeCopy = isPlainObject(target) || !!classOfPrototype(target);
+  const mayBeCopy = isPlainObject(target) || isFunction(target) || !!classOfPrototype(target);
   return kind === 'method' && (!home || (mayBeCopy && !classes.methods.has(home)));
 }
 
@@ -171,13 +174,11 @@ function spyWithoutProperty(target: object, { key, owner }: Member, method: Inte
 
 function listenAtFields(gate: Gate): void {
   fieldSpies.count++;
-  fields.trapFor = (field) =>
-    quietly(() => {
-      if (!listenerOfClassFor(field)) return undefined;
-      routerOf(field).listenerOfClass = () => listenerOfClassFor(field);
-      return routerOf(field).trap;
-    });
-  gate.whenEnded(() => --fieldSpies.count === 0 && (fields.trapFor = undefined));
+  fields.trapFor = (field) => quietly(() => listenerOfClassFor(field) && routerOf(field).trap);
+  stubbedClasses.listenerFor = listenerOfClassFor;
+  gate.whenEnded(() => {
+    if (--fieldSpies.count === 0) fields.trapFor = stubbedClasses.listenerFor = undefined;
+  });
 }
 
 function listenerOfClassFor({ home, key }: Interceptor): Listener | undefined {

@@ -26,7 +26,7 @@ import {
 } from '../../language/reflection';
 import { shared } from '../../language/shared';
 import { isClass } from '../../language/source/kinds';
-import { innermost } from '../../language/stand-ins';
+import { innermost, unwrap } from '../../language/stand-ins';
 import type { Interceptor, Spies } from './loaded/interceptor';
 import { isTestFile } from './loaded/test-code';
 
@@ -44,6 +44,11 @@ export interface Listener {
   /** For an override, the spy on its super calls. */
   spy(): Spy;
 }
+
+/** Set while a class is stubbed: gives its listener for a field of one of its instances. */
+export const stubbedClasses = shared<{
+  listenerFor?: ((field: Interceptor) => Listener | undefined) | undefined;
+}>('stubbed-classes', () => ({}));
 
 /** Those that still show a spy which has ended in this test. */
 const recent = shared('recent-routes', () => new Set<FunctionRouter>());
@@ -69,8 +74,6 @@ export class FunctionRouter implements Router, Spies {
   shown: Gate | undefined = undefined;
   /** By their target. */
   listeners = new Map<unknown, Listener>();
-  /** Gives the listener of a stubbed class, for a field of one of its instances. */
-  listenerOfClass: (() => Listener | undefined) | undefined;
   private owners: readonly Listener[] = [];
   /** The spy on the function as such. */
   private functionGate: Gate | undefined = undefined;
@@ -79,6 +82,11 @@ export class FunctionRouter implements Router, Spies {
   private isBorrowed = false;
 
   constructor(private readonly interceptor: Interceptor) {}
+
+  /** Once its spy has ended it is none, but matchers can read its history until the test is over. */
+  private get isMock(): boolean {
+    return !!this.shown && (this.shown.isLive || quietly(isInMatcher));
+  }
 
   addFunctionSpy(gate: Gate): void {
     this.functionGate = gate;
@@ -107,7 +115,7 @@ export class FunctionRouter implements Router, Spies {
     this.shown = gate;
     this.wasHandle = true;
     interceptor.has = (real, key) =>
-      has(real, key) || (!!this.shown?.isLive && this.shown.answers(real, key));
+      has(real, key) || (this.isMock && this.shown!.answers(real, key));
     interceptor.set = (real, key, value, receiver) =>
       (receiver === interceptor.proxy &&
         !!this.shown?.isLive &&
@@ -119,8 +127,7 @@ export class FunctionRouter implements Router, Spies {
   read(key: PropertyKey, value: unknown): unknown {
     const { shown, interceptor } = this;
     if (key === 'call' || key === 'apply') this.isBorrowed = true;
-    // Once its spy has ended it is no mock, but matchers can read its history until the test is over.
-    if (key === '_isMockFunction' && shown && !shown.isLive && !quietly(isInMatcher)) return value;
+    if (key === '_isMockFunction' && !this.isMock) return value;
     if (shown) return shown.show(interceptor.real, key, value);
     // A hook may still call these on a handle whose spy is long gone.
     const isUndoing = key === 'mockRestore' || key === 'mockReset' || key === 'mockClear';
@@ -214,7 +221,9 @@ export class FunctionRouter implements Router, Spies {
         if (this.listeners.has(link)) found.push(this.listeners.get(link)!);
     for (const owner of this.owners)
       if (!found.includes(owner) && !this.isAnotherHolder(receiver, owner)) found.push(owner);
-    const ofClass = this.listenerOfClass?.();
+    const { interceptor } = this;
+    const ofClass =
+      interceptor.kind === 'field' && interceptor.home && stubbedClasses.listenerFor?.(interceptor);
     return ofClass ? [...found, ofClass] : found;
   }
 
@@ -222,15 +231,11 @@ export class FunctionRouter implements Router, Spies {
   private isAnotherHolder(receiver: unknown, owner: Listener): boolean {
     const { interceptor } = this;
     const { home, kind, module, proxy } = interceptor;
-    if (isHomeOf(interceptor, owner.gate.target) || !isObject(receiver) || isProxy(receiver))
-      return false;
+    if (isHomeOf(interceptor, owner.gate.target) || !isObject(receiver)) return false;
     if (this.listeners.has(receiver)) return kind !== 'closure' || module.isTest;
-    // A store may have copied the owner, with the function as it is.
-    if (!home && isPlainObject(receiver) && !module.isTest) return false;
-    return (
-      Reflect.ownKeys(receiver).some((key) => ownValue(receiver, key) === proxy) ||
-      chainOf(receiver).some((link) => ownValue(link, owner.gate.spy!.key) === proxy)
-    );
+    // A store may have wrapped or copied the owner, with the function as it is.
+    if (!home && (isProxy(receiver) || (isPlainObject(receiver) && !module.isTest))) return false;
+    return chainOf(receiver).some((link) => unwrap(ownValue(link, owner.gate.spy!.key)) === proxy);
   }
 
   private routeTo(listeners: readonly Listener[], receiver: unknown): Route | undefined {

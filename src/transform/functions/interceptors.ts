@@ -65,8 +65,12 @@ function makesFunction(rewrite: Rewrite, expression: AnyNode): boolean {
   return isBindCall(node) || (givesFunction(node) && !isUsersCall);
 }
 
+/** Only to an object. What is bound to nothing may be a class, which a Proxy could not construct. */
 function isBindCall(node: AnyNode): boolean {
-  return node.type === 'CallExpression' && isMember(node.callee, 'bind');
+  const self = node.type === 'CallExpression' && isMember(node.callee, 'bind') && node.arguments[0];
+  return (
+    !!self && !/Literal|Unary/.test(self.type) && !('name' in self && self.name === 'undefined')
+  );
 }
 
 /** Inside a function, its own name must give the interceptor too. Returns whether it uses that name. */

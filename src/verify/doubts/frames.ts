@@ -1,13 +1,16 @@
+import { interceptorOf } from '../../attach/modules/loaded/interceptor';
 import type { CallRecord } from '../../core/calls/call';
 import type { Frame } from '../../core/calls/call-site';
 import { isPackageFile, isSpec } from '../../core/runner';
 import {
   chainOf,
+  classesOf,
   classNameOf,
   classOfPrototype,
   isFunction,
   isModule,
   isObject,
+  isPlainObject,
   nameOf,
   ownValue,
   type Callable,
@@ -236,7 +239,14 @@ function isInStaticOf(object: object, frame: Frame): boolean {
 
 /** Whether the frame runs with an instance of the same class as its `this`. */
 export function mayRunOn({ typeName }: Frame, object: unknown): boolean {
-  if (!isObject(object) || isFunction(object) || ['', 'Object'].includes(typeName)) return false;
+  if (!isObject(object) || isFunction(object) || typeName === '') return false;
+  // The engine cannot name a class that is compiled to a function, and so has an interceptor.
+  if (typeName === 'Object')
+    return (
+      !isPlainObject(object) &&
+      typeNameOf(object) === 'Object' &&
+      !!interceptorOf(classesOf(object)[0])
+    );
   // All of Vitest's namespaces are of one kind, as plain objects are.
   if (typeName === 'Module' && isModule(object)) return false;
   return typeName === classNameOf(object) || typeName === typeNameOf(object);

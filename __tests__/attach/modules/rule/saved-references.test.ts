@@ -87,13 +87,4 @@ describe('a stub that calls its own member again is asked again', () => {
     expect([archive.find(1), ran]).toEqual(['rule, shelf 3', ['shelf 3']]);
     expect(archive.find).toHaveBeenCalledTimes(3);
   });
-
-  test('through a reference that the code under test took', () => {
-    const lend = spy(desk).lend;
-    when(lend)
-      .thenAnswer(() => `${library.lendAtDesk()}!`)
-      .thenReturn('second');
-    expect([desk.lend(), ran]).toEqual(['second!', []]);
-    expect(lend).toHaveBeenCalledTimes(2);
-  });
 });

@@ -18,6 +18,7 @@ import { quietly } from '../../language/quiet';
 import {
   attempt,
   chainOf,
+  isBound,
   isInstanceOf,
   isObject,
   isPlainObject,
@@ -81,7 +82,13 @@ export class FunctionRouter implements Router, Spies {
   /** Whether `call` or `apply` was read since the last call. */
   private isBorrowed = false;
 
-  constructor(private readonly interceptor: Interceptor) {}
+  private readonly constructTrap: Interceptor['construct'];
+  private readonly idleConstructTrap: Interceptor['construct'];
+
+  constructor(private readonly interceptor: Interceptor) {
+    this.idleConstructTrap = interceptor.construct;
+    this.constructTrap = this.makeConstructTrap();
+  }
 
   /** Once its spy has ended it is none, but matchers can read its history until the test is over. */
   private get isMock(): boolean {
@@ -188,21 +195,29 @@ export class FunctionRouter implements Router, Spies {
   private trapUntilEnd(gate: Gate, remove: () => unknown): void {
     const { interceptor } = this;
     interceptor.apply = this.trap;
-    interceptor.construct ??= this.constructTrap();
+    interceptor.construct = this.constructTrap;
     gate.whenEnded(() => {
       remove();
-      if (!this.functionGate && this.listeners.size === 0)
-        interceptor.apply = interceptor.construct = undefined;
+      if (this.functionGate ?? this.listeners.size > 0) return;
+      interceptor.apply = undefined;
+      interceptor.construct = this.idleConstructTrap;
     });
   }
 
-  private constructTrap(): ProxyHandler<Callable>['construct'] {
+  private makeConstructTrap(): Interceptor['construct'] {
     const { proxy, kind } = this.interceptor;
-    const partialSpyConstruct = (real: Callable, args: unknown[], newTarget: unknown): object =>
+    const partialSpyConstruct = (real: Callable, args: unknown[], given: unknown): object => {
+      const newTarget = (given === proxy && isBound(real) ? real : given) as Callable;
       // Where a class is compiled to a function, `super()` is not among its constructions either.
-      (newTarget === proxy || kind === 'function'
-        ? partialSpyInvokeSpecial(this, undefined, args, partialSpyConstruct, newTarget as Callable)
-        : construct(real, args, newTarget as Callable)) as object;
+      if (given !== proxy && kind !== 'function') return construct(real, args, newTarget) as object;
+      return partialSpyInvokeSpecial(
+        this,
+        undefined,
+        args,
+        partialSpyConstruct,
+        newTarget,
+      ) as object;
+    };
     return partialSpyConstruct;
   }
 

@@ -56,7 +56,7 @@ function nameClosuresIn(rewrite: Rewrite, literal: ObjectExpression): void {
     ];
     const isClosure = binding?.scope.block === factory && givesFunction(valueGivenTo(binding));
     return isClosure && key !== undefined
-      ? [[key, usersNameOf(rewrite, binding) ?? binding.name] as const]
+      ? [[key, usersNameOf(rewrite, binding, valueGivenTo(binding)) ?? binding.name] as const]
       : [];
   });
   if (names.length > 0 && isReturned(rewrite, literal))

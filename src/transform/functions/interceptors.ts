@@ -45,7 +45,7 @@ export function intercept(rewrite: Rewrite, fn: AnyNode, mark: FunctionMark, hom
   rewrite.settled.add(fn);
   const more = {
     hasInnerName: redirectInnerName(rewrite, fn),
-    isBound: isBindCall(fn) || undefined,
+    isBound: bindsMethod(rewrite, fn) || undefined,
   };
   const [before, after] = rewrite.aroundValue(fn, { ...mark, ...more }, home);
   // In a literal it gets the name that its place would have given it.
@@ -62,21 +62,24 @@ function makesFunction(rewrite: Rewrite, expression: AnyNode): boolean {
     node.type === 'CallExpression' &&
     node.callee.type === 'Identifier' &&
     rewrite.isUsers(node.callee.name);
-  return isBindCall(node) || (givesFunction(node) && !isUsersCall);
+  return bindsMethod(rewrite, node) || (givesFunction(node) && !isUsersCall);
 }
 
-/** Only to an object. What is bound to nothing may be a class, which a Proxy could not construct. */
-function isBindCall(node: AnyNode): boolean {
-  const self = node.type === 'CallExpression' && isMember(node.callee, 'bind') && node.arguments[0];
+/** As in `handler.bind(this)` or `store.save.bind(store)`. */
+function bindsMethod(rewrite: Rewrite, node: AnyNode): boolean {
+  if (node.type !== 'CallExpression' || !isMember(node.callee, 'bind') || !node.arguments[0])
+    return false;
+  const [method, self] = [node.callee.object, node.arguments[0]];
   return (
-    !!self && !/Literal|Unary/.test(self.type) && !('name' in self && self.name === 'undefined')
+    !!thisIn(rewrite, self) ||
+    (isMember(method) && rewrite.textOf(method.object) === rewrite.textOf(self))
   );
 }
 
 /** Inside a function, its own name must give the interceptor too. Returns whether it uses that name. */
 function redirectInnerName(rewrite: Rewrite, fn: AnyNode): true | undefined {
   // What `keepNames` adds gives the function itself.
-  const isKept = fn.type === 'CallExpression' && fn.arguments.length === 2 && !isBindCall(fn);
+  const isKept = fn.type === 'CallExpression' && fn.arguments.length === 2 && !isMember(fn.callee);
   const inner = rewrite.survey.innerNameOf(isKept ? fn.arguments[0]! : fn);
   for (const read of inner ? readsOf(inner) : []) rewrite.handOver(read, { is: 'inner name' });
   return inner && true;
@@ -128,6 +131,14 @@ function interceptByPlace(rewrite: Rewrite, fn: AnyNode): void {
           asMember(call.arguments[0], stringOf(call.arguments[1]));
         return void rewrite.settled.add(fn);
       }
+      // Babel lowers a method to `{ key: 'run', value: … }`, which is no home of it.
+      const [first] = (parentNode(user) as ObjectExpression).properties;
+      const isLowered =
+        first?.type === 'Property' &&
+        keyOf(first.key, false) === 'key' &&
+        keyOf(user.key, false) === 'value';
+      if (isLowered && !user.method)
+        return intercept(rewrite, fn, { is: 'value', name: stringOf(first.value) });
       // One that stands right under its key goes with the whole literal.
       return valueOf(operand) === fn ? undefined : intercept(rewrite, fn, { is: 'value' });
     }
@@ -166,17 +177,20 @@ function thisIn(rewrite: Rewrite, node: AnyNode): string | undefined {
 }
 
 /** Undefined for a compiler's variable, and for a local function that is only ever called by its name. */
-export function markOfVariable(
+function markOfVariable(
   rewrite: Rewrite,
   binding: Binding | undefined,
   fn: AnyNode,
 ): FunctionMark | undefined {
-  const name = binding && usersNameOf(rewrite, binding);
-  if (name === undefined) return undefined;
-  if (binding!.scope === rewrite.survey.top) return { is: 'value', name };
-  const uses = readsOf(binding!).filter((read) => !isCallee(read));
-  if (uses.length === 0 && !rewrite.survey.innerNameOf(fn) && !isChained(fn)) return undefined;
-  return { is: uses.some(isPutInObject) && givesFunction(fn) ? 'closure' : 'value', name };
+  if (!binding) return undefined;
+  const name = usersNameOf(rewrite, binding, fn);
+  const uses = readsOf(binding).filter((read) => !isCallee(read));
+  const isLocal = binding.scope !== rewrite.survey.top;
+  if (isLocal && uses.some(isPutInObject) && givesFunction(fn))
+    return { is: 'closure', name: name ?? binding.name };
+  const isOnlyCalled =
+    isLocal && uses.length === 0 && !rewrite.survey.innerNameOf(fn) && !isChained(fn);
+  return name === undefined || isOnlyCalled ? undefined : { is: 'value', name };
 }
 
 /** As in `a = b = fn`, where another name gets it too. */
@@ -185,9 +199,10 @@ function isChained(fn: AnyNode): boolean {
   return user.type === 'AssignmentExpression' && userOf(user)[0].type !== 'ExpressionStatement';
 }
 
-/** A compiler renames a variable that shadows another. */
-export function usersNameOf(rewrite: Rewrite, { name }: Binding): string | undefined {
-  return [name, name.replace(/^_|_?\d+$/g, '')].find((each) => each && rewrite.isUsers(each));
+/** A compiler renames a variable that shadows another, and may leave its name to the function. */
+export function usersNameOf(rewrite: Rewrite, { name }: Binding, fn?: AnyNode): string | undefined {
+  const own = isFunctionNode(fn) ? fn.id?.name : undefined;
+  return [name, own, name.replace(/^_|_?\d+$/g, '')].find((each) => each && rewrite.isUsers(each));
 }
 
 /** A declaration is hoisted, so its variable gets the interceptor as the block begins. */

@@ -17,7 +17,7 @@ import { behindView, unwrap } from '../../../language/stand-ins';
 import { isComponent } from '../components';
 import { keepSources, keepStackBoundaries } from './built-ins';
 import { classes, enterConstructor, enterInitialiser, interceptClass } from './classes';
-import { FieldInterceptor, Interceptor, interceptorOf } from './interceptor';
+import { constructBound, FieldInterceptor, Interceptor, interceptorOf } from './interceptor';
 import { isLeading, valueIn } from './leads';
 import { cellsOf } from './lookup';
 import {
@@ -128,15 +128,16 @@ function intercept(module: Module, mark: FunctionMark, real: unknown, self?: unk
   if (known?.kind === 'value')
     Object.assign(known, { module, kind: mark.is, key: mark.name, home });
   if (known) return real;
-  const { proxy } = new (home ? FieldInterceptor : Interceptor)(
+  const interceptor = new (home ? FieldInterceptor : Interceptor)(
     real as Callable,
     module,
     mark.is,
     mark.name,
     home,
   );
-  if (mark.hasInnerName) apply(setWeak, proxies, [real, proxy]);
-  return proxy;
+  if (mark.isBound) interceptor.construct = constructBound;
+  if (mark.hasInnerName) apply(setWeak, proxies, [real, interceptor.proxy]);
+  return interceptor.proxy;
 }
 
 function interceptMethods(

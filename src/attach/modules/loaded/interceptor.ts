@@ -9,7 +9,7 @@ import { STAND_IN, standInOf, type StandIn } from '../../../language/stand-ins';
 import type { FunctionMark } from './manifest';
 import type { Module } from './registry';
 
-const { defineProperty, get, Proxy } = intrinsics;
+const { construct, defineProperty, get, Proxy } = intrinsics;
 
 type Trap = ProxyHandler<Callable>['apply'];
 
@@ -76,6 +76,16 @@ export class Interceptor implements ProxyHandler<Callable>, StandIn {
     if (isObject(prototype) && ownValue(prototype, 'constructor') === this.real)
       defineProperty(prototype, 'constructor', { value: this.proxy });
   }
+}
+
+/** A bound class makes its instance only if it is the `new.target` itself. */
+export function constructBound(
+  this: Interceptor,
+  real: Callable,
+  args: unknown[],
+  newTarget: unknown,
+): object {
+  return construct(real, args, newTarget === this.proxy ? real : (newTarget as Callable)) as object;
 }
 
 /** Set while a class is stubbed, whose spies get the calls of fields that nobody has a list of. */

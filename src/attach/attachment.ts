@@ -2,7 +2,7 @@ import { currentScope } from '../core/scopes';
 import { sweepLeftovers } from '../core/slots/leftovers';
 import type { Gate } from '../core/spies/gate';
 import { keep, openTarget } from '../core/targets';
-import { refreshCells } from './modules/loaded/refresh';
+import { refreshVariables } from './modules/loaded/refresh';
 import { refusals } from './objects/locks';
 import { isSelected, type SpyOptions } from './selection';
 import { keepSpecimens } from './specimens';
@@ -39,7 +39,7 @@ export function attach<T>(work: (attachment: Attachment) => T, isForStub = false
     throw error;
   }
   keep(gates, scope);
-  refreshCells();
+  refreshVariables();
   for (const [object, options] of wholes)
     openTarget(object, scope).selections.push((key) => isSelected(key, options));
   for (const { original, error } of locked) refusals.set(original, error);

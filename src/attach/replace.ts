@@ -19,7 +19,7 @@ import { checkTargetAndKey, describeValue, misuse } from '../text/misuse';
 import { checkIsNoSlip } from './modules/hints';
 import { modules } from './modules/loaded/registry';
 import { behindCopy } from './modules/namespaces';
-import { VALUE, variableBehind, type Variable } from './modules/variables';
+import { VALUE, bindingBehind, type Binding } from './modules/bindings';
 import { lockOf } from './objects/locks';
 import { findMember, memberAsRead } from './objects/members';
 import { spiedProperty } from './objects/spied-property';
@@ -69,10 +69,10 @@ export function replace(...given: [target: object, key: PropertyKey, value: unkn
 
 /** On a namespace: the variable behind the key, and the property too if that does not follow it. */
 function replaceAll(target: object, key: string | symbol, value: unknown): Replacement[] {
-  const variable = typeof key === 'string' ? variableBehind(target, key) : undefined;
-  if (!variable) checkIsNoSlip(target, key);
-  if (!variable) return [replaceValue(target, key, value)];
-  const made = [replaceVariable(variable, target, key, value)];
+  const binding = typeof key === 'string' ? bindingBehind(target, key) : undefined;
+  if (!binding) checkIsNoSlip(target, key);
+  if (!binding) return [replaceValue(target, key, value)];
+  const made = [replaceBinding(binding, target, key, value)];
   // The exports behind a copy may be a class or an instance, which importers get as it is.
   for (const holder of new Set([behindCopy(target), target])) {
     if (!(key in holder) || Object.is(unwrap(Reflect.get(holder, key)), unwrap(value))) continue;
@@ -88,15 +88,15 @@ function replaceAll(target: object, key: string | symbol, value: unknown): Repla
   return made;
 }
 
-function replaceVariable(
-  variable: Variable,
+function replaceBinding(
+  binding: Binding,
   namespace: object,
   key: PropertyKey,
   value: unknown,
 ): Replacement {
-  const member = memberAsItIs(variable.holder, VALUE);
+  const member = memberAsItIs(binding.holder, VALUE);
   const replacement = new Replacement(
-    variable.holder,
+    binding.holder,
     member,
     { ...member.descriptor, value },
     leave,

@@ -16,7 +16,7 @@ import { renderOf } from './modules/components';
 import { moduleFunctionOf } from './modules/functions';
 import { isFunctionsOn } from './modules/hints';
 import { declaredInterceptorOf } from './modules/loaded/interceptor';
-import { leads } from './modules/loaded/leads';
+import { redirects } from './modules/loaded/redirects';
 import { membersOfDouble } from './objects/double-members';
 import { refusals } from './objects/locks';
 import { listMembers } from './objects/members';
@@ -39,8 +39,8 @@ export interface Subject {
 /** The spy of a handle, of a component, or of a package's function as a spec that is not rewritten has it. */
 export function spyBehind(value: unknown): Spy | undefined {
   const fn = renderOf(value);
-  const led = isFunction(fn) ? leads.gates.get(fn)?.spy : undefined;
-  return spyOf(fn) ?? (led?.kind === 'function' && !isClass(fn) ? led : undefined);
+  const redirected = isFunction(fn) ? redirects.gates.get(fn)?.spy : undefined;
+  return spyOf(fn) ?? (redirected?.kind === 'function' && !isClass(fn) ? redirected : undefined);
 }
 
 export function requireSpy(value: unknown, user: string): Spy {

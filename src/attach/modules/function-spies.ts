@@ -15,22 +15,22 @@ import type { Export } from './functions';
 import { isFillerOf } from './held-keys';
 import { spyAndListen } from './listeners';
 import { declaredInterceptorOf, interceptorOf } from './loaded/interceptor';
-import { leads } from './loaded/leads';
+import { redirects } from './loaded/redirects';
 import { alsoPutIn } from './loaded/properties';
-import { leadTo } from './loaded/refresh';
+import { redirectTo } from './loaded/refresh';
 import { modules, type ModuleFunction } from './loaded/registry';
 import { specifierOf } from './namespaces';
 import { routerOf } from './route';
 
-/** The gate of the spy on a function, or on the constructions of a class. Call `refreshCells` afterwards. */
+/** The gate of the spy on a function, or on the constructions of a class. Call `refreshVariables` afterwards. */
 export function spyOnFunction({ fn, at, asMethod }: Export): Gate {
   const { original } = fn;
-  const live = fn.gate?.isLive ? fn.gate : leads.gates.get(original);
+  const live = fn.gate?.isLive ? fn.gate : redirects.gates.get(original);
   const gate = (fn.gate = live ?? openGate(fn, asMethod));
   const isOwn = interceptorOf(original) !== undefined || hasGuard(original);
   // Traces name a declared function after the literal that it is called through, so that gets the handle.
   const place = isOwn ? declaredInterceptorOf(original) && gate.spy!.holder && asMethod : at;
-  if (place && alsoPutIn(gate, place.holder, place.key) && !live) leads.savable.add(gate);
+  if (place && alsoPutIn(gate, place.holder, place.key) && !live) redirects.savable.add(gate);
   return gate;
 }
 
@@ -66,7 +66,7 @@ function openGate(fn: ModuleFunction, asMethod: Export['asMethod']): Gate {
   // The function may live for good, and must not keep the calls alive.
   gate.whenEnded(() => (fn.gate = undefined));
   if (interceptor) routerOf(interceptor).addFunctionSpy(gate);
-  else if (!hasGuard(original)) leadTo(gate, name, fn.cell);
+  else if (!hasGuard(original)) redirectTo(gate, name, fn.variable);
   return gate;
 }
 
@@ -87,15 +87,15 @@ export function spyOnMethod(lineage: Lineage, member: Member, made?: Callable): 
   if (!isImported) return spyAndListen(lineage, member, made);
 
   // A package's function is seen in the imports and the top-level variables that hold it.
-  const led = leads.gates.get(method);
-  if (led?.spy!.kind === 'function') {
-    alsoPutIn(led, target, member.key);
-    return led;
+  const redirected = redirects.gates.get(method);
+  if (redirected?.spy!.kind === 'function') {
+    alsoPutIn(redirected, target, member.key);
+    return redirected;
   }
   const gate = spyAndListen(lineage, member, made);
-  if (gate && !led) {
-    leadTo(gate, member.key);
-    leads.savable.add(gate);
+  if (gate && !redirected) {
+    redirectTo(gate, member.key);
+    redirects.savable.add(gate);
   }
   return gate;
 }

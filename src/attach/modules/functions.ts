@@ -19,14 +19,14 @@ import {
   loadedModules,
   modules,
   packageAt,
-  type Cell,
+  type ModuleVariable,
   type Module,
   type ModuleFunction,
 } from './loaded/registry';
-import { isTestsOwn, valueIn } from './loaded/leads';
+import { isTestsOwn, valueIn } from './loaded/redirects';
 import {
-  cellsLeadingTo,
-  cellsOf,
+  variablesLeadingTo,
+  variablesOf,
   importsLeadingTo,
   importsOf,
   type ImportOf,
@@ -71,26 +71,26 @@ function functionFor(
   value: unknown,
   module: Module,
   name: string,
-  cell?: Cell,
+  variable?: ModuleVariable,
 ): ModuleFunction | undefined {
-  const given = cell?.note.kind === 'called' ? interceptLate(cell, name) : renderOf(value);
+  const given = variable?.note.kind === 'called' ? interceptLate(variable, name) : renderOf(value);
   const original = unwrap(given);
   if (!isFunction(original)) return undefined;
   const known = moduleFunctionOf(original);
   if (known && (given === original || !gateOf(given)?.isLive || known.gate === gateOf(given)))
     return known;
   if (isOthersMock(given) || isOthersMock(original)) return undefined;
-  const fn = { module, name, original, cell };
+  const fn = { module, name, original, variable };
   modules.functions.set(original, fn);
   return fn;
 }
 
 /** A function that its module only calls by name needs no interceptor until it is asked for. */
-function interceptLate(cell: Cell, name: string): unknown {
-  const value = cell.read();
+function interceptLate(variable: ModuleVariable, name: string): unknown {
+  const value = variable.read();
   if (isFunction(value) && !interceptorOf(value) && !isLiveMock(value))
-    cell.write(new Interceptor(value, cell.module, 'function', name, undefined).proxy);
-  return valueIn(cell);
+    variable.write(new Interceptor(value, variable.module, 'function', name, undefined).proxy);
+  return valueIn(variable);
 }
 
 /** A function with an interceptor may show the spy on a member, and is real all the same. */
@@ -107,7 +107,7 @@ function exportAt(holder: object, key: string, module: Module | undefined): Expo
     !isOwn && isFunction(value) && !isOthersMock(value) ? locateFunction(value) : undefined;
   const fn =
     found?.fn ?? (module ? functionFor(value, module, key) : moduleFunctionOf(renderOf(value)));
-  // The module's own exports are among its cells.
+  // The module's own exports are among its variables.
   const at = renderSlotOf(value) ?? (module?.exports === holder ? undefined : { holder, key });
   return (
     fn && {
@@ -132,30 +132,34 @@ function exportedKeysOf(object: object): [keys: string[], module: Module | undef
   const module = modules.literals.get(object) ?? modules.byExports.get(object);
   if (!module || isClass(object)) return undefined;
   const isOffered = offerTest(module);
-  const isExport = (cell: Cell): boolean => {
-    const value = unwrap(valueIn(cell));
+  const isExport = (variable: ModuleVariable): boolean => {
+    const value = unwrap(valueIn(variable));
     if (isComponent(value)) return true;
-    // A literal's cells are all given a variable; a function's may be its own methods.
+    // A literal's variables are all given a variable; a function's may be its own methods.
     const isVariable =
       !isFunction(object) ||
       declaredInterceptorOf(value) !== undefined ||
       module.variables.some((each) => valueIn(each) === value);
-    return isVariable && isOffered(cell, isFunction(value) ? locateFunction(value)?.fn : undefined);
+    return (
+      isVariable && isOffered(variable, isFunction(value) ? locateFunction(value)?.fn : undefined)
+    );
   };
-  const cells = module.properties.filter((cell) => cell.holder === object && isExport(cell));
-  return [cells.map(({ note }) => note.name), module];
+  const variables = module.properties.filter(
+    (variable) => variable.holder === object && isExport(variable),
+  );
+  return [variables.map(({ note }) => note.name), module];
 }
 
 /** The functions that the module's own variables hold now. */
 function innerFunctionsOf(module: Module | undefined, name?: PropertyKey): Export[] {
-  return (module?.variables ?? []).flatMap((cell) => {
-    const { kind, name: key } = cell.note;
+  return (module?.variables ?? []).flatMap((variable) => {
+    const { kind, name: key } = variable.note;
     const isWanted =
       name === undefined
         ? ['hoisted', 'called', 'own'].includes(kind)
         : key === name && kind !== 'namespace';
-    const value = isWanted ? valueIn(cell) : undefined;
-    const fn = isWanted && functionFor(value, module!, key, cell);
+    const value = isWanted ? valueIn(variable) : undefined;
+    const fn = isWanted && functionFor(value, module!, key, variable);
     return fn ? { key, fn, at: renderSlotOf(value) } : [];
   });
 }
@@ -197,11 +201,15 @@ export function locateFunction(original: Callable): Export | undefined {
     attempt(() => ownValue(globalThis, name)) === original
   )
     return undefined;
-  const near = search(original, importsLeadingTo(original, name), cellsLeadingTo([original, name]));
+  const near = search(
+    original,
+    importsLeadingTo(original, name),
+    variablesLeadingTo([original, name]),
+  );
   if (near) return near;
   // Only a getter may give it, or it was put in its place from outside.
   const loaded = loadedModules();
-  return search(original, loaded.flatMap(importsOf), loaded.flatMap(cellsOf));
+  return search(original, loaded.flatMap(importsOf), loaded.flatMap(variablesOf));
 }
 
 /** For a function that no variable holds, and whose interceptor sees its calls all the same. */
@@ -211,18 +219,22 @@ export function unlistedFunction(original: Callable): Export | undefined {
   return fn && { key: fn.name, fn };
 }
 
-function search(original: Callable, imports: ImportOf[], cells: Cell[]): Export | undefined {
+function search(
+  original: Callable,
+  imports: ImportOf[],
+  variables: ModuleVariable[],
+): Export | undefined {
   const name = nameOf(original);
   const testsFirst = <T extends { module: Module }>(items: T[]): T[] =>
     items.toSorted((a, b) => Number(b.module.isTest) - Number(a.module.isTest));
-  const ofCode = cells.filter(({ module }) => !module.isTest);
+  const ofCode = variables.filter(({ module }) => !module.isTest);
   // A getter may load more, so few are tried before those that some code reads.
   return (
     amongImports(original, imports, (namespace) => [name, ...dataKeysOf(namespace)]) ??
-    alongPaths(original, testsFirst(cells)) ??
-    amongCells(original, ofCode, ['called', 'own', 'alias', 'taken']) ??
+    alongPaths(original, testsFirst(variables)) ??
+    amongVariables(original, ofCode, ['called', 'own', 'alias', 'taken']) ??
     amongImports(original, testsFirst(imports), (_, keys) => keys) ??
-    amongCells(original, cells, ['called', 'own', 'taken'])
+    amongVariables(original, variables, ['called', 'own', 'taken'])
   );
 }
 
@@ -257,29 +269,29 @@ function amongImports(
 }
 
 /** As in `spy(api.get)`. */
-function alongPaths(original: Callable, cells: readonly Cell[]): Export | undefined {
-  for (const cell of cells.filter((each) => !isTestsOwn(each))) {
-    for (const path of cell.note.paths ?? []) {
-      const at = functionsAlong(cell.read(), path, path.at(-1) === nameOf(original)).find(
+function alongPaths(original: Callable, variables: readonly ModuleVariable[]): Export | undefined {
+  for (const variable of variables.filter((each) => !isTestsOwn(each))) {
+    for (const path of variable.note.paths ?? []) {
+      const at = functionsAlong(variable.read(), path, path.at(-1) === nameOf(original)).find(
         ({ value }) => value === original,
       );
-      const namespace = cell.module.imports[cell.note.import ?? -1];
+      const namespace = variable.module.imports[variable.note.import ?? -1];
       const fn =
-        at && functionFor(original, (namespace && originOf(namespace)) ?? cell.module, at.key);
+        at && functionFor(original, (namespace && originOf(namespace)) ?? variable.module, at.key);
       if (fn) return { key: at.key, fn, at };
     }
   }
   return undefined;
 }
 
-function amongCells(
+function amongVariables(
   original: Callable,
-  cells: readonly Cell[],
+  variables: readonly ModuleVariable[],
   kinds: readonly string[],
 ): Export | undefined {
-  for (const cell of cells) {
-    const holds = kinds.includes(cell.note.kind) && valueIn(cell) === original;
-    const fn = holds && functionFor(original, cell.module, cell.note.name, cell);
+  for (const variable of variables) {
+    const holds = kinds.includes(variable.note.kind) && valueIn(variable) === original;
+    const fn = holds && functionFor(original, variable.module, variable.note.name, variable);
     if (fn) return { key: fn.name, fn, at: modules.takenFrom.get(original) };
   }
   return undefined;

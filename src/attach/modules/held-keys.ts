@@ -3,19 +3,19 @@ import { nameOf, ownValue, type Callable } from '../../language/reflection';
 import { unwrap } from '../../language/stand-ins';
 import type { Lineage } from '../objects/lineage';
 import { interceptorOf } from './loaded/interceptor';
-import type { Cell, Module, ModuleFunction } from './loaded/registry';
-import { valueIn } from './loaded/leads';
+import type { ModuleVariable, Module, ModuleFunction } from './loaded/registry';
+import { valueIn } from './loaded/redirects';
 
 // A key of an object either offers a function, and then shares its spy, as in `{ tax, vat: tax }`.
 // Or the function only fills it, as in `{ info: noop, error: noop }`, and it is a method with a spy
 // of its own: calls of one such key must not count for another.
 
 /** @param fn the function that the key holds, if its home is known */
-type IsOffered = (key: Cell, fn: ModuleFunction | undefined) => boolean;
+type IsOffered = (key: ModuleVariable, fn: ModuleFunction | undefined) => boolean;
 
 /** For the keys of a module's top-level literals. It reads the module once, however many are asked about. */
 export function offerTest(module: Module): IsOffered {
-  const valueOf = (cell: Cell): unknown => unwrap(valueIn(cell));
+  const valueOf = (variable: ModuleVariable): unknown => unwrap(valueIn(variable));
   const variables = groupBy(module.variables, valueOf);
   const keys = groupBy(
     module.properties.filter(({ holder }) => !Array.isArray(holder)),

@@ -12,7 +12,7 @@ import {
   type Module,
   type ModuleFunction,
 } from './loaded/registry';
-import { valueIn } from './loaded/leads';
+import { valueIn } from './loaded/redirects';
 import { keysOf, moduleOf, specifierOf } from './namespaces';
 
 // What to say where the transform has a part in a refusal, or in a call that never came.
@@ -53,7 +53,7 @@ export function staleCopyHolding(target: object): string | undefined {
   const value = classOfPrototype(target) ?? target;
   const holds = ({ variables, properties }: Module): boolean =>
     [...variables, ...properties].some(
-      (cell) => cell.note.kind === 'own' && valueIn(cell) === value,
+      (variable) => variable.note.kind === 'own' && valueIn(variable) === value,
     );
   const module = loadedModules().find((each) => !each.isTest && holds(each));
   return module && staleCopyOf(module);

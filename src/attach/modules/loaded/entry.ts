@@ -18,8 +18,8 @@ import { isComponent } from '../components';
 import { keepSources, keepStackBoundaries } from './built-ins';
 import { classes, enterConstructor, enterInitialiser, interceptClass } from './classes';
 import { constructBound, FieldInterceptor, Interceptor, interceptorOf } from './interceptor';
-import { isLeading, valueIn } from './leads';
-import { cellsOf } from './lookup';
+import { isRedirecting, valueIn } from './redirects';
+import { variablesOf } from './lookup';
 import {
   END,
   START,
@@ -31,7 +31,7 @@ import {
   type MethodsMark,
 } from './manifest';
 import { refresh, refreshModule } from './refresh';
-import { defaultOf, lastPartOf, Module, modules, shortName, type Cell } from './registry';
+import { defaultOf, lastPartOf, Module, modules, shortName, type ModuleVariable } from './registry';
 import { noteIfImportsApi } from './test-code';
 import { makeView, seenAs } from './views';
 
@@ -66,9 +66,9 @@ function openModule(manifest: Manifest, access: Accessor): Module {
       write: (value) => void attempt(() => access(index, true, value)),
     }),
   );
-  for (const cell of module.variables.filter(({ note }) => note.kind === 'hoisted')) {
-    const mark = { is: 'function', name: cell.note.name } as const;
-    cell.write(intercept(module, mark, cell.read()));
+  for (const variable of module.variables.filter(({ note }) => note.kind === 'hoisted')) {
+    const mark = { is: 'function', name: variable.note.name } as const;
+    variable.write(intercept(module, mark, variable.read()));
   }
   return module;
 }
@@ -175,11 +175,11 @@ function calleeFor(value: unknown, name: string | undefined): unknown {
 
 /** The imports of an ES module are there before it runs. */
 function start(module: Module): void {
-  for (const cell of module.variables) {
-    const namespace = cell.note.kind === 'namespace' ? cell.read() : undefined;
+  for (const variable of module.variables) {
+    const namespace = variable.note.kind === 'namespace' ? variable.read() : undefined;
     if (namespace === undefined) continue;
-    noteImport(module, cell.note.import!, namespace);
-    if (isLeading()) refresh(cell);
+    noteImport(module, variable.note.import!, namespace);
+    if (isRedirecting()) refresh(variable);
   }
 }
 
@@ -187,15 +187,17 @@ function imported(module: Module, mark: Extract<Mark, { is: 'import' }>, given: 
   if (given instanceof Promise && mark.variable === undefined) {
     const arrive = (namespace: unknown): unknown =>
       quietly(() => imported(module, mark, namespace));
-    if (isLeading()) return given.then(arrive);
+    if (isRedirecting()) return given.then(arrive);
     // Beside the code's own chain, which must not take a turn longer.
     given.then(arrive, () => {});
     return given;
   }
   const real = behindView(given);
   noteImport(module, mark.import, real);
-  const cell = mark.variable === undefined ? undefined : module.variables[mark.variable];
-  return cell?.note.use === 'read' && isObject(real) && isLeading() ? makeView(real) : seenAs(real);
+  const variable = mark.variable === undefined ? undefined : module.variables[mark.variable];
+  return variable?.note.use === 'read' && isObject(real) && isRedirecting()
+    ? makeView(real)
+    : seenAs(real);
 }
 
 function noteImport(module: Module, index: number, namespace: unknown): void {
@@ -236,13 +238,13 @@ function noteLiteral(
   const isOfModule = (key: string): boolean =>
     interceptorOf(ownValue(object, key))?.kind === 'function';
   const spread = mark.hasSpread ? Object.keys(object).filter(isOfModule) : [];
-  const cells = [...new Set([...mark.keys, ...spread])].flatMap((key) => {
+  const variables = [...new Set([...mark.keys, ...spread])].flatMap((key) => {
     const value = attempt(() => ownValue(object, key));
-    return isFunction(value) || isComponent(value) ? propertyCell(module, object, key) : [];
+    return isFunction(value) || isComponent(value) ? propertyAsVariable(module, object, key) : [];
   });
   // An array offers nothing by name. Its items only get the handles.
-  if (cells.length > 0 && !Array.isArray(object)) modules.literals.set(object, module);
-  module.properties.push(...cells);
+  if (variables.length > 0 && !Array.isArray(object)) modules.literals.set(object, module);
+  module.properties.push(...variables);
   return object;
 }
 
@@ -256,15 +258,16 @@ function end(module: Module, exports: unknown): void {
       !module.manifest!.stars && ownValue(exports, Symbol.toStringTag) && defaultOf(exports);
     if (isObject(inner) && !modules.byExports.has(inner)) noteExports(module, inner);
   }
-  for (const cell of module.isTest ? [] : cellsOf(module)) {
-    const isOwn = cell.note.kind === 'own' && (!cell.holder || cell.holder === module.exports);
-    const interceptor = isOwn ? interceptorOf(valueIn(cell)) : undefined;
+  for (const variable of module.isTest ? [] : variablesOf(module)) {
+    const isOwn =
+      variable.note.kind === 'own' && (!variable.holder || variable.holder === module.exports);
+    const interceptor = isOwn ? interceptorOf(valueIn(variable)) : undefined;
     if (interceptor?.kind === 'value' && !modules.takenFrom.has(interceptor.proxy))
       interceptor.kind = 'top-level value';
   }
   if (exports === null) modules.kept.push(module);
   module.hasRun = true;
-  if (isLeading()) refreshModule(module);
+  if (isRedirecting()) refreshModule(module);
 }
 
 function noteExports(module: Module, exports: object): void {
@@ -272,10 +275,10 @@ function noteExports(module: Module, exports: object): void {
   if (isFunction(exports) ? isClass(exports) : !isPlainObject(exports)) return;
   for (const key of Object.keys(exports))
     if (attempt(() => 'value' in Reflect.getOwnPropertyDescriptor(exports, key)!))
-      module.properties.push(propertyCell(module, exports, key));
+      module.properties.push(propertyAsVariable(module, exports, key));
 }
 
-function propertyCell(module: Module, holder: object, name: string): Cell {
+function propertyAsVariable(module: Module, holder: object, name: string): ModuleVariable {
   return {
     module,
     holder,

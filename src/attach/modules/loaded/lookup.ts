@@ -9,14 +9,14 @@ import {
 } from '../../../language/reflection';
 import { shared } from '../../../language/shared';
 import { unwrap } from '../../../language/stand-ins';
-import { valueIn } from './leads';
+import { valueIn } from './redirects';
 import { functionsAlong } from './properties';
 import {
   defaultOf,
   isPackagesNamespace,
   modules,
   noteInnerNamespace,
-  type Cell,
+  type ModuleVariable,
   type Module,
 } from './registry';
 import { hasExportGetters, isInnerNamespace, mayHaveView } from './views';
@@ -35,14 +35,14 @@ const ANY = Symbol.for('partial-spy:any value');
 
 /** Each of these is by a value, and by a property's name too, as a property may be given another value. */
 const index = shared('lookup', () => ({
-  cells: new WeakIndex<Cell>(),
+  variables: new WeakIndex<ModuleVariable>(),
   namespaces: new WeakIndex<object>(),
   /** The variables that were given an export, by its value. */
-  copies: new WeakIndex<Cell>(),
+  copies: new WeakIndex<ModuleVariable>(),
   firstImports: new WeakMap<object, { module: WeakRef<Module>; index: number }>(),
   indexed: new WeakSet<object>(),
   /** The variables that may keep a view, and have none. */
-  withoutView: [] as WeakRef<Cell>[],
+  withoutView: [] as WeakRef<ModuleVariable>[],
 }));
 
 /** Returns the modules that are still running, whose variables may yet change. */
@@ -52,25 +52,26 @@ export function updateIndex(): Module[] {
   modules.notIndexed = running.map((module) => new WeakRef(module));
   const done = added.filter(({ hasRun }) => hasRun);
   for (const module of done) addImports(module);
-  for (const cell of done.flatMap(cellsOf)) attempt(() => addCell(cell));
+  for (const variable of done.flatMap(variablesOf)) attempt(() => addVariable(variable));
   for (const module of modules.reassigning.splice(0).flatMap((each) => each.deref() ?? [])) {
     module.hasReassigned = false;
-    for (const cell of cellsOf(module)) if (isFunction(cell.read())) noteValue(cell, valueIn(cell));
+    for (const variable of variablesOf(module))
+      if (isFunction(variable.read())) noteValue(variable, valueIn(variable));
   }
   return running;
 }
 
-export function cellsOf({ variables, properties }: Module): Cell[] {
+export function variablesOf({ variables, properties }: Module): ModuleVariable[] {
   return [...variables, ...properties];
 }
 
 /** All that hold one of the values, or a namespace or an object with one in it; and some more. */
-export function cellsLeadingTo(valuesAndKeys: Iterable<unknown>): Cell[] {
+export function variablesLeadingTo(valuesAndKeys: Iterable<unknown>): ModuleVariable[] {
   const running = updateIndex();
   const keys = [ANY, ...valuesAndKeys];
   const namespaces = new Set(keys.flatMap((key) => index.namespaces.get(key)));
-  const found = [...keys, ...namespaces].flatMap((key) => index.cells.get(key));
-  return [...new Set([...found, ...running.flatMap(cellsOf)])];
+  const found = [...keys, ...namespaces].flatMap((key) => index.variables.get(key));
+  return [...new Set([...found, ...running.flatMap(variablesOf)])];
 }
 
 /** The first import of each namespace that may have the function, under that name or another. */
@@ -89,22 +90,23 @@ export function importsOf(module: Module): ImportOf[] {
 }
 
 /** The variables that were given an export with that value. Those of a module that has run come only once. */
-export function takeCopiesOf(value: unknown): Cell[] {
+export function takeCopiesOf(value: unknown): ModuleVariable[] {
   const running = updateIndex();
-  return [...running.flatMap(cellsOf).filter(isCopy), ...index.copies.take(value)];
+  return [...running.flatMap(variablesOf).filter(isCopy), ...index.copies.take(value)];
 }
 
 /** Tells the index of a value that a variable has been given since. */
-export function noteValue(cell: Cell, value: unknown): void {
-  if (isObject(value) && !index.cells.get(value).includes(cell)) index.cells.add(value, cell);
+export function noteValue(variable: ModuleVariable, value: unknown): void {
+  if (isObject(value) && !index.variables.get(value).includes(variable))
+    index.variables.add(value, variable);
 }
 
-function isCopy({ note }: Cell): boolean {
+function isCopy({ note }: ModuleVariable): boolean {
   return note.kind === 'taken' || note.copyOf !== undefined;
 }
 
 /** Whether its code cannot tell a view from the namespace, so that the view may outlast a spy. */
-export function mayKeepView({ note: { use } }: Cell, namespace: object): boolean {
+export function mayKeepView({ note: { use } }: ModuleVariable, namespace: object): boolean {
   if (use !== 'receiver') return use === 'read';
   return isPlainObject(namespace) && (isModule(namespace) || isCompilersCopy(namespace));
 }
@@ -114,11 +116,11 @@ function isCompilersCopy(namespace: object): boolean {
   return isObject(inner) && inner !== namespace && !isModule(namespace);
 }
 
-export function noteWithoutView(cell: Cell): void {
-  index.withoutView.push(new WeakRef(cell));
+export function noteWithoutView(variable: ModuleVariable): void {
+  index.withoutView.push(new WeakRef(variable));
 }
 
-export function takeCellsWithoutView(): Cell[] {
+export function takeVariablesWithoutView(): ModuleVariable[] {
   return index.withoutView.splice(0).flatMap((each) => each.deref() ?? []);
 }
 
@@ -133,23 +135,24 @@ function addImports(module: Module): void {
   });
 }
 
-function addCell(cell: Cell): void {
-  const { note } = cell;
-  const value = valueIn(cell);
-  if (isCopy(cell)) index.copies.add(value, cell);
+function addVariable(variable: ModuleVariable): void {
+  const { note } = variable;
+  const value = valueIn(variable);
+  if (isCopy(variable)) index.copies.add(value, variable);
   for (const path of note.paths ?? []) {
-    for (const key of path.slice(note.kind === 'namespace' ? 1 : 0)) index.cells.add(key, cell);
+    for (const key of path.slice(note.kind === 'namespace' ? 1 : 0))
+      index.variables.add(key, variable);
     for (const each of functionsAlong(value, path, false))
-      index.cells.add(unwrap(each.value), cell);
+      index.variables.add(unwrap(each.value), variable);
   }
   if (!isObject(value)) return;
-  if (note.kind === 'namespace' && mayKeepView(cell, value)) return noteWithoutView(cell);
-  index.cells.add(unwrap(value), cell);
-  if (isRunnerMock(value)) index.cells.add(note.name, cell);
-  if (modules.promisified.has(value)) index.cells.add(modules.promisified.get(value), cell);
+  if (note.kind === 'namespace' && mayKeepView(variable, value)) return noteWithoutView(variable);
+  index.variables.add(unwrap(value), variable);
+  if (isRunnerMock(value)) index.variables.add(note.name, variable);
+  if (modules.promisified.has(value)) index.variables.add(modules.promisified.get(value), variable);
   if (note.kind !== 'namespace' && !isPackagesNamespace(value)) return;
   addNamespace(value);
-  if (hasGetters(value)) index.cells.add(ANY, cell);
+  if (hasGetters(value)) index.variables.add(ANY, variable);
 }
 
 /** What a getter gives is not known until it runs. */

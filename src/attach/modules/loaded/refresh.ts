@@ -4,131 +4,133 @@ import type { Gate } from '../../../core/spies/gate';
 import { isFunction, isObject, type Callable } from '../../../language/reflection';
 import { shared } from '../../../language/shared';
 import { behindView } from '../../../language/stand-ins';
-import { isLeading, isTestsOwn, leads, valueIn } from './leads';
+import { isRedirecting, isTestsOwn, redirects, valueIn } from './redirects';
 import {
-  cellsLeadingTo,
-  cellsOf,
+  variablesLeadingTo,
+  variablesOf,
   mayKeepView,
   noteWithoutView,
-  takeCellsWithoutView,
+  takeVariablesWithoutView,
 } from './lookup';
 import { alsoPutIn, functionsAlong } from './properties';
-import { isPackagesNamespace, modules, type Cell, type Module } from './registry';
+import { isPackagesNamespace, modules, type ModuleVariable, type Module } from './registry';
 import { makeView, seenAs } from './views';
 
 // Brings the variables of modules in line with the spies and the replacements that there are now.
 
-const changes = shared('changed-leads', () => ({
+const changes = shared('changed-redirects', () => ({
   /** The values and keys that have got or lost a spy or a replacement since the last time. */
   valuesAndKeys: new Set<unknown>(),
   /** Variables that hold one of those, whatever the index says. */
-  cells: new Set<Cell>(),
+  variables: new Set<ModuleVariable>(),
   hasNewSpy: false,
   /** The variables that hold something of ours which must not outlast the spies. */
-  showing: new Set<Cell>(),
+  showing: new Set<ModuleVariable>(),
 }));
 
 export function noteChange(...valuesAndKeys: unknown[]): void {
   for (const each of valuesAndKeys) changes.valuesAndKeys.add(each);
 }
 
-/** Leads rewritten code from the gate's function to its handle, from the next `refreshCells` until it ends. */
-export function leadTo(gate: Gate, key: PropertyKey, cell?: Cell): void {
+/** Leads rewritten code from the gate's function to its handle, from the next `refreshVariables` until it ends. */
+export function redirectTo(gate: Gate, key: PropertyKey, variable?: ModuleVariable): void {
   const noteThis = (): void => {
     noteChange(gate.original, key);
-    if (cell) changes.cells.add(cell);
+    if (variable) changes.variables.add(variable);
   };
-  leads.names.add(key);
-  leads.gates.set(gate.original, gate);
-  leads.reals.set(gate.proxy, gate.original);
+  redirects.names.add(key);
+  redirects.gates.set(gate.original, gate);
+  redirects.reals.set(gate.proxy, gate.original);
   changes.hasNewSpy = true;
   noteThis();
   gate.whenEnded(() => {
-    leads.gates.delete(gate.original);
-    gate.successor = () => leads.gates.get(gate.original);
-    if (leads.gates.size === 0) leads.names.clear();
+    redirects.gates.delete(gate.original);
+    gate.successor = () => redirects.gates.get(gate.original);
+    if (redirects.gates.size === 0) redirects.names.clear();
     noteThis();
-    if (!putOffWhileEnding(allCells)) refreshCells();
+    if (!putOffWhileEnding(allVariables)) refreshVariables();
   });
 }
 
-const allCells = { sync: refreshCells };
+const allVariables = { sync: refreshVariables };
 
-export function refreshCells(): void {
-  const { valuesAndKeys, cells, hasNewSpy, showing } = changes;
+export function refreshVariables(): void {
+  const { valuesAndKeys, variables, hasNewSpy, showing } = changes;
   if (valuesAndKeys.size === 0) return;
-  Object.assign(changes, { valuesAndKeys: new Set(), cells: new Set(), hasNewSpy: false });
+  Object.assign(changes, { valuesAndKeys: new Set(), variables: new Set(), hasNewSpy: false });
   // Compilers keep their copy of each object that they have imported.
-  leads.views = new WeakMap();
+  redirects.views = new WeakMap();
   const known = new Map<object, boolean>();
-  if (!isLeading()) return showing.forEach((cell) => refresh(cell));
-  for (const cell of new Set([...cellsLeadingTo(valuesAndKeys), ...cells])) {
-    refresh(cell, known);
+  if (!isRedirecting()) return showing.forEach((variable) => refresh(variable));
+  for (const variable of new Set([...variablesLeadingTo(valuesAndKeys), ...variables])) {
+    refresh(variable, known);
     // A property gives its handle back by itself.
-    if (hasNewSpy) followPaths(cell);
+    if (hasNewSpy) followPaths(variable);
   }
-  for (const cell of takeCellsWithoutView()) refresh(cell);
+  for (const variable of takeVariablesWithoutView()) refresh(variable);
 }
 
 export function refreshModule(module: Module): void {
   const known = new Map<object, boolean>();
-  for (const cell of cellsOf(module)) {
-    refresh(cell, known);
-    followPaths(cell);
+  for (const variable of variablesOf(module)) {
+    refresh(variable, known);
+    followPaths(variable);
   }
 }
 
-function followPaths(cell: Cell): void {
-  const { paths, kind } = cell.note;
-  if (!paths || isTestsOwn(cell)) return;
-  const start = cell.read();
+function followPaths(variable: ModuleVariable): void {
+  const { paths, kind } = variable.note;
+  if (!paths || isTestsOwn(variable)) return;
+  const start = variable.read();
   // The first key of a namespace is its view's to give.
   const first = kind === 'namespace' ? behindView(start) : undefined;
   for (const path of paths) {
-    const mayRunGetters = path.some((key, index) => index > 0 && leads.names.has(key));
+    const mayRunGetters = path.some((key, index) => index > 0 && redirects.names.has(key));
     for (const { holder, key, value } of functionsAlong(start, path, mayRunGetters)) {
-      const gate = holder === first ? undefined : leads.gates.get(value);
+      const gate = holder === first ? undefined : redirects.gates.get(value);
       if (gate) alsoPutIn(gate, holder, key);
     }
   }
 }
 
-export function refresh(cell: Cell, known?: Map<object, boolean>): void {
-  const now = cell.read();
-  changes.showing.delete(cell);
+export function refresh(variable: ModuleVariable, known?: Map<object, boolean>): void {
+  const now = variable.read();
+  changes.showing.delete(variable);
   if (!isObject(now)) return;
-  const real = valueIn(cell, now) as object;
-  if (mayKeepView(cell, real)) return isLeading() ? giveView(cell, real) : undefined;
-  const wanted = wantedIn(cell, real, known);
-  if (wanted !== now) cell.write(wanted);
-  cell.shown = wanted === real ? undefined : wanted;
-  if (wanted !== real) changes.showing.add(cell);
+  const real = valueIn(variable, now) as object;
+  if (mayKeepView(variable, real)) return isRedirecting() ? giveView(variable, real) : undefined;
+  const wanted = wantedIn(variable, real, known);
+  if (wanted !== now) variable.write(wanted);
+  variable.shown = wanted === real ? undefined : wanted;
+  if (wanted !== real) changes.showing.add(variable);
 }
 
 /** It takes itself out at its first use after the spies, so the modules that do not run cost nothing. */
-function giveView(cell: Cell, real: object): void {
-  if (cell.read() === cell.shown) return;
+function giveView(variable: ModuleVariable, real: object): void {
+  if (variable.read() === variable.shown) return;
   const view = makeView(real, () => {
-    if (cell.read() !== view) return;
-    cell.write(real);
-    noteWithoutView(cell);
+    if (variable.read() !== view) return;
+    variable.write(real);
+    noteWithoutView(variable);
   });
-  cell.write((cell.shown = view));
+  variable.write((variable.shown = view));
 }
 
-/** What the cell is to hold for that value. */
-function wantedIn(cell: Cell, real: object, known?: Map<object, boolean>): unknown {
-  const gate = leads.gates.get(real);
-  if (gate) return isTestsOwn(cell) && leads.savable.has(gate) ? real : gate.proxy;
-  if (isTestsOwn(cell)) return real;
+/** What the variable is to hold for that value. */
+function wantedIn(variable: ModuleVariable, real: object, known?: Map<object, boolean>): unknown {
+  const gate = redirects.gates.get(real);
+  if (gate) return isTestsOwn(variable) && redirects.savable.has(gate) ? real : gate.proxy;
+  if (isTestsOwn(variable)) return real;
   if (isFunction(real) && modules.promisified.has(real)) return promisifiedAnew(real);
-  return cell.note.kind === 'namespace' || isPackagesNamespace(real) ? seenAs(real, known) : real;
+  return variable.note.kind === 'namespace' || isPackagesNamespace(real)
+    ? seenAs(real, known)
+    : real;
 }
 
 /** What `promisify` made as the module loaded holds the real function for good. */
 function promisifiedAnew(made: Callable): unknown {
-  const handle = leads.gates.get(modules.promisified.get(made))?.proxy;
+  const handle = redirects.gates.get(modules.promisified.get(made))?.proxy;
   const anew = handle && getRunner().coreModule('util')?.promisify(handle);
-  if (anew) leads.reals.set(anew, made);
+  if (anew) redirects.reals.set(anew, made);
   return anew ?? made;
 }

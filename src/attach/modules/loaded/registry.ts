@@ -17,9 +17,9 @@ export class Module {
   /** Stands for the module in calls: it is their receiver in a trace, under the module's name. */
   readonly actor: object;
   /** Its variables, in the manifest's order. */
-  readonly variables: Cell[] = [];
+  readonly variables: ModuleVariable[] = [];
   /** The properties of its CommonJS exports and of its top-level literals. */
-  readonly properties: Cell[] = [];
+  readonly properties: ModuleVariable[] = [];
   /** The namespaces that it has imported so far, in the manifest's order. */
   readonly imports: (object | undefined)[] = [];
   /** Unknown for a real ES module, which cannot name its own namespace. */
@@ -45,7 +45,7 @@ export class Module {
 }
 
 /** A variable of a module, or a property that stands for one. */
-export interface Cell {
+export interface ModuleVariable {
   readonly module: Module;
   readonly note: VariableNote;
   /** Of a property. */
@@ -65,7 +65,7 @@ export interface ModuleFunction {
   /** The function as the user's code knows it. */
   readonly original: Callable;
   /** The variable in which it was found. */
-  readonly cell?: Cell | undefined;
+  readonly variable?: ModuleVariable | undefined;
   /** Of its newest spy. */
   gate?: Gate | undefined;
 }

@@ -10,7 +10,7 @@ import {
 } from '../../../language/reflection';
 import { isClass } from '../../../language/source/kinds';
 import { noteView } from '../../../language/stand-ins';
-import { isLeading, leads, type Override } from './leads';
+import { isRedirecting, redirects, type Override } from './redirects';
 import { defaultOf, isPackagesNamespace, modules, packageNamed } from './registry';
 
 // A view is a Proxy of a namespace. It gives the handle for a function, and a replaced value for an export.
@@ -21,8 +21,8 @@ const { get, getOwnPropertyDescriptor, ownKeys, Proxy } = intrinsics;
  * What rewritten code is to get for an import.
  */
 export function seenAs(real: unknown, known?: Map<object, boolean>): unknown {
-  if (!isObject(real) || !isLeading()) return real;
-  const handle = leads.gates.get(real)?.proxy;
+  if (!isObject(real) || !isRedirecting()) return real;
+  const handle = redirects.gates.get(real)?.proxy;
   if (handle) return handle;
   const isNeeded = known?.get(real) ?? attempt(() => needsView(real, new Set())) ?? false;
   known?.set(real, isNeeded);
@@ -32,15 +32,15 @@ export function seenAs(real: unknown, known?: Map<object, boolean>): unknown {
 /** Runs no getter. */
 function needsView(object: object, seen: Set<object>): boolean {
   if (seen.has(object) || !mayHaveView(object)) return false;
-  if (leads.withGetters.has(object)) return true;
+  if (redirects.withGetters.has(object)) return true;
   seen.add(object);
-  const originals = [...leads.overrides].map(({ original }) => original);
+  const originals = [...redirects.overrides].map(({ original }) => original);
   return ownKeys(object).some((key) => {
     const descriptor = getOwnPropertyDescriptor(object, key);
-    if (descriptor?.get) return hasExportGetters(object) && !!leads.withGetters.add(object);
+    if (descriptor?.get) return hasExportGetters(object) && !!redirects.withGetters.add(object);
     const value: unknown = descriptor?.value;
     // One that has the handle already needs a view too, or a compiler's copy of it would keep that for good.
-    if (leads.gates.has(value) || leads.reals.has(value as object)) return true;
+    if (redirects.gates.has(value) || redirects.reals.has(value as object)) return true;
     if (originals.includes(value) && overrideOf(object, key, value)) return true;
     return isInnerNamespace(key, value) && needsView(value, seen);
   });
@@ -66,7 +66,7 @@ export function hasExportGetters(object: object): boolean {
 }
 
 function overrideOf(namespace: object, key: PropertyKey, value: unknown): Override | undefined {
-  for (const override of typeof key === 'string' ? leads.overrides : [])
+  for (const override of typeof key === 'string' ? redirects.overrides : [])
     if (Object.is(value, override.original) && override.isBehind(namespace, key as string))
       return override;
   return undefined;
@@ -75,7 +75,7 @@ function overrideOf(namespace: object, key: PropertyKey, value: unknown): Overri
 /** What the export is for rewritten code, before any spy. */
 export function exportOf(namespace: object, key: PropertyKey): unknown {
   const value: unknown = get(namespace, key);
-  if (leads.overrides.size === 0) return value;
+  if (redirects.overrides.size === 0) return value;
   const override = quietly(() => overrideOf(namespace, key, value));
   return override ? quietly(() => override.read()) : value;
 }
@@ -85,21 +85,21 @@ function readThrough(namespace: object, key: PropertyKey): unknown {
   if (!isObject(value)) return value;
   return quietly(() => {
     // A compiler's copy may hold the handle of an earlier spy.
-    const handle = leads.gates.get(leads.reals.get(value) ?? value)?.proxy;
-    if (handle || !isLeading() || !isInnerNamespace(key, value)) return handle ?? value;
+    const handle = redirects.gates.get(redirects.reals.get(value) ?? value)?.proxy;
+    if (handle || !isRedirecting() || !isInnerNamespace(key, value)) return handle ?? value;
     return attempt(() => needsView(value, new Set())) ? viewOf(value) : value;
   });
 }
 
 function viewOf(real: object): object {
-  if (!leads.views.has(real)) leads.views.set(real, makeView(real));
-  return leads.views.get(real)!;
+  if (!redirects.views.has(real)) redirects.views.set(real, makeView(real));
+  return redirects.views.get(real)!;
 }
 
 /** @param whenIdle called when a key is read while nothing is spied on or replaced */
 export function makeView(real: object, whenIdle?: () => void): object {
   const read = (key: PropertyKey): unknown => {
-    if (whenIdle && !isLeading()) quietly(whenIdle);
+    if (whenIdle && !isRedirecting()) quietly(whenIdle);
     return readThrough(real, key);
   };
   const view = isFunction(real) ? viewOfFunction(real, read) : viewOfObject(real, read);

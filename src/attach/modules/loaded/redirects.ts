@@ -2,7 +2,7 @@ import type { Gate } from '../../../core/spies/gate';
 import { isObject } from '../../../language/reflection';
 import { shared } from '../../../language/shared';
 import { behindView } from '../../../language/stand-ins';
-import type { Cell } from './registry';
+import type { ModuleVariable } from './registry';
 
 // A package's function has no interceptor. So while it is spied on, the variables
 // that hold it get its handle, and those that hold a namespace get a view of that.
@@ -14,7 +14,7 @@ export interface Override {
   isBehind(namespace: object, key: string): boolean;
 }
 
-export const leads = shared('leads', () => ({
+export const redirects = shared('redirects', () => ({
   /** The live spies, by the real function. */
   gates: new Map<unknown, Gate>(),
   /** Those whose real function a test may have saved, to call it from a stub. */
@@ -29,17 +29,17 @@ export const leads = shared('leads', () => ({
   withGetters: new WeakSet<object>(),
 }));
 
-export function isLeading(): boolean {
-  return leads.gates.size > 0 || leads.overrides.size > 0;
+export function isRedirecting(): boolean {
+  return redirects.gates.size > 0 || redirects.overrides.size > 0;
 }
 
 /** Whether the variable is one that a test has made for itself. */
-export function isTestsOwn({ module, note }: Cell): boolean {
+export function isTestsOwn({ module, note }: ModuleVariable): boolean {
   return module.isTest && note.kind !== 'namespace' && note.kind !== 'taken';
 }
 
-/** What the cell would hold without us. A handle that a test keeps is its to keep. */
-export function valueIn(cell: Cell, now = cell.read()): unknown {
-  if (!isObject(now) || (isTestsOwn(cell) && now !== cell.shown)) return now;
-  return leads.reals.get(now) ?? behindView(now);
+/** What the variable would hold without us. A handle that a test keeps is its to keep. */
+export function valueIn(variable: ModuleVariable, now = variable.read()): unknown {
+  if (!isObject(now) || (isTestsOwn(variable) && now !== variable.shown)) return now;
+  return redirects.reals.get(now) ?? behindView(now);
 }

@@ -6,25 +6,25 @@ import { unwrap } from '../../language/stand-ins';
 import { replacementsIn } from '../values/replacements';
 import { declaredInterceptorOf } from './loaded/interceptor';
 import type { ExportNote } from './loaded/manifest';
-import { loadedModules, modules, type Cell, type Module } from './loaded/registry';
-import { leads, valueIn, type Override } from './loaded/leads';
+import { loadedModules, modules, type ModuleVariable, type Module } from './loaded/registry';
+import { redirects, valueIn, type Override } from './loaded/redirects';
 import { noteValue, takeCopiesOf } from './loaded/lookup';
-import { noteChange, refreshCells } from './loaded/refresh';
+import { noteChange, refreshVariables } from './loaded/refresh';
 import { behindCopy, keysOf, moduleOf, specifierOf } from './namespaces';
 
 // What `replace` on a namespace is on: the variable behind a key, whichever import or barrel leads to it.
 
-const variables = shared('variables', () => ({
-  ofCells: new WeakMap<Cell, Variable>(),
-  ofPackages: new WeakMap<object, Map<string, Variable>>(),
+const bindings = shared('variables', () => ({
+  ofVariables: new WeakMap<ModuleVariable, Binding>(),
+  ofPackages: new WeakMap<object, Map<string, Binding>>(),
   /** By a namespace and its key. */
-  found: new WeakMap<object, Map<string, Variable>>(),
+  found: new WeakMap<object, Map<string, Binding>>(),
   /** The variables that were given its value by an import. */
-  copies: new WeakIndex<Cell>(),
+  copies: new WeakIndex<ModuleVariable>(),
 }));
 
-/** A top-level variable of a rewritten module; or, with no cell, an export of a package. */
-export class Variable implements Override {
+/** A top-level variable of a rewritten module; or an export of a package. */
+export class Binding implements Override {
   original: unknown;
   /** Shows the variable under any key, so that a replacement is put on it as on a property. */
   readonly holder: object = new Proxy(
@@ -44,50 +44,51 @@ export class Variable implements Override {
   private value: unknown;
 
   constructor(
-    readonly cell: Cell | undefined,
+    readonly variable: ModuleVariable | undefined,
     private readonly readExport?: () => unknown,
   ) {}
 
   read(): unknown {
-    if (this.cell) return valueIn(this.cell);
-    return leads.overrides.has(this) ? this.value : this.readExport!();
+    if (this.variable) return valueIn(this.variable);
+    return redirects.overrides.has(this) ? this.value : this.readExport!();
   }
 
   isBehind(namespace: object, key: string): boolean {
-    return variableBehind(namespace, key) === this;
+    return bindingBehind(namespace, key) === this;
   }
 
   private write(value: unknown): void {
     const now = this.read();
-    const cells = this.cellsHolding(now);
-    if (!leads.overrides.has(this)) this.original = now;
-    if (Object.is(value, this.original)) leads.overrides.delete(this);
-    else leads.overrides.add(this);
+    const variables = this.variablesHolding(now);
+    if (!redirects.overrides.has(this)) this.original = now;
+    if (Object.is(value, this.original)) redirects.overrides.delete(this);
+    else redirects.overrides.add(this);
     this.value = value;
-    for (const cell of cells) {
-      cell.write(value);
-      noteValue(cell, value);
+    for (const variable of variables) {
+      variable.write(value);
+      noteValue(variable, value);
     }
     noteChange(this.original, now, value);
-    refreshCells();
+    refreshVariables();
   }
 
   /** Its own, those that took it from an import, and the CommonJS exports that are copies of any of them. */
-  private cellsHolding(value: unknown): Cell[] {
-    const hasValue = (cell: Cell): boolean => Object.is(valueIn(cell), value);
+  private variablesHolding(value: unknown): ModuleVariable[] {
+    const hasValue = (variable: ModuleVariable): boolean => Object.is(valueIn(variable), value);
     const fresh = takeCopiesOf(value);
-    for (const cell of fresh) if (cell.module.hasRun) variables.copies.add(variableIn(cell), cell);
-    const taken = [...fresh, ...variables.copies.get(this)].filter(
-      (cell) => hasValue(cell) && variableIn(cell) === this,
+    for (const variable of fresh)
+      if (variable.module.hasRun) bindings.copies.add(bindingOf(variable), variable);
+    const taken = [...fresh, ...bindings.copies.get(this)].filter(
+      (variable) => hasValue(variable) && bindingOf(variable) === this,
     );
-    const cells = this.cell ? [this.cell, ...taken] : taken;
-    const isCopy = (copy: Cell, cell: Cell): boolean =>
-      copy.holder === cell.module.exports
-        ? cellOfExport(cell.module, copy.note.name) === cell
-        : isFunction(value) && valueIn(copy) === value && copy.note.name === cell.note.name;
-    return cells.flatMap((cell) => [
-      cell,
-      ...cell.module.properties.filter((copy) => isCopy(copy, cell)),
+    const variables = this.variable ? [this.variable, ...taken] : taken;
+    const isCopy = (copy: ModuleVariable, variable: ModuleVariable): boolean =>
+      copy.holder === variable.module.exports
+        ? variableOfExport(variable.module, copy.note.name) === variable
+        : isFunction(value) && valueIn(copy) === value && copy.note.name === variable.note.name;
+    return variables.flatMap((variable) => [
+      variable,
+      ...variable.module.properties.filter((copy) => isCopy(copy, variable)),
     ]);
   }
 }
@@ -97,47 +98,48 @@ export const VALUE = 'value';
 
 // A teardown hook that assigns to the variable ends its replacement with no write of ours.
 on('restored', 'variables', () => {
-  for (const override of leads.overrides)
+  for (const override of redirects.overrides)
     if (
-      replacementsIn((override as Variable).holder).length === 0 &&
-      leads.overrides.delete(override)
+      replacementsIn((override as Binding).holder).length === 0 &&
+      redirects.overrides.delete(override)
     )
       noteChange(override.original);
-  refreshCells();
+  refreshVariables();
 });
 
 /** Undefined if the object is no namespace, or has no such export or variable. */
-export function variableBehind(
+export function bindingBehind(
   namespace: object,
   key: string,
   tried: Tried = new Map(),
-): Variable | undefined {
-  const known = variables.found.get(namespace)?.get(key);
+): Binding | undefined {
+  const known = bindings.found.get(namespace)?.get(key);
   if (known || tried.get(namespace) === key) return known;
-  const variable = findVariable(namespace, key, tried.set(namespace, key));
-  const found = variables.found.get(namespace) ?? new Map<string, Variable>();
-  if (variable) variables.found.set(namespace, found.set(key, variable));
-  return variable;
+  const binding = findBinding(namespace, key, tried.set(namespace, key));
+  const found = bindings.found.get(namespace) ?? new Map<string, Binding>();
+  if (binding) bindings.found.set(namespace, found.set(key, binding));
+  return binding;
 }
 
 /** The namespaces that one search has been to, each with the key. Imports may go in a circle. */
 type Tried = Map<object, string>;
 
-function findVariable(namespace: object, key: string, tried: Tried): Variable | undefined {
+function findBinding(namespace: object, key: string, tried: Tried): Binding | undefined {
   if (!modules.isInUse) return undefined;
   const module = moduleOf(namespace);
   const isImported = specifierOf(namespace) !== undefined || isModule(namespace);
-  if (!module && !isImported) return variableOfLiteral(namespace, key);
+  if (!module && !isImported) return bindingOfLiteral(namespace, key);
   if (!(key in namespace)) {
     const inner = module?.variables.find(
       ({ note }) => note.name === key && note.kind !== 'namespace',
     );
-    return inner && variableIn(inner);
+    return inner && bindingOf(inner);
   }
   const value = attempt(() => Reflect.get(namespace, key) as unknown);
-  const cell = cellThatShows(namespace, key, value, module) ?? (module && cellBehind(module, key));
+  const variable =
+    variableThatShows(namespace, key, value, module) ?? (module && variableBehind(module, key));
   // A partial mock may have another value there.
-  if (cell && isValueOf(variableIn(cell), value)) return variableIn(cell);
+  if (variable && isValueOf(bindingOf(variable), value)) return bindingOf(variable);
   const isInCircle = module?.imports.some((each) => each !== namespace && tried.has(each!));
   const passed = module && passedOnBy(module, namespace, key, value, tried);
   // The search may yet find it on another way.
@@ -146,41 +148,43 @@ function findVariable(namespace: object, key: string, tried: Tried): Variable | 
 }
 
 /** A copy may still hold what a replaced variable did. */
-function isValueOf(variable: Variable, given: unknown): boolean {
+function isValueOf(binding: Binding, given: unknown): boolean {
   const value = unwrap(given);
-  const wasReplaced = leads.overrides.has(variable) && Object.is(variable.original, value);
-  return wasReplaced || Object.is(unwrap(variable.read()), value);
+  const wasReplaced = redirects.overrides.has(binding) && Object.is(binding.original, value);
+  return wasReplaced || Object.is(unwrap(binding.read()), value);
 }
 
 /** A getter or a live binding does not tell what it reads, so each variable with that value is tried. */
-function cellThatShows(
+function variableThatShows(
   namespace: object,
   key: string,
   value: unknown,
   module: Module | undefined,
-): Cell | undefined {
+): ModuleVariable | undefined {
   const descriptor = attempt(() => Reflect.getOwnPropertyDescriptor(namespace, key));
   if (!descriptor?.get && !isModule(namespace)) return undefined;
   const probe = Symbol('probe');
-  const shows = (cell: Cell): boolean => {
-    const now = cell.read();
+  const shows = (variable: ModuleVariable): boolean => {
+    const now = variable.read();
     if (!Object.is(unwrap(now), unwrap(value))) return false;
-    cell.write(probe);
+    variable.write(probe);
     const isShown = attempt(() => Reflect.get(namespace, key) === probe);
-    cell.write(now);
+    variable.write(now);
     return isShown === true;
   };
-  const among = (some: readonly Module[]): Cell | undefined =>
-    some.flatMap(exportableCellsOf).find(shows);
+  const among = (some: readonly Module[]): ModuleVariable | undefined =>
+    some.flatMap(exportableVariablesOf).find(shows);
   const isLive = !!descriptor?.get || ownValue(namespace, Symbol.toStringTag) === 'Module';
   const near = module ? modulesPassingOn(module, key) : [];
-  const cell = among(near) ?? (isLive ? among(loadedModules()) : undefined);
-  return cell?.holder ? (cellOfExport(cell.module, cell.note.name) ?? undefined) : cell;
+  const variable = among(near) ?? (isLive ? among(loadedModules()) : undefined);
+  return variable?.holder
+    ? (variableOfExport(variable.module, variable.note.name) ?? undefined)
+    : variable;
 }
 
-function exportableCellsOf({ variables: cells, properties, exports }: Module): Cell[] {
+function exportableVariablesOf({ variables, properties, exports }: Module): ModuleVariable[] {
   return [
-    ...cells.filter(({ note }) => note.kind !== 'namespace'),
+    ...variables.filter(({ note }) => note.kind !== 'namespace'),
     ...properties.filter(({ holder }) => holder === exports),
   ];
 }
@@ -210,21 +214,26 @@ function importsWith(module: Module, key: string): object[] {
   return (importsByKey(module).get(key) ?? []).map(({ source }) => source);
 }
 
-function cellBehind(module: Module, key: string): Cell | undefined {
+function variableBehind(module: Module, key: string): ModuleVariable | undefined {
   const { exports } = module;
   const value = attempt(() => Reflect.get(exports!, key) as unknown);
-  return cellOfExport(module, key) ?? (exports && cellThatShows(exports, key, value, module));
+  return (
+    variableOfExport(module, key) ?? (exports && variableThatShows(exports, key, value, module))
+  );
 }
 
 /** The variable that the module exports under that name; in CommonJS, else the property that it assigns. */
-function cellOfExport(
-  { exportNotes, variables: cells, properties, exports }: Module,
+function variableOfExport(
+  { exportNotes, variables, properties, exports }: Module,
   name: string,
-): Cell | undefined {
+): ModuleVariable | undefined {
   const note = exportNotes.get(name);
   if (note?.import !== undefined) return undefined;
-  if (note?.variable !== undefined) return cells[note.variable];
-  return note && properties.find((cell) => cell.holder === exports && cell.note.name === name);
+  if (note?.variable !== undefined) return variables[note.variable];
+  return (
+    note &&
+    properties.find((variable) => variable.holder === exports && variable.note.name === name)
+  );
 }
 
 function passedOnBy(
@@ -233,59 +242,60 @@ function passedOnBy(
   key: string,
   value: unknown,
   tried: Tried,
-): Variable | undefined {
+): Binding | undefined {
   const { exportNotes, imports } = module;
   const note = exportNotes.get(key) ?? importReadBy(module, namespace, key);
   if (note && note.import === undefined) return undefined;
   const name = note?.key ?? key;
   return (note ? [imports[note.import!]] : imports)
-    .map((source) => (source && name in source ? variableBehind(source, name, tried) : undefined))
-    .find((variable) => variable && isValueOf(variable, value));
+    .map((source) => (source && name in source ? bindingBehind(source, name, tried) : undefined))
+    .find((binding) => binding && isValueOf(binding, value));
 }
 
 /** Which import the getter of a compiled barrel reads, and which key of it. */
 function importReadBy(module: Module, namespace: object, name: string): ExportNote | undefined {
   let found: ExportNote | undefined;
-  for (const cell of module.variables.filter(({ note }) => note.kind === 'namespace')) {
-    const now = cell.read();
+  for (const variable of module.variables.filter(({ note }) => note.kind === 'namespace')) {
+    const now = variable.read();
     const note = (key: string | symbol): ExportNote => ({
       name,
-      import: cell.note.import!,
+      import: variable.note.import!,
       key: String(key),
     });
-    cell.write(new Proxy({}, { get: (_, key) => void (found ??= note(key)) }));
+    variable.write(new Proxy({}, { get: (_, key) => void (found ??= note(key)) }));
     attempt(() => Reflect.get(namespace, name) as unknown);
-    cell.write(now);
+    variable.write(now);
   }
   return found;
 }
 
-function variableOfLiteral(literal: object, key: string): Variable | undefined {
+function bindingOfLiteral(literal: object, key: string): Binding | undefined {
   const value = modules.literals.has(literal) ? unwrap(ownValue(literal, key)) : undefined;
-  const cell = declaredInterceptorOf(value)?.module.variables.find(
+  const variable = declaredInterceptorOf(value)?.module.variables.find(
     (each) => each.note.name === key && each.read() === value,
   );
-  return cell && variableIn(cell);
+  return variable && bindingOf(variable);
 }
 
-function variableIn(cell: Cell): Variable {
-  const { kind, key, import: index, copyOf } = cell.note;
-  const copied = copyOf === undefined ? undefined : cell.module.variables[copyOf]!;
-  if (copied && copied.note.kind !== 'namespace') return variableIn(copied);
-  const source = kind === 'taken' ? cell.module.imports[index!] : undefined;
-  const taken = source && variableBehind(source, key!);
+function bindingOf(variable: ModuleVariable): Binding {
+  const { kind, key, import: index, copyOf } = variable.note;
+  const copied = copyOf === undefined ? undefined : variable.module.variables[copyOf]!;
+  if (copied && copied.note.kind !== 'namespace') return bindingOf(copied);
+  const source = kind === 'taken' ? variable.module.imports[index!] : undefined;
+  const taken = source && bindingBehind(source, key!);
   if (taken) return taken;
-  if (!variables.ofCells.has(cell)) variables.ofCells.set(cell, new Variable(cell));
-  return variables.ofCells.get(cell)!;
+  if (!bindings.ofVariables.has(variable))
+    bindings.ofVariables.set(variable, new Binding(variable));
+  return bindings.ofVariables.get(variable)!;
 }
 
-function exportOfPackage(exports: object, key: string): Variable {
-  const known = variables.ofPackages.get(exports) ?? new Map<string, Variable>();
-  variables.ofPackages.set(exports, known);
+function exportOfPackage(exports: object, key: string): Binding {
+  const known = bindings.ofPackages.get(exports) ?? new Map<string, Binding>();
+  bindings.ofPackages.set(exports, known);
   if (!known.has(key))
     known.set(
       key,
-      new Variable(undefined, () => attempt(() => Reflect.get(exports, key) as unknown)),
+      new Binding(undefined, () => attempt(() => Reflect.get(exports, key) as unknown)),
     );
   return known.get(key)!;
 }

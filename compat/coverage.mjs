@@ -43,7 +43,7 @@ class Task {
 }
 class Job extends Task {
   static count = 0;
-  constructor(name = imported('c'), isBroken) {
+  constructor(name = globalThis.isUnset ? 'c' + imported('c') : 'c', isBroken) {
     super();
     this.idle = function () {};
     if (isBroken) throw new Error(name);
@@ -56,8 +56,8 @@ class Unmade extends Urgent {
   }
 }
 function wrap(fn) {
-  const options = { retries: 1 };
   if (!fn) return function () {};
+  const options = { retries() {} };
   return (...args) => fn(options, ...args);
 }
 `;
@@ -86,6 +86,7 @@ test('runs some', () => {
     shapes.clamp(-1);
     shapes.make(false).pick();
     new shapes.Job().run();
+    shapes.wrap();
     throwing.push(() => shapes.start(true), shapes.wrap(() => new shapes.Urgent('a', true)));
   }
   const stacks = throwing.map((action) => {

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { runInNewContext } from 'node:vm';
+import { createContext, runInContext, runInNewContext } from 'node:vm';
 import ts from 'typescript';
 
 const load =
@@ -168,17 +168,19 @@ describe('with functions', () => {
   const exposed = (source, filename = '/app/src/a.js', functions = true) =>
     transformer({ functions }).process(source, filename, { config: { rootDir: '/app' } }).code;
   const runBothWays = (source) => {
-    const withRegistry = () => ({
-      module: { exports: {} },
-      __partialSpyModule: globalThis.__partialSpyModule,
-    });
+    const withSetUp = () => {
+      const context = createContext({ __partialSpyModule: globalThis.__partialSpyModule });
+      runInContext('Function.prototype', context).toString = Function.prototype.toString;
+      return context;
+    };
     const results = [
-      [source, {}],
-      [exposed(source), {}],
-      [exposed(source), withRegistry()],
-    ].map(([code, globals]) => {
+      [source, createContext()],
+      [exposed(source), createContext()],
+      [exposed(source), withSetUp()],
+    ].map(([code, context]) => {
       const log = [];
-      runInNewContext(code, { ...globals, log: (value) => log.push(String(value)) });
+      context.log = (value) => log.push(String(value));
+      runInContext(code, context);
       return log;
     });
     expect(exposed(source)).not.toBe(source);
@@ -196,6 +198,8 @@ describe('with functions', () => {
     'function f() {} function f() { return 2 } log(f)',
     'function F() {} F.prototype.m = F; log([new F().constructor === F, new F() instanceof F, F.bind(0).name])',
     'function make() { const a = () => b(); function b() { return 1 } const api = { a, "*/": b }; return api } log(make().a())',
+    'class A { x = [log(1)]; constructor(y = log(2)) {} m() { return { n() {} } } } new A(); log(A); log(Function.prototype.toString.call(new A().m().n.constructor))',
+    'log([() => { const f = () => 1; return { f, g() {} } }][0])',
     'const Proxy = 1, Object = 2; function f() {} log(f)',
     'class A { static make() { return [new this(), new A()] } } class B extends A {} log(B.make().map((each) => each.constructor.name))',
   ])('%j runs as it was written, with the set-up and without', runBothWays);

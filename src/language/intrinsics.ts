@@ -1,4 +1,5 @@
 import { shared } from './shared';
+import { REAL_TO_STRING } from './source/marks';
 
 /**
  * Code that is not quiet may use only these, taken before anything could be spied on. They also
@@ -18,7 +19,8 @@ export const intrinsics = shared('intrinsics', () => ({
   hasOwn: Object.hasOwn,
   isFrozen: Object.isFrozen,
   create: Object.create as (prototype: object | null) => object,
-  functionToString: Function.prototype.toString,
+  functionToString: (Reflect.get(globalThis, Symbol.for(REAL_TO_STRING)) ??
+    Function.prototype.toString) as () => string,
   globals: holderOfGlobals(),
   captureStackTrace: (Error as Partial<ErrorConstructor>).captureStackTrace,
   Error,

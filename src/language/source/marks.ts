@@ -18,9 +18,12 @@ export function markRemoved(text: string): string {
   return `/*$ps=${text}*/`;
 }
 
+/** An addition, or a removal with the text that it stands for. */
+export const MARKS = /\/\*\$ps\(\*\/.*?\/\*\$ps\)\*\/|\/\*\$ps=(.*?)\*\//gs;
+
+/** Names the symbol of a global. A file that ran before the set-up has left the engine's `toString` there. */
+export const REAL_TO_STRING = 'partial-spy:to-string';
+
 export function withoutMarks(source: string): string {
-  if (!source.includes('/*$ps')) return source;
-  return source
-    .replace(/\/\*\$ps\(\*\/.*?\/\*\$ps\)\*\//gs, '')
-    .replace(/\/\*\$ps=(.*?)\*\//g, '$1');
+  return source.includes('/*$ps') ? source.replace(MARKS, '$1') : source;
 }

@@ -10,7 +10,7 @@ import {
   valueOf,
 } from '../../language/source/syntax';
 import { NO_COVERAGE } from './edits';
-import { ENTRY, HAS_ENTRY, type Rewrite } from './rewrite';
+import { ENTRY, type Rewrite } from './rewrite';
 import {
   isCallee,
   isPutInObject,
@@ -47,7 +47,7 @@ export function intercept(rewrite: Rewrite, fn: AnyNode, mark: FunctionMark, hom
     hasInnerName: redirectInnerName(rewrite, fn),
     isBound: bindsMethod(rewrite, fn) || undefined,
   };
-  const [before, after] = rewrite.aroundValue(fn, { ...mark, ...more }, home);
+  const [before, after] = rewrite.aroundValue({ ...mark, ...more }, home);
   // In a literal it gets the name that its place would have given it.
   const name = isFunctionNode(fn) && !fn.id ? nameGivenTo(fn) : undefined;
   if (name === undefined || name === '__proto__') return rewrite.wrap(fn, before, after);
@@ -154,7 +154,7 @@ function interceptField(rewrite: Rewrite, field: PropertyDefinition, fn: AnyNode
   const name = keyOf(field.key, field.computed);
   if (name === undefined || name.startsWith('#')) return;
   const mark = { is: 'field', name, hasInnerName: redirectInnerName(rewrite, fn) } as const;
-  const [before, after] = rewrite.aroundValue(fn, mark, 'this');
+  const [before, after] = rewrite.aroundValue(mark, 'this');
   const key = `${field.static ? 'static ' : ''}${JSON.stringify(name)}`;
   const again = `;\n${NO_COVERAGE}${key}=(${before}this[${JSON.stringify(name)}]${after});\n`;
   rewrite.edits.insert(field.end, markAdded(markHidden(again)));
@@ -212,7 +212,7 @@ function interceptDeclaration(rewrite: Rewrite, fn: AnyNode): void {
   const mark = block.type === 'BlockStatement' && markOfVariable(rewrite, binding, fn);
   if (!mark) return;
   const { name } = binding!;
-  rewrite.prepend(block, `if(${HAS_ENTRY})${name}=${ENTRY}(0,${name},${rewrite.addMark(mark)});`);
+  rewrite.prepend(block, `${name}=${ENTRY}(0,${name},${rewrite.addMark(mark)});`);
 }
 
 function interceptMethods(rewrite: Rewrite, literal: ObjectExpression): void {
@@ -234,7 +234,7 @@ function interceptMethods(rewrite: Rewrite, literal: ObjectExpression): void {
   );
   for (const method of properties.slice(0, lastUnknown + 1).filter(isMethod)) {
     if (method.method && rewrite.textOf(method).includes('super')) continue;
-    const [before, after] = rewrite.aroundValue(method, mark);
+    const [before, after] = rewrite.aroundValue(mark);
     rewrite.edits.wrap(
       method,
       markAdded(markHidden(`...(${before}{`)),

@@ -9,20 +9,19 @@ import {
   type Mark,
   type VariableNote,
 } from '../../attach/modules/loaded/manifest';
-import { markAdded, markHidden } from '../../language/source/marks';
+import { markAdded, markHidden, MARKS, REAL_TO_STRING } from '../../language/source/marks';
 import { Edits, NO_COVERAGE } from './edits';
-import { functionAround, isReassigned, parentNode, type Binding, type Survey } from './survey';
+import { isReassigned, parentNode, type Binding, type Survey } from './survey';
 
 /** The function that a rewritten file hands values to. It is hoisted, so an import circle may use it early. */
 export const ENTRY = '$ps';
 
-/** The text of a function or a class may be sent elsewhere to run, where there is no entry. */
-export const HAS_ENTRY = `typeof ${ENTRY}=="function"`;
-
-/** Its arms have a line of their own, which coverage leaves out. */
-export function ifHasEntry(expression: string, otherParameters: string): string {
-  return `(${NO_COVERAGE}${HAS_ENTRY}\n?${expression}:function ${ENTRY}(${otherParameters}){return v}\n)`;
-}
+/**
+ * The text of a function may be sent elsewhere to run, so `toString` must leave our additions out. The
+ * set-up file sees to that; this does where there is none, as in a global set-up. A guard around each
+ * addition would do too, but V8's coverage would count its arms.
+ */
+const WITHOUT_SET_UP = `(({Function:{prototype:p},Proxy,Symbol},k=Symbol.for("${REAL_TO_STRING}"))=>{globalThis[k]??=[p.toString,p.toString=new Proxy(p.toString,{apply:(t,f)=>t.call(f).replace(${MARKS},"$1")})][0];return(_,v)=>v})(globalThis)`;
 
 /** A variable of the manifest, with the code that reads it and that assigns `$psValue` to it. */
 interface Access {
@@ -104,14 +103,13 @@ export class Rewrite {
    * The code before and after a value that goes through the entry. It is a tagged template: after a call,
    * V8 would infer no name for an anonymous function, and its coverage counts none without one.
    */
-  aroundValue(near: AnyNode, mark: Mark, more?: string): [before: string, after: string] {
-    const entry = functionAround(near) ? ifHasEntry(ENTRY, '_,v') : ENTRY;
-    return [`0,${entry}\`\${`, `}\${${this.addMark(mark)}}${more ? `\${${more}}` : ''}\``];
+  aroundValue(mark: Mark, more?: string): [before: string, after: string] {
+    return [`0,${ENTRY}\`\${`, `}\${${this.addMark(mark)}}${more ? `\${${more}}` : ''}\``];
   }
 
   /** Lets the value of an expression go through the entry. */
   handOver(node: AnyNode, mark: Mark): void {
-    this.wrap(node, ...this.aroundValue(node, mark));
+    this.wrap(node, ...this.aroundValue(mark));
   }
 
   /** Puts code around an expression. To the reader of sources it is a pair of parentheses. */
@@ -152,7 +150,7 @@ export class Rewrite {
     // Only Vitest's module runner and CommonJS let a module name its own exports object.
     const own = `typeof __vite_ssr_exports__=="object"?__vite_ssr_exports__:${survey.isEsm ? 'null' : 'typeof module=="object"&&module?.exports'}`;
     const ending = [
-      `function ${ENTRY}(...$psArgs){${this.opening.join('')}${ENTRY}=${open}??((_,v)=>v);return ${ENTRY}(...$psArgs)}`,
+      `function ${ENTRY}(...$psArgs){${this.opening.join('')}${ENTRY}=${open}??${WITHOUT_SET_UP};return ${ENTRY}(...$psArgs)}`,
       `function ${ENTRY}Keep(v){return v}`,
       ...this.trailer,
       `${ENTRY}(0,${own},${END});`,

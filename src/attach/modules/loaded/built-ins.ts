@@ -11,7 +11,7 @@ const { apply, Error: StackError, Proxy } = intrinsics;
 
 // Two built-in functions would give the transform away.
 
-/** Containers such as awilix and Angular read a constructor's parameters from the source of its class. */
+/** Puppeteer sends a function's source elsewhere, and awilix and Angular read a constructor's parameters from it. */
 export function keepSources(): void {
   const { prototype } = Function;
   const value = new Proxy(prototype.toString, {

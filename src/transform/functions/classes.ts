@@ -31,7 +31,7 @@ function interceptClass(rewrite: Rewrite, { body, superClass }: Class): void {
   else {
     edits.insert(
       start,
-      added(`${NO_COVERAGE}constructor(${superClass ? '...$psArgs' : ''}){${guard}\n`),
+      added(`\n${NO_COVERAGE}constructor(${superClass ? '...$psArgs' : ''}){${guard}\n`),
     );
     // A stack trace gives the class's line for this call, as it does where no constructor is written.
     edits.lead(start, added(`${superClass ? 'super(...$psArgs)' : ''}\n}\n`));

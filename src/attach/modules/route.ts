@@ -261,7 +261,7 @@ export class FunctionRouter implements Router, Spies {
     if (outer?.result.type === 'incomplete' && outer === currentSender())
       return { spies, real, viaSuper: false, continues: outer };
     const { gate, isOn } = listeners[0]!;
-    return { spies, real, viaSuper: isOn === 'override' || gate.arrive(receiver) };
+    return { spies, real, viaSuper: isOn === 'override' || !!gate.arrive?.(receiver) };
   }
 }
 

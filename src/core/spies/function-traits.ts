@@ -3,7 +3,6 @@ import { chainOf, isFunction, type Callable } from '../../language/reflection';
 import { shared } from '../../language/shared';
 import { isClass } from '../../language/source/kinds';
 import { unwrap } from '../../language/stand-ins';
-import { gateOf } from './handles';
 
 // What a plain Proxy of a function does not carry over.
 
@@ -58,7 +57,7 @@ export function staticOnRealClass(
   const descriptor = holder && Reflect.getOwnPropertyDescriptor(holder, key);
   const isLocked = descriptor?.configurable === false && descriptor.writable === false;
   const isStatic = isFunction(holder) && hasOwn(holder, 'prototype');
-  if (!isStatic || isLocked || isClass(method) || gateOf(method)?.isLive) return method;
+  if (!isStatic || isLocked || isClass(method)) return method;
   let forwarder = onRealClass.get(method);
   if (!forwarder) {
     forwarder = new Proxy(method, {

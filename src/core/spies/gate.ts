@@ -4,7 +4,7 @@ import { isFunction, type Callable } from '../../language/reflection';
 import { isToString, sourceOf } from '../../language/source/function-text';
 import { isClass } from '../../language/source/kinds';
 import { withoutMarks } from '../../language/source/marks';
-import { isAddedMember, STAND_IN, type StandIn } from '../../language/stand-ins';
+import { isAddedMember, STAND_IN, standInOf, type StandIn } from '../../language/stand-ins';
 import { callOrder } from '../calls/call-order';
 import { PROMISIFY, proxyOf, staticOnRealClass } from './function-traits';
 import { partialSpyInvoke, partialSpyInvokeSpecial, type Route, type Router } from './invoke';
@@ -132,7 +132,10 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
       return (): string => quietly(() => withoutMarks(sourceOf(original)));
     if (key === 'bind' && !hasOwn(original, key)) return this.binder(value);
     if (key === PROMISIFY) return this.show(target, key, value);
-    return quietly(() => (isClass(original) ? staticOnRealClass(original, key, value) : value));
+    const isHandle = (): boolean => !!gateBehind(value)?.isLive;
+    return quietly(() =>
+      isClass(original) && !isHandle() ? staticOnRealClass(original, key, value) : value,
+    );
   }
 
   /** What a handle gives for that key of the function, which has that value there. */
@@ -163,9 +166,7 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
   }
 
   /** Told of a call that came to its function and not through the handle. Returns whether that was a super call. */
-  arrive(_receiver: unknown): boolean {
-    return false;
-  }
+  arrive?(receiver: unknown): boolean;
 
   has(target: Callable, key: PropertyKey): boolean {
     return has(target, key) || this.answers(target, key);
@@ -236,4 +237,12 @@ export class DirectGate extends Gate {
   protected place(): Place {
     return this.where;
   }
+}
+
+/** The gate of a handle, or of a function with an interceptor that serves as one. */
+function gateBehind(value: unknown): Gate | undefined {
+  const standIn = standInOf(value);
+  return standIn && 'route' in standIn
+    ? (standIn as Gate)
+    : (standIn as { gate?: Gate } | undefined)?.gate;
 }

@@ -238,15 +238,15 @@ function isInStaticOf(object: object, frame: Frame): boolean {
 }
 
 /** Whether the frame runs with an instance of the same class as its `this`. */
-export function mayRunOn({ typeName }: Frame, object: unknown): boolean {
+export function mayRunOn({ typeName, file }: Frame, object: unknown): boolean {
   if (!isObject(object) || isFunction(object) || typeName === '') return false;
   // The engine cannot name a class that is compiled to a function, and so has an interceptor.
-  if (typeName === 'Object')
-    return (
-      !isPlainObject(object) &&
-      typeNameOf(object) === 'Object' &&
-      !!interceptorOf(classesOf(object)[0])
-    );
+  if (typeName === 'Object') {
+    const isUnnamed = !isPlainObject(object) && typeNameOf(object) === 'Object';
+    const home = isUnnamed ? interceptorOf(classesOf(object)[0])?.module.manifest?.path : undefined;
+    // A compiler moves code only within its file.
+    return !!home && isSpec(file) === isSpec(home) && isPackageFile(file) === isPackageFile(home);
+  }
   // All of Vitest's namespaces are of one kind, as plain objects are.
   if (typeName === 'Module' && isModule(object)) return false;
   return typeName === classNameOf(object) || typeName === typeNameOf(object);

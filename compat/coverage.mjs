@@ -50,6 +50,11 @@ class Job extends Task {
   }
 }
 class Urgent extends Job {}
+class Wired {
+  constructor({ db, retries = 1 }, [first] = []) {
+    this.db = db ?? first ?? retries;
+  }
+}
 class Unmade extends Urgent {
   never() {
     return Unmade;
@@ -61,7 +66,7 @@ function wrap(fn) {
   return (...args) => fn(options, ...args);
 }
 `;
-const NAMES = '{ Job, Urgent, wrap, clamp, make, start, chosen, skipped }';
+const NAMES = '{ Job, Urgent, Wired, wrap, clamp, make, start, chosen, skipped }';
 
 const SAFE = `class Safe {
   #check(code) {
@@ -86,6 +91,7 @@ test('runs some', () => {
     shapes.clamp(-1);
     shapes.make(false).pick();
     new shapes.Job().run();
+    new shapes.Wired({ db: 1 }, [1]);
     shapes.wrap();
     throwing.push(() => shapes.start(true), shapes.wrap(() => new shapes.Urgent('a', true)));
   }

@@ -3,6 +3,7 @@ import { markAdded, markHidden } from '../../language/source/marks';
 import { childrenOf, isFunctionNode } from '../../language/source/syntax';
 import { NO_COVERAGE } from './edits';
 import { ENTRY, type Rewrite } from './rewrite';
+import { parentNode } from './survey';
 
 // A class stays itself. It hands itself over, so that its methods get interceptors, and its constructor
 // begins with a guard: where a spy wants the construction, it returns what that spy makes.
@@ -38,29 +39,49 @@ function interceptClass(rewrite: Rewrite, { body, superClass }: Class): void {
   }
 
   // These run before the guard, which runs them again if the construction is to be real.
-  const skip = (value: AnyNode, subject: string, isTakenApart = false): void => {
-    for (const part of partsThatRun(value)) {
-      const number = rewrite.addMark({ is: 'initialiser', of });
-      // A pattern cannot take `undefined` apart.
-      const before = isTakenApart && part === value ? '({}).constructor' : '';
-      // What V8 counts of `?.` begins on a line of its own, which coverage leaves out.
-      rewrite.wrap(
-        part,
-        `${before}(${NO_COVERAGE}${ENTRY}(0,${ENTRY}Keep,${number},${subject})\n?.((\n`,
-        ')))',
-      );
-    }
-  };
   for (const member of superClass ? [] : body.body)
     if (member.type === 'PropertyDefinition' && !member.static && member.value)
-      skip(member.value, 'this');
-  const skipDefaults = (node: AnyNode): void => {
-    if (node.type !== 'AssignmentPattern') return childrenOf(node).forEach(skipDefaults);
-    if (node.left.type !== 'ArrayPattern')
-      skip(node.right, 'new.target', node.left.type === 'ObjectPattern');
-    skipDefaults(node.left);
-  };
-  constructor?.value.params.forEach(skipDefaults);
+      for (const part of partsThatRun(member.value)) skipInitialiser(rewrite, part, of);
+  if (constructor?.value.params.some(runsCode))
+    skipParameters(rewrite, constructor.value.params, of);
+}
+
+function skipInitialiser(rewrite: Rewrite, part: AnyNode, of: number): void {
+  const number = rewrite.addMark({ is: 'initialiser', of });
+  // What V8 counts of `?.` begins on a line of its own, which coverage leaves out.
+  rewrite.wrap(part, `(${NO_COVERAGE}${ENTRY}(0,${ENTRY}Keep,${number},this)\n?.((\n`, ')))');
+}
+
+/** A pattern runs getters and iterators, and may throw. */
+function runsCode(parameter: AnyNode): boolean {
+  if (parameter.type === 'RestElement') return runsCode(parameter.argument);
+  return parameter.type === 'AssignmentPattern'
+    ? runsCode(parameter.left) || partsThatRun(parameter.right).length > 0
+    : parameter.type !== 'Identifier';
+}
+
+/** The parameters become a pattern for the list that the entry gives. Unused ones keep the class's `length`. */
+function skipParameters(rewrite: Rewrite, parameters: readonly AnyNode[], of: number): void {
+  const firstOptional = parameters.findIndex(({ type }) =>
+    /^(AssignmentPattern|RestElement)$/.test(type),
+  );
+  const unused = parameters
+    .slice(0, firstOptional < 0 ? undefined : firstOptional)
+    .map((_, index) => `${ENTRY}${index},`);
+  const ask = `${ENTRY}(0,${ENTRY}Keep,${rewrite.addMark({ is: 'initialiser', of })},new.target)`;
+  const list = `${ENTRY}(0,arguments,${rewrite.addMark({ is: 'parameters' })},$psRuns)`;
+  const { code } = rewrite.edits;
+  const { end } = parameters.at(-1)!;
+  // No comma may follow a rest parameter, so the pattern takes it in.
+  const comma = /^(?:\s|\/\/.*|\/\*[^]*?\*\/)*,/.exec(
+    code.slice(end, parentNode(parameters[0]!).end),
+  );
+  const added = (text: string): string => markAdded(markHidden(text));
+  rewrite.edits.wrap(
+    { start: parameters[0]!.start, end: end + (comma?.[0].length ?? 0) },
+    added(`${unused.join('')}...{\n$psRuns=${ask},$psList:[\n`),
+    added(`\n]=${list},$psRan=$psRuns?.()}\n`),
+  );
 }
 
 const PLAIN =

@@ -2,13 +2,20 @@ import { restore, spy, spyOn, stub, superOf, when } from 'partial-spy';
 import * as archives from './reach/archive';
 import { Annex, Archive, Catalogue, Cellar, packTwoCrates, Ruin } from './reach/archive';
 import * as library from './reach/library';
-import { ran } from './reach/ran';
+import { note, ran } from './reach/ran';
 import * as sealed from './reach/sealed';
 import * as staff from './reach/staff';
 import * as town from './reach/town';
 
 /** Compilers differ in whether fields or default parameters come first. */
 const sortedRan = () => [...ran].sort();
+
+const cradle = {
+  get desk() {
+    return { lamp: note('desk') };
+  },
+  chair: 1,
+};
 
 beforeEach(() => void (ran.length = 0));
 
@@ -29,6 +36,13 @@ describe('a stubbed constructor', () => {
   test.each(['Archive', 'Cellar'] as const)('of %s computes no default parameter', (name) => {
     stub(archives, name);
     new archives[name]();
+    expect(ran).toEqual([]);
+  });
+
+  test('takes no argument apart', () => {
+    stub(archives, 'Office');
+    new archives.Office(cradle);
+    new archives.Office({} as never);
     expect(ran).toEqual([]);
   });
 
@@ -74,6 +88,19 @@ describe('a spied constructor', () => {
     new archives[name]();
     expect(sortedRan()).toEqual(steps);
     expect(handle.mock.calls).toEqual([[]]);
+  });
+
+  test('takes its arguments apart once', () => {
+    spyOn(archives, 'Office');
+    const { taken } = new archives.Office(cradle, new Set([1, 2]).values(), 3);
+    expect([taken, ran]).toEqual([['desk', { chair: 1 }, 1, [2], [3]], ['desk']]);
+    expect(archives.Office).toHaveLength(1);
+  });
+
+  test('sees the instances that its own default parameter builds', () => {
+    const handle = spyOn(archives, 'Box');
+    expect(new archives.Box(2).inner!.inner).toBeInstanceOf(archives.Box);
+    expect(handle.mock.calls).toEqual([[2], [1], [0]]);
   });
 
   test('records what it throws, and works afterwards', () => {

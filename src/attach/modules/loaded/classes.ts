@@ -8,7 +8,7 @@ import type { Module } from './registry';
 
 // What a transformed class does as it is defined, and as it is constructed.
 
-const { defineProperty, getPrototypeOf, ownKeys } = intrinsics;
+const { defineProperty, getPrototypeOf, ownKeys, Proxy } = intrinsics;
 
 /** The spy on the constructions of a class. */
 export interface Guard {
@@ -81,3 +81,15 @@ export function enterInitialiser(mark: Mark, keep: unknown, subject: unknown): u
   guard.passes = 0;
   return (value: unknown) => ((guard.passes = passes), value);
 }
+
+const MORE_THAN_ANY_PATTERN = 256;
+
+function* blanks(): Generator<object> {
+  for (let count = 0; count < MORE_THAN_ANY_PATTERN; count++) yield BLANK;
+}
+
+/** For parameters that are to be skipped: any pattern can take it apart, and finds no need for a default. */
+export const BLANK: object = new Proxy(
+  {},
+  { get: (_, key) => (key === Symbol.iterator ? blanks : BLANK) },
+);

@@ -16,7 +16,7 @@ import { isClass } from '../../../language/source/kinds';
 import { behindView, unwrap } from '../../../language/stand-ins';
 import { isComponent } from '../components';
 import { keepSources, keepStackBoundaries } from './built-ins';
-import { classes, enterConstructor, enterInitialiser, interceptClass } from './classes';
+import { BLANK, classes, enterConstructor, enterInitialiser, interceptClass } from './classes';
 import { constructBound, FieldInterceptor, Interceptor, interceptorOf } from './interceptor';
 import { isRedirecting, valueIn } from './redirects';
 import { variablesOf } from './lookup';
@@ -84,6 +84,8 @@ function entryOf(module: Module): Entry {
     switch (mark.is) {
       case 'constructor':
         return classes.hasGuards && enterConstructor(marks[mark.of]!, value, more as Callable);
+      case 'parameters':
+        return more ? value : BLANK;
       case 'initialiser':
         return classes.hasGuards ? enterInitialiser(marks[mark.of]!, value, more) : value;
       case 'value':
@@ -146,7 +148,7 @@ function interceptMethods(
   literal: Record<PropertyKey, unknown>,
 ): object {
   const keys = mark.keys ?? ownKeys(literal);
-  const home = mark.keys && literal;
+  const home = mark.keys && !mark.isCopied ? literal : undefined;
   for (let index = 0; index < keys.length; index++) {
     const key = keys[index]!;
     const real = literal[key];

@@ -79,6 +79,8 @@ export interface FunctionMark {
 export interface MethodsMark {
   readonly is: 'methods';
   readonly keys?: readonly string[];
+  /** `Object.assign` gives its methods to another object, so it is not their home. */
+  readonly isCopied?: boolean | undefined;
   readonly hasInnerName?: boolean | undefined;
 }
 
@@ -88,8 +90,10 @@ export type Mark =
   | MethodsMark
   /** A class, before its static fields and its decorators. */
   | { readonly is: 'class' }
-  /** The start of the constructor of the class with that mark, or of a field's or a parameter's initialiser. */
+  /** The start of the constructor of the class with that mark, or of its parameters or a field's initialiser. */
   | { readonly is: 'constructor' | 'initialiser'; readonly of: number }
+  /** The arguments of a constructor, which its parameters are about to take apart. */
+  | { readonly is: 'parameters' }
   /** A function, as its own inner name gives it. */
   | { readonly is: 'inner name' }
   /** An assignment in a function, to a top-level variable or an export. */

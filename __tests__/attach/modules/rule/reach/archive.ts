@@ -57,3 +57,24 @@ const withIndex = (Base: typeof Archive) =>
   };
 export class Catalogue extends withIndex(Archive) {}
 export class Register extends withIndex(Archive) {}
+
+type Cradle = { desk: { lamp: string }; [key: string]: unknown };
+export class Office {
+  taken: unknown[];
+  constructor(
+    { desk: { lamp }, ...others }: Cradle,
+    [first, ...rest]: Iterable<number> = [],
+    ...more: number[]
+  ) {
+    this.taken = [lamp, others, first, rest, more];
+  }
+  open() {}
+}
+
+export class Box {
+  inner: Box | undefined;
+  constructor(depth: number, inner = depth > 0 ? new Box(depth - 1) : undefined) {
+    this.inner = inner;
+  }
+  open() {}
+}

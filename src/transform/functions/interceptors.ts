@@ -245,5 +245,12 @@ function interceptMethods(rewrite: Rewrite, literal: ObjectExpression): void {
     (each) => [keyOf(each.key, each.computed)!, each] as const,
   );
   const keys = [...new Map(known)].flatMap(([key, each]) => (isMethod(each) ? key : []));
-  if (keys.length > 0) rewrite.handOver(literal, { ...mark, keys });
+  const [user] = userOf(literal);
+  const isCopied =
+    user.type === 'CallExpression' &&
+    isMember(user.callee, 'assign') &&
+    user.arguments[0] !== literal &&
+    rewrite.textOf(user.callee.object) === 'Object';
+  if (keys.length > 0)
+    rewrite.handOver(literal, { ...mark, keys, isCopied: isCopied || undefined });
 }

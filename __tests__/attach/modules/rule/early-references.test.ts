@@ -76,6 +76,13 @@ describe('a stub keeps the real code from running', () => {
     expect(Desk.prototype.lend).toHaveBeenCalledTimes(1);
   });
 
+  test('a method that Object.assign gave to a function, through an object that took it', () => {
+    stub(town.bell);
+    town.rope.mute();
+    expect(ran).toEqual([]);
+    expect(town.bell.mute).toHaveBeenCalledTimes(1);
+  });
+
   test('a function that a spread took from its namespace', () => {
     when(spyOn(town.till, 'tax')).thenReturn(1);
     expect(town.till.total(50)).toBe(51);

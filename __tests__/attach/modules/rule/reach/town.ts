@@ -84,3 +84,6 @@ export function dueDate(start: Date) {
   if (!helpers.has('add')) helpers.set('add', addDays);
   return helpers.get('add')!(start, 14);
 }
+
+export const bell = Object.assign(() => note('ring'), { mute: () => note('mute') });
+export const rope = { mute: bell.mute };

@@ -213,7 +213,7 @@ function requireMethods(target: object): void {
   if (doubleOf(target) || members.some(isMethod)) return;
   throw misuse(
     `stub() found no method on ${nameOfTarget(target)}, so nothing would be stubbed.`,
-    "Pass an object that it holds, or the module that exports it. For a class or a getter, name it: stub(holder, 'name').",
+    "Pass an object that it holds, or the module that exports it. For a class, or a method that a getter or a Proxy makes, name it: stub(holder, 'name').",
   );
 }
 

@@ -51,7 +51,7 @@ class Job extends Task {
 }
 class Urgent extends Job {}
 class Wired {
-  constructor({ db, retries = 1 }, [first] = []) {
+  constructor({ db, retries = () => 1 }, [first] = [], done = () => {}) {
     this.db = db ?? first ?? retries;
   }
 }

@@ -200,6 +200,7 @@ describe('with functions', () => {
     'function make() { const a = () => b(); function b() { return 1 } const api = { a, "*/": b }; return api } log(make().a())',
     'class A { x = [log(1)]; constructor(y = log(2)) {} m() { return { n() {} } } } new A(); log(A); log(Function.prototype.toString.call(new A().m().n.constructor))',
     'class A { constructor(a, { b = a, ...c } /* , */ , [d] = [log(b)], // last\n) { var a; log([a, b, c.e, d, arguments.length]) } } new A(1, { e: 2 }); log([A, A.length])',
+    'function f(a = () => 1, { b = function () {} } = {}) { let c; [c = () => 2] = []; log([a.name, b.name, c.name, [() => 3][0].name]) } f(); log(f)',
     'log([() => { const f = () => 1; return { f, g() {} } }][0])',
     'const Proxy = 1, Object = 2; function f() {} log(f)',
     'class A { static make() { return [new this(), new A()] } } class B extends A {} log(B.make().map((each) => each.constructor.name))',

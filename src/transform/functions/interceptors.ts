@@ -21,7 +21,7 @@ import {
   type Binding,
 } from './survey';
 
-// Each function that gets a name or is returned gets an interceptor as it is made, wherever it goes next.
+// Each function that gets a name, is listed or is returned gets an interceptor as it is made, wherever it goes next.
 
 /** What compilers lower a field or a computed key to. */
 const DEFINES_PROPERTY = /define_?property|publicField/i;
@@ -94,7 +94,8 @@ function nameGivenTo(fn: AnyNode): string | undefined {
   const target =
     parent.type === 'VariableDeclarator'
       ? parent.id
-      : parent.type === 'AssignmentExpression' && parent.left;
+      : (parent.type === 'AssignmentExpression' || parent.type === 'AssignmentPattern') &&
+        parent.left;
   return target && target.type === 'Identifier' ? target.name : undefined;
 }
 
@@ -142,6 +143,8 @@ function interceptByPlace(rewrite: Rewrite, fn: AnyNode): void {
       // One that stands right under its key goes with the whole literal.
       return valueOf(operand) === fn ? undefined : intercept(rewrite, fn, { is: 'value' });
     }
+    case 'AssignmentPattern':
+    case 'ArrayExpression':
     case 'ArrowFunctionExpression':
     case 'ReturnStatement':
     case 'ExportDefaultDeclaration':

@@ -83,6 +83,20 @@ describe('a stub keeps the real code from running', () => {
     expect(town.bell.mute).toHaveBeenCalledTimes(1);
   });
 
+  test('a function that is written in an array, through a copy of that', () => {
+    stub(town.rounds[0]!);
+    town.nightRounds[0]!();
+    expect(ran).toEqual([]);
+    expect(town.rounds[0]).toHaveBeenCalledTimes(1);
+  });
+
+  test("a parameter's default, which a field and a list have taken", () => {
+    const watchman = stub(new town.Watchman());
+    watchman.duties[0]!();
+    expect(ran).toEqual([]);
+    expect([watchman.report.name, watchman.report.mock.calls]).toEqual(['report', [[]]]);
+  });
+
   test('a function that a spread took from its namespace', () => {
     when(spyOn(town.till, 'tax')).thenReturn(1);
     expect(town.till.total(50)).toBe(51);

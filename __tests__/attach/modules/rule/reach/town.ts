@@ -87,3 +87,13 @@ export function dueDate(start: Date) {
 
 export const bell = Object.assign(() => note('ring'), { mute: () => note('mute') });
 export const rope = { mute: bell.mute };
+
+export const rounds = [() => note('first round')];
+export const nightRounds = [...rounds];
+
+export class Watchman {
+  readonly duties: (() => unknown)[];
+  constructor(public report = () => note('report')) {
+    this.duties = [report];
+  }
+}

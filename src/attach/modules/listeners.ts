@@ -117,8 +117,9 @@ function mayKeepValue(interceptor: Interceptor, target: object): boolean {
 }
 
 function listen(interceptor: Interceptor, gate: PropertyGate, isOwner: boolean): void {
+  const isInherited = gate.property.member.owner !== gate.target;
   routerOf(interceptor).addListener(
-    { gate, isOn: 'member', isOwner, spy: () => gate.spy! },
+    { gate, isOn: 'member', isOwner, isInherited, spy: () => gate.spy! },
     gate.property.key,
   );
 }

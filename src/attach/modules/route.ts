@@ -42,6 +42,8 @@ export interface Listener {
   readonly isOn: 'member' | 'override' | 'class';
   /** The function is the target's own, so its calls count whatever their receiver. */
   readonly isOwner: boolean;
+  /** The target only inherits it, and so has no claim to the calls on other objects that do. */
+  readonly isInherited?: boolean;
   /** For an override, the spy on its super calls. */
   spy(): Spy;
 }
@@ -249,7 +251,8 @@ export class FunctionRouter implements Router, Spies {
     if (isHomeOf(interceptor, owner.gate.target) || !isObject(receiver)) return false;
     if (this.listeners.has(receiver)) return kind !== 'closure' || module.isTest;
     // A store may have wrapped or copied the owner, with the function as it is.
-    if (!home && (isProxy(receiver) || (isPlainObject(receiver) && !module.isTest))) return false;
+    const mayBeOwner = isProxy(receiver) || (isPlainObject(receiver) && !module.isTest);
+    if (!home && !owner.isInherited && mayBeOwner) return false;
     return chainOf(receiver).some((link) => unwrap(ownValue(link, owner.gate.spy!.key)) === proxy);
   }
 

@@ -136,6 +136,12 @@ describe('a call is recorded where it belongs', () => {
     expect([choose('lend'), choose('renew'), trace()]).toEqual(['lend', 'renew', '']);
   });
 
+  test("a stub on a subclass leaves a Proxy of its parent's instance real", () => {
+    const roll = stub(town.Wagon.prototype, 'roll');
+    new Proxy(Object.create(town.Cart.prototype), {}).roll();
+    expect([ran, roll.mock.calls]).toEqual([['roll'], []]);
+  });
+
   test('a stub on one use of a mixin leaves the other real', () => {
     stub(Register);
     expect(town.lookUp()).toBe('look up');

@@ -97,3 +97,11 @@ export class Watchman {
     this.duties = [report];
   }
 }
+
+/** Classes as they were written before `class`. */
+export function Cart(): void {}
+Cart.prototype.roll = function () {
+  return note('roll');
+};
+export function Wagon(): void {}
+Object.setPrototypeOf(Wagon.prototype, Cart.prototype);

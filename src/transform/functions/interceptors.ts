@@ -94,8 +94,7 @@ function nameGivenTo(fn: AnyNode): string | undefined {
   const target =
     parent.type === 'VariableDeclarator'
       ? parent.id
-      : (parent.type === 'AssignmentExpression' || parent.type === 'AssignmentPattern') &&
-        parent.left;
+      : parent.type === 'AssignmentExpression' && parent.left;
   return target && target.type === 'Identifier' ? target.name : undefined;
 }
 
@@ -143,7 +142,7 @@ function interceptByPlace(rewrite: Rewrite, fn: AnyNode): void {
       // One that stands right under its key goes with the whole literal.
       return valueOf(operand) === fn ? undefined : intercept(rewrite, fn, { is: 'value' });
     }
-    case 'AssignmentPattern':
+    // A parameter's default is left out, as Vitest's coverage would count its branch differently.
     case 'ArrayExpression':
     case 'ArrowFunctionExpression':
     case 'ReturnStatement':

@@ -90,13 +90,6 @@ describe('a stub keeps the real code from running', () => {
     expect(town.rounds[0]).toHaveBeenCalledTimes(1);
   });
 
-  test("a parameter's default, which a field and a list have taken", () => {
-    const watchman = stub(new town.Watchman());
-    watchman.duties[0]!();
-    expect(ran).toEqual([]);
-    expect([watchman.report.name, watchman.report.mock.calls]).toEqual(['report', [[]]]);
-  });
-
   test('a function that a spread took from its namespace', () => {
     when(spyOn(town.till, 'tax')).thenReturn(1);
     expect(town.till.total(50)).toBe(51);

@@ -91,13 +91,6 @@ export const rope = { mute: bell.mute };
 export const rounds = [() => note('first round')];
 export const nightRounds = [...rounds];
 
-export class Watchman {
-  readonly duties: (() => unknown)[];
-  constructor(public report = () => note('report')) {
-    this.duties = [report];
-  }
-}
-
 /** Classes as they were written before `class`. */
 export function Cart(): void {}
 Cart.prototype.roll = function () {

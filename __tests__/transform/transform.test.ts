@@ -201,6 +201,8 @@ describe('with functions', () => {
     'class A { x = [log(1)]; constructor(y = log(2)) {} m() { return { n() {} } } } new A(); log(A); log(Function.prototype.toString.call(new A().m().n.constructor))',
     'class A { constructor(a, { b = a, ...c } /* , */ , [d] = [log(b)], // last\n) { var a; log([a, b, c.e, d, arguments.length]) } } new A(1, { e: 2 }); log([A, A.length])',
     'function f(a = () => 1, { b = function () {} } = {}) { let c; [c = () => 2] = []; log([a.name, b.name, c.name, [() => 3][0].name]) } f(); log(f)',
+    'class A { constructor({ a } // one, two\n) { log([a /* and */, 2]) } } new A({ a: 1 })',
+    'class A { static {} m() {} } class B { m() {} static {log(this.prototype.m)} static x = 1 } log([A, B])',
     'log([() => { const f = () => 1; return { f, g() {} } }][0])',
     'const Proxy = 1, Object = 2; function f() {} log(f)',
     'class A { static make() { return [new this(), new A()] } } class B extends A {} log(B.make().map((each) => each.constructor.name))',

@@ -19,7 +19,14 @@ function interceptClass(rewrite: Rewrite, { body, superClass }: Class): void {
   const added = (text: string): string => markAdded(markHidden(text));
   const of = rewrite.addMark({ is: 'class' });
   const start = body.start + 1;
-  edits.insert(start, added(`\n${NO_COVERAGE}static{${ENTRY}(0,this,${of})}\n`));
+  const handOver = `${ENTRY}(0,this,${of});`;
+  const first = body.body.find(
+    (each) => each.type === 'StaticBlock' || (each.type === 'PropertyDefinition' && each.static),
+  );
+  // V8's coverage finds a class's static code by where its first block begins.
+  if (first?.type === 'StaticBlock')
+    edits.insert(first.body[0]?.start ?? first.end - 1, added(`\n${NO_COVERAGE}${handOver}\n`));
+  else edits.insert(start, added(`\n${NO_COVERAGE}static{${handOver}}\n`));
 
   const number = rewrite.addMark({ is: 'constructor', of });
   const ask = `${ENTRY}(0,void 0,${number},new.target)`;
@@ -73,12 +80,11 @@ function skipParameters(rewrite: Rewrite, parameters: readonly AnyNode[], of: nu
   const { code } = rewrite.edits;
   const { end } = parameters.at(-1)!;
   // No comma may follow a rest parameter, so the pattern takes it in.
-  const comma = /^(?:\s|\/\/.*|\/\*[^]*?\*\/)*,/.exec(
-    code.slice(end, parentNode(parameters[0]!).end),
-  );
+  const rest = code.slice(end, parentNode(parameters[0]!).end);
+  const gap = /^(?:\s|\/\/.*|\/\*[^]*?\*\/)*/.exec(rest)![0].length;
   const added = (text: string): string => markAdded(markHidden(text));
   rewrite.edits.wrap(
-    { start: parameters[0]!.start, end: end + (comma?.[0].length ?? 0) },
+    { start: parameters[0]!.start, end: rest[gap] === ',' ? end + gap + 1 : end },
     added(`${unused.join('')}...{\n$psRuns=${ask},$psList:[\n`),
     added(`\n]=${list},$psRan=$psRuns?.()}\n`),
   );

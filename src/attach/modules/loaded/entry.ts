@@ -11,7 +11,6 @@ import {
   ownValue,
   type Callable,
 } from '../../../language/reflection';
-import { shared } from '../../../language/shared';
 import { isClass } from '../../../language/source/kinds';
 import { behindView, unwrap } from '../../../language/stand-ins';
 import { isComponent } from '../components';
@@ -40,8 +39,28 @@ import { makeView, seenAs } from './views';
 const { apply, ownKeys } = intrinsics;
 const { get: getWeak, set: setWeak } = WeakMap.prototype;
 
-/** For the functions that use their own inner name: the Proxy of each real one. */
-const proxies = shared('inner-names', () => new WeakMap<Callable, Callable>());
+/** A constructor that returns another object gives that object the private fields of its subclass. */
+const Itself = function (object: object): object {
+  return object;
+} as unknown as new (object: object) => object;
+
+/** Leads a function that uses its own inner name to its Proxy. A WeakMap would slow the collector down. */
+class InnerName extends Itself {
+  readonly #proxy: Callable;
+
+  constructor({ real, proxy }: Interceptor) {
+    super(real);
+    this.#proxy = proxy;
+  }
+
+  static proxyOf(real: object): object {
+    return #proxy in real ? real.#proxy : real;
+  }
+
+  static note(interceptor: Interceptor): void {
+    if (!(#proxy in interceptor.real)) new InnerName(interceptor);
+  }
+}
 
 export function openEntry(manifest: Manifest, access: Accessor): Entry {
   return entryOf(openModule(manifest, access));
@@ -102,7 +121,7 @@ function entryOf(module: Module): Entry {
         module.hasReassigned = true;
         return value;
       case 'inner name':
-        return (apply(getWeak, proxies, [value]) as unknown) ?? value;
+        return InnerName.proxyOf(value as object);
       case 'returned':
         apply(setWeak, modules.returned, [value, mark.names]);
         return value;
@@ -138,7 +157,7 @@ function intercept(module: Module, mark: FunctionMark, real: unknown, self?: unk
     home,
   );
   if (mark.isBound) interceptor.construct = constructBound;
-  if (mark.hasInnerName) apply(setWeak, proxies, [real, interceptor.proxy]);
+  if (mark.hasInnerName) InnerName.note(interceptor);
   return interceptor.proxy;
 }
 
@@ -156,7 +175,7 @@ function interceptMethods(
     const interceptor =
       interceptorOf(real) ?? new Interceptor(real as Callable, module, 'method', key, home);
     literal[key] = interceptor.proxy;
-    if (mark.hasInnerName) apply(setWeak, proxies, [real, interceptor.proxy]);
+    if (mark.hasInnerName) InnerName.note(interceptor);
   }
   return literal;
 }

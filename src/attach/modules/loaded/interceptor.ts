@@ -1,10 +1,7 @@
 import type { Gate } from '../../../core/spies/gate';
 import { intrinsics } from '../../../language/intrinsics';
-import { quietly } from '../../../language/quiet';
 import { isObject, ownValue, type Callable } from '../../../language/reflection';
 import { shared } from '../../../language/shared';
-import { isToString, sourceOf } from '../../../language/source/function-text';
-import { withoutMarks } from '../../../language/source/marks';
 import { STAND_IN, standInOf, type StandIn } from '../../../language/stand-ins';
 import type { FunctionMark } from './manifest';
 import type { Module } from './registry';
@@ -61,8 +58,6 @@ export class Interceptor implements ProxyHandler<Callable>, StandIn {
     if (receiver !== this.proxy) return value;
     if (key === 'prototype') this.becomeConstructorOf(value);
     else if (key === 'bind') this.wasBound = true;
-    else if (isToString(key, value))
-      return (): string => quietly(() => withoutMarks(sourceOf(real)));
     return this.spies ? this.spies.read(key, value) : value;
   }
 

@@ -4,7 +4,7 @@ import { gatesOfClasses } from '../../core/spies/handles';
 import { partialSpyInvokeSpecial, type Route } from '../../core/spies/invoke';
 import type { Place } from '../../core/spies/spy';
 import { intrinsics } from '../../language/intrinsics';
-import { chainOf, classOfPrototype, ownValue, type Callable } from '../../language/reflection';
+import { classesOf, type Callable } from '../../language/reflection';
 import { classes, type Guard } from './loaded/classes';
 import { isCallOfSavedReference } from './route';
 
@@ -13,15 +13,14 @@ import { isCallOfSavedReference } from './route';
 const { apply, construct, defineProperty, deleteProperty, hasOwn } = intrinsics;
 
 export function hasGuard(Class: Callable): boolean {
-  const prototype = ownValue(Class, 'prototype') as object;
-  return classes.marks.has(prototype) && classOfPrototype(prototype) === Class;
+  return classes.marks.has(Class);
 }
 
 export function spyOnConstructions(place: Place, Class: Callable): Gate {
   const prototype = Class.prototype as object;
-  const mark = classes.marks.get(prototype)!;
+  const mark = classes.marks.get(Class)!;
   // A mixin may stand in the chain more than once.
-  const passes = chainOf(prototype).filter((link) => classes.marks.get(link) === mark).length;
+  const passes = classesOf(prototype).filter((link) => classes.marks.get(link) === mark).length;
   function partialSpyConstruct(this: unknown, ...args: unknown[]): unknown {
     const newTarget = new.target as Callable | undefined;
     if (!newTarget) return apply(Class, this, args);

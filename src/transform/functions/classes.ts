@@ -1,9 +1,9 @@
-import type { AnyNode, Class, MethodDefinition } from 'acorn';
+import type { AnyNode, BlockStatement, Class, FunctionDeclaration, MethodDefinition } from 'acorn';
 import { markAdded, markHidden } from '../../language/source/marks';
-import { childrenOf, isFunctionNode } from '../../language/source/syntax';
+import { childrenOf, isFunctionNode, isMember, valueOf } from '../../language/source/syntax';
 import { NO_COVERAGE } from './edits';
 import { ENTRY, type Rewrite } from './rewrite';
-import { parentNode } from './survey';
+import { isCallee, parentNode, readsOf } from './survey';
 
 // A class stays itself. It hands itself over, so that its methods get interceptors, and its constructor
 // begins with a guard: where a spy wants the construction, it returns what that spy makes.
@@ -12,6 +12,55 @@ export function interceptClasses(rewrite: Rewrite): void {
   const { survey } = rewrite;
   for (const Class of [...survey.all('ClassDeclaration'), ...survey.all('ClassExpression')])
     interceptClass(rewrite, Class);
+}
+
+export function interceptLoweredClasses(rewrite: Rewrite): void {
+  for (const fn of rewrite.survey.all('FunctionDeclaration'))
+    if (isLoweredClass(rewrite, fn)) interceptLoweredClass(rewrite, fn);
+}
+
+/** For ES5, a compiler makes a class a function, which a closure gives its methods and returns. */
+function isLoweredClass(rewrite: Rewrite, fn: AnyNode): fn is FunctionDeclaration {
+  const block = parentNode(fn);
+  const last = block.type === 'BlockStatement' ? block.body.findLast(isNoDeclaration) : undefined;
+  if (last?.type !== 'ReturnStatement' || !last.argument || !isCallee(parentNode(block)))
+    return false;
+  const [binding] = rewrite.survey.declaredBy(fn);
+  const returned = valueOf(last.argument);
+  const given = returned.type === 'CallExpression' ? returned.arguments[0] : returned;
+  const isUsedAsClass = (read: AnyNode): boolean => {
+    const user = parentNode(read);
+    if (user.type !== 'CallExpression') return isMember(user, 'prototype');
+    // A helper of the compiler sets it up, or checks in its body that `this` is an instance.
+    return user.callee !== read && usesThis(fn);
+  };
+  return (
+    !!given && rewrite.survey.bindingOf(given) === binding && readsOf(binding!).some(isUsedAsClass)
+  );
+}
+
+function usesThis(fn: AnyNode): boolean {
+  return childrenOf(fn).some((child) =>
+    isFunctionNode(child) ? false : child.type === 'ThisExpression' || usesThis(child),
+  );
+}
+
+function isNoDeclaration({ type }: AnyNode): boolean {
+  return !type.endsWith('Declaration');
+}
+
+/** As a Proxy it would have no name in a stack trace. Its methods are intercepted where they are assigned. */
+function interceptLoweredClass(rewrite: Rewrite, fn: FunctionDeclaration): void {
+  const of = rewrite.addMark({ is: 'class' });
+  rewrite.settled.add(fn);
+  rewrite.prepend(parentNode(fn) as BlockStatement, `${ENTRY}(0,${fn.id.name},${of});`);
+  rewrite.prepend(fn.body, guardOf(rewrite, of));
+}
+
+/** @param of the number of the class's mark */
+function guardOf(rewrite: Rewrite, of: number): string {
+  const number = rewrite.addMark({ is: 'constructor', of });
+  return `if(${ENTRY}(0,void 0,${number},new.target))return ${ENTRY}(0,arguments,${number},new.target);`;
 }
 
 function interceptClass(rewrite: Rewrite, { body, superClass }: Class): void {
@@ -28,9 +77,7 @@ function interceptClass(rewrite: Rewrite, { body, superClass }: Class): void {
     edits.insert(first.body[0]?.start ?? first.end - 1, added(`\n${NO_COVERAGE}${handOver}\n`));
   else edits.insert(start, added(`\n${NO_COVERAGE}static{${handOver}}\n`));
 
-  const number = rewrite.addMark({ is: 'constructor', of });
-  const ask = `${ENTRY}(0,void 0,${number},new.target)`;
-  const guard = `if(${ask})return ${ENTRY}(0,arguments,${number},new.target);`;
+  const guard = guardOf(rewrite, of);
   const constructor = body.body.find(
     (each): each is MethodDefinition =>
       each.type === 'MethodDefinition' && each.kind === 'constructor',

@@ -2,7 +2,7 @@ import { relative } from 'node:path';
 import { MODULES_GLOBAL } from '../../attach/modules/loaded/manifest';
 import type { Compiled, SourceFile } from '../compiled';
 import { applyEdits, mapOf } from '../edit-maps';
-import { interceptClasses } from './classes';
+import { interceptClasses, interceptLoweredClasses } from './classes';
 import type { Edits } from './edits';
 import { rewriteExports } from './exports';
 import { rewriteFactories } from './factories';
@@ -33,6 +33,7 @@ function editsFor({ code, source, filename, query = '', root }: Input): Edits | 
     rewriteImports(rewrite);
     rewriteTopLevel(rewrite);
     rewriteExports(rewrite);
+    interceptLoweredClasses(rewrite);
     interceptFunctions(rewrite);
     interceptClasses(rewrite);
     rewriteLiterals(rewrite);

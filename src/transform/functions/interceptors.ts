@@ -212,7 +212,7 @@ function interceptDeclaration(rewrite: Rewrite, fn: AnyNode): void {
   const block = parentNode(fn);
   const [binding] = rewrite.survey.declaredBy(fn);
   const mark = block.type === 'BlockStatement' && markOfVariable(rewrite, binding, fn);
-  if (!mark) return;
+  if (!mark || rewrite.settled.has(fn)) return;
   const { name } = binding!;
   rewrite.prepend(block, `${name}=${ENTRY}(0,${name},${rewrite.addMark(mark)});`);
 }

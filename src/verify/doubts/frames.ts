@@ -240,7 +240,7 @@ function isInStaticOf(object: object, frame: Frame): boolean {
 /** Whether the frame runs with an instance of the same class as its `this`. */
 export function mayRunOn({ typeName, file }: Frame, object: unknown): boolean {
   if (!isObject(object) || isFunction(object) || typeName === '') return false;
-  // The engine cannot name a class that is compiled to a function, and so has an interceptor.
+  // The engine cannot name a class that is a plain function with an interceptor.
   if (typeName === 'Object') {
     const isUnnamed = !isPlainObject(object) && typeNameOf(object) === 'Object';
     const home = isUnnamed ? interceptorOf(classesOf(object)[0])?.module.manifest?.path : undefined;

@@ -21,8 +21,7 @@ export interface Guard {
 }
 
 export const classes = shared('classes', () => ({
-  /** By its prototype. */
-  marks: new WeakMap<object, Mark>(),
+  marks: new WeakMap<Callable, Mark>(),
   /** Of a class or a prototype: its methods as they were written, whatever decorators have put there since. */
   methods: new WeakMap<object, Map<PropertyKey, Interceptor>>(),
   /** By the class's prototype. */
@@ -32,7 +31,7 @@ export const classes = shared('classes', () => ({
 
 export function interceptClass(module: Module, mark: Mark, Class: Callable): void {
   const prototype = Class.prototype as object;
-  classes.marks.set(prototype, mark);
+  classes.marks.set(Class, mark);
   for (const home of [Class, prototype]) {
     const methods = new Map<PropertyKey, Interceptor>();
     for (const key of ownKeys(home)) {
@@ -61,8 +60,9 @@ function guardFor(mark: Mark, subject: unknown): Guard | undefined {
 }
 
 /** Asked first with no arguments: whether a spy wants the construction. Then with them: gives the instance. */
-export function enterConstructor(mark: Mark, args: unknown, newTarget: Callable): unknown {
-  const guard = guardFor(mark, newTarget);
+export function enterConstructor(mark: Mark, args: unknown, newTarget?: Callable): unknown {
+  // ES5 code calls its parent's constructor as a function, which is no construction of the parent.
+  const guard = newTarget && guardFor(mark, newTarget);
   if (!guard) return false;
   if (args)
     return guard.construct(

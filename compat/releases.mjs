@@ -69,18 +69,18 @@ async function verdictsIn(project, env = {}) {
   return new Map(verdicts.map((verdict) => [verdict.id, verdict]));
 }
 
-function compare(released, today) {
+function compare(released, today, exceptions = EXCEPTIONS) {
   const passed = [...released.values()].filter(({ id, outcome, isRight }) => {
     return outcome === 'pass' && isRight && today.get(id)?.isRight;
   });
   assert.ok(passed.length > 5000, `The release passed only ${passed.length} true claims.`);
   const lost = passed.map(({ id }) => today.get(id)).filter(({ outcome }) => outcome !== 'pass');
-  const exceptionFor = (verdict) => EXCEPTIONS.find(({ applies }) => applies(verdict));
+  const exceptionFor = (verdict) => exceptions.find(({ applies }) => applies(verdict));
   assert.deepEqual(
     lost.filter((verdict) => !exceptionFor(verdict)),
     [],
   );
-  for (const exception of EXCEPTIONS) {
+  for (const exception of exceptions) {
     const count = lost.filter((verdict) => exceptionFor(verdict) === exception).length;
     const summary = `${count} of ${passed.length} are refused now. ${exception.reason}`;
     assert.ok(count <= exception.share * passed.length, summary);
@@ -117,6 +117,6 @@ export async function releaseChecks(project, packed, tools) {
   }
   // The newest release is the one that is installed by then.
   checks[`the true claims that ${RELEASES.at(-1)} passes with the transform`] = async () =>
-    compare(await verdictsIn(project, WITH_FUNCTIONS), transformed);
+    compare(await verdictsIn(project, WITH_FUNCTIONS), transformed, []);
   return checks;
 }

@@ -85,7 +85,9 @@ export interface Runner {
   coreModule<Name extends keyof CoreModules>(name: Name): CoreModules[Name] | undefined;
   /** Whether the object is what one of Node's core modules exports. */
   isCoreModule(object: object): boolean;
-  /** If so, makes `import { key }` give what that property now holds. */
+  /** The exports of those that are loaded, oldest first. */
+  loadedCoreModules(): object[];
+  /** For the exports of one, makes `import { key }` give what that property now holds. */
   shareWithImports(object: object, key: PropertyKey): void;
   /** The runner's functions that undo what it has put on that object, such as `vi.unstubAllEnvs`. */
   undoersFor(holder: object): readonly (readonly [owner: object, key: string])[];

@@ -38,7 +38,7 @@ function noteCopies(vm: typeof Vm, isBuiltin: (name: string) => boolean): Copies
   };
 }
 
-type CoreModuleLink = Pick<Runner, 'isCoreModule' | 'shareWithImports'>;
+type CoreModuleLink = Pick<Runner, 'isCoreModule' | 'loadedCoreModules' | 'shareWithImports'>;
 
 /** @param hasNodesOwn whether tests may import Node's own ES modules */
 export function linkCoreModules(
@@ -53,10 +53,19 @@ export function linkCoreModules(
       vm,
       coreModule('module')!.isBuiltin,
     ));
-  const isLoadedByNode = vm ? loadedCoreModules(coreModule) : (): boolean => false;
+  const loaded = vm ? followLoading(coreModule) : (): Set<object> => new Set();
+  // A test may put another object in its place.
+  const realProcess = vm && process;
+  const Module = coreModule('module');
+  const isLoadedByNode = (object: object): boolean =>
+    loaded().has(object) ||
+    object === realProcess ||
+    // Jest gives tests a subclass as `node:module`.
+    (!!Module && isFunction(object) && attempt(() => Reflect.getPrototypeOf(object)) === Module);
   const sync = (): void => coreModule('module')!.syncBuiltinESMExports();
   return {
     isCoreModule: (object) => !!copiesOf?.(object).length || isLoadedByNode(object),
+    loadedCoreModules: () => [...loaded()],
     shareWithImports(object, key): void {
       for (const copy of copiesOf?.(object) ?? [])
         attempt(() => copy.setExport(String(key), Reflect.get(object, key)));
@@ -68,21 +77,19 @@ export function linkCoreModules(
   };
 }
 
-function loadedCoreModules(coreModule: Runner['coreModule']): (object: object) => boolean {
-  // A test may put another object in its place.
-  const realProcess = process;
-  const { moduleLoadList: list } = realProcess as { moduleLoadList?: string[] };
+/** Returns a function that gives the exports of the core modules that Node has loaded by then. */
+function followLoading(coreModule: Runner['coreModule']): () => Set<object> {
+  const { moduleLoadList: list } = process as { moduleLoadList?: string[] };
   const Module = coreModule('module')!;
-  const loaded = new Set<unknown>();
+  const loaded = new Set<object>();
   let known = 0;
-  return (object) => {
+  return () => {
     for (; list && known < list.length; known++) {
       const name = list[known]!.replace('NativeModule ', '');
       // Some, such as `node:sqlite`, exist only with the prefix.
-      if (Module.isBuiltin(`node:${name}`)) loaded.add(coreModule(name as never));
+      const exports: unknown = Module.isBuiltin(`node:${name}`) && coreModule(name as never);
+      if (exports) loaded.add(exports);
     }
-    if (loaded.has(object) || object === realProcess) return true;
-    // Jest gives tests a subclass as `node:module`.
-    return isFunction(object) && attempt(() => Reflect.getPrototypeOf(object)) === Module;
+    return loaded;
   };
 }

@@ -39,9 +39,17 @@ export interface Body {
  * - `anySuper`: takes a member from a parent by a computed key.
  * - `isBound`: is written as `function () {}.bind(…)`.
  * - `mayGiveFunction`: returns something that is not plainly another kind of value.
+ * - `mayGiveObject`: returns something that is not plainly a primitive.
  */
 export type Trait =
-  'handsOn' | 'borrows' | 'callsFree' | 'calls' | 'anySuper' | 'isBound' | 'mayGiveFunction';
+  | 'handsOn'
+  | 'borrows'
+  | 'callsFree'
+  | 'calls'
+  | 'anySuper'
+  | 'isBound'
+  | 'mayGiveFunction'
+  | 'mayGiveObject';
 
 /** What the source of a function or a class tells. */
 export interface Facts {

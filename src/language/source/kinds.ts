@@ -63,6 +63,16 @@ export function builtInKindOf(object: object): string {
   return prototype ? builtInKindAbove(prototype) : 'Object';
 }
 
+/** An array, a Map or a Set, or an instance of a subclass. */
+export function isCollection(value: object): boolean {
+  return Array.isArray(value) || /^(Map|Set)$/.test(builtInKindOf(value));
+}
+
+export function isErrorClass(Class: Callable): boolean {
+  const prototype = ownValue(Class, 'prototype');
+  return isObject(prototype) && builtInKindAbove(prototype) === 'Error';
+}
+
 /** True for the prototype of a built-in class, or of a host's: those have a read-only tag. */
 export function isHostPrototype(holder: object): boolean {
   return (

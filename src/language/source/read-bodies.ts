@@ -15,14 +15,12 @@ const IMPLICIT_CALLS = [
   'YieldExpression',
 ];
 
-const PLAIN_VALUES = [
+const PRIMITIVES = [
   'Literal',
   'TemplateLiteral',
   'BinaryExpression',
   'UnaryExpression',
   'UpdateExpression',
-  'ObjectExpression',
-  'ArrayExpression',
 ];
 
 /** One use of `this` or of a member, as the readers of whole classes need it. */
@@ -170,7 +168,9 @@ export class BodyReader {
       case 'TaggedTemplateExpression':
         return void body.traits.add('calls');
       case 'ReturnStatement':
-        if (node.argument && !PLAIN_VALUES.includes(valueOf(node.argument).type))
+        if (!node.argument || PRIMITIVES.includes(valueOf(node.argument).type)) return;
+        body.traits.add('mayGiveObject');
+        if (!/^(Object|Array)Expression$/.test(valueOf(node.argument).type))
           body.traits.add('mayGiveFunction');
     }
   }

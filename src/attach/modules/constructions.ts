@@ -6,6 +6,7 @@ import type { Place } from '../../core/spies/spy';
 import { intrinsics } from '../../language/intrinsics';
 import { classesOf, type Callable } from '../../language/reflection';
 import { classes, type Guard } from './loaded/classes';
+import type { Module } from './loaded/registry';
 import { isCallOfSavedReference } from './route';
 
 // The spy on the constructions of a transformed class, which the guard in its constructor leads to.
@@ -14,6 +15,16 @@ const { apply, construct, defineProperty, deleteProperty, hasOwn } = intrinsics;
 
 export function hasGuard(Class: Callable): boolean {
   return classes.marks.has(Class);
+}
+
+/** Undefined for a class that is not in transformed code. */
+export function moduleOfClass(Class: Callable): Module | undefined {
+  return classes.modules.get(Class);
+}
+
+/** The classes in transformed code that extend it directly. */
+export function subclassesOf(Class: Callable): Callable[] {
+  return classes.subclasses.get(Class);
 }
 
 export function spyOnConstructions(place: Place, Class: Callable): Gate {

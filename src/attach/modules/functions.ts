@@ -11,6 +11,7 @@ import { isClass } from '../../language/source/kinds';
 import { unwrap } from '../../language/stand-ins';
 import { isLiveMock } from '../objects/member-spies';
 import { isComponent, renderOf, renderSlotOf } from './components';
+import { moduleOfClass } from './constructions';
 import { offerTest } from './held-keys';
 import { declaredInterceptorOf, Interceptor, interceptorOf } from './loaded/interceptor';
 import { functionsAlong } from './loaded/properties';
@@ -127,7 +128,7 @@ function holdsAsMethod(holder: object, key: string): boolean {
 }
 
 /** Of a namespace, all; of an exported literal, those that are given a variable or a declared function. */
-function exportedKeysOf(object: object): [keys: string[], module: Module | undefined] | undefined {
+function offeredKeysOf(object: object): [keys: string[], module: Module | undefined] | undefined {
   if (isNamespace(object)) return [exportNamesOf(object), originOf(object)];
   const module = modules.literals.get(object) ?? modules.byExports.get(object);
   if (!module || isClass(object)) return undefined;
@@ -174,7 +175,7 @@ export function functionsOf(object: object): Export[] {
       ...functionsOf(actorsModule.exports).filter(({ fn }) => fn.module === actorsModule),
       ...(isNamespace(actorsModule.exports) ? [] : innerFunctionsOf(actorsModule)),
     ];
-  const [keys = [], module] = exportedKeysOf(object) ?? [];
+  const [keys = [], module] = offeredKeysOf(object) ?? [];
   const exported = keys.flatMap((key) => exportAt(object, key, module) ?? []);
   const inner = isNamespace(object) ? innerFunctionsOf(moduleOf(object)) : [];
   const byKey = new Map(exported.map(({ key, fn }) => [key, fn]));
@@ -184,7 +185,7 @@ export function functionsOf(object: object): Export[] {
 /** What `spyOn` finds under that name. It reads no other export. */
 export function functionNamed(object: object, key: PropertyKey): Export | undefined {
   if (!modules.isInUse || typeof key !== 'string') return undefined;
-  const [keys = [], module] = exportedKeysOf(object) ?? [];
+  const [keys = [], module] = offeredKeysOf(object) ?? [];
   if (keys.includes(key)) return exportAt(object, key, module);
   return key in object ? undefined : innerFunctionsOf(moduleOf(object) ?? module, key)[0];
 }
@@ -212,9 +213,10 @@ export function locateFunction(original: Callable): Export | undefined {
   return search(original, loaded.flatMap(importsOf), loaded.flatMap(variablesOf));
 }
 
-/** For a function that no variable holds, and whose interceptor sees its calls all the same. */
+/** For a function that no variable holds, and whose interceptor or guard sees its calls all the same. */
 export function unlistedFunction(original: Callable): Export | undefined {
-  const { module, key = nameOf(original) } = interceptorOf(original) ?? {};
+  const { module = moduleOfClass(original), key = nameOf(original) } =
+    interceptorOf(original) ?? {};
   const fn = module && functionFor(original, module, String(key));
   return fn && { key: fn.name, fn };
 }

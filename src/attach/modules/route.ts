@@ -180,7 +180,7 @@ export class FunctionRouter implements Router, Spies {
    */
   join(passed: Route | undefined, receiver: unknown, mayBeSuper: boolean): Route | undefined {
     const isNew = ({ gate }: Listener): boolean =>
-      !passed?.spies.some(({ target }) => target === gate.target);
+      !passed?.spies.some((spy) => spy.target === gate.target || spy === gate.spy);
     const listeners = (mayBeSuper ? this.owners : this.listenersFor(receiver)).filter(isNew);
     const added = listeners.length > 0 ? this.routeTo(listeners, receiver) : undefined;
     if (!passed) return added ?? this.routeToFunction(receiver);

@@ -1,7 +1,9 @@
+import { WeakIndex } from '../../../language/collections';
 import { intrinsics } from '../../../language/intrinsics';
 import { quietly } from '../../../language/quiet';
 import { chainOf, isFunction, ownValue, type Callable } from '../../../language/reflection';
 import { shared } from '../../../language/shared';
+import { unwrap } from '../../../language/stand-ins';
 import { Interceptor } from './interceptor';
 import type { Mark } from './manifest';
 import type { Module } from './registry';
@@ -22,6 +24,9 @@ export interface Guard {
 
 export const classes = shared('classes', () => ({
   marks: new WeakMap<Callable, Mark>(),
+  modules: new WeakMap<Callable, Module>(),
+  /** By the class that they extend. */
+  subclasses: new WeakIndex<Callable>(),
   /** Of a class or a prototype: its methods as they were written, whatever decorators have put there since. */
   methods: new WeakMap<object, Map<PropertyKey, Interceptor>>(),
   /** By the class's prototype. */
@@ -32,6 +37,9 @@ export const classes = shared('classes', () => ({
 export function interceptClass(module: Module, mark: Mark, Class: Callable): void {
   const prototype = Class.prototype as object;
   classes.marks.set(Class, mark);
+  classes.modules.set(Class, module);
+  const parent = getPrototypeOf(Class)!;
+  if (ownValue(parent, 'prototype')) classes.subclasses.add(unwrap(parent), Class);
   for (const home of [Class, prototype]) {
     const methods = new Map<PropertyKey, Interceptor>();
     for (const key of ownKeys(home)) {

@@ -288,6 +288,7 @@ function end(module: Module, exports: unknown): void {
   }
   if (exports === null) modules.kept.push(module);
   module.hasRun = true;
+  modules.withNewExports.push(new WeakRef(module));
   if (isRedirecting()) refreshModule(module);
 }
 

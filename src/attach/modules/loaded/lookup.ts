@@ -55,6 +55,7 @@ export function updateIndex(): Module[] {
   for (const variable of done.flatMap(variablesOf)) attempt(() => addVariable(variable));
   for (const module of modules.reassigning.splice(0).flatMap((each) => each.deref() ?? [])) {
     module.hasReassigned = false;
+    modules.withNewExports.push(new WeakRef(module));
     for (const variable of variablesOf(module))
       if (isFunction(variable.read())) noteValue(variable, valueIn(variable));
   }

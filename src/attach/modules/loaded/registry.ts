@@ -85,6 +85,8 @@ export const modules = shared('modules', () => ({
   loaded: [] as WeakRef<Module>[],
   notIndexed: [] as WeakRef<Module>[],
   reassigning: [] as WeakRef<Module>[],
+  /** Those whose exports are new to `deep`, in the order in which they came to their end. */
+  withNewExports: [] as WeakRef<Module>[],
   /** By the last part of their path. */
   byName: new WeakIndex<Module>(),
   /** Real ES modules: once one has run, nothing else may hold it. */

@@ -110,7 +110,7 @@ export function makeView(real: object, whenIdle?: () => void): object {
 type Read = (key: PropertyKey) => unknown;
 
 /** Its target is not the namespace, as a Proxy must give a locked property as it is. */
-function viewOfObject(real: object, read: Read): object {
+export function viewOfObject(real: object, read: Read): object {
   return new Proxy(
     {},
     {

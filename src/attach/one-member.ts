@@ -1,5 +1,6 @@
 import type { Member } from '../core/slots/slot';
 import type { Gate } from '../core/spies/gate';
+import { gateOf } from '../core/spies/handles';
 import { doubleOf } from '../core/targets';
 import {
   classOfPrototype,
@@ -49,6 +50,28 @@ export function spyOnKey(
   return (
     membersOfDouble(target)?.handleOf(name, access) ?? spyOnProperty(attachment, real, name, access)
   );
+}
+
+/**
+ * For an export of a module that is not rewritten. One that is locked is noted, and has no gate.
+ *
+ * @param path what `except` takes to leave it out
+ */
+export function spyOnExport(
+  attachment: Attachment,
+  namespace: object,
+  key: string,
+  original: object,
+  path = key,
+): Gate | undefined {
+  try {
+    const gate = gateOf(spyOnKey(attachment, namespace, key, 'value'));
+    // The export may hold the handle of an earlier spy on its function.
+    if (gate && !attachment.gates.includes(gate)) attachment.gates.push(gate);
+    return gate;
+  } catch (error) {
+    return void attachment.locked.push({ key: path, original, error: error as Error });
+  }
 }
 
 function add({ gates }: Attachment, gate: Gate): Callable {

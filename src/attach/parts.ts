@@ -5,6 +5,7 @@ import {
   classNameOf,
   isEnvironment,
   isFunction,
+  isModule,
   isObject,
   isPlainObject,
   ownValue,
@@ -15,7 +16,8 @@ import { memberName } from '../text/names';
 import { singleLine } from '../text/print-value';
 import { renderOf } from './modules/components';
 import { functionsOf, moduleFunctionOf } from './modules/functions';
-import { isNamespace, originOf } from './modules/namespaces';
+import { exportNamesOf, isNamespace, originOf, specifierOf } from './modules/namespaces';
+import { listMembers } from './objects/members';
 
 /** What stands behind a user's value: the real class of a handle, the namespace of a view, the exports of a core module. */
 export function realTargetOf(value: object): object {
@@ -30,6 +32,23 @@ export function sidesOf(target: object): object[] {
   return isObject(prototype) && isClass(target) && !isRootPrototype(prototype)
     ? [target, prototype]
     : [target];
+}
+
+/** Whether it stands for all that a module exports. */
+export function isWholeModule(target: object): boolean {
+  const isOfPackage = !isFunction(target) && specifierOf(target) !== undefined;
+  return isModule(target) || isNamespace(target) || isOfPackage || getRunner().isCoreModule(target);
+}
+
+/** A package may export an instance, as pg does, whose class has methods too. */
+export function exportedKeysOf(namespace: object): string[] {
+  const own = exportNamesOf(namespace).filter((key) => key !== 'module.exports');
+  if (isPlainObject(namespace) || getRunner().isCoreModule(namespace)) return own;
+  const inherited = listMembers(namespace).filter(
+    ({ key, owner, descriptor }) =>
+      owner !== namespace && typeof key === 'string' && isFunction(descriptor.value),
+  );
+  return [...new Set([...own, ...inherited.map(({ key }) => key as string)])];
 }
 
 /** All that spies are kept under for one target: its sides, and the functions that it is or has. */

@@ -68,7 +68,7 @@ export function replace(...given: [target: object, key: PropertyKey, value: unkn
 }
 
 /** On a namespace: the variable behind the key, and the property too if that does not follow it. */
-function replaceAll(target: object, key: string | symbol, value: unknown): Replacement[] {
+export function replaceAll(target: object, key: string | symbol, value: unknown): Replacement[] {
   const binding = typeof key === 'string' ? bindingBehind(target, key) : undefined;
   if (!binding) checkIsNoSlip(target, key);
   if (!binding) return [replaceValue(target, key, value)];

@@ -13,6 +13,7 @@ import {
 import { quietly } from '../language/quiet';
 import { isObject, ownValue } from '../language/reflection';
 import { isClass } from '../language/source/kinds';
+import { deepSpiesOn } from './deep/deep-spy';
 import { isComponent } from './modules/components';
 import { functionsOf, type Export } from './modules/functions';
 import { modules } from './modules/loaded/registry';
@@ -41,10 +42,14 @@ export function restore(...given: unknown[]): void {
     const spy = spyBehind(target);
     // A module function is a handle and an object with methods at once, and so is a stubbed class.
     const isObjectToo =
-      !spy || isStubbedClass(spy) || (spy.kind === 'function' && !isClass(spy.original));
+      !spy ||
+      deepSpiesOn(spy.original).length > 0 ||
+      isStubbedClass(spy) ||
+      (spy.kind === 'function' && !isClass(spy.original));
     const parts = isObject(target) && isObjectToo ? partsOf(realTargetOf(target)) : [];
     const sides = isObject(target) ? [...sidesOf(realTargetOf(target)), ...parts] : [];
     undoTogether(replacementsOn(new Set(sides)), 'restore');
+    if (isObject(target)) undoTogether([...deepSpiesOn(realTargetOf(target))], 'restore');
     if (!spy && !parts.some(wasSpiedOn))
       throw notASpy(target, 'restore()', 'a handle, a spied object or class, or no argument');
     spy?.gate.restore();

@@ -8,6 +8,8 @@ export interface SpyOptions {
   only?: readonly (string | symbol | RegExp)[];
   /** Leave these methods as they are. */
   except?: readonly (string | symbol | RegExp)[];
+  /** Also cover all that the target holds, at any depth. `only` and `except` then take paths, as in `'billing.meters'`. */
+  deep?: boolean;
   /** Record deep copies of the arguments, taken at the call. The real method gets the originals. */
   snapshotArgs?: boolean;
 }
@@ -17,6 +19,7 @@ export function checkSpyOptions(user: string, given: unknown, known: readonly st
   checkOptions(user, given, known);
   const options = given as SpyOptions;
   checkOptionType('snapshotArgs', options.snapshotArgs, 'boolean');
+  checkOptionType('deep', options.deep, 'boolean');
   checkPatterns('only', options.only);
   checkPatterns('except', options.except);
 }

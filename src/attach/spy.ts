@@ -1,14 +1,29 @@
 import { getRunner } from '../core/runner';
+import type { Gate } from '../core/spies/gate';
 import { gateOf } from '../core/spies/handles';
-import type { Spied } from '../core/spies/types';
+import type { DeepSpied, Spied } from '../core/spies/types';
+import { doubleOf } from '../core/targets';
 import { isObject } from '../language/reflection';
 import { describeValue, misuse } from '../text/misuse';
 import { attach } from './attachment';
+import { DeepSpy } from './deep/deep-spy';
 import { quietlyOn } from './objects/throwing-traps';
 import { realTargetOf } from './parts';
 import { checkSpyOptions, type SpyOptions } from './selection';
 import { spyOnAll } from './whole-target';
 
+/**
+ * Spies on an object, a class or a module, and on all that it holds, at any depth.
+ *
+ * @example
+ * const api = spy(stripe, { deep: true });
+ * await checkOut(cart);
+ * expect(api).toHaveReceivedOnly(api.checkout.sessions.create);
+ */
+export function spy<T extends object>(
+  target: T,
+  options: SpyOptions & { deep: true },
+): Spied<T> & DeepSpied<T>;
 /**
  * Spies on every method of an object, in place, and returns it. The methods keep working. Given a
  * class, spies on its static methods and on the methods of all its instances. With the transform's
@@ -20,6 +35,7 @@ import { spyOnAll } from './whole-target';
  * await orders.checkout(cart);
  * expect(orders.validate).toHaveBeenInvokedOnce();
  */
+export function spy<T extends object>(target: T, options?: SpyOptions): Spied<T>;
 export function spy<T extends object>(target: T, options?: SpyOptions): Spied<T> {
   return quietlyOn(target, () => {
     getRunner().followTests();
@@ -34,8 +50,14 @@ export function spy<T extends object>(target: T, options?: SpyOptions): Spied<T>
         'spy() has no option "strict": a call that no rule answers runs the real method.',
         'To refuse such calls, use stub(target, { strict: true }).',
       );
-    checkSpyOptions('spy()', options, ['only', 'except', 'snapshotArgs']);
+    checkSpyOptions('spy()', options, ['only', 'except', 'deep', 'snapshotArgs']);
     if (gateOf(target)?.isOfDouble) return target as Spied<T>;
+    const prepare = (gates: readonly Gate[]): void => {
+      if (options?.snapshotArgs) for (const gate of gates) gate.snapshotsArgs = true;
+    };
+    if (options?.deep && !doubleOf(target))
+      return (new DeepSpy(realTargetOf(target), options, false, prepare).begin() ??
+        target) as Spied<T>;
     return attach((attachment) => {
       const handle = spyOnAll(attachment, realTargetOf(target), options ?? {}, 'spy()');
       const { gates, locked } = attachment;
@@ -43,7 +65,7 @@ export function spy<T extends object>(target: T, options?: SpyOptions): Spied<T>
         ({ key }) => gates.length === 0 || options?.only?.includes(key as string),
       );
       if (refused) throw refused.error;
-      if (options?.snapshotArgs) for (const gate of gates) gate.snapshotsArgs = true;
+      prepare(gates);
       return (handle ?? target) as Spied<T>;
     });
   });

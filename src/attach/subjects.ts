@@ -11,6 +11,7 @@ import { describeValue, misuse } from '../text/misuse';
 import { memberName } from '../text/names';
 import { singleLine } from '../text/print-value';
 import { errorAtUser } from '../text/user-stack';
+import { adviseDeepFor } from './deep/hints';
 import { misses } from './misses';
 import { renderOf } from './modules/components';
 import { moduleFunctionOf } from './modules/functions';
@@ -126,7 +127,7 @@ function branchSubject(handle: object): (Subject & { object: object }) | undefin
 }
 
 export function allSpies(): Spy[] {
-  return allTargets().flatMap(spiesOn);
+  return [...new Set(allTargets().flatMap(spiesOn))];
 }
 
 interface PlainMock {
@@ -149,7 +150,7 @@ export function plainMocksOf(target: object): PlainMock[] {
 }
 
 export function objectSubject(object: object): (Subject & { object: object }) | undefined {
-  const spies = partsOf(object).flatMap(spiesOn);
+  const spies = [...new Set(partsOf(object).flatMap(spiesOn))];
   // Spies on its class see this object among others.
   const prototypes = attempt(() => chainOf(object).slice(1)) ?? [];
   const classSpies = doubleOf(object) ? [] : prototypes.flatMap(spiesOn);
@@ -201,6 +202,8 @@ function likelyRemedy(value: unknown): string {
   if (!isFunction(value)) return 'It is not spied on. Call spy() on it first.';
   if (moduleFunctionOf(value))
     return 'It is a module function that is not spied on, or whose spy was already restored. Call spy() on it first.';
+  const deep = adviseDeepFor(unwrap(value));
+  if (deep) return deep;
   const twin = allSpies().find((spy) => spy.original === unwrap(value));
   if (twin) {
     return `${twin.name} is spied on, but this is the real function: a reference taken before spying, or the method of another instance. Read the member from the spied object.`;

@@ -1,6 +1,7 @@
 import { isRunnerMock } from '../core/runner';
 import type { Member } from '../core/slots/slot';
 import { PROMISIFY } from '../core/spies/function-traits';
+import type { Gate } from '../core/spies/gate';
 import { gateOf } from '../core/spies/handles';
 import { doubleOf } from '../core/targets';
 import { attempt, isFunction, isModule, nameOf, type Callable } from '../language/reflection';
@@ -66,7 +67,7 @@ export function spyOnAll(
 }
 
 /** The function that the target is, or that renders it. */
-function functionItself(target: object): Export | undefined {
+export function functionItself(target: object): Export | undefined {
   const at = renderSlotOf(target);
   const value = unwrap(renderOf(target));
   const found =
@@ -104,21 +105,30 @@ function sideOf(side: object, exports: readonly Export[], options: SpyOptions): 
 function spyOnSide(attachment: Attachment, side: Side, options: SpyOptions): void {
   const { gates, isForStub, locked, wholes } = attachment;
   const { lineage, methods } = side;
-  wholes.push([lineage.target, options]);
+  wholes.push([lineage.target, (key) => isSelected(key, options)]);
   for (let index = 0; index < methods.length; index++) {
     const member = methods[index]!;
     const { key, descriptor } = member;
     if (!isSelected(key, options)) continue;
-    if (isRunnerMock(descriptor.value) && isLeftAsItIs(member, isForStub)) continue;
-    const gate = spyOnMethod(lineage, member);
-    if (gate) gates.push(gate);
-    else {
+    const gate = spyOnListedMethod(lineage, member, isForStub);
+    if (typeof gate === 'object') gates.push(gate);
+    else if (gate === 'locked') {
       const error = explainLock(lineage.target, member, 'value');
       locked.push({ key, original: (descriptor.value ?? descriptor.get) as object, error });
     }
   }
   for (const member of side.privates)
     if (isSelected(member.key, options)) gates.push(spyOnPrivate(lineage.target, member));
+}
+
+/** Undefined for a member that is left as it is. */
+export function spyOnListedMethod(
+  lineage: Lineage,
+  member: Member,
+  isForStub: boolean,
+): Gate | 'locked' | undefined {
+  if (isRunnerMock(member.descriptor.value) && isLeftAsItIs(member, isForStub)) return undefined;
+  return spyOnMethod(lineage, member) ?? 'locked';
 }
 
 /** A member keeps its mock; but under `stub`, not a handle that leads to real code. */

@@ -1,8 +1,8 @@
 import { writtenMethodOf } from '../attach/modules/listeners';
+import { methodFieldsOf } from '../attach/objects/arrow-fields';
 import { listMembers } from '../attach/objects/members';
 import type { Member } from '../core/slots/slot';
-import { chainOf, classesOf, classNameOf, isFunction, ownValue } from '../language/reflection';
-import { factsOf, mayContain } from '../language/source/function-text';
+import { chainOf, classNameOf, isFunction, ownValue } from '../language/reflection';
 import { isClass } from '../language/source/kinds';
 import { misuse, suggest } from '../text/misuse';
 import { matchesAny } from '../text/patterns';
@@ -46,16 +46,6 @@ export function doubleOfClass(prototype: object, options: MockOptions<object>): 
 function asWritten(member: Member): Member {
   const method = member.descriptor.get && writtenMethodOf(member);
   return method ? { ...member, descriptor: { value: method.proxy } } : member;
-}
-
-/** Arrow fields are made by the constructor, so where that does not run only its source tells of them. */
-export function methodFieldsOf(prototype: object): string[] {
-  return classesOf(prototype)
-    .flatMap(
-      (Class) =>
-        (mayContain(Class, '=>', 'function', 'bind') && factsOf(Class)?.methodFields) || [],
-    )
-    .filter((key) => !(key in prototype));
 }
 
 function checkChain(

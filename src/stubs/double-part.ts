@@ -1,5 +1,5 @@
 import { noteMiss } from '../attach/misses';
-import { doubleMembers, type DoubleMembers } from '../attach/objects/double-members';
+import { doubleMembers, isProbe, type DoubleMembers } from '../attach/objects/double-members';
 import type { Member } from '../core/slots/slot';
 import { spyOf } from '../core/spies/handles';
 import { intrinsics } from '../language/intrinsics';
@@ -12,10 +12,6 @@ import { printValue } from '../text/print-value';
 import type { Below, Double } from './double';
 
 const { defineProperty, getOwnPropertyDescriptor, has, ownKeys } = intrinsics;
-
-/** What `await`, printers and equality look for on any object. A double of an interface has none. */
-const PROBES =
-  /^(then|toJSON|inspect|asymmetricMatch|toAsymmetricMatcher|nodeType|tagName|hasAttribute|length|_isMockFunction|\$\$.*|@@.*|__.*)$/;
 
 /** These must give a plain value, whatever `chain` says. */
 const NEVER_CHAINED = ['then', 'toString', 'valueOf', 'toJSON'];
@@ -49,10 +45,8 @@ export class DoublePart implements DoubleMembers {
     const { methods = [], absent = [] } = this.double.options;
     if (typeof key !== 'string')
       return void (methods.includes(key as symbol) && this.addMethod(key));
-    // Jest takes a mock that has `calls.all` for one of Jasmine.
-    const isJasmineProbe = key === 'all' && this.path!.endsWith('.calls');
-    const isProbe = PROBES.test(key) || isJasmineProbe;
-    if (methods.includes(key) || !(isProbe || matchesAny(absent, key))) this.addMethod(key);
+    if (methods.includes(key) || !(isProbe(key, this.path) || matchesAny(absent, key)))
+      this.addMethod(key);
   }
 
   handleOf(key: string | symbol, access: Access): unknown {
@@ -84,7 +78,7 @@ export class DoublePart implements DoubleMembers {
     const below: Below = {
       part: deep ? partOfHandle : undefined,
       miss: (name) =>
-        PROBES.test(name) ||
+        isProbe(name) ||
         name === 'calls' ||
         noteMiss(
           name,

@@ -109,7 +109,9 @@ class DoubleGate extends DirectGate implements Fallback {
 
   answerFor(invocation: Invocation, args: unknown[]): Answer {
     const { byDefault } = this.member;
-    return byDefault ? (): unknown => byDefault(args) : this.double.inert.answerFor(invocation);
+    return byDefault
+      ? (): unknown => byDefault(args)
+      : this.double.inert.answerFor(invocation, args);
   }
 
   override restore(): void {

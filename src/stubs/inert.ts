@@ -1,9 +1,10 @@
-import type { Answer, Invocation } from '../core/answers/answer';
+import { callReal, type Answer, type Invocation } from '../core/answers/answer';
 import type { CallRecord } from '../core/calls/call';
 import { currentTests, failLater } from '../core/scopes';
 import { gateOf } from '../core/spies/handles';
 import type { Fallback, Spy } from '../core/spies/spy';
 import { quietly } from '../language/quiet';
+import { isErrorClass } from '../language/source/kinds';
 import { errorAtUser } from '../text/user-stack';
 import { describeViolation } from './violation';
 
@@ -20,9 +21,11 @@ export class Inert implements Fallback {
     this.makers = isStrict ? currentTests() : [];
   }
 
-  answerFor({ call, real }: Invocation): Answer {
+  answerFor(invocation: Invocation, args: unknown[]): Answer {
+    const { call, real, newTarget } = invocation;
+    const spy = call?.spies[0] as Spy | undefined;
     // The member holds a function that is stubbed itself, whose spy and rules are to get the call.
-    const behind = this.maker === 'stub' ? gateOf(real) : undefined;
+    const behind = this.maker === 'stub' && spy?.kind !== 'constructor' ? gateOf(real) : undefined;
     if (
       behind?.isLive &&
       behind.spy!.kind === 'function' &&
@@ -31,9 +34,13 @@ export class Inert implements Fallback {
     )
       return 'real';
     // A double has nothing real that the call could be taken to have run.
-    if (call && (call.spies[0] as Spy).kind !== 'double') call.markStubbed(true);
+    const isReal = call && spy!.kind !== 'double';
+    if (isReal) call.markStubbed(true);
+    // An error with no message, stack or fields would hide why the code threw it.
+    const makesError = isReal && newTarget && isErrorClass(newTarget);
     return () => {
       if (call && this.isStrict) throw quietly(() => this.violation(call));
+      return makesError ? callReal(invocation, args) : undefined;
     };
   }
 

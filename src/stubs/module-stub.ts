@@ -2,26 +2,25 @@ import type { Attachment } from '../attach/attachment';
 import { isComponent, renderOf } from '../attach/modules/components';
 import { spyOnFunction } from '../attach/modules/function-spies';
 import { functionsOf, type Export } from '../attach/modules/functions';
-import { notePlaceholder } from '../attach/modules/listeners';
 import { pastInterceptor } from '../attach/modules/loaded/interceptor';
 import { exportOf } from '../attach/modules/loaded/views';
-import { behindCopy, exportNamesOf, isNamespace } from '../attach/modules/namespaces';
+import { behindCopy, isNamespace } from '../attach/modules/namespaces';
+import { addFieldMethods } from '../attach/objects/arrow-fields';
 import { isLiveMock } from '../attach/objects/member-spies';
 import { listMembers } from '../attach/objects/members';
-import { spyOnKey } from '../attach/one-member';
-import { nameOfTarget, sidesOf } from '../attach/parts';
+import { spyOnExport } from '../attach/one-member';
+import { exportedKeysOf, nameOfTarget, sidesOf } from '../attach/parts';
 import { checkSelection, isSelected, type SpyOptions } from '../attach/selection';
-import { leave } from '../attach/values/others-fakes';
-import { Replacement } from '../attach/values/replacements';
 import { chooseFunctions, spyOnAll } from '../attach/whole-target';
 import { getRunner } from '../core/runner';
+import { isProxy } from '../core/slots/reactive';
 import type { Gate } from '../core/spies/gate';
-import { gateOf } from '../core/spies/handles';
 import { doubleOf, openTarget } from '../core/targets';
 import {
   attempt,
   classesOf,
   classNameOf,
+  classOfPrototype,
   isFunction,
   isModule,
   isObject,
@@ -29,17 +28,19 @@ import {
   nameOf,
   ownValue,
 } from '../language/reflection';
-import { builtInKindOf, isClass, isHostPrototype } from '../language/source/kinds';
+import {
+  builtInKindOf,
+  isBuiltIn,
+  isClass,
+  isErrorClass,
+  isHostPrototype,
+} from '../language/source/kinds';
 import { behindView, unwrap } from '../language/stand-ins';
 import { misuse } from '../text/misuse';
 import { matchesAny } from '../text/patterns';
 import { printValue } from '../text/print-value';
-import { methodFieldsOf } from './class-double';
 
 // What `stub` covers beyond `spy`: a module's classes and objects, and the instances of a class.
-
-/** How far down `api.users.list` may lie. */
-const MAX_NESTING = 3;
 
 /** One `stub` of a module, as it goes through what that exports. */
 interface Walk {
@@ -85,14 +86,14 @@ function addNamespace(walk: Walk, namespace: object, options: SpyOptions): void 
   const { attachment, parts } = walk;
   const { locked } = attachment;
   const functions = functionsOf(namespace);
-  const keys = keysToStub(namespace);
+  const keys = exportedKeysOf(namespace);
   checkSelection([...keys.map((key) => ({ key })), ...functions], options, () =>
     nameOfTarget(namespace),
   );
   // An export comes first, and wins over an inner function of the same name.
   const byKey = new Map(functions.toReversed().map((each) => [each.key, each]));
   parts.add(namespace);
-  attachment.wholes.push([namespace, options]);
+  attachment.wholes.push([namespace, (key) => isSelected(key, options)]);
   // The default of a copy is the module itself, whose keys are gone through here.
   const exports = behindCopy(namespace);
   if (isPlainObject(exports) && (isNamespace(namespace) || options.only || options.except))
@@ -119,7 +120,7 @@ function addNamespace(walk: Walk, namespace: object, options: SpyOptions): void 
     else if (isFunction(value)) spyOnExport(attachment, namespace, key, value);
     // What a function holds is changed in place, as is `realpathSync.native` of fs-extra and fs alike.
     if (!isPlainFunction || (hasMethodsToStub(value) && !isShared(value)))
-      addPart(walk, behindView(value), 1);
+      addPart(walk, behindView(value));
     // It is the export that `except` names.
     for (let index = lockedBefore; index < locked.length; index++)
       locked[index] = { ...locked[index]!, key };
@@ -132,50 +133,48 @@ function addNamespace(walk: Walk, namespace: object, options: SpyOptions): void 
   );
 }
 
-/** A package may export an instance, as pg does, whose class has methods too. */
-function keysToStub(namespace: object): string[] {
-  const own = exportNamesOf(namespace).filter((key) => key !== 'module.exports');
-  if (isPlainObject(namespace) || getRunner().isCoreModule(namespace)) return own;
-  const inherited = listMembers(namespace).filter(
-    ({ key, owner, descriptor }) =>
-      owner !== namespace && typeof key === 'string' && isFunction(descriptor.value),
-  );
-  return [...new Set([...own, ...inherited.map(({ key }) => key as string)])];
+/** Covers an export, and the literals in it at any depth. */
+function addPart(walk: Walk, exported: object): void {
+  const literals = new Set([exported]);
+  for (const value of literals) {
+    const isLiteral =
+      !walk.parts.has(value) &&
+      !walk.excepted.has(value) &&
+      isPlainObject(value) &&
+      !isModule(value);
+    const held = isLiteral ? Reflect.ownKeys(value).map((key) => ownValue(value, key)) : [];
+    // Most literals further down are data.
+    if (value === exported || !isLiteral || held.some(isFunction) || isProxy(value))
+      addObject(walk, value);
+    for (const inner of isLiteral && hasMethodsToStub(value)
+      ? Object.keys(value).map((key) => ownValue(value, key))
+      : [])
+      if (isObject(inner) && isPlainObject(inner) && !isShared(inner)) literals.add(inner);
+  }
 }
 
-function addPart(walk: Walk, value: object, depth: number): void {
+function addObject(walk: Walk, value: object): void {
   const [, prototype] = sidesOf(value);
   if (walk.parts.has(value) || walk.excepted.has(value)) return;
   if (!(prototype ?? hasMethodsToStub(value))) return;
   if (isPlainObject(value) && isModule(value)) return addNamespace(walk, value, {});
   walk.parts.add(value);
-  if (prototype) addFieldMethods(prototype);
+  if (prototype) addFieldMethods(walk.attachment, prototype);
   const isExcepted = (key: string): boolean => {
     const held = ownValue(value, key);
     return isObject(held) && walk.excepted.has(unwrap(renderOf(held)));
   };
   const except = walk.excepted.size > 0 ? Object.keys(value).filter(isExcepted) : [];
-  spyOnAll(walk.attachment, value, { except }, undefined);
-  if (depth === MAX_NESTING || !isPlainObject(value)) return;
-  for (const inner of Object.keys(value).map((key) => ownValue(value, key)))
-    if (isObject(inner) && isPlainObject(inner) && !isShared(inner))
-      addPart(walk, inner, depth + 1);
+  spyOnAll(walk.attachment, value, { except: [...except, ...builtInKeysOf(value)] }, undefined);
 }
 
-/** Of a module that is not rewritten. */
-function spyOnExport(
-  attachment: Attachment,
-  namespace: object,
-  key: string,
-  original: object,
-): void {
-  try {
-    const gate = gateOf(spyOnKey(attachment, namespace, key, 'value'));
-    // The export may hold the handle of an earlier spy on its function.
-    if (gate && !attachment.gates.includes(gate)) attachment.gates.push(gate);
-  } catch (error) {
-    attachment.locked.push({ key, original, error: error as Error });
-  }
+/** An instance of a subclass of `Map` keeps the methods of `Map`, and errors keep those of `Error`. */
+function builtInKeysOf(value: object): (string | symbol)[] {
+  const Class = isFunction(value) ? value : classOfPrototype(value);
+  if (Class ? !isErrorClass(Class) : builtInKindOf(value) === 'Object') return [];
+  return sidesOf(value)
+    .flatMap(listMembers)
+    .flatMap(({ key, owner }) => (isBuiltIn(owner) ? (key as string | symbol) : []));
 }
 
 /** A module may pass on `Promise`, `process` or `EventEmitter`, which the runner itself needs. */
@@ -192,32 +191,16 @@ function isShared(value: object): boolean {
   );
 }
 
-/** An array, a Map, a Date or a URL is a value, and so is a component. */
+/** An array, a Map, a Date, an error or a URL is a value, and so is a component. A subclass of `Map` is none. */
 function hasMethodsToStub(value: object): boolean {
   if (isFunction(value)) return Object.keys(pastInterceptor(value)).length > 0;
   const isOfUsers = (): boolean =>
-    builtInKindOf(value) === 'Object' &&
+    /^(Object|Array|(Weak)?(Map|Set))$/.test(builtInKindOf(value)) &&
     (isPlainObject(value) || !isHostPrototype(Reflect.getPrototypeOf(value)!));
   return attempt(() => isOfUsers() && !isComponent(value) && !doubleOf(value)) ?? false;
 }
 
 export function spyOnInstances(attachment: Attachment, prototype: object): void {
-  addFieldMethods(prototype);
-  spyOnAll(attachment, prototype, {}, undefined);
-}
-
-/** The constructor would have made these, and it does not run. */
-function addFieldMethods(prototype: object): void {
-  for (const key of methodFieldsOf(prototype)) {
-    const member = { key, owner: {}, descriptor: {} };
-    const value = { [key](): void {} }[key]!;
-    notePlaceholder(value);
-    new Replacement(
-      prototype,
-      member,
-      { value, writable: true, configurable: true },
-      // It is ours alone, so no spy of the runner will bring it back later.
-      (field) => (field.isShowing ? field.takeOff() : leave(field)),
-    ).begin();
-  }
+  addFieldMethods(attachment, prototype);
+  spyOnAll(attachment, prototype, { except: builtInKeysOf(prototype) }, undefined);
 }

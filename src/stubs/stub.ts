@@ -1,9 +1,10 @@
-import { attach, type Attachment } from '../attach/attachment';
-import { isNamespace, specifierOf } from '../attach/modules/namespaces';
+import { attach, requireNothingLocked } from '../attach/attachment';
+import { DeepSpy } from '../attach/deep/deep-spy';
+import { isNamespace } from '../attach/modules/namespaces';
 import { listMembers } from '../attach/objects/members';
 import { quietlyOn } from '../attach/objects/throwing-traps';
 import { checkedAccess, spyOnKey } from '../attach/one-member';
-import { nameOfTarget, realTargetOf, sidesOf } from '../attach/parts';
+import { isWholeModule, nameOfTarget, realTargetOf, sidesOf } from '../attach/parts';
 import { checkSpyOptions, type SpyOptions } from '../attach/selection';
 import { spyOnAll } from '../attach/whole-target';
 import { own } from '../core/restore-all';
@@ -16,6 +17,7 @@ import { gateOf, spyOf } from '../core/spies/handles';
 import type {
   AnyFunction,
   ClassOf,
+  DeepSpied,
   Handle,
   KeyOf,
   MemberOf,
@@ -24,19 +26,10 @@ import type {
   Spied,
 } from '../core/spies/types';
 import { doubleOf, openTarget } from '../core/targets';
-import {
-  isFunction,
-  isModule,
-  isObject,
-  isPlainObject,
-  ownValue,
-  type Callable,
-} from '../language/reflection';
+import { isFunction, isModule, isObject, isPlainObject, ownValue } from '../language/reflection';
 import { isClass } from '../language/source/kinds';
 import { checkOptionType, describeValue, misuse } from '../text/misuse';
-import { printValue, singleLine } from '../text/print-value';
-import { errorAtUser } from '../text/user-stack';
-import { Double } from './double';
+import { doubleOfFunction } from './function-double';
 import { Inert } from './inert';
 import { spyOnInstances, spyOnModule } from './module-stub';
 
@@ -47,7 +40,7 @@ export interface StubOptions extends SpyOptions {
 }
 
 /** Options of `stub` for one member. */
-export interface MemberStubOptions extends Pick<StubOptions, 'strict' | 'snapshotArgs'> {
+export interface MemberStubOptions extends Pick<StubOptions, 'strict' | 'snapshotArgs' | 'deep'> {
   /** Of a `#private` member: the class whose body declares it. By default, the nearest one. */
   declaredBy?: ClassOf<unknown>;
   access?: 'get' | 'set';
@@ -57,8 +50,23 @@ export interface MemberStubOptions extends Pick<StubOptions, 'strict' | 'snapsho
 export interface FunctionStubOptions extends Pick<StubOptions, 'strict' | 'snapshotArgs'> {
   /** What messages and traces call it. */
   name?: string;
+  /** Its members are deep doubles, and so are those of its instances. */
+  deep?: boolean;
 }
 
+/** Tells options from a function or a class. */
+type NoTarget = { apply?: never; prototype?: never } & NoMethods;
+
+/**
+ * Makes a double that can be called and constructed, and whose members are deep doubles.
+ *
+ * @example
+ * const User = stub<Model<UserRow>>({ deep: true });
+ * when(User.countDocuments).thenResolve(2);
+ */
+export function stub<F extends AnyFunction | ClassOf<unknown> = (...args: unknown[]) => unknown>(
+  options: FunctionStubOptions & NoTarget & { deep: true },
+): Handle<F> & DeepSpied<F>;
 /**
  * Makes a double of a function. It returns `undefined` until it is stubbed.
  *
@@ -66,8 +74,19 @@ export interface FunctionStubOptions extends Pick<StubOptions, 'strict' | 'snaps
  * const next = stub<NextFunction>();
  */
 export function stub<F extends AnyFunction | ClassOf<unknown> = (...args: unknown[]) => unknown>(
-  options?: FunctionStubOptions & { apply?: never; prototype?: never } & NoMethods,
+  options?: FunctionStubOptions & NoTarget,
 ): Handle<F>;
+/**
+ * Makes an object, a class or a module inert, with all that it holds, at any depth.
+ *
+ * @example
+ * const api = stub(stripe, { deep: true });
+ * when(api.checkout.sessions.create).thenResolve(session);
+ */
+export function stub<T extends object>(
+  target: T,
+  options: StubOptions & { deep: true },
+): Spied<T> & DeepSpied<T>;
 /**
  * As `spy`, but nothing real runs: a call that no rule answers returns `undefined`. Given a module, it
  * also covers its exported classes and the methods of its exported objects.
@@ -117,7 +136,7 @@ export function stub(...given: unknown[]): unknown {
     getRunner().followTests();
     const [target, second, third] = given;
     if (given.length === 0 || (given.length === 1 && isOptions(target)))
-      return stubFunction(target);
+      return doubleOfFunction(checked<FunctionStubOptions>(target, ['name']));
     if (!isObject(target)) {
       throw misuse(
         `stub() takes an object, a class, a module or a function, but got ${describeValue(target)}.`,
@@ -155,40 +174,26 @@ function isOptions(value: unknown): boolean {
 }
 
 function checked<Options extends StubOptions>(given: unknown, more: readonly string[]): Options {
-  checkSpyOptions('stub()', given, ['strict', 'snapshotArgs', ...more]);
+  checkSpyOptions('stub()', given, ['strict', 'deep', 'snapshotArgs', ...more]);
   const options = (given ?? {}) as Options;
   checkOptionType('strict', options.strict, 'boolean');
   return options;
-}
-
-function stubFunction(given: unknown): Callable {
-  const {
-    name = 'stub',
-    strict = false,
-    snapshotArgs = false,
-  } = checked<FunctionStubOptions>(given, ['name']);
-  checkOptionType('name', name, 'string');
-  const double = new Double({ [Symbol.toStringTag]: name }, { strict }, 'stub');
-  const gate = double.add({
-    key: name,
-    access: 'value',
-    owner: double.object,
-    name: singleLine(name),
-  });
-  gate.snapshotsArgs = snapshotArgs;
-  return gate.proxy;
 }
 
 function stubWhole(target: object, given: unknown): unknown {
   const options = checked<StubOptions>(given, ['only', 'except']);
   // The handle of a method or an accessor is its member's.
   const handle = spyOf(target);
-  if (handle?.isLive && handle.kind !== 'function' && !isClass(handle.original)) {
+  const isOfMember =
+    handle?.kind === 'constructor' || (handle?.kind !== 'function' && !isClass(handle?.original));
+  if (handle?.isLive && isOfMember) {
+    if (options.deep) stubBelow(handle.gate as Gate, options);
     makeInert([gateOf(target)!], options);
     return target;
   }
   if (isRunnerMock(target) && !handle) throw isMockAlready(describeValue(target));
   const real = realTargetOf(target);
+  if (options.deep && !doubleOf(real)) return stubDeep(real, options) ?? target;
   return attach((attachment) => {
     const [gates, itself] = isWholeModule(real)
       ? [spyOnModule(attachment, real, options)]
@@ -200,12 +205,26 @@ function stubWhole(target: object, given: unknown): unknown {
   }, true);
 }
 
-function isWholeModule(target: object): boolean {
-  const isOfPackage = !isFunction(target) && specifierOf(target) !== undefined;
-  return isModule(target) || isNamespace(target) || isOfPackage || getRunner().isCoreModule(target);
+/** Returns the handle, if the target is a function that is stubbed itself. */
+function stubDeep(target: object, options: StubOptions, isOfMember = false): unknown {
+  const scope = currentScope();
+  const inert = new Inert(options.strict ?? false, 'stub');
+  const prepare = (gates: readonly Gate[]): void => makeInert(gates, options, inert, scope);
+  return new DeepSpy(target, options, true, prepare).begin(isOfMember);
 }
 
-/** It would look inert, and all that it holds would run. */
+/** Covers what the function or the class behind a member's handle holds. */
+function stubBelow(gate: Gate, options: StubOptions): void {
+  if (gate.isOfDouble || gate.spy!.kind === 'constructor') return;
+  if (gate.spy!.access !== 'value')
+    throw misuse(
+      `stub() cannot go deep below ${gate.spy!.name}, which gives what its rules say.`,
+      'Pass the object that has the accessor, or the value that it gives.',
+    );
+  stubDeep(gate.original, options, true);
+}
+
+/** Refuses an object with no methods: the user would think it stubbed, but its nested objects stay real. */
 function requireMethods(target: object): void {
   const members = sidesOf(target).flatMap(listMembers);
   const isMethod = ({ descriptor }: Member): boolean =>
@@ -213,7 +232,7 @@ function requireMethods(target: object): void {
   if (doubleOf(target) || members.some(isMethod)) return;
   throw misuse(
     `stub() found no method on ${nameOfTarget(target)}, so nothing would be stubbed.`,
-    "Pass an object that it holds, or the module that exports it. For a class, or a method that a getter or a Proxy makes, name it: stub(holder, 'name').",
+    "To cover the objects that it holds, pass { deep: true }. For a class, or a method that a getter or a Proxy makes, name it: stub(holder, 'name').",
   );
 }
 
@@ -234,6 +253,7 @@ function stubMember(target: object, key: PropertyKey, how: unknown): unknown {
       openTarget(realTargetOf(target)).parts.push(prototype);
     }
     requireNothingLocked(attachment);
+    if (options.deep) stubBelow(gate, options);
     makeInert([gate, ...attachment.gates], options);
     return handle;
   }, true);
@@ -246,18 +266,13 @@ function isMockAlready(name: string): TypeError {
   );
 }
 
-function requireNothingLocked({ locked: [first] }: Attachment): void {
-  if (!first) return;
-  const name = typeof first.key === 'symbol' ? 'that symbol' : printValue(first.key);
-  const advice = `It would stay real, so stub() refuses. To allow that, pass { except: [${name}] }.`;
-  // A new error, as the runners print the message that is in its stack.
-  throw errorAtUser(() => new TypeError(`${first.error.message}\n${advice}`));
-}
-
 /** A spy that was there before may outlast the stub, and is then as it was. */
-function makeInert(gates: readonly Gate[], { strict = false, snapshotArgs }: StubOptions): void {
-  const inert = new Inert(strict, 'stub');
-  const scope = currentScope();
+function makeInert(
+  gates: readonly Gate[],
+  { strict = false, snapshotArgs }: StubOptions,
+  inert = new Inert(strict, 'stub'),
+  scope = currentScope(),
+): void {
   for (const gate of gates) {
     const { keeper, fallback } = gate;
     if (snapshotArgs) gate.snapshotsArgs = true;
@@ -269,6 +284,6 @@ function makeInert(gates: readonly Gate[], { strict = false, snapshotArgs }: Stu
       disown(item);
     };
     const item: Owned = { object: gate.target, end, restore: end };
-    own(item);
+    own(item, scope);
   }
 }

@@ -16,3 +16,15 @@ export function membersOfDouble(value: object): DoubleMembers | undefined {
   const gate = gateOf(value) as { members?(): DoubleMembers | undefined } | undefined;
   return gate?.members?.() ?? doubleMembers.get(value);
 }
+
+const PROBES =
+  /^(then|toJSON|inspect|asymmetricMatch|toAsymmetricMatcher|nodeType|tagName|hasAttribute|length|_isMockFunction|\$\$.*|@@.*|__.*)$/;
+
+/**
+ * Whether `await`, a printer or equality looks for that key on any object.
+ *
+ * @param path that of the object: Jest takes a mock that has `calls.all` for one of Jasmine
+ */
+export function isProbe(key: string, path = ''): boolean {
+  return PROBES.test(key) || (key === 'all' && path.endsWith('.calls'));
+}

@@ -68,6 +68,8 @@ export class PropertyGate extends Gate {
   /** Of its spy: what declares the member, and the ancestors' implementations, nearest first. */
   owner: object;
   watched: readonly Watched<GatedProperty>[] = NOTHING;
+  /** Set if it is not named after its class. */
+  name: string | undefined;
   /** Set if its calls are not named as the member is. */
   callName: string | undefined;
   /** Set if its calls count as made on that object, whatever their `this`. */
@@ -202,9 +204,9 @@ export class PropertyGate extends Gate {
   }
 
   protected place(): Place {
-    const { target, access, owner, callName, receiver } = this;
+    const { target, access, owner, name, callName, receiver } = this;
     const { key, storage } = this.property;
-    return { kind: 'member', target, key, access, owner, callName, receiver, storage };
+    return { kind: 'member', target, key, access, owner, name, callName, receiver, storage };
   }
 
   /** A restored handle keeps its own history, so the property gets another gate if it still needs one. */

@@ -1,3 +1,4 @@
+import type { Scope } from '../../core/runner';
 import { parentOf, PrototypePatch } from '../../core/slots/prototype-patch';
 import { DirectGate } from '../../core/spies/gate';
 import type { Spy } from '../../core/spies/spy';
@@ -10,7 +11,7 @@ import { misuse } from '../../text/misuse';
 import { constructionName } from '../../text/names';
 
 /** The spy on the `super(...)` call of a class. */
-export function spyOnSuperConstructor(child: Callable, ancestor: unknown): Spy {
+export function spyOnSuperConstructor(child: Callable, ancestor: unknown, scope?: Scope): Spy {
   const name = nameOf(child);
   const parent = parentOf(child);
   if (!isFunction(parent) || isRootPrototype(parent)) {
@@ -54,6 +55,6 @@ export function spyOnSuperConstructor(child: Callable, ancestor: unknown): Spy {
     between.constructWith(undefined);
     between.release();
   });
-  keep([gate]);
+  keep([gate], scope);
   return gate.spy!;
 }

@@ -1,4 +1,5 @@
 import { own } from '../../core/restore-all';
+import type { Scope } from '../../core/runner';
 import { disown, type Owned } from '../../core/scopes';
 import type { Descriptor } from '../../core/slots/held-value';
 import { sweepLeftovers } from '../../core/slots/leftovers';
@@ -84,11 +85,11 @@ export class Replacement implements Slot, Owned {
   }
 
   /** Returns false if the holder refuses. */
-  begin(): boolean {
+  begin(scope?: Scope): boolean {
     if (!(this.descriptor ? put(this, this.descriptor) : write(this, undefined))) return false;
     replacements.add(this);
     byHolder.set(this.holder, (byHolder.get(this.holder) ?? new Set<Replacement>()).add(this));
-    own(this);
+    own(this, scope);
     return true;
   }
 

@@ -85,6 +85,11 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
     return this;
   }
 
+  /** Lets its calls be recorded and answered as those of the other gate. */
+  shareSpyOf(other: Gate): void {
+    this.madeSpy = other.spy;
+  }
+
   /** For undoing what was done, beyond the gate's own work, to lead calls here. */
   whenEnded(undo: () => unknown): void {
     (this.onEnd ??= []).unshift(undo);

@@ -1,3 +1,4 @@
+import { deepSpiesOn } from '../../attach/deep/deep-spy';
 import { functionsOf } from '../../attach/modules/functions';
 import { hearsAllCalls } from '../../attach/modules/listeners';
 import { refusals } from '../../attach/objects/locks';
@@ -40,7 +41,7 @@ const IS_MADE: Reason = [
 
 const WAS_BOUND: Reason = [
   'was bound by the constructor before spying, and calls through that copy are not seen',
-  'Spy on the class before the instance is made, or list that method too.',
+  'Spy on the class before the instance is made, list that method too, or ignore it with the option except.',
 ];
 
 /** `only` and `except` are the user's choice of what to ignore. Other gaps would hide calls. */
@@ -49,6 +50,15 @@ export function checkSeesEverything(
   allowed: readonly Spy[],
 ): void {
   if (gateOf(object)?.isOfDouble) return;
+  const deepSpies = deepSpiesOn(object);
+  for (const deep of deepSpies) {
+    const path = deep.findUnseen();
+    if (path === undefined) continue;
+    throw misuse(
+      `Whether ${name} received no other call cannot be known: ${deep.nameOf(path)} is not spied on.`,
+      'It is locked, was restored, or was assigned after spying. Spy on the object again once it has the method, or ignore that path with the option except.',
+    );
+  }
   for (const side of sidesOf(object)) {
     const chain = chainOf(side);
     const selections = chain.flatMap((link) =>
@@ -65,7 +75,8 @@ export function checkSeesEverything(
       : side;
     const bound = boundBeforeSpying(side).filter((key) => !allowed.some((spy) => spy.key === key));
     const reasonFor = (member: Member): Reason | false => {
-      if (isUnseenMethod(member, chain)) return whyUnseen(member, spies, selections.length > 0);
+      if (deepSpies.length === 0 && isUnseenMethod(member, chain))
+        return whyUnseen(member, spies, selections.length > 0);
       if (
         bound.includes(member.key) &&
         isFunction(member.descriptor.value) &&

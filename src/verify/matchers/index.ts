@@ -1,4 +1,8 @@
+import { adviseDeep } from '../../attach/deep/hints';
+import { realTargetOf } from '../../attach/parts';
+import { spyBehind } from '../../attach/subjects';
 import { quietly } from '../../language/quiet';
+import { isObject } from '../../language/reflection';
 import { joinSections } from '../messages/failure';
 import type { Check } from './matcher';
 import type { Match, MatcherName } from './names';
@@ -28,6 +32,13 @@ const checks: Record<MatcherName, Check> = {
   toHaveReceivedOnly,
 };
 
+/** For a handle, its object is asked about. */
+function deepHintFor(received: unknown): string | undefined {
+  const spy = spyBehind(received);
+  const target = spy ? (spy.holder ?? spy.target) : received;
+  return isObject(target) ? adviseDeep(realTargetOf(target)) : undefined;
+}
+
 /** Runs a matcher without recording what it calls, and gives its message the runner's heading. */
 export const match: Match = (name, context, received, args) => {
   const verdict = quietly(() => checks[name](context, received, args));
@@ -35,7 +46,11 @@ export const match: Match = (name, context, received, args) => {
     const { isNot, promise, utils } = context;
     const expected = args.length > 0 ? 'expected' : '';
     const hint = utils.matcherHint(name, verdict.subject, expected, { isNot, promise });
-    return joinSections([hint, ...verdict.explain(verdict.pass ? 'not ' : '')]);
+    return joinSections([
+      hint,
+      ...verdict.explain(verdict.pass ? 'not ' : ''),
+      deepHintFor(received),
+    ]);
   };
   return { pass: verdict.pass, message: () => quietly(message) };
 };

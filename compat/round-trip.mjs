@@ -25,6 +25,9 @@ const dependencies = {
   typescript: '5.9.3',
   uuid: '11.0.0',
   axios: '1.22.0',
+  stripe: '23.4.0',
+  '@octokit/rest': '20.1.2',
+  '@supabase/supabase-js': '2.120.1',
   chalk: '4.1.2',
   immer: '11.2.15',
   jsdom: '26.1.0',
@@ -163,11 +166,28 @@ function packageChecks(project) {
     '--types',
     'jest,node',
   ];
+  const clients = ['round-trip/clients.test.ts'];
+  const withEsm = { nodeFlags: ['--experimental-vm-modules'] };
+  const jestWith = (transformer) => ({
+    setupFiles: ['partial-spy/setup'],
+    transform: { '\\.ts$': transformer },
+  });
+  const plain = { env: { WITHOUT_TRANSFORM: '1' } };
   return {
-    'packages under Jest': () =>
-      project.jest(specs, { setupFiles: ['partial-spy/setup'], transform: { '\\.ts$': entry } }),
+    'deep on clients under Jest': () => project.jest(clients, jestWith(entry), withEsm),
+    'deep on clients under Vitest': () => project.vitest(clients, { globals: true }, plugin),
+    'deep on clients with no transform': async () => {
+      await project.jest(clients, jestWith('@swc/jest'), { ...withEsm, ...plain });
+      await project.vitest(clients, { globals: true }, plain);
+    },
+    'packages under Jest': () => project.jest(specs, jestWith(entry)),
     'packages under Vitest': () => project.vitest(specs, { globals: true }, plugin),
     "the recipes compile against the packages' types": () =>
-      project.runNode(['node_modules/typescript/bin/tsc', ...flags, 'packages/recipes.test.ts']),
+      project.runNode([
+        'node_modules/typescript/bin/tsc',
+        ...flags,
+        'packages/recipes.test.ts',
+        ...clients,
+      ]),
   };
 }

@@ -1,0 +1,3 @@
+export const requests = { count: 0 };
+
+export const note = (): void => void requests.count++;

@@ -1,5 +1,5 @@
 // Runs the benchmarks inside Jest and inside Vitest, and prints each figure beside its target.
-// Usage: node bench/run.mjs [jest] [vitest] [compare] [fresh] [scale] [tests] [setup] [packages] [cold] [application] [transform]
+// Usage: node bench/run.mjs [jest] [vitest] [compare] [fresh] [scale] [tests] [setup] [deep] [packages] [cold] [application] [transform]
 import { spawnSync } from 'node:child_process';
 import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
@@ -157,6 +157,12 @@ const sections = {
     row('scale tests ×10: time', compared([many.milliseconds], [few.milliseconds], 'ms'), 12);
     row('scale tests ×10: memory', compared([many.bytes], [few.bytes], 'B'), 12);
     row('objects held after 10,000 tests', { samples: [many.held], detail: `of ${many.made}` }, 0);
+  },
+  deep(runner, row) {
+    const { stripe, objects, rows } = byWork(run(runner, 'deep.bench.mjs'));
+    row('deep stub of Stripe, a call and restore, ms', stripe, 20);
+    row('deep stub ×10', compared(objects.many, objects.few, 'ms'), 12);
+    row('a million rows / reading their descriptors', compared(rows.deep, rows.look, 'ms'), 1);
   },
   packages(runner, row) {
     writePackages(scratch);

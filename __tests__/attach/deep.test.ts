@@ -1,7 +1,8 @@
 import { EventEmitter } from 'node:events';
 import * as fs from 'node:fs';
+import { PassThrough } from 'node:stream';
 import { calls, mock, replace, restore, spy, spyOn, stub, trace, when } from 'partial-spy';
-import { bodyOf, messageOf, runner } from '../support/runner';
+import { bodyOf, messageOf, runner, sleep } from '../support/runner';
 import { rememberShape } from '../support/shape';
 
 const deep = { deep: true } as const;
@@ -131,6 +132,13 @@ describe('a deep stub covers', () => {
     expect([ran, app.cache.get(1), app.bus.listenerCount('done')]).toEqual([['listener'], 2, 0]);
   });
 
+  test('a stream that is about to flow, which then stops', async () => {
+    const stream = new PassThrough().resume();
+    stub(stream, deep);
+    await sleep();
+    expect(stream.read()).toBeNull();
+  });
+
   test('what lies below one member', () => {
     const client = {
       request: Object.assign(() => real('request'), { retry: () => real('retry') }),
@@ -237,9 +245,7 @@ describe('a getter', () => {
         return new Hooks();
       },
     });
-    expect(() => stub(client, deep)).toThrow(
-      /Object.hooks cannot be spied on[^]*except: \["hooks"\]/,
-    );
+    expect(() => stub(client, deep)).toThrow(/hooks cannot be spied on[^]*except: \["hooks"\]/);
   });
 
   test('refuses at each read what it cannot cover', () => {
@@ -253,7 +259,7 @@ describe('a getter', () => {
       deep,
     );
     for (let round = 0; round < 2; round++)
-      expect(() => client.hooks.run()).toThrow('except: ["hooks.run"]');
+      expect(() => client.hooks.run()).toThrow('except: ["hooks"]');
     expect(ran).toEqual([]);
   });
 });
@@ -344,6 +350,14 @@ describe('a deep stub leaves real', () => {
     expect(stub({ errors: { Declined }, pay() {} }, deep).errors.Declined).toBe(Declined);
   });
 
+  test("what a package's class shares among its instances, for the others", () => {
+    const Sdk = new Function(
+      `return class Sdk { static shared = { now: () => 1 }; clock = Sdk.shared; }`,
+    )();
+    const [stubbed, other] = [stub(new Sdk(), deep), new Sdk()];
+    expect([stubbed.clock.now(), other.clock.now()]).toEqual([undefined, 1]);
+  });
+
   test('another instance', () => {
     stub(new Client(), deep).hooks.run();
     expect([new Client().invoices.create(), new Client().hooks.run()]).toEqual(['real', 'real']);
@@ -382,6 +396,12 @@ describe('only and except', () => {
       /Client.billing has no member "metres".\nDid you mean "meters"/,
     ));
 
+  test('refuse a path that leads nowhere below a getter, when that is read', () => {
+    const client = stub(new Client(), { ...deep, only: ['hooks.rnu'] });
+    expect(() => client.hooks.run()).toThrow('hooks has no member "rnu"');
+    expect(ran).toEqual(['getter']);
+  });
+
   test('refuse to leave nothing', () =>
     expect(() => stub({ a: { run() {} } }, { ...deep, except: ['a'] })).toThrow('holds no method'));
 });
@@ -394,7 +414,7 @@ describe('a refusal', () => {
     const client = create();
     const isSame = rememberShape(client, client.invoices, client.billing.meters);
     expect(messageOf(() => stub(client, deep))).toMatch(
-      /Client.vault.keys.read cannot be spied on: it is an own member of a frozen object[^]*except: \["vault.keys.read"\]/,
+      /Client.vault.keys.read cannot be spied on: it is an own member of a frozen object[^]*except: \["vault.keys"\]/,
     );
     expect(isSame()).toBe(true);
     expect(stub(client, { ...deep, except: ['vault.keys.read'] }).vault.keys.read()).toBe('real');
@@ -447,6 +467,15 @@ describe('the whole is covered by', () => {
     expect(() => expect(client).toHaveReceivedOnly(client.billing.meters.list)).toThrow(
       'Client.invoices.create is not spied on',
     );
+  });
+
+  test('calls and matchers on one branch', () => {
+    const client = stub(new Client(), deep);
+    client.ping();
+    client.billing.meters.list();
+    expect(calls(client.billing)).toHaveLength(1);
+    expect(client.billing).not.toHaveReceivedOnly();
+    expect(client.billing).toHaveReceivedOnly(client.billing.meters.list);
   });
 
   test('restore, which leaves no trace', () => {

@@ -2,7 +2,7 @@
 import { calls, restore, spy, stub, when } from 'partial-spy';
 import * as clients from './clients';
 import { http, octokit, prisma, s3, stripe, supabase, trpc, User } from './clients';
-import { requests } from './requests';
+import { createStripe, requests } from './requests';
 
 /** Only the transform reaches a module, and the calls of a function or a class that a variable holds. */
 const hasTransform = !process.env.WITHOUT_TRANSFORM;
@@ -80,6 +80,15 @@ describe.each(names.filter((name) => hasTransform || name !== 'trpc'))('%s', (na
 
     test('works after that', async () => expect(await requestsOf(name)).toBe(usual));
   });
+});
+
+test('a deep stub of Stripe leaves other clients, and what except names, working', async () => {
+  const [other, payload, secret] = [createStripe(), '{"id":"event"}', 'secret'];
+  stub(stripe, { ...deep, except: ['webhooks'] });
+  expect((await other.customers.retrieve('id')).id).toBe('real');
+  expect((await createStripe().customers.retrieve('id')).id).toBe('real');
+  const header = stripe.webhooks.generateTestHeaderString({ payload, secret });
+  expect(stripe.webhooks.constructEvent(payload, header, secret).id).toBe('event');
 });
 
 describe('a rule on a nested method', () => {

@@ -7,17 +7,11 @@ import { createTRPCClient, unstable_localLink as localLink } from '@trpc/client'
 import { initTRPC } from '@trpc/server';
 import axios from 'axios';
 import { Mongoose } from 'mongoose';
-import Stripe from 'stripe';
-import { note } from './requests';
+import { createStripe, fetch, note } from './requests';
 
 const HOST = 'https://example.invalid';
 
-const fetch = async (): Promise<Response> => {
-  note();
-  return new Response('{"id":"real"}', { headers: { 'content-type': 'application/json' } });
-};
-
-export const stripe = new Stripe('key', { httpClient: Stripe.createFetchHttpClient(fetch) });
+export const stripe = createStripe();
 
 export const octokit = new Octokit({ baseUrl: HOST, request: { fetch } });
 

@@ -1,13 +1,20 @@
 import { own } from '../../core/restore-all';
 import { currentScope, disown, type Owned } from '../../core/scopes';
 import type { Gate } from '../../core/spies/gate';
-import type { Place } from '../../core/spies/spy';
+import type { Place, Spy } from '../../core/spies/spy';
 import { openTarget } from '../../core/targets';
-import { isFunction, ownValue, type Callable } from '../../language/reflection';
+import {
+  classNameOf,
+  isFunction,
+  isPlainObject,
+  ownValue,
+  type Callable,
+} from '../../language/reflection';
 import { shared } from '../../language/shared';
 import { misuse } from '../../text/misuse';
 import { printValue, singleLine } from '../../text/print-value';
 import { attach, requireNothingLocked, type Attachment } from '../attachment';
+import { originOf } from '../modules/namespaces';
 import { isLiveMock } from '../objects/member-spies';
 import { spiedProperty } from '../objects/spied-property';
 import { nameOfTarget } from '../parts';
@@ -21,10 +28,16 @@ import { Survey, type Findings, type Held } from './survey';
 /** How many functions and getters a target may hold. The largest clients have a few thousand. */
 const LIMIT = 100_000;
 
-const byTarget = shared('deep-spies', () => new WeakMap<object, readonly DeepSpy[]>());
+const live = shared('deep-spies', () => new Set<DeepSpy>());
 
-export function deepSpiesOn(target: object): readonly DeepSpy[] {
-  return byTarget.get(target) ?? [];
+export function deepSpiesOn(target: object): DeepSpy[] {
+  return [...live].filter(({ object }) => object === target);
+}
+
+/** Undefined unless the object lies inside the target of a deep spy. */
+export function spiesBelow(object: object): Spy[] | undefined {
+  const found = [...live].map((deep) => deep.spiesBelow(object));
+  return found.some(Boolean) ? found.flatMap((spies) => spies ?? []) : undefined;
 }
 
 /** One `spy` or `stub` with the option `deep`. It goes on to cover what getters and Proxies give later. */
@@ -35,7 +48,10 @@ export class DeepSpy implements Owned, Source {
   readonly uncovered: Path[] = [];
   private readonly survey: Survey;
   private readonly name: string;
+  private traceName: string | undefined;
   private readonly undos: Undo[] = [];
+  private readonly gates = new Map<Gate, Path>();
+  private readonly standInPaths = new WeakMap<object, Path>();
   /** The first gate at each path that a getter or a Proxy leads to. */
   private readonly firstGates = new Map<Path, Gate>();
   /** What the code gets for a function or a Proxy that it has read before, by the path of that read. */
@@ -53,7 +69,7 @@ export class DeepSpy implements Owned, Source {
     private readonly prepare: (gates: readonly Gate[]) => void,
   ) {
     this.selection = new PathSelection(object, options);
-    this.survey = new Survey(object, this.selection, LIMIT);
+    this.survey = new Survey(object, this.selection, LIMIT, isStub);
     this.name = nameOfTarget(object);
   }
 
@@ -71,7 +87,7 @@ export class DeepSpy implements Owned, Source {
         'Pass the object or the module that holds it, or give the code a mock({ deep: true }).',
       );
     const { handle } = this.cover({ value: object, path: '' });
-    byTarget.set(object, [...deepSpiesOn(object), this]);
+    live.add(this);
     own(this, this.scope);
     return handle;
   }
@@ -83,22 +99,39 @@ export class DeepSpy implements Owned, Source {
   end(): void {
     this.isOver = true;
     for (const undo of this.undos.splice(0).reverse()) undo();
-    byTarget.set(
-      this.object,
-      deepSpiesOn(this.object).filter((each) => each !== this),
-    );
+    live.delete(this);
     disown(this);
+  }
+
+  /** A trace goes by the class or the module, so that renaming a variable changes no snapshot. */
+  namesOf(path: Path): { name: string; callName: string } {
+    this.traceName ??=
+      (isPlainObject(this.object) ? originOf(this.object)?.name : undefined) ??
+      classNameOf(this.object);
+    return { name: this.nameOf(path), callName: singleLine(pathTo(this.traceName, path)) };
   }
 
   nameOf(path: Path): string {
     return singleLine(pathTo(this.name, path));
   }
 
+  spiesBelow(object: object): Spy[] | undefined {
+    const above = this.survey.paths.get(object) ?? this.standInPaths.get(object);
+    if (!above) return undefined;
+    return [...this.gates].flatMap(([gate, path]) =>
+      path.startsWith(`${above}.`) ? gate.spy! : [],
+    );
+  }
+
   /** The path of a function that the target holds by now, and whose calls are not seen. */
   findUnseen(): Path | undefined {
     const { object, selection } = this;
-    for (const { object: holder, path, methods } of new Survey(object, selection, LIMIT).search()
-      .holders) {
+    for (const { object: holder, path, methods } of new Survey(
+      object,
+      selection,
+      LIMIT,
+      this.isStub,
+    ).search().holders) {
       const unseen = methods.find(
         ({ key, descriptor }) =>
           !descriptor.get &&
@@ -116,6 +149,7 @@ export class DeepSpy implements Owned, Source {
     const known = this.given.get(path) ?? new WeakMap<object, unknown>();
     this.given.set(path, known);
     if (known.has(value)) return (this.stablePaths.add(path), known.get(value));
+    this.selection.checkBelow(path, value);
     if (this.survey.ownerOf(value) === 'other') return value;
     // A getter may have stored its result in its own place, where the next read finds it.
     const isStored = !isThroughStandIn && ownValue(holder!, key!) === value;
@@ -132,8 +166,14 @@ export class DeepSpy implements Owned, Source {
     if (!isFunction(value)) return { given: standInForObject(value, path, give) };
     const { object: target } = this;
     const key = path.replace(/.*\./, '');
-    const name = this.nameOf(path);
-    const place: Place = { kind: 'method', target, key, access: 'value', owner: target, name };
+    const place: Place = {
+      kind: 'method',
+      target,
+      key,
+      access: 'value',
+      owner: target,
+      ...this.namesOf(path),
+    };
     const gate = new StandInGate(place, value, path, coversMembers ? give : undefined);
     return { given: gate.proxy, gate };
   }
@@ -155,6 +195,8 @@ export class DeepSpy implements Owned, Source {
       if (!read && !this.isOfMember) this.checkIsNotIdle(attachment, found);
       this.uncovered.push(...attachment.locked.map(({ key }) => key as Path));
       if (read) this.shareSpies(patcher.gates, read.isFresh);
+      for (const [gate, path] of patcher.gates) this.gates.set(gate, path);
+      for (const { value, path } of found.standIns) this.standInPaths.set(value, path);
       this.prepare([...patcher.gates.keys()]);
       const { parts } = openTarget(this.object, this.scope);
       for (const part of patcher.parts) if (part !== this.object) parts.push(part);

@@ -4,7 +4,7 @@ import { unwrap } from '../../language/stand-ins';
 import { isLiveMock } from '../objects/member-spies';
 import { spiedProperty } from '../objects/spied-property';
 import { nameOfTarget } from '../parts';
-import { deepSpiesOn } from './deep-spy';
+import { deepSpiesOn, spiesBelow } from './deep-spy';
 import { pathTo, PathSelection, type Path } from './paths';
 import { Survey } from './survey';
 
@@ -34,17 +34,9 @@ export function adviseDeep(target: object, wanted?: unknown): string | undefined
   );
   const isFlat = deepSpiesOn(target).length === 0 && !doubleOf(target) && !classOfPrototype(target);
   const path = (isStubbed || !!wanted) && isFlat && attempt(() => realMethodBelow(target, wanted));
-  if (!path || isPartOfDeepSpy(target)) return undefined;
+  if (!path || spiesBelow(target)) return undefined;
   const name = nameOfTarget(target);
   return `${name} is ${isStubbed ? 'stubbed' : 'spied on'} without the option deep, so what it holds stays real, such as ${pathTo(name, path)}. To cover that too, pass { deep: true }.`;
-}
-
-function isPartOfDeepSpy(object: object): boolean {
-  return allTargets().some(
-    (target) =>
-      deepSpiesOn(target).length > 0 &&
-      realTargetsOf(target).some(({ parts }) => parts.includes(object)),
-  );
 }
 
 /** The same for a function that is not spied on, if such an object holds it. */

@@ -1,8 +1,11 @@
 import { getRunner, isPackageFile, isRunnerMock } from '../../core/runner';
 import { gateOf } from '../../core/spies/handles';
 import { doubleOf } from '../../core/targets';
+import { memoize } from '../../language/collections';
 import {
   attempt,
+  chainOf,
+  classOfPrototype,
   classesOf,
   isFunction,
   isModule,
@@ -11,15 +14,16 @@ import {
 } from '../../language/reflection';
 import { builtInKindOf, isClass, isCollection, isErrorClass } from '../../language/source/kinds';
 import { moduleOfClass } from '../modules/constructions';
-import type { Module } from '../modules/loaded/registry';
+import { interceptorOf } from '../modules/loaded/interceptor';
+import { modules, type Module } from '../modules/loaded/registry';
 import { behindCopy, moduleOf } from '../modules/namespaces';
 import { isWholeModule } from '../parts';
 import { exporterOf } from './exporters';
-import { isHostLink, isHostObject } from './host';
+import { isHostLink, isHostObject } from '../host';
 
 /**
  * - `target`: it gets spies in place.
- * - `package`: other code imports it too, so only the holder's reference to it is covered.
+ * - `package`: other code may use it too, so only the holder's reference to it is covered.
  * - `other`: it stays real, with all that it holds.
  */
 export type Owner = 'target' | 'package' | 'other';
@@ -33,7 +37,10 @@ export class Ownership {
   private readonly homes = new Set<Module | undefined>([undefined]);
   private readonly claimed = new WeakSet<object>();
 
-  constructor(private readonly target: object) {}
+  constructor(
+    private readonly target: object,
+    private readonly isStub: boolean,
+  ) {}
 
   /** For the target, and for what it exports if it is a module. */
   claim(value: object): void {
@@ -43,16 +50,45 @@ export class Ownership {
     if (isWholeModule(value)) this.homes.add(moduleOf(value));
   }
 
-  ownerOf(value: object): Owner {
+  ownerOf(value: object, holder?: object, key?: PropertyKey): Owner {
     if (value === this.target) return 'target';
     if (attempt(() => isMockOrHosts(value)) ?? true) return 'other';
     const exporter = exporterOf(value) ?? (isFunction(value) ? undefined : moduleOf(value));
     // With no transform, only a package that is its own default shows what it is, as Mongoose does.
     if (!exporter && ownValue(value, 'default') === value && !this.claimed.has(value))
       return 'package';
-    if (this.homes.has(exporter)) return 'target';
+    if (this.homes.has(exporter))
+      return holder && this.mayBeShared(holder, key, value) ? 'package' : 'target';
     return exporter!.manifest && !isPackageFile(exporter!.manifest.path) ? 'other' : 'package';
   }
+
+  /** Whether a package's other instances may have that very object, which a stub in place would break. */
+  private mayBeShared(holder: object, key: PropertyKey | undefined, value: object): boolean {
+    if (!this.isStub || isFunction(holder) || isFunction(value) || isCollection(value))
+      return false;
+    if (isPlainObject(holder) || classOfPrototype(holder)) return false;
+    const prototypes = chainOf(holder)
+      .slice(1, -1)
+      .filter((link) => !isOfProject(link));
+    const isOfPackage = modules.isInUse && prototypes[0] === Reflect.getPrototypeOf(holder);
+    // No code of the project has a reference to a package's private field, unless a getter gives it out.
+    const isPrivate = typeof key === 'string' && key.startsWith('_') && !(key.slice(1) in holder);
+    return (
+      (isOfPackage && isPrivate) ||
+      prototypes.some((link) =>
+        [link, classOfPrototype(link)].some((each) => each && valuesOf(each).has(value)),
+      )
+    );
+  }
+}
+
+const valuesOf = memoize(
+  (link: object) => new Set(Reflect.ownKeys(link).map((key) => ownValue(link, key))),
+);
+
+function isOfProject(prototype: object): boolean {
+  const Class = classOfPrototype(prototype);
+  return !!Class && !!(moduleOfClass(Class) ?? interceptorOf(Class));
 }
 
 /** A namespace, or a compiler's copy of what CommonJS exports. */

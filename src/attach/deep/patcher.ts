@@ -31,7 +31,7 @@ import { listPrivateMembers } from '../private/private-members';
 import { spyOnPrivate } from '../private/private-spy';
 import { replaceAll } from '../replace';
 import { functionItself, spyOnListedMethod } from '../whole-target';
-import { isHostLink, isHostObject } from './host';
+import { isHostLink, isHostObject } from '../host';
 import { putItem, putValue, watchGetter, type Undo } from './patches';
 import { pathTo, type Path, type PathSelection } from './paths';
 import type { Findings, Held, Holder } from './survey';
@@ -44,6 +44,7 @@ export interface Source {
   /** The target is the function of a member, whose own calls that member's spy sees. */
   readonly isOfMember: boolean;
   nameOf(path: Path): string;
+  namesOf(path: Path): { name: string; callName: string };
   /** Covers a value that a getter or a Proxy has just made, and returns what the code is to get. */
   give(held: Held): unknown;
   standInFor(held: Held, coversMembers: boolean): { given: object; gate?: Gate };
@@ -121,7 +122,8 @@ export class Patcher {
     if (!gate) return;
     // The classes inside an SDK have names that its users do not know.
     const isNamedByPath = path.includes('.') && !Object.hasOwn(object, 'constructor');
-    if (isNamedByPath && !gate.keeper) (gate as PropertyGate).name = this.source.nameOf(path);
+    if (isNamedByPath && !gate.keeper)
+      Object.assign(gate as PropertyGate, this.source.namesOf(path));
     this.parts.add(object);
     this.add(gate, path);
   }
@@ -130,7 +132,9 @@ export class Patcher {
     const [cause, remedy] = lockOf(holder, member);
     const error = misuse(`${this.source.nameOf(path)} cannot be spied on: ${cause}.`, remedy);
     const original = (member.descriptor.value ?? member.descriptor.get) as object;
-    this.attachment.locked.push({ key: path, original, error });
+    // All other methods of a frozen object would be refused in their turn.
+    const key = Object.isFrozen(holder) ? path.replace(/\.[^.]*$/, '') : path;
+    this.attachment.locked.push({ key, original, error });
   }
 
   private patchNamespace({ value: namespace, path: above }: Held): void {

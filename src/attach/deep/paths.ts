@@ -38,6 +38,12 @@ export class PathSelection {
     this.except = except?.map(asPath);
   }
 
+  /** For what a getter or a Proxy has just given: throws if `only` goes on from there to nowhere. */
+  checkBelow(path: Path, value: object): void {
+    for (const each of this.only ?? [])
+      if (typeof each === 'string' && each.startsWith(`${path}.`)) follow(value, each, path);
+  }
+
   /** Whether a function at that path gets a spy. */
   includes(path: Path): boolean {
     const { only } = this;
@@ -58,11 +64,15 @@ export class PathSelection {
   }
 }
 
-/** The value at the path. Undefined if only a getter or a Proxy could tell, which is not asked. */
-function follow(target: object, path: Path): unknown {
+/**
+ * The value at the path. Undefined if only a getter or a Proxy could tell, which is not asked.
+ *
+ * @param from the part of the path that has led to `target`
+ */
+function follow(target: object, path: Path, from: Path = ''): unknown {
   let value: unknown = target;
-  let reached = nameOfTarget(target);
-  const steps = path.split('.');
+  let reached = from || nameOfTarget(target);
+  const steps = path.slice(from ? from.length + 1 : 0).split('.');
   for (const [index, step] of steps.entries()) {
     const holder = unwrap(value);
     const isOpen = isObject(holder) && (isProxy(holder) || Symbol.iterator in holder);

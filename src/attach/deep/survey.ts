@@ -16,11 +16,11 @@ import { builtInKindOf, isClass, isCollection, isRootPrototype } from '../../lan
 import { behindView, innermost, unwrap } from '../../language/stand-ins';
 import { writtenMethodOf } from '../modules/listeners';
 import { exportOf } from '../modules/loaded/views';
-import { behindCopy } from '../modules/namespaces';
+import { behindCopy, moduleOf, originOf } from '../modules/namespaces';
 import { listMembers, peek } from '../objects/members';
 import { exportedKeysOf, isWholeModule, sidesOf } from '../parts';
 import { updateExporters } from './exporters';
-import { isHostLink, isHostObject, isHostState, updateHost } from './host';
+import { isHostLink, isHostObject, isHostState, updateHost } from '../host';
 import { isModuleObject, Ownership, type Owner } from './ownership';
 import { pathTo, type Path, type PathSelection } from './paths';
 import { holdsNothing } from './plain-data';
@@ -60,7 +60,7 @@ export interface Findings {
 
 export class Survey {
   /** An object is gone through once, however many paths and later reads lead to it. */
-  private readonly seen = new WeakSet<object>();
+  readonly paths = new WeakMap<object, Path>();
   private readonly ownership: Ownership;
   private found!: Findings;
   private queue: Held[] = [];
@@ -71,8 +71,9 @@ export class Survey {
     private readonly target: object,
     private readonly selection: PathSelection,
     private readonly limit: number,
+    isStub = false,
   ) {
-    this.ownership = new Ownership(target);
+    this.ownership = new Ownership(target, isStub);
   }
 
   /** Goes through the target, or through a value that has come to light since. The nearest come first. */
@@ -94,18 +95,18 @@ export class Survey {
 
   /** After a refusal, so that the next read of the same value is refused too. */
   forgetLastSearch(): void {
-    for (const { value } of this.queue) this.seen.delete(value);
+    for (const { value } of this.queue) this.paths.delete(value);
   }
 
-  ownerOf(value: object): Owner {
+  ownerOf(value: object, holder?: object, key?: PropertyKey): Owner {
     const real = unwrap(behindView(value));
-    return this.selection.excepted.has(real) ? 'other' : this.ownership.ownerOf(real);
+    return this.selection.excepted.has(real) ? 'other' : this.ownership.ownerOf(real, holder, key);
   }
 
   /** Returns whether the value is to get a stand-in. */
   private add(held: Held): boolean {
     const value = unwrap(behindView(held.value));
-    const owner = this.ownerOf(value);
+    const owner = this.ownerOf(value, held.holder, held.key);
     if (owner === 'other') return false;
     const isOfOther = owner === 'package' || (isModuleObject(value) && !this.isNamespace(held));
     const needsStandIn = isOfOther || (value !== this.target && hidesMembers(value));
@@ -113,8 +114,8 @@ export class Survey {
     if (isOfOther) return true;
     if (isClass(value) && this.selection.includes(held.path))
       this.found.classes.push({ ...held, value: value as Callable });
-    if (!this.seen.has(value)) {
-      this.seen.add(value);
+    if (!this.paths.has(value)) {
+      this.paths.set(value, held.path);
       this.queue.push({ ...held, value });
     }
     return needsStandIn;
@@ -123,8 +124,10 @@ export class Survey {
   /** The target if it is a module, and the namespaces that such a module exports. */
   private isNamespace({ value, holder }: Held): boolean {
     if (value === this.target) return isWholeModule(value);
+    // What one package passes on of another is not the target's.
     return (
       isModuleObject(behindView(value)) &&
+      (!!moduleOf(behindView(value)) || !originOf(holder!) || !!moduleOf(holder!)) &&
       this.found.namespaces.some((each) => each.value === holder)
     );
   }

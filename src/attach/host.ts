@@ -1,5 +1,5 @@
-import { getRunner } from '../../core/runner';
-import { memoize } from '../../language/collections';
+import { getRunner } from '../core/runner';
+import { memoize } from '../language/collections';
 import {
   attempt,
   classOfPrototype,
@@ -8,9 +8,9 @@ import {
   isObject,
   nameOf,
   ownValue,
-} from '../../language/reflection';
-import { isBuiltIn, isHostPrototype } from '../../language/source/kinds';
-import { unwrap } from '../../language/stand-ins';
+} from '../language/reflection';
+import { isBuiltIn, isHostPrototype } from '../language/source/kinds';
+import { unwrap } from '../language/stand-ins';
 
 // What belongs to the engine, to Node, to the DOM or to the runner, all of which the runner needs as it is.
 

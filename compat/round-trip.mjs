@@ -25,6 +25,9 @@ const dependencies = {
   typescript: '5.9.3',
   uuid: '11.0.0',
   axios: '1.22.0',
+  '@tanstack/react-query': '5.108.9',
+  '@types/pg': '8.23.1',
+  'drizzle-orm': '0.45.4',
   stripe: '23.4.0',
   '@octokit/rest': '20.1.2',
   '@supabase/supabase-js': '2.120.1',
@@ -40,7 +43,7 @@ const dependencies = {
 const SPECS = ['round-trip/round-trip.test.mjs'];
 
 /** Installs the project, and returns its checks. */
-export async function roundTripChecks(project, packed) {
+export async function roundTripChecks(project, packed, compilers) {
   // Prisma's install scripts download engines, which this client does not use.
   const install = ['npm', 'install', '--prefer-offline', '--ignore-scripts'];
   await project.install({ ...packed, ...dependencies }, install);
@@ -57,7 +60,7 @@ export async function roundTripChecks(project, packed) {
 
   writePackageSpecs(project);
   return {
-    ...packageChecks(project),
+    ...packageChecks(project, compilers),
     'under Jest': () =>
       project.jest(
         SPECS,
@@ -76,7 +79,7 @@ function writePackageSpecs(project) {
     .map((each) => each.replace(/.*/, ''));
   project.write(
     'packages/recipes.test.ts',
-    `import { mock, stub, when } from 'partial-spy';\n${recipes.join('')}`,
+    `import { mock, partial, stub, when } from 'partial-spy';\n${recipes.join('')}`,
   );
   project.write(
     'packages/code.ts',
@@ -148,7 +151,7 @@ function writePackageSpecs(project) {
   );
 }
 
-function packageChecks(project) {
+function packageChecks(project, compilers) {
   const specs = ['packages/*.test.ts'];
   const plugin = {
     imports: "import { partialSpy } from 'partial-spy/vite';",
@@ -182,12 +185,18 @@ function packageChecks(project) {
     },
     'packages under Jest': () => project.jest(specs, jestWith(entry)),
     'packages under Vitest': () => project.vitest(specs, { globals: true }, plugin),
-    "the recipes compile against the packages' types": () =>
-      project.runNode([
-        'node_modules/typescript/bin/tsc',
-        ...flags,
-        'packages/recipes.test.ts',
-        ...clients,
+    ...Object.fromEntries(
+      Object.entries(compilers).map(([version, compiler]) => [
+        `the recipes compile against the packages' types: TypeScript ${version}`,
+        () =>
+          project.runNode([
+            compiler,
+            ...flags,
+            'packages/recipes.test.ts',
+            'round-trip/types.ts',
+            ...clients,
+          ]),
       ]),
+    ),
   };
 }

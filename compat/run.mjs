@@ -248,7 +248,7 @@ const projects = {
     const checks = Object.entries({ ...vitestChecks(project), ...vitestFunctionChecks(project) });
     return Object.fromEntries(checks.filter(([label]) => /own specs|core modules/.test(label)));
   },
-  'round-trip': (project) => roundTripChecks(project, packed),
+  'round-trip': (project) => roundTripChecks(project, packed, compilers),
   async frameworks(project) {
     await project.install({
       ...packed,

@@ -7,6 +7,7 @@ export { spy } from './attach/spy';
 export { spyOn } from './attach/spy-on';
 export { superOf } from './attach/super-of';
 export { mock } from './stubs/mock';
+export { partial } from './stubs/partial';
 export { stub } from './stubs/stub';
 export { when } from './stubs/when';
 export { calls } from './verify/calls';

@@ -3,6 +3,7 @@ import {
   anyArgs,
   calls,
   mock,
+  partial,
   replace,
   restore,
   spy,
@@ -304,3 +305,66 @@ mock(Query).where.mockReturnValue(plainQuery);
 when(spy(plainQuery).where).thenReturn({ where: 1 });
 // @ts-expect-error -- a plain result keeps its private members
 when(spy({ make: () => plainQuery }).make).thenReturn({ ...plainQuery });
+
+interface Result {
+  data?: { user: User; tags: string[] };
+  pending: boolean;
+  reload(): void;
+}
+declare const useResult: () => Result;
+declare const loadResult: () => Promise<Result | undefined>;
+when(useResult).thenReturn(partial({ data: { user: { name: 'Ann' } } }));
+when(loadResult).thenResolve(partial({ pending: true }));
+stub(loadResult).mockResolvedValue(partial({}));
+export const someUsers: User[] = partial([{ id: 1 }]);
+// @ts-expect-error -- a wrong part
+when(useResult).thenReturn(partial({ data: { user: { name: 1 } } }));
+// @ts-expect-error -- an unknown part
+when(useResult).thenReturn(partial({ pendng: true }));
+
+when(useResult).thenReturn(mock({ fields: { pending: true } }));
+when(loadResult).thenResolve(mock({ fields: { pending: true } }));
+export const mockedResult: Result = mock({ fields: { pending: true } });
+export const fromFields: number = mock({ fields: { count: 1 } }).count;
+// @ts-expect-error -- a wrong field
+when(useResult).thenReturn(mock({ fields: { pending: 1 } }));
+
+declare const readText: (path: string, done: (error: Error | null, text: string) => void) => void;
+when(readText).thenCallBack(null, 'text').thenCallBack(new Error('gone'));
+// @ts-expect-error -- a wrong argument
+when(readText).thenCallBack(null, 1);
+// @ts-expect-error -- it takes no callback
+when(useResult).thenCallBack();
+
+interface Rows extends PromiseLike<User[]> {
+  limit(count: number): Rows;
+}
+interface Select {
+  from(table: string): { where(id: number): Rows };
+}
+const select = mock<Select>({ chain: true, methods: ['then'] });
+when(select.then).thenResolve([ann]);
+when(select.limit).calledWith(1).thenThrow(new Error('full'));
+// @ts-expect-error -- a wrong argument of a later link
+when(select.where).calledWith('a');
+// @ts-expect-error -- it is awaitable only if methods names then
+void mock<Select>({ chain: true }).then;
+
+const Watcher = stub<new (changed: (size: number) => void) => object>();
+calls(Watcher)[0].args[0](7);
+const ClientDouble = stub<typeof Client>();
+export const port: number = calls(ClientDouble)[0].args[0];
+
+const kiosk = stub(
+  {
+    orders: {
+      async find(_id: number) {
+        return ann;
+      },
+    },
+  },
+  { deep: true },
+);
+kiosk.orders.find.mockResolvedValue(ann);
+// @ts-expect-error -- a wrong result of a nested method
+kiosk.orders.find.mockResolvedValue(1);

@@ -13,7 +13,7 @@ function api(): typeof Api {
   throw missingSetUp();
 }
 
-function forward(name: Exclude<keyof typeof Api, 'anyArgs'>): Callable {
+function forward(name: Exclude<keyof typeof Api, 'anyArgs' | 'partial'>): Callable {
   // Its name keeps it out of the places that messages give.
   function partialSpyFunction(...args: unknown[]): unknown {
     return intrinsics.apply(api()[name] as Callable, undefined, args);
@@ -26,6 +26,7 @@ function forward(name: Exclude<keyof typeof Api, 'anyArgs'>): Callable {
 if (provided.runtime) api();
 
 export { anyArgs } from '../core/calls/any-args';
+export { partial } from '../stubs/partial';
 export const calls = forward('calls');
 export const mock = forward('mock');
 export const replace = forward('replace');

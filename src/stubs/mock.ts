@@ -1,9 +1,10 @@
 import { isNamespace } from '../attach/modules/namespaces';
 import { getRunner } from '../core/runner';
-import type { ClassOf, DeepSpied, Spied } from '../core/spies/types';
+import type { ClassOf, DeepPartial, DeepSpied, Spied } from '../core/spies/types';
 import { quietly } from '../language/quiet';
 import { isFunction, isModule, isObject, ownValue } from '../language/reflection';
 import { describeValue, misuse } from '../text/misuse';
+import type { Awaitable, LaterMethods } from './chain-types';
 import { doubleOfClass } from './class-double';
 import { doubleOfInterface } from './interface-double';
 import { checkedMockOptions, type MockOptions } from './mock-options';
@@ -11,6 +12,29 @@ import { checkedMockOptions, type MockOptions } from './mock-options';
 /** A class has a `name`, and would pass for options. */
 type Options<T> = MockOptions<T> & { prototype?: never };
 
+type Chain = { chain: true | readonly (string | RegExp)[]; deep?: false };
+
+type WithThen = {
+  methods: readonly ['then', ...(string | symbol)[]] | readonly [...(string | symbol)[], 'then'];
+};
+
+/**
+ * Makes a double of a query that is built and then awaited. It also has the methods of the chain's later links.
+ *
+ * @example
+ * const query = mock<ReturnType<typeof db.select>>({ chain: true, methods: ['then'] });
+ * when(query.then).thenResolve([ann]);
+ */
+export function mock<T extends object>(
+  options: Options<T> & Chain & WithThen,
+): Spied<T> & LaterMethods<T> & Awaitable<T>;
+/**
+ * Makes a double whose methods return the double. It also has the methods of the chain's later links.
+ *
+ * @example
+ * const response = mock<Response>({ chain: true });
+ */
+export function mock<T extends object>(options: Options<T> & Chain): Spied<T> & LaterMethods<T>;
 /**
  * Makes a deep double of an interface: each member is a handle and a deep double at once.
  *
@@ -19,6 +43,15 @@ type Options<T> = MockOptions<T> & { prototype?: never };
  * when(db.user.findMany).thenResolve([ann]);
  */
 export function mock<T extends object>(options: Options<T> & { deep: true }): DeepSpied<T>;
+/**
+ * Makes a double with these fields, of the type that its place wants.
+ *
+ * @example
+ * when(stub(fetchUser)).thenResolve(mock({ fields: { name: 'Ann' } }));
+ */
+export function mock<T = never>(
+  options: NoInfer<Options<Extract<T, object>> & { fields: DeepPartial<Extract<T, object>> }>,
+): T & NoInfer<Spied<Extract<T, object>>>;
 /**
  * Makes a full double of an interface. Whatever is read from it, besides its `fields`, is a method.
  *

@@ -18,6 +18,7 @@ import type {
   AnyFunction,
   ClassOf,
   DeepSpied,
+  FunctionDouble,
   Handle,
   KeyOf,
   MemberOf,
@@ -66,7 +67,7 @@ type NoTarget = { apply?: never; prototype?: never } & NoMethods;
  */
 export function stub<F extends AnyFunction | ClassOf<unknown> = (...args: unknown[]) => unknown>(
   options: FunctionStubOptions & NoTarget & { deep: true },
-): Handle<F> & DeepSpied<F>;
+): FunctionDouble<F> & DeepSpied<F>;
 /**
  * Makes a double of a function. It returns `undefined` until it is stubbed.
  *
@@ -75,7 +76,7 @@ export function stub<F extends AnyFunction | ClassOf<unknown> = (...args: unknow
  */
 export function stub<F extends AnyFunction | ClassOf<unknown> = (...args: unknown[]) => unknown>(
   options?: FunctionStubOptions & NoTarget,
-): Handle<F>;
+): FunctionDouble<F>;
 /**
  * Makes an object, a class or a module inert, with all that it holds, at any depth.
  *

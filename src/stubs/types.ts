@@ -1,5 +1,6 @@
 import type { AnyArgs } from '../core/calls/any-args';
 import type {
+  AnyFunction,
   ArgsOf,
   Matchable,
   MatchableArgs,
@@ -30,6 +31,16 @@ type WithAnyArgs<
       | (Args extends readonly [(infer First)?, ...infer Rest]
           ? [Matchable<First>, ...WithAnyArgs<Rest, Any>]
           : never);
+
+/** The parameters of any callback among these. A call may leave out the last ones, as Node's do with an error. */
+type CallbackArgs<Arg> = unknown extends Arg
+  ? unknown[]
+  : Arg extends AnyFunction
+    ? Partial<ArgsOf<Arg>>
+    : // eslint-disable-next-line @typescript-eslint/no-unsafe-function-type -- older typings take callbacks so
+      Function extends Arg
+      ? unknown[]
+      : never;
 
 /** A rule in the making; what `when` returns. */
 export interface Stubbing<F> {
@@ -77,6 +88,14 @@ export interface Stubbing<F> {
    * when(bus.send).thenAnswer(({ args, proceed }) => proceed(`#${args[0]}`));
    */
   thenAnswer(answer: (call: AnswerContext<F>) => ResultOf<F>): Stubbing<F>;
+  /**
+   * Calls the last function among the call's arguments, at once and with these arguments, and returns what that returns.
+   *
+   * @example
+   * when(db.transaction).thenCallBack(db);
+   * when(fs.readFile).thenCallBack(null, 'text');
+   */
+  thenCallBack(...args: Extract<CallbackArgs<ArgsOf<F>[number]>, unknown[]>): Stubbing<F>;
   /**
    * Runs the real method.
    *

@@ -1,14 +1,16 @@
 import { notASpy, spyBehind } from '../attach/subjects';
-import { callReal, throughCallback } from '../core/answers/answer';
+import { callReal, noteHandedOn, throughCallback } from '../core/answers/answer';
 import { openRulesOfMock } from '../core/answers/plain-mock-rules';
 import type { Action, Rule, RuleBook } from '../core/answers/rules';
 import { isThen, settle } from '../core/answers/then';
 import { captureCallSite, FRAMES_OF_A_RULE } from '../core/calls/call-site';
 import { getRunner, isRunnerMock } from '../core/runner';
 import type { AnyFunction, ClassOf } from '../core/spies/types';
+import { intrinsics } from '../language/intrinsics';
 import { quietly } from '../language/quiet';
 import { isFunction, type Callable } from '../language/reflection';
 import { describeValue, misuse } from '../text/misuse';
+import { printArguments } from '../text/print-value';
 import type { Stubbing } from './types';
 
 interface Stubbed {
@@ -112,6 +114,7 @@ function chainFor(stubbed: Stubbed, rule: Rule): object {
       }),
     thenAnswer: (answer: unknown) =>
       queue(() => [answerWith(answer, hasReal ? undefined : () => withoutReal('proceed()'))]),
+    thenCallBack: (...values: unknown[]) => queue(() => [callBackWith(values, book)]),
     thenCallReal: () =>
       queue(() => {
         if (!hasReal) throw withoutReal('thenCallReal()');
@@ -119,6 +122,24 @@ function chainFor(stubbed: Stubbed, rule: Rule): object {
       }),
   };
   return chain;
+}
+
+function callBackWith(values: unknown[], book: RuleBook): Action {
+  return (invocation, args) => {
+    const { promisified } = invocation;
+    const run = (callback: Callable): unknown => intrinsics.apply(callback, undefined, values);
+    if (promisified) return throughCallback(promisified, run, () => true);
+    const callback = quietly(() => args.findLast(isFunction));
+    if (!callback)
+      throw quietly(() =>
+        misuse(
+          `thenCallBack() found no function among the arguments of ${book.memberName}(${printArguments(args)}).`,
+          'Limit the rule with calledWith(), or use thenAnswer() for a callback that lies inside an argument.',
+        ),
+      );
+    noteHandedOn(invocation);
+    return run(callback);
+  };
 }
 
 function answerWith(answer: unknown, refuse: (() => Error) | undefined): Action {

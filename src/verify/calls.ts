@@ -1,6 +1,12 @@
 import { requireHandleOrObject } from '../attach/subjects';
 import type { Call } from '../core/calls/call';
-import type { AnyFunction, ArgsOf, ResultOf } from '../core/spies/types';
+import type {
+  AnyConstructor,
+  AnyFunction,
+  ArgsOf,
+  IsConstructorDouble,
+  ResultOf,
+} from '../core/spies/types';
 import { quietly } from '../language/quiet';
 
 /**
@@ -11,6 +17,15 @@ import { quietly } from '../language/quiet';
  * expect(first.sender?.name).toBe('Orders#checkout');
  */
 export function calls<F extends AnyFunction>(handle: F): Call<ArgsOf<F>, ResultOf<F>>[];
+/**
+ * Returns the constructions of a double of a class.
+ *
+ * @example
+ * const [changed] = calls(ResizeObserverDouble)[0].args;
+ */
+export function calls<F extends AnyConstructor & { mockClear(): unknown }>(
+  handle: F,
+): IsConstructorDouble<F> extends true ? Call<ArgsOf<F>, ResultOf<F>>[] : Call[];
 /**
  * Returns the calls of a spied object, class or mock, in order of entry, super calls included.
  *

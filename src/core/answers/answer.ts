@@ -57,15 +57,21 @@ export function chooseAnswer(
 
 const proceeded = shared('proceeded', () => new WeakSet<CallRecord>());
 
-/** Whether a stub has run the real function for that call. */
+/** Whether a stub has run the real function for that call, or a callback of the caller. */
 export function hasProceeded(call: CallRecord): boolean {
   return proceeded.has(call);
 }
 
-export function callReal(invocation: Invocation, args: unknown[]): unknown {
-  const { call, real, self, newTarget } = invocation;
+/** From here on, the stub runs the code under test, whose calls are not the stub's own. */
+export function noteHandedOn(invocation: Invocation): void {
+  const { call } = invocation;
   invocation.mayCallBack = true;
   if (call?.stubbed) quietly(() => proceeded.add(call));
+}
+
+export function callReal(invocation: Invocation, args: unknown[]): unknown {
+  const { real, self, newTarget } = invocation;
+  noteHandedOn(invocation);
   return newTarget ? construct(real, args, newTarget) : apply(real, self, args);
 }
 

@@ -16,7 +16,7 @@ declare global {
 /** Any function. */
 export type AnyFunction = (...args: never[]) => unknown;
 
-type AnyConstructor = abstract new (...args: never[]) => unknown;
+export type AnyConstructor = abstract new (...args: never[]) => unknown;
 
 /** A class, even an abstract one or one with a private constructor. */
 export type ClassOf<T> = NewableFunction & { prototype: T };
@@ -152,6 +152,20 @@ export interface MockControls<F> extends StubControls<F>, Disposable {
 /** A spied member: the function itself, and the runner's mock API. */
 export type Handle<F> = F & MockControls<F>;
 
+declare const IS_DOUBLE: unique symbol;
+
+/** The handle of a function that has nothing real behind it. */
+export type FunctionDouble<F> = Handle<F> & { readonly [IS_DOUBLE]?: true };
+
+/** Whether all its calls are constructions. The handle of a real class also has the calls of its methods. */
+export type IsConstructorDouble<F extends AnyConstructor> = typeof IS_DOUBLE extends keyof F
+  ? true
+  : F extends { prototype: infer Instance }
+    ? unknown extends Instance
+      ? true
+      : false
+    : true;
+
 type IsMethod<V> = 0 extends 1 & V ? false : NonNullable<V> extends AnyFunction ? true : false;
 
 type Handles<T> = {
@@ -167,7 +181,7 @@ export type Spied<T> = T &
     : unknown);
 
 /** These are assigned to a double, and not stubbed on it. */
-type Value =
+export type Value =
   readonly unknown[] | Date | RegExp | ReadonlyMap<unknown, unknown> | ReadonlySet<unknown>;
 
 type HasMethods<V> = true extends { [K in keyof V]-?: IsMethod<V[K]> }[keyof V] ? true : false;
@@ -213,14 +227,17 @@ type DeepHandles<T> = {
 /** Any part of the value, at any depth. */
 export type DeepPartial<T> = { [K in keyof T]?: PartOf<T[K]> };
 
-type PartOf<V> =
+/** The value, or any part of it. A function counts as its members, if it has some. */
+export type PartOf<V> =
   | V
-  | (V extends AnyFunction | Date | RegExp | ReadonlyMap<unknown, unknown> | ReadonlySet<unknown>
+  | (V extends Date | RegExp | ReadonlyMap<unknown, unknown> | ReadonlySet<unknown>
       ? never
       : V extends readonly (infer Item)[]
         ? readonly PartOf<Item>[]
         : V extends object
-          ? DeepPartial<V>
+          ? [keyof V, V] extends [never, AnyFunction]
+            ? never
+            : DeepPartial<V>
           : never);
 
 type IsUnion<V, All = V> = V extends unknown ? ([All] extends [V] ? false : true) : never;

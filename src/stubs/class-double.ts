@@ -2,6 +2,8 @@ import { writtenMethodOf } from '../attach/modules/listeners';
 import { methodFieldsOf } from '../attach/objects/arrow-fields';
 import { listMembers } from '../attach/objects/members';
 import type { Member } from '../core/slots/slot';
+import { intrinsics } from '../language/intrinsics';
+import { quietly } from '../language/quiet';
 import { chainOf, classNameOf, isFunction, ownValue } from '../language/reflection';
 import { isClass } from '../language/source/kinds';
 import { misuse, suggest } from '../text/misuse';
@@ -10,6 +12,8 @@ import { printValue } from '../text/print-value';
 import { Double } from './double';
 import { DoublePart } from './double-part';
 import type { MockOptions } from './mock-options';
+
+const { get, has, set } = intrinsics;
 
 export function doubleOfClass(prototype: object, options: MockOptions<object>): object {
   const { fields = {}, methods = [], absent = [] } = options;
@@ -26,20 +30,32 @@ export function doubleOfClass(prototype: object, options: MockOptions<object>): 
     .map(({ key }) => key);
   checkChain(options, classNameOf(prototype), [...shown, ...arrowFields, ...methods]);
 
-  const object = Object.create(withoutBuiltInTag(prototype)) as object;
+  const storage = Object.create(withoutBuiltInTag(prototype)) as object;
+  const object = absent.length > 0 ? without(absent, storage) : storage;
   const double = new Double(object, options);
-  const part = new DoublePart(double, object, object, options.name);
+  const part = new DoublePart(double, object, storage, options.name);
   for (const member of members) {
     const { key, descriptor } = member;
-    if (matchesAny(absent, key))
-      Object.defineProperty(object, key, { value: undefined, writable: true, configurable: true });
-    else if (isFunction(descriptor.value)) part.addMethod(key, member);
+    if (matchesAny(absent, key)) continue;
+    if (isFunction(descriptor.value)) part.addMethod(key, member);
     else if (!('value' in descriptor) && !matchesAny(methods, key)) part.addAccessor(key, member);
   }
   const isAwaitable = [...shown, ...methods].includes('then');
   for (const key of [...arrowFields, ...methods, ...(isAwaitable ? ['catch', 'finally'] : [])])
     if (!Object.hasOwn(object, key) && !matchesAny(absent, key)) part.addMethod(key);
   return object;
+}
+
+/** Hides what the double would inherit under these names, also from `in`. It stays an instance of its class. */
+function without(absent: NonNullable<MockOptions<object>['absent']>, storage: object): object {
+  const isAbsent = (key: PropertyKey): boolean =>
+    quietly(() => !Object.hasOwn(storage, key) && matchesAny(absent, key));
+  return new Proxy(storage, {
+    has: (_, key) => !isAbsent(key) && has(storage, key),
+    get: (_, key, receiver): unknown => (isAbsent(key) ? undefined : get(storage, key, receiver)),
+    // As an assignment to an object that lacks the key, past any setter of the class.
+    set: (_, key, value, receiver) => set(isAbsent(key) ? {} : storage, key, value, receiver),
+  });
 }
 
 /** A decorator may have put a getter in the place of a method, to bind it. */

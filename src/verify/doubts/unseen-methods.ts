@@ -20,6 +20,7 @@ import {
   classOfPrototype,
   isFunction,
   isObject,
+  ownValue,
   type Callable,
 } from '../../language/reflection';
 import { bodiesOf, codeIn } from '../../language/source/code-of';
@@ -27,7 +28,7 @@ import { factsOf, mayContain } from '../../language/source/function-text';
 import { isClass, isHostPrototype } from '../../language/source/kinds';
 import { innermost } from '../../language/stand-ins';
 import { misuse } from '../../text/misuse';
-import { memberName } from '../../text/names';
+import { memberNameInMessage } from '../../text/names';
 import { isConstructing } from './reach';
 
 type Reason = readonly [cause: string, remedy: string];
@@ -49,6 +50,7 @@ export function checkSeesEverything(
   { object, spies, name, calls }: Subject & { object: object },
   allowed: readonly Spy[],
 ): void {
+  checkNothingWasAssigned(spies, name);
   if (gateOf(object)?.isOfDouble) return;
   const deepSpies = deepSpiesOn(object);
   for (const deep of deepSpies) {
@@ -106,13 +108,34 @@ export function checkSeesEverything(
     }
     const unseen = listMembers(side).find(
       (member) =>
-        !isIgnored(member) && !functions.some(({ key }) => key === member.key) && reasonFor(member),
+        !isIgnored(member) &&
+        member.key in side &&
+        !functions.some(({ key }) => key === member.key) &&
+        reasonFor(member),
     );
     if (!unseen) continue;
     const [cause, remedy] = reasonFor(unseen) as Reason;
     throw misuse(
-      `Whether ${name} received no other call cannot be known: ${memberName(unseen.owner, unseen.key)} ${cause}.`,
+      `Whether ${name} received no other call cannot be known: ${memberNameInMessage(side, unseen.owner, unseen.key)} ${cause}.`,
       remedy,
+    );
+  }
+}
+
+/** A function that was assigned below a member of a deep double is none of its handles. */
+function checkNothingWasAssigned(spies: readonly Spy[], name: string): void {
+  for (const { original, name: above } of spies.filter(
+    ({ kind, gate }) => kind === 'double' && !gate.hasReal,
+  )) {
+    const key = Object.getOwnPropertyNames(original).find((each) => {
+      const value = ownValue(original, each);
+      if (!isFunction(value) || isClass(value) || spies.includes(spyOf(value)!)) return false;
+      return !isLiveMock(value) || (value as RunnerMock).mock.calls.length > 0;
+    });
+    if (key === undefined) continue;
+    throw misuse(
+      `Whether ${name} received no other call cannot be known: ${above.replace('#', '.')}.${key} was assigned another function.`,
+      'Leave the member as it is, and give it a rule with when().',
     );
   }
 }

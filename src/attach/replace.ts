@@ -26,6 +26,7 @@ import { spiedProperty } from './objects/spied-property';
 import { quietlyOn } from './objects/throwing-traps';
 import { nameOfTarget, realTargetOf } from './parts';
 import { leave, watchOthersOf } from './values/others-fakes';
+import { isReactiveState, StateReplacement } from './values/reactive-state';
 import { Replacement } from './values/replacements';
 
 /** The global object may lack the key; and a bare `object` may be a module that does not export it. */
@@ -56,12 +57,14 @@ export function replace(...given: [target: object, key: PropertyKey, value: unkn
         'Pass it as the third argument, even if it is undefined.',
       );
     sweepLeftovers();
-    const made = replaceAll(
-      realTargetOf(target),
-      typeof key === 'number' ? String(key) : key,
-      value,
-    );
-    const dispose = (): void => quietly(() => (undoTogether([...made], 'end'), sweepLeftovers()));
+    const real = realTargetOf(target);
+    const name = typeof key === 'number' ? String(key) : key;
+    const isState = isReactiveState(real, name) && !isSpiedOn(real, name);
+    const made = isState
+      ? [new StateReplacement(real, name, value)]
+      : replaceAll(real, name, value);
+    const dispose = (): void =>
+      quietly(() => (undoTogether([...made], 'restore'), sweepLeftovers()));
     // The second is what compilers use for `using` where the first is missing.
     return { [Symbol.dispose]: dispose, [Symbol.for('Symbol.dispose')]: dispose };
   });
@@ -109,6 +112,12 @@ function replaceBinding(
   );
 }
 
+function isSpiedOn(target: object, key: PropertyKey): boolean {
+  return ACCESSES.some(
+    (access) => access !== 'value' && spiedProperty(target, key)?.handleAt(access),
+  );
+}
+
 function replaceValue(target: object, key: string | symbol, value: unknown): Replacement {
   const name = `${nameOfTarget(target)}.${String(key)}`;
   const isText = isEnvironment(target);
@@ -118,9 +127,7 @@ function replaceValue(target: object, key: string | symbol, value: unknown): Rep
       'Pass a string, or undefined to remove the key.',
     );
   }
-  if (
-    ACCESSES.some((access) => access !== 'value' && spiedProperty(target, key)?.handleAt(access))
-  ) {
+  if (isSpiedOn(target, key)) {
     throw misuse(
       `${name} cannot be replaced: its reads or writes are spied on, and would no longer be seen.`,
       "Stub it with when(spyOn(object, name, 'get')), or replace it before spying.",
@@ -129,8 +136,8 @@ function replaceValue(target: object, key: string | symbol, value: unknown): Rep
   const member = memberAsItIs(target, key);
   if (storageOf(target) !== target && !isFunction(member.descriptor.value)) {
     throw misuse(
-      `${name} cannot be replaced: the object is reactive, and would not notice.`,
-      'Assign the value, and make a fresh store for each test.',
+      `${name} cannot be replaced: it is a computed or read-only value of a reactive object.`,
+      'Replace the state that it is computed from.',
     );
   }
   const descriptor = isText && value === undefined ? undefined : holding(value, target, member);

@@ -20,6 +20,7 @@ import { modules } from './modules/loaded/registry';
 import { isNamespace } from './modules/namespaces';
 import { partsOf, realTargetOf, sidesOf } from './parts';
 import { isStubbedClass, notASpy, spyBehind } from './subjects';
+import { stateReplacementsOn } from './values/reactive-state';
 import { replacementsOn } from './values/replacements';
 
 /**
@@ -49,7 +50,8 @@ export function restore(...given: unknown[]): void {
     const parts = isObject(target) && isObjectToo ? partsOf(realTargetOf(target)) : [];
     const sides = isObject(target) ? [...sidesOf(realTargetOf(target)), ...parts] : [];
     undoTogether(replacementsOn(new Set(sides)), 'restore');
-    if (isObject(target)) undoTogether([...deepSpiesOn(realTargetOf(target))], 'restore');
+    const real = isObject(target) ? realTargetOf(target) : undefined;
+    if (real) undoTogether([...deepSpiesOn(real), ...stateReplacementsOn(real)], 'restore');
     if (!spy && !parts.some(wasSpiedOn))
       throw notASpy(target, 'restore()', 'a handle, a spied object or class, or no argument');
     spy?.gate.restore();

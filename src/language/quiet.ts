@@ -26,3 +26,11 @@ export function withStubs<T>(work: () => T): T {
     return work();
   });
 }
+
+/** Runs the user's code inside ours as the test itself would: spies record its calls. */
+export function asUsersCode<T>(work: () => T): T {
+  return quietly(() => {
+    activity.quiet = false;
+    return work();
+  });
+}

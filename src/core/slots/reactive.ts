@@ -12,6 +12,7 @@ const { ownKeys } = intrinsics;
 interface Administration {
   readonly target_?: object;
   readonly proxy_?: object;
+  readonly values_?: ReadonlyMap<PropertyKey, { readonly isMobXComputedValue?: boolean }>;
 }
 
 function administrationOf(object: object): Administration | undefined {
@@ -36,6 +37,14 @@ function plainObjectBehind(holder: object): object | undefined {
 
 export function isMobxObject(object: object): boolean {
   return administrationOf(object) !== undefined;
+}
+
+export function isObservedByMobx(object: object, key: PropertyKey): boolean {
+  return administrationOf(object)?.values_?.has(key) ?? false;
+}
+
+export function isComputedOfMobx(object: object, key: PropertyKey): boolean {
+  return administrationOf(object)?.values_?.get(key)?.isMobXComputedValue ?? false;
 }
 
 /** Whether the library reads and writes that member's value without going through the property. */

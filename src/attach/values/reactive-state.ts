@@ -1,0 +1,104 @@
+import { own } from '../../core/restore-all';
+import { disown, ownedItems, type Owned } from '../../core/scopes';
+import {
+  isComputedOfMobx,
+  isMobxObject,
+  isObservedByMobx,
+  storageOf,
+} from '../../core/slots/reactive';
+import { rememberAsFormer } from '../../core/targets';
+import { intrinsics } from '../../language/intrinsics';
+import { asUsersCode, withStubs } from '../../language/quiet';
+import { isFunction, isObject, ownValue } from '../../language/reflection';
+import { findMember } from '../objects/members';
+
+// Vue and MobX keep state behind the property, and tell their watchers of an assignment alone.
+// So their state is replaced by assigning to it, and put back in the same way.
+
+const { deleteProperty, set } = intrinsics;
+
+/** True for what can be assigned. False for a method, for a computed value, and for any other object. */
+export function isReactiveState(target: object, key: PropertyKey): boolean {
+  const storage = storageOf(target);
+  if (isMobxObject(target)) {
+    const isMissing = storage !== target && !(key in storage);
+    return isMissing || (isObservedByMobx(target, key) && !isComputedOfMobx(target, key));
+  }
+  if (isRef(target)) return key === 'value' && !isReadOnly(target);
+  if (storage === target || isReadOnly(target)) return false;
+  const descriptor = findMember(storage, key)?.descriptor;
+  const value: unknown = descriptor?.value;
+  if (descriptor && !descriptor.writable) return descriptor.set !== undefined;
+  return !isFunction(value) && !(isRef(value) && isReadOnly(value));
+}
+
+function isRef(value: unknown): value is object {
+  return isObject(value) && ownValue(value, '__v_isRef') === true;
+}
+
+function isReadOnly(object: object): boolean {
+  return (object as { __v_isReadonly?: unknown }).__v_isReadonly === true;
+}
+
+/** What a key held, or undefined if it was missing. */
+type State = { readonly value: unknown } | undefined;
+
+export class StateReplacement implements Owned {
+  /** Its watchers run at once, and must still find the test's stubs. */
+  readonly endsFirst = true;
+  private before: State;
+  private isOver = false;
+
+  constructor(
+    readonly object: object,
+    private readonly key: PropertyKey,
+    value: unknown,
+  ) {
+    this.before = key in object ? { value: Reflect.get(object, key) } : undefined;
+    own(this);
+    asUsersCode(() => this.assign({ value }));
+  }
+
+  restore(): void {
+    this.finish(asUsersCode);
+  }
+
+  /** No test is left to fail for a call, so none is recorded. */
+  end(): void {
+    this.finish(withStubs);
+  }
+
+  private finish(run: (work: () => void) => void): void {
+    if (this.isOver) return;
+    const all = stateReplacementsOn(this.object).filter(({ key }) => key === this.key);
+    const next = all[all.indexOf(this) + 1];
+    this.isOver = true;
+    disown(this);
+    rememberAsFormer(this.object);
+    if (next) next.before = this.before;
+    else run(() => this.assign(this.before));
+  }
+
+  private assign(state: State): void {
+    const { object, key } = this;
+    // MobX warns of a change outside its actions.
+    const { __mobxGlobals: mobx = {} } = globalThis as {
+      __mobxGlobals?: { allowStateChanges?: unknown };
+    };
+    const { allowStateChanges } = mobx;
+    mobx.allowStateChanges = true;
+    try {
+      if (state) set(object, key, state.value);
+      else deleteProperty(object, key);
+    } finally {
+      mobx.allowStateChanges = allowStateChanges;
+    }
+  }
+}
+
+/** Oldest first. */
+export function stateReplacementsOn(object: object): StateReplacement[] {
+  return ownedItems().filter(
+    (item): item is StateReplacement => !!item.endsFirst && item.object === object,
+  );
+}

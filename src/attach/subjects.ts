@@ -1,5 +1,6 @@
 import { mergeCalls, type CallRecord } from '../core/calls/call';
 import { callsOfPlainMock } from '../core/calls/call-log';
+import { currentJournal } from '../core/journal';
 import { getRunner, isRunnerMock, type RunnerMock } from '../core/runner';
 import { spyOf } from '../core/spies/handles';
 import type { Spy } from '../core/spies/spy';
@@ -11,8 +12,8 @@ import { describeValue, misuse } from '../text/misuse';
 import { memberName } from '../text/names';
 import { singleLine } from '../text/print-value';
 import { errorAtUser } from '../text/user-stack';
+import { deepSpiesOn, spiesBelow } from './deep/deep-spy';
 import { adviseDeepFor } from './deep/hints';
-import { misses } from './misses';
 import { renderOf } from './modules/components';
 import { moduleFunctionOf } from './modules/functions';
 import { isFunctionsOn } from './modules/hints';
@@ -93,7 +94,7 @@ export function requireHandleOrObject(value: unknown, user: string): Subject {
     spy?.kind === 'function' &&
     !declaredInterceptorOf(value) &&
     !isClass(spy.original) &&
-    spiesOn(spy.original).length > 0;
+    (spiesOn(spy.original).length > 0 || deepSpiesOn(spy.original).length > 0);
   if (isStubbedClass(spy)) return classSubject(spy!);
   if ((spy ?? isRunnerMock(value)) && !hasMethods) return requireHandle(value, user);
   const subject = isObject(value) ? objectSubject(realTargetOf(value)) : undefined;
@@ -150,11 +151,12 @@ export function plainMocksOf(target: object): PlainMock[] {
 }
 
 export function objectSubject(object: object): (Subject & { object: object }) | undefined {
-  const spies = [...new Set(partsOf(object).flatMap(spiesOn))];
+  const below = spiesBelow(object);
+  const spies = [...new Set([...partsOf(object).flatMap(spiesOn), ...(below ?? [])])];
   // Spies on its class see this object among others.
   const prototypes = attempt(() => chainOf(object).slice(1)) ?? [];
   const classSpies = doubleOf(object) ? [] : prototypes.flatMap(spiesOn);
-  if (spies.length + classSpies.length === 0 && !isTarget(object)) return undefined;
+  if (spies.length + classSpies.length === 0 && !isTarget(object) && !below) return undefined;
   const isPrototype = classOfPrototype(object) !== undefined;
   const onObject = (calls: readonly CallRecord[]): CallRecord[] =>
     calls.filter(
@@ -181,7 +183,8 @@ export function notASpy(value: unknown, user: string, wanted: string): Error {
 }
 
 function likelyRemedy(value: unknown): string {
-  if (value === undefined && misses.last) return misses.last.hint;
+  const missing = value === undefined && currentJournal()?.missingMember;
+  if (missing) return missing.hint;
   if (!isObject(value)) {
     const forDoubles =
       value === undefined && allTargets().some(doubleOf)

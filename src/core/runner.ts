@@ -109,6 +109,8 @@ export interface Runner {
   scopeHint(): Scope | undefined;
   /** Of several tests that run at once, those that the running code may belong to. */
   narrowToCurrent(tests: object[]): object[];
+  /** Of several tests that run at once, the one that the running code is known to belong to. */
+  testOfRunningCode(tests: object[]): object | undefined;
   /** Fails the test file for an error that belongs to no test. */
   failFile(error: Error): void;
 }

@@ -1,12 +1,15 @@
 import { quietly } from '../language/quiet';
 import { shared } from '../language/shared';
 import { stopTracking } from './calls/senders';
+import { closeJournal, openJournal } from './journal';
 import { tell } from './moments';
 import { getRunner, type Scope } from './runner';
 
 /** Something that lasts as long as a test or a file. */
 export interface Owned {
   readonly object: object;
+  /** Set if its undoing runs the user's code, which the other items have to outlast. */
+  readonly endsFirst?: boolean;
   /** The user asked for it to be undone. */
   restore(): void;
   /** Its test or file is over. It must `disown` itself. */
@@ -64,6 +67,7 @@ export function ownedItems(withWorker = true): Owned[] {
 export function testStarted(test: object, scope: Scope = 'tests'): void {
   quietly(() => {
     lifetime.running.set(test, { scope, errors: [] });
+    openJournal(test);
     lifetime.mayAsk = undefined;
     tell('noTeardown');
   });
@@ -82,6 +86,7 @@ export function testFinished(test: object): Error[] {
   return quietly(() => {
     const errors = lifetime.running.get(test)?.errors ?? [];
     lifetime.running.delete(test);
+    closeJournal(test);
     tell('teardownOver', 'noTeardown');
     const over: Owned[] = [];
     const stillUsed = new Set<object>();
@@ -101,6 +106,7 @@ export function testFinished(test: object): Error[] {
 
 export function fileFinished(): void {
   quietly(() => {
+    for (const test of lifetime.running.keys()) closeJournal(test);
     lifetime.running.clear();
     lifetime.mayAsk = undefined;
     tell('teardownOver', 'noTeardown');
@@ -129,7 +135,8 @@ function isRunning(scope: Scope): boolean {
 export function undoTogether(items: Owned[], how: 'end' | 'restore'): void {
   const putOff = (lifetime.putOff = new Set<{ sync(): unknown }>());
   try {
-    for (const item of items.reverse()) item[how]();
+    for (const item of items.reverse()) if (item.endsFirst) item[how]();
+    for (const item of items) if (!item.endsFirst) item[how]();
   } finally {
     lifetime.putOff = undefined;
     for (const slot of putOff) slot.sync();

@@ -1,5 +1,5 @@
-import { noteMiss } from '../attach/misses';
 import { doubleMembers, isProbe, type DoubleMembers } from '../attach/objects/double-members';
+import { currentJournal } from '../core/journal';
 import type { Member } from '../core/slots/slot';
 import { spyOf } from '../core/spies/handles';
 import { intrinsics } from '../language/intrinsics';
@@ -77,13 +77,13 @@ export class DoublePart implements DoubleMembers {
       (part ??= new DoublePart(this.double, handle, unwrap(handle), path, true));
     const below: Below = {
       part: deep ? partOfHandle : undefined,
-      miss: (name) =>
-        isProbe(name) ||
-        name === 'calls' ||
-        noteMiss(
-          name,
-          `${this.nameOf(key, 'value')} is a method of a double, and has no member ${name}. For members below members, pass { deep: true } to mock().`,
-        ),
+      // Reading it must give undefined, as libraries probe for all sorts. The hint explains what follows from that.
+      miss: (name) => {
+        const journal = isProbe(name) || name === 'calls' ? undefined : currentJournal();
+        const hint = (): string =>
+          `${this.nameOf(key, 'value')} is a method of a double, and has no member ${name}. For members below members, pass { deep: true } to mock().`;
+        if (journal) journal.missingMember = { key: name, hint: hint() };
+      },
     };
     const handle = this.handleFor(
       key,
@@ -97,8 +97,17 @@ export class DoublePart implements DoubleMembers {
   }
 
   addAccessor(key: PropertyKey, member?: Member): Record<'get' | 'set', Callable | undefined> {
-    const half = (access: 'get' | 'set'): Callable | undefined =>
-      member && !member.descriptor[access] ? undefined : this.handleFor(key, access, member);
+    let assigned: unknown;
+    const defaults = {
+      get: (): unknown => assigned,
+      set: ([value]: unknown[]): void => void (assigned = value),
+    };
+    const half = (access: 'get' | 'set'): Callable | undefined => {
+      if (member && !member.descriptor[access]) return undefined;
+      // For a strict double, a read or a write with no rule is an unexpected call.
+      const keepsValue = !this.double.options.strict && (!member || !!member.descriptor.set);
+      return this.handleFor(key, access, member, keepsValue ? defaults[access] : undefined);
+    };
     const halves = { get: half('get'), set: half('set') };
     defineProperty(this.storage, key, { ...halves, configurable: true });
     return halves;

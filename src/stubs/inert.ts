@@ -1,11 +1,14 @@
 import { callReal, type Answer, type Invocation } from '../core/answers/answer';
 import type { CallRecord } from '../core/calls/call';
+import { noteDefault } from '../core/journal';
 import { currentTests, failLater } from '../core/scopes';
 import { gateOf } from '../core/spies/handles';
 import type { Fallback, Spy } from '../core/spies/spy';
 import { quietly } from '../language/quiet';
+import { isObject } from '../language/reflection';
 import { isErrorClass } from '../language/source/kinds';
 import { errorAtUser } from '../text/user-stack';
+import { instanceOfHostClass } from './host-instance';
 import { describeViolation } from './violation';
 
 /** What answers a call of a double or a stub that no rule does. */
@@ -22,7 +25,7 @@ export class Inert implements Fallback {
   }
 
   answerFor(invocation: Invocation, args: unknown[]): Answer {
-    const { call, real, newTarget } = invocation;
+    const { call, real, self, newTarget } = invocation;
     const spy = call?.spies[0] as Spy | undefined;
     // The member holds a function that is stubbed itself, whose spy and rules are to get the call.
     const behind = this.maker === 'stub' && spy?.kind !== 'constructor' ? gateOf(real) : undefined;
@@ -38,9 +41,13 @@ export class Inert implements Fallback {
     if (isReal) call.markStubbed(true);
     // An error with no message, stack or fields would hide why the code threw it.
     const makesError = isReal && newTarget && isErrorClass(newTarget);
+    if (call && !newTarget && spy!.access !== 'set') noteDefault(call);
     return () => {
       if (call && this.isStrict) throw quietly(() => this.violation(call));
-      return makesError ? callReal(invocation, args) : undefined;
+      // A flowing stream reads until it gets `null`, and would never stop.
+      if (spy?.key === 'read' && isObject(self) && '_readableState' in self) return null;
+      if (makesError) return callReal(invocation, args);
+      return isReal && newTarget ? quietly(() => instanceOfHostClass(newTarget)) : undefined;
     };
   }
 

@@ -3,6 +3,7 @@ import { printArguments } from '../../text/print-value';
 import type { CallSite } from '../calls/call';
 import { locate } from '../calls/call-site';
 import { argumentsMatch } from '../calls/match-arguments';
+import { noteUnmatched } from '../journal';
 import { getRunner } from '../runner';
 import type { Answer, Invocation, Stub } from './answer';
 
@@ -54,6 +55,7 @@ export class RuleBook implements Stub {
 
   answerFor(invocation: Invocation, args: unknown[]): Answer | undefined {
     const rule = this.ruleFor(args);
+    if (!rule && !invocation.isInsideOurs) noteUnmatched(this, { args, call: invocation.call });
     if (!rule) return undefined;
     this.requireAction(rule);
     const action = rule.actions[Math.min(rule.taken, rule.actions.length - 1)]!;
@@ -83,7 +85,7 @@ export class RuleBook implements Stub {
     if (rule.actions.length > 0) return;
     throw misuse(
       `The rule ${this.describe(rule)} has no action.`,
-      'End it with thenReturn, thenResolve, thenReject, thenThrow, thenAnswer or thenCallReal.',
+      'End it with thenReturn, thenResolve, thenReject, thenThrow, thenAnswer, thenCallBack or thenCallReal.',
     );
   }
 

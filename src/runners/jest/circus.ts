@@ -1,5 +1,5 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
-import { explainError } from '../../attach/misses';
+import { notesOn, withNotes } from '../../core/journal';
 import { getRunner } from '../../core/runner';
 import { teardownStarted, testFinished, testStarted } from '../../core/scopes';
 import { groupBy } from '../../language/collections';
@@ -199,10 +199,30 @@ function finish(run: object): Error[] {
 
 function finishAndReport(test: CircusTest): void {
   const reported = test.errors.flat();
-  quietly(() => reported.forEach(explainError));
+  if (reported.length > 0) quietly(() => addNotes(test, test.errors));
   const late = finish(test).filter((error) => !reported.includes(error));
   // `test.failing` has taken the error for what it expected.
   if (!test.failing || reported.length > 0) test.errors.push(...late);
+}
+
+/** @param errors each is what was thrown, or a pair of that and an error that has the test's place */
+function addNotes(run: object, errors: unknown[]): void {
+  const [thrown, place] = [errors[0]].flat();
+  const notes = notesOn(run, thrown);
+  if (!notes) return;
+  const { stack, code } = Object(thrown) as { stack?: unknown; code?: unknown };
+  // Jest words a timeout, a thrown text and an error of `assert` itself, so the notes come as one more error.
+  if (typeof stack !== 'string' || code === 'ERR_ASSERTION')
+    return void errors.push(Object.assign(new Error(notes), { stack: notes }));
+  // A copy, as the code may throw the same error in another test.
+  const descriptors = Object.getOwnPropertyDescriptors(thrown);
+  for (const [key, value] of Object.entries(withNotes(thrown as Error, notes)))
+    descriptors[key] = { value, writable: true, configurable: true };
+  const copy = Object.defineProperties(
+    Object.setPrototypeOf(new Error(), Object.getPrototypeOf(thrown) as object) as object,
+    descriptors,
+  );
+  errors[0] = Array.isArray(errors[0]) ? [copy, place] : copy;
 }
 
 /** Jest 29 keeps its handlers private, so we watch what they write. */
@@ -243,6 +263,11 @@ function followEarlyBody(test: CircusTest): void {
     let errors: Error[];
     try {
       await body();
+    } catch (error) {
+      const thrown = [error];
+      quietly(() => addNotes(run, thrown));
+      test.errors.push(...thrown.slice(1));
+      throw thrown[0];
     } finally {
       errors = finish(run);
     }

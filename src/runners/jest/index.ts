@@ -125,6 +125,14 @@ function createRunner(
 ): Omit<Runner, 'mayAskAboutSenders'> {
   const concurrentTestName = (): string | undefined =>
     readyExpect()?.getState().currentConcurrentTestName?.();
+  const testsNamedNow = (tests: object[]): object[] => {
+    const name = tests.length > 1 ? concurrentTestName() : undefined;
+    return (tests as CircusTest[]).filter((test) =>
+      name === undefined
+        ? !isConcurrentRun(test)
+        : fullNameOf(test) === name && !isIdleNamesake(test),
+    );
+  };
   let context: MatcherContext | undefined;
   return {
     createMock: () => jest.fn(),
@@ -173,14 +181,10 @@ function createRunner(
     isBetweenFiles: () => false,
     scopeHint: () => (isConcurrentTest(concurrentTestName) ? 'concurrent' : undefined),
     narrowToCurrent(tests): object[] {
-      const name = tests.length > 1 ? concurrentTestName() : undefined;
-      const named = (tests as CircusTest[]).filter((test) =>
-        name === undefined
-          ? !isConcurrentRun(test)
-          : fullNameOf(test) === name && !isIdleNamesake(test),
-      );
+      const named = testsNamedNow(tests);
       return named.length > 0 ? named : tests;
     },
+    testOfRunningCode: (tests) => testsNamedNow(tests)[0],
     failFile: (error) => void circusState()?.unhandledErrors.push(error),
   };
 }

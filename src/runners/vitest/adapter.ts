@@ -11,6 +11,7 @@ import { provide, type Bundles } from '../bundles';
 import { linkCoreModules } from '../core-modules';
 import { extendExpect, matcherContextOf } from '../extend-expect';
 import { searchOfSpecs } from '../spec-text';
+import { tellConcurrentTestsApart, testOfRunningCode, type TestRunner } from './concurrency';
 import { afterFileFixtures, fixtureScope, watchFixtures } from './fixtures';
 import { attachResult, letSpyOnFindMembers, mockMarks, tinyspyStateOf, watchResult } from './mocks';
 import { keepPrefixedModulesLive } from './prefixed-modules';
@@ -25,6 +26,8 @@ interface Loaded {
   readonly bundles: Bundles;
   /** Where our files are. Undefined where files cannot be read. */
   readonly folder: string | undefined;
+  /** Imports a module as the specs do. */
+  readonly load: (specifier: string) => Promise<unknown>;
 }
 
 /** What lasts as long as the globals. Without isolation, test files share those, and `expect`. */
@@ -54,12 +57,18 @@ export function setUpVitest(loaded: Loaded): void {
     if (workerState()) quietly(followVitestTests);
   });
 
-  // The function that `beforeAll` returns runs after the user's own hooks.
-  beforeAll(() => () => {
+  const endFile = (): void => {
     const [error] = errorsOfFile ?? [];
     errorsOfFile = undefined;
     afterFileFixtures(fileFinished);
     if (error) throw error;
+  };
+  beforeAll(async () => {
+    const { TestRunner } = loaded.vitest as unknown as { TestRunner?: TestRunner };
+    // Where that fails, a concurrent test only gets no notes.
+    await quietly(() => tellConcurrentTestsApart(TestRunner, loaded.load)).catch(() => {});
+    // The function that `beforeAll` returns runs after the user's own hooks.
+    return endFile;
   });
 }
 
@@ -123,6 +132,7 @@ function createRunner(
     isBetweenFiles: () => workerState()?.current === undefined,
     scopeHint: fixtureScope,
     narrowToCurrent: (tests) => tests,
+    testOfRunningCode,
   };
 }
 

@@ -8,11 +8,12 @@ import type * as Adapter from './adapter';
 
 const getBuiltinModule = typeof process === 'undefined' ? undefined : process.getBuiltinModule;
 const coreModule: Runner['coreModule'] = (name) => getBuiltinModule?.(`node:${name}`) as never;
+const load = (specifier: string): Promise<unknown> => import(/* @vite-ignore */ specifier);
 
 if (getBuiltinModule && typeof __dirname === 'string') {
   const read = bundleReader(coreModule, __dirname);
   const { setUpVitest } = read<typeof Adapter>('adapter')();
-  setUpVitest({ vitest, coreModule, bundles: readBundles(read), folder: __dirname });
+  setUpVitest({ vitest, coreModule, bundles: readBundles(read), folder: __dirname, load });
 } else {
   // A browser could not load them when they are first needed.
   const { setUpVitest } = await import('./adapter');
@@ -20,5 +21,5 @@ if (getBuiltinModule && typeof __dirname === 'string') {
   const reader = await import('../../language/source/reader');
   const entry = await import('../../attach/modules/loaded/entry');
   const bundles: Bundles = { runtime: () => runtime, reader: () => reader, entry: () => entry };
-  setUpVitest({ vitest, coreModule, bundles, folder: undefined });
+  setUpVitest({ vitest, coreModule, bundles, folder: undefined, load });
 }

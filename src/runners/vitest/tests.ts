@@ -1,5 +1,6 @@
-import { explainError } from '../../attach/misses';
+import { notesOn, withNotes } from '../../core/journal';
 import { fileFinished, teardownStarted, testFinished, testStarted } from '../../core/scopes';
+import { quietly } from '../../language/quiet';
 import { shared } from '../../language/shared';
 import { misuse } from '../../text/misuse';
 
@@ -92,6 +93,8 @@ function follow(test: Task): void {
   progress.followed.add(test);
   testStarted(test);
   followTeardown(test);
+  // A retry keeps the errors of the earlier tries.
+  const earlierErrors = test.result?.errors?.length ?? 0;
   test.context.onTestFinished(() => {
     // A test that began since may be using this one's spies.
     if (progress.hasConcurrency) {
@@ -99,15 +102,26 @@ function follow(test: Task): void {
         if (!ended.has(other) && !progress.followed.has(other)) follow(other);
     }
     ended.add(test);
-    test.result?.errors?.forEach(explainError);
     const reported =
       test.result?.state === 'fail' ? (test.result.errors ?? []).map(({ message }) => message) : [];
+    const first = test.result?.errors?.[earlierErrors];
+    if (first) quietly(() => addNotes(test, first));
     const error = finish(test).find(({ message }) => !reported.includes(message));
     if (error) throw error;
   });
   // These callbacks run newest first, and the user's may still need the spies.
   test.onFinished?.unshift(test.onFinished.pop());
   ended.delete(test);
+}
+
+/** @param error Vitest's own copy of what was thrown */
+function addNotes(test: Task, error: { message: string }): void {
+  const notes = notesOn(test, error);
+  if (notes) Object.assign(error, withNotes(error, notes));
+}
+
+export function concurrentTestsIn(task: Task): Task[] {
+  return task.tasks?.flatMap(concurrentTestsIn) ?? (task.concurrent ? [task] : []);
 }
 
 /** Vitest writes a test's state when its body is over, just before the `afterEach` hooks. */

@@ -1,0 +1,137 @@
+import { moduleOfClass } from '../attach/modules/constructions';
+import { interceptorOf } from '../attach/modules/loaded/interceptor';
+import { copiesOf, type Module } from '../attach/modules/loaded/registry';
+import { allSpies } from '../attach/subjects';
+import type { RuleBook } from '../core/answers/rules';
+import type { CallRecord } from '../core/calls/call';
+import { locate } from '../core/calls/call-site';
+import type { Journal, UnmatchedCall } from '../core/journal';
+import { getRunner } from '../core/runner';
+import { isProxy } from '../core/slots/reactive';
+import { allTargets, doubleOf } from '../core/targets';
+import { clip, printArguments } from '../text/print-value';
+import { nearestFirst, trailingArgumentsHint } from './messages/mismatch';
+
+// A stub that answers `undefined`, or a rule that misses, shows up far from its cause. These notes
+// go into the report of a failed test, whatever has failed it. One that may not help is left out.
+
+const MAX_NOTES = 3;
+const MAX_ARGUMENTS = 160;
+
+export function explainFailure(error: unknown, journal: Journal): string[] {
+  const { name, message, stack } = Object(error) as Partial<Record<string, unknown>>;
+  const text =
+    name === 'TypeError' && typeof message === 'string' && !message.startsWith('partial-spy:')
+      ? message
+      : '';
+  const missed = missedRules(journal);
+  const explained = new Set(missed.map(({ call }) => call));
+  const defaults = isAboutUndefined(text) ? lastDefaults(journal, String(stack)) : [];
+  return [
+    ...misusedDoubles(text, journal),
+    ...reloadedModules(journal),
+    ...missed.map(({ note }) => note),
+    ...defaults
+      .filter((call) => !explained.has(call))
+      .map(
+        (call) =>
+          `${describe(call.label, call.args, call)} returned undefined, as it is stubbed and no rule answered it.`,
+      ),
+  ].slice(0, MAX_NOTES);
+}
+
+/** The engine does not always name the value that is not iterable, but it does if that is another one. */
+function isAboutUndefined(message: string): boolean {
+  return /\bundefined\b|^(?!object |number |boolean |function ).* is not (async )?iterable/.test(
+    message,
+  );
+}
+
+function describe(name: string, args: readonly unknown[], call: CallRecord | undefined): string {
+  const place = locate(call?.site);
+  return `${name}(${clip(printArguments(args), MAX_ARGUMENTS)})${place ? ` at ${place}` : ''}`;
+}
+
+/** For each handle with an unused `calledWith`: the call that came nearest to it. The latest handle is first. */
+function missedRules({
+  unmatched,
+  defaults,
+}: Journal): { call: CallRecord | undefined; note: string }[] {
+  return ([...unmatched] as [RuleBook, UnmatchedCall[]][]).reverse().flatMap(([book, calls]) => {
+    const unused = book.rules.filter(({ args, wasUsed }) => args && !wasUsed).slice(-10);
+    const pairs = calls.toReversed().flatMap((call) => unused.map((rule) => ({ ...call, rule })));
+    if (pairs.length === 0) return [];
+    const context = getRunner().matcherContext();
+    const { args, call, rule } = nearestFirst(context, pairs, (each) => [
+      each.rule.args!,
+      each.args,
+    ])[0]!;
+    const gaveNothing =
+      call && (defaults.includes(call) || (call.stubbed && call.result.value === undefined));
+    let outcome = 'matched no rule';
+    if (gaveNothing && call.result.type === 'return')
+      outcome = 'returned undefined, as no rule matched';
+    else if (call && !call.stubbed && !defaults.includes(call))
+      outcome = 'ran the real code, as no rule matched';
+    const lines = [
+      `${describe(call?.label ?? book.memberName, args, call)} ${outcome}.`,
+      `  The unused rule ${describeRule(rule.args!, locate(rule.site))} is the nearest.`,
+    ];
+    const hint = trailingArgumentsHint(context, rule.args!, args);
+    return { call, note: [...lines, ...(hint ? [`  ${hint}`] : [])].join('\n') };
+  });
+}
+
+function describeRule(args: readonly unknown[], place: string | undefined): string {
+  return `calledWith(${clip(printArguments(args), MAX_ARGUMENTS)})${place ? ` at ${place}` : ''}`;
+}
+
+/** One for each member, the latest first. Where the error came from a file that made some, only those. */
+function lastDefaults({ defaults }: Journal, stack: string): CallRecord[] {
+  const latest = [...new Map(defaults.map((call) => [call.spies[0], call])).values()].sort(
+    (a, b) => b.order - a.order,
+  );
+  const frame = /\n\s+at .*/.exec(stack)?.[0].replaceAll('\\', '/') ?? '';
+  const isInFile = (call: CallRecord): boolean => {
+    const file = locate(call.site)?.replace(/\d+$/, '');
+    return !!file && frame.includes(file);
+  };
+  const near = latest.slice(0, 20).filter(isInFile);
+  return near.length > 0 ? near : latest.slice(0, MAX_NOTES);
+}
+
+function reloadedModules({ reloaded }: Journal): string[] {
+  if (reloaded.length === 0) return [];
+  const spied = new Set(
+    allSpies()
+      .filter(({ isLive }) => isLive)
+      .map(({ original }) => interceptorOf(original)?.module ?? moduleOfClass(original)),
+  );
+  const names = (reloaded as Module[])
+    .filter(
+      (module) =>
+        !module.isTest && !spied.has(module) && copiesOf(module).some((copy) => spied.has(copy)),
+    )
+    .map(({ label }) => label);
+  if (names.length === 0) return [];
+  const [verb, copy] =
+    new Set(names).size > 1 ? ['were', 'those copies are'] : ['was', 'that copy is'];
+  return [
+    `${[...new Set(names)].join(', ')} ${verb} loaded anew in this test, as after resetModules, and ${copy} real.\n  The spies are on an earlier copy. Import the module after the reset, and spy on that.`,
+  ];
+}
+
+function misusedDoubles(message: string, { missingMember: missing }: Journal): string[] {
+  const isOfMissing =
+    missing &&
+    (message.includes(`.${missing.key} is not a function`) ||
+      message.startsWith('Cannot read properties of undefined'));
+  if (isOfMissing) return [missing.hint];
+  const isUnused = (object: object): boolean =>
+    doubleOf(object)?.gates.length === 0 && isProxy(object) === true;
+  return /^[\w$]+ is not a function/.test(message) && allTargets().some(isUnused)
+    ? [
+        'mock<T>() gives an object, which cannot be called. For a double of a function, use stub<F>().',
+      ]
+    : [];
+}

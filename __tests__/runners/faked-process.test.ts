@@ -14,5 +14,5 @@ test('spies and messages work while process is a partial fake', () => {
   } finally {
     globalThis.process = real;
   }
-  expect(message).toMatch(/1\. Object#run\(\) \(.*faked-process.test.ts:10\)/);
+  expect(message).toMatch(/1\. (Object#|job\.)run\(\) \(.*faked-process.test.ts:10\)/);
 });

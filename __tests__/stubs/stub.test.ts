@@ -150,7 +150,7 @@ describe('a double of a function', () => {
     expect(server.handle(next)).toBeUndefined();
     expect(next).toHaveBeenCalledBy(server.handle);
     expect(bodyOf(() => expect(next).toHaveNoUnusedStubs())).toMatch(
-      /next\("error"\), from Object#handle \(here\)/,
+      /next\("error"\), from (Object#|server\.)handle \(here\)/,
     );
     expect(trace(server, next)).toBe('Object#handle([Function])\n  next("error")');
   });

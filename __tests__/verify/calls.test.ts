@@ -60,7 +60,7 @@ describe('waitForCall', () => {
     const job = spy({ run() {} });
     job.run('only');
     await expect(waitForCall(job.run, { times: 2, timeout: 10 })).rejects.toThrow(
-      /Expected Object#run to be called 2 times within 10 ms, but it was called 1 time.\n\nCalls:\n {2}1. Object#run\("only"\)/,
+      /Expected (Object#|job\.)run to be called 2 times within 10 ms, but it was called 1 time.\n\nCalls:\n {2}1. (Object#|job\.)run\("only"\)/,
     );
     expect(runner.getTimerCount()).toBe(0);
   });

@@ -221,7 +221,7 @@ describe('the call that matters is listed', () => {
     for (const query of fifty.map((id) => ({ id })).with(10, { email: 'ann@example.com' }))
       users.find(query);
     expect(bodyOf(() => expect(users).toHaveNoUnusedStubs())).toMatch(
-      /exmaple.com" \}\) \(here\)\nNearest call:\n {2}11. Object#find.*example.com.*\(here\)\n\nDifference[^]*- .*exmaple[^]*\+ .*example/,
+      /exmaple.com" \}\) \(here\)\nNearest call:\n {2}11. (Object#|users\.)find.*example.com.*\(here\)\n\nDifference[^]*- .*exmaple[^]*\+ .*example/,
     );
   });
 });

@@ -1,3 +1,4 @@
+import { getRunner } from '../core/runner';
 import type { Member } from '../core/slots/slot';
 import type { Gate } from '../core/spies/gate';
 import { gateOf } from '../core/spies/handles';
@@ -120,7 +121,7 @@ function findMethod(target: object, key: string | symbol): [Member, made?: Calla
   if (isFunction(member?.descriptor.value) || (member?.descriptor.get && writtenMethodOf(member)))
     return [member];
   const name = nameOfMember(target, member?.owner ?? target, key);
-  const remedy = `To see its reads or writes, call spyOn(object, ${printValue(key)}, 'get') or 'set'. To give it another value, use replace().`;
+  const remedy = `To see its reads or writes, call spyOn(object, ${printValue(key)}, 'get') or 'set'. To give it another value, use replace(object, ${printValue(key)}, value).`;
   if (member?.descriptor.get && classOfPrototype(target)) {
     throw misuse(
       `${name} is a getter, so each instance may get another value.`,
@@ -167,8 +168,10 @@ function missingMember(target: object, key: string | symbol): TypeError {
     remedy = `It is a member of the instances: pass ${name}.prototype, or one instance.`;
   else if (classOfPrototype(target))
     remedy += 'A field exists only on instances: spy on one of those.';
+  else if (moduleOf(target)?.variables.some(({ note }) => note.name === key))
+    remedy = `It is a variable that holds no function. To give it another value for this test, use replace(namespace, ${printValue(key)}, value).`;
   else if (moduleOf(target)) remedy += 'Only its top-level functions and classes can be spied on.';
-  else if (isModule(target) || isNamespace(target))
+  else if ((isModule(target) || isNamespace(target)) && !getRunner().isCoreModule(target))
     remedy += `For a function that is not exported, ${transformAdvice(target)}`;
   else remedy += `Only a member that exists can be spied on. ${withValue}`;
   return misuse(`${name} has no member ${printValue(key)}.`, remedy);

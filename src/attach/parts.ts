@@ -12,7 +12,7 @@ import {
 } from '../language/reflection';
 import { isClass, isRootPrototype } from '../language/source/kinds';
 import { behindView, unwrap } from '../language/stand-ins';
-import { memberName } from '../text/names';
+import { betterNameOf, memberNameInMessage } from '../text/names';
 import { singleLine } from '../text/print-value';
 import { renderOf } from './modules/components';
 import { functionsOf, moduleFunctionOf } from './modules/functions';
@@ -70,10 +70,12 @@ export function nameOfTarget(target: object): string {
   if (isEnvironment(target)) return 'process.env';
   if (target === globalThis) return 'globalThis';
   const module = isPlainObject(target) ? originOf(target) : undefined;
-  return singleLine(module?.name ?? classNameOf(target));
+  return singleLine(module?.label ?? betterNameOf(target) ?? classNameOf(target));
 }
 
 /** `Dog#speak`, or `billing.RATE` for an export. */
 export function nameOfMember(target: object, owner: object, key: PropertyKey): string {
-  return isNamespace(target) ? `${nameOfTarget(target)}.${String(key)}` : memberName(owner, key);
+  return isNamespace(target)
+    ? `${nameOfTarget(target)}.${String(key)}`
+    : memberNameInMessage(target, owner, key);
 }

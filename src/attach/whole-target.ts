@@ -174,7 +174,7 @@ function checkMayBeEmpty(target: object, user: string): void {
       originOf(target)
         ? `spy() found no function in ${nameOfTarget(target)}: its exports are values, objects or classes, which spy() leaves alone.`
         : 'spy() found no method on this module: its exports are getters or classes, which spy() leaves alone.',
-      `Name each export with spyOn(module, 'name'), or pass an exported class to spy().${originOf(target) ? '' : ` For all its functions, ${importAdvice()}`}`,
+      `Name each export with spyOn(module, 'name'), or pass an exported class to spy(). To change a value, use replace(module, 'name', value).${originOf(target) ? '' : ` For all its functions, ${importAdvice()}`}`,
     );
   }
 }

@@ -111,7 +111,9 @@ describe('a method that a getter makes', () => {
         throw new Error('boom');
       },
     });
-    expect(() => spyOn(object, 'broken')).toThrow(/Reading Object#broken threw Error\("boom"\)/);
+    expect(() => spyOn(object, 'broken')).toThrow(
+      /Reading (Object#|object\.)broken threw Error\("boom"\)/,
+    );
     const read = spyOn(object, 'broken', 'get');
     expect(() => object.broken).toThrow('boom');
     expect(calls(read)[0].result.type).toBe('throw');

@@ -5,7 +5,9 @@ import { printValue } from '../../text/print-value';
 import { configLines, skippedTransformAdvice } from '../../text/set-up';
 import { hasGuard } from './constructions';
 import { interceptorOf } from './loaded/interceptor';
+import type { CallAtLoad } from './loaded/manifest';
 import {
+  copiesOf,
   loadedModules,
   modules,
   packageNamed,
@@ -28,23 +30,56 @@ export function transformAdvice(namespace?: object): string {
   if (!isFunctionsOn())
     return `turn the option functions on:\n${configLines('{ functions: true }')}`;
   const specifier = namespace && specifierOf(namespace);
-  const name = specifier && packageNamed(specifier);
+  const name = specifier && !isCoreSpecifier(specifier) && packageNamed(specifier);
   return name
     ? `add ${printValue(name)} to the option nodeModules.`
     : 'let the transform reach its file: by the globs and patterns of its config, or for a package by the option nodeModules.';
 }
 
+/** No option transforms a core module of Node. */
+function isCoreSpecifier(specifier: string): boolean {
+  return getRunner().coreModule('module')?.isBuiltin(specifier) ?? false;
+}
+
+/**
+ * Says so if a module of the project calls a function of that name while it loads.
+ *
+ * @param holder the name of the object, if it is a method
+ */
+export function callAtLoadOf(name: string, holder?: string): string | undefined {
+  const isIt = ({ callee }: CallAtLoad): boolean =>
+    callee.at(-1) === name &&
+    (holder === undefined || callee.at(-2)?.toLowerCase() === holder.toLowerCase());
+  for (const { isTest, label, manifest } of loadedModules()) {
+    const call = isTest ? undefined : manifest!.callsAtLoad.find(isIt);
+    if (!call) continue;
+    const way =
+      call.variable === undefined
+        ? ''
+        : ` To change what it gave, use replace(namespace, ${printValue(call.variable)}, value).`;
+    return `The call may have been made before the spy began: ${label} calls ${name} while it loads.${way} To see that call, spy first and then load ${label} with await import().`;
+  }
+  return undefined;
+}
+
 /** Why code may have called the function, though its spy saw nothing. */
-export function whyNoCallOf({ module, original }: ModuleFunction): string | undefined {
+export function whyNoCallOf({ module, original, name }: ModuleFunction): string | undefined {
   const stale = staleCopyOf(module);
-  if (stale || interceptorOf(original) || hasGuard(original)) return stale;
+  if (stale) return stale;
+  const isSeen = interceptorOf(original) !== undefined || hasGuard(original);
+  return [callAtLoadOf(name), !isSeen && unseenCallsOf(module)].filter(Boolean).join('\n');
+}
+
+/** For a function with no interceptor. */
+function unseenCallsOf(module: Module): string {
   const early =
-    'through a reference that it took before spying, and keeps in an object or a closure';
-  if (module.manifest) return `If the code did call it, then ${early}.`;
+    'while a module loaded, or through a reference that it took before spying and keeps in an object or a closure';
+  if (module.manifest ?? isCoreSpecifier(module.name))
+    return `If the code did call it, then ${early}.`;
   const [specifier = ''] = [...modules.packages].find(([, each]) => each === module) ?? [];
   const inside = packageNamed(specifier)
-    ? `inside ${module.name}, which the option nodeModules: [${printValue(module.name)}] lets us see`
-    : `inside ${module.name}, which the transform does not reach`;
+    ? `inside ${module.label}, which the option nodeModules: [${printValue(module.name)}] lets us see`
+    : `inside ${module.label}, which the transform does not reach`;
   return `If the code did call it, then ${early}; or ${inside}.`;
 }
 
@@ -60,11 +95,8 @@ export function staleCopyHolding(target: object): string | undefined {
 }
 
 function staleCopyOf(module: Module): string | undefined {
-  const copies = module.manifest
-    ? loadedModules().filter(({ manifest }) => manifest!.file === module.manifest!.file)
-    : [];
-  return copies.some((copy) => copy !== module)
-    ? `Likely cause: ${module.name} was loaded more than once, as after resetModules, and the code uses another copy. Import what you spy on together with the code under test, after the reset.`
+  return copiesOf(module).length > 0
+    ? `Likely cause: ${module.label} was loaded more than once, as after resetModules, and the code uses another copy. Import what you spy on together with the code under test, after the reset.`
     : undefined;
 }
 
@@ -85,8 +117,8 @@ export function checkIsNoSlip(namespace: object, key: PropertyKey): void {
     .map((each) => each && moduleOf(each))
     .find((each) => each && namesIn(each).includes(key as string));
   const remedy = declaring
-    ? `${declaring.name} has one, and does not export it: pass the namespace of that module.`
+    ? `${declaring.label} has one, and does not export it: pass the namespace of that module.`
     : suggest(key, [...keysOf(namespace), ...namesIn(module)]);
   if (remedy && isModule(namespace))
-    throw misuse(`${module.name} has no variable ${printValue(key)}.`, remedy);
+    throw misuse(`${module.label} has no variable ${printValue(key)}.`, remedy);
 }

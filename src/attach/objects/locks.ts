@@ -5,7 +5,7 @@ import { isModule, type Access } from '../../language/reflection';
 import { shared } from '../../language/shared';
 import { isBuiltIn } from '../../language/source/kinds';
 import { misuse } from '../../text/misuse';
-import { memberName } from '../../text/names';
+import { memberNameInMessage } from '../../text/names';
 import { importAdvice } from '../modules/hints';
 
 /** Why a patch of that member was refused. */
@@ -66,7 +66,7 @@ export const refusals = shared('refusals', () => new WeakMap<object, Error>());
 export function explainLock(target: object, member: Member, access: Access): TypeError {
   const [cause, remedy] = lockOf(target, member);
   return misuse(
-    `${memberName(member.owner, member.key, access)} cannot be spied on: ${cause}.`,
+    `${memberNameInMessage(target, member.owner, member.key, access)} cannot be spied on: ${cause}.`,
     remedy,
   );
 }

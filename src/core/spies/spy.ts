@@ -1,8 +1,9 @@
 import { intrinsics } from '../../language/intrinsics';
+import { quietly } from '../../language/quiet';
 import { classOfPrototype, type Access, type Callable } from '../../language/reflection';
 import { hasFixedThis } from '../../language/source/function-text';
 import { behindView } from '../../language/stand-ins';
-import { memberName } from '../../text/names';
+import { memberName, memberNameInMessage } from '../../text/names';
 import type { Stub } from '../answers/answer';
 import { Stubs } from '../answers/stubs';
 import type { CallRecord, Witness } from '../calls/call';
@@ -112,15 +113,17 @@ export class Spy extends CallLog implements Witness {
     this.storage = place.storage ?? place.target;
     this.original = gate.original;
     this.cachedName = place.name;
-    this.cachedCallName = place.callName;
+    this.cachedCallName = place.callName ?? place.name;
   }
 
   get name(): string {
-    return (this.cachedName ??= memberName(this.owner, this.key, this.access));
+    return (this.cachedName ??= quietly(() =>
+      memberNameInMessage(this.target, this.owner, this.key, this.access),
+    ));
   }
 
   get callName(): string {
-    return (this.cachedCallName ??= this.name);
+    return (this.cachedCallName ??= memberName(this.owner, this.key, this.access));
   }
 
   get mockName(): string {

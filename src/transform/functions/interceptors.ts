@@ -254,5 +254,20 @@ function interceptMethods(rewrite: Rewrite, literal: ObjectExpression): void {
     user.arguments[0] !== literal &&
     rewrite.textOf(user.callee.object) === 'Object';
   if (keys.length > 0)
-    rewrite.handOver(literal, { ...mark, keys, isCopied: isCopied || undefined });
+    rewrite.handOver(literal, {
+      ...mark,
+      keys,
+      name: nameOfLiteral(rewrite, literal),
+      isCopied: isCopied || undefined,
+    });
+}
+
+/** Also through a call around it, as in `const dice = spy({ … })` or `Object.freeze({ … })`. */
+function nameOfLiteral(rewrite: Rewrite, literal: AnyNode): string | undefined {
+  const [user] = userOf(literal);
+  const isWrapped =
+    user.type === 'CallExpression' &&
+    /^(spy|stub|freeze|seal)$/.test(namesInCallee(valueOf(user.callee)).at(-1) ?? '');
+  const name = nameGivenTo(userOf(isWrapped ? user : literal)[1]);
+  return name !== undefined && name !== 'default' && rewrite.isUsers(name) ? name : undefined;
 }

@@ -3,6 +3,7 @@ import {
   END,
   MODULES_GLOBAL,
   START,
+  type CallAtLoad,
   type ExportNote,
   type ImportNote,
   type Manifest,
@@ -36,6 +37,7 @@ export class Rewrite {
   readonly imports: ImportNote[] = [];
   readonly exports = new Map<string, ExportNote>();
   readonly stars: number[] = [];
+  readonly callsAtLoad: CallAtLoad[] = [];
   /** The number of each top-level variable that has one. */
   readonly numbers = new Map<Binding, number>();
   /** Code for the end of the file, and for when it first hands a value over. */
@@ -140,6 +142,7 @@ export class Rewrite {
       imports,
       marks,
       exports: [...exports.values()],
+      callsAtLoad: this.callsAtLoad,
       stars: survey.isEsm ? this.stars : undefined,
     };
     const cases = this.accesses.map(

@@ -18,6 +18,7 @@ import {
   parentNode,
   pathsFrom,
   readsOf,
+  userOf,
   type Binding,
 } from './survey';
 
@@ -66,6 +67,7 @@ export function rewriteTopLevel(rewrite: Rewrite): void {
   }
   for (const { id, init } of rewrite.survey.all('VariableDeclarator'))
     if (init && !functionAround(id)) noteSource(rewrite, id, init);
+  noteCallsAtLoad(rewrite);
   for (const call of rewrite.survey.all('CallExpression')) {
     const [given] = call.arguments;
     const isPromisify = namesInCallee(valueOf(call.callee)).at(-1) === 'promisify';
@@ -73,6 +75,30 @@ export function rewriteTopLevel(rewrite: Rewrite): void {
     rewrite.handOver(given, { is: 'callback style' });
     rewrite.handOver(call, { is: 'promisified' });
   }
+}
+
+/** For the message of a spy that has seen no call. */
+function noteCallsAtLoad(rewrite: Rewrite): void {
+  const { survey } = rewrite;
+  const known = new Set<string>();
+  for (const call of [...survey.all('CallExpression'), ...survey.all('NewExpression')]) {
+    const callee = functionAround(call) ? [] : namesInCallee(valueOf(call.callee)).slice(-2);
+    const name = callee.at(-1);
+    if (!name || name === 'require' || !rewrite.isUsers(name) || known.has(callee.join())) continue;
+    known.add(callee.join());
+    rewrite.callsAtLoad.push({ callee, variable: variableGiven(call) });
+  }
+}
+
+/** `const a = …`, or as a compiler exports it, `exports.a = …`. */
+function variableGiven(value: AnyNode): string | undefined {
+  const [user] = userOf(value);
+  if (user.type === 'AwaitExpression') return variableGiven(user);
+  if (user.type === 'VariableDeclarator')
+    return user.id.type === 'Identifier' ? user.id.name : undefined;
+  if (user.type !== 'AssignmentExpression') return undefined;
+  const names = namesInCallee(user.left);
+  return names.length === 1 || names.at(-2) === 'exports' ? names.at(-1) : undefined;
 }
 
 /** `const { get } = api` or `const get = api.get`: a spy on that member is for the variable too. */

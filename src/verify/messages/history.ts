@@ -1,9 +1,15 @@
-import { staleCopyHolding, transformAdvice, whyNoCallOf } from '../../attach/modules/hints';
+import {
+  callAtLoadOf,
+  staleCopyHolding,
+  transformAdvice,
+  whyNoCallOf,
+} from '../../attach/modules/hints';
 import { hearsAllCalls } from '../../attach/modules/listeners';
 import { interceptorOf } from '../../attach/modules/loaded/interceptor';
 import { modules, type ModuleFunction } from '../../attach/modules/loaded/registry';
 import { moduleOf } from '../../attach/modules/namespaces';
 import { boundThroughGates } from '../../attach/objects/property-gate';
+import { nameOfTarget } from '../../attach/parts';
 import { allSpies, objectSubject, type Subject } from '../../attach/subjects';
 import { mergeCalls, type CallRecord } from '../../core/calls/call';
 import { getRunner } from '../../core/runner';
@@ -24,12 +30,17 @@ import type { Section } from './failure';
 /** The calls of a subject. If a handle has none: what its object got instead, and the likely cause. */
 export function historyOf({ calls, spy }: Subject, focus?: CallRecord): Section[] {
   if (calls.length > 0 || !spy) return [listCalls('Calls', calls, { focus })];
-  const object = objectSubject(spy.actor ?? classOfPrototype(spy.target) ?? spy.target);
+  const object = objectSubject(holderOf(spy));
   const received =
     object &&
     (listCalls(`${object.name} did receive`, object.calls) ||
       `${object.name} received no call at all.`);
   return [received, likelyCause(spy)];
+}
+
+/** The module of a function or of a class's constructions, the class of a prototype, else the spied object. */
+function holderOf({ kind, actor, owner, target }: Spy): object {
+  return actor ?? (kind === 'function' ? owner : (classOfPrototype(target) ?? target));
 }
 
 function likelyCause(spy: Spy): Section {
@@ -48,7 +59,12 @@ function likelyCause(spy: Spy): Section {
   );
   if (elsewhere || spy.kind === 'double' || spy.kind === 'parent') return elsewhere;
   if (spy.kind === 'function') return whyNoCallOf(spy.target as ModuleFunction);
-  const stale = staleCopyHolding(spy.target);
+  const stale =
+    staleCopyHolding(spy.target) ??
+    callAtLoadOf(
+      String(spy.key),
+      getRunner().isCoreModule(spy.target) ? undefined : nameOfTarget(spy.target),
+    );
   if (stale) return stale;
   if (hearsAllCalls(spy.target, spy.key) && !isModule(spy.target)) {
     return interceptorOf(spy.original)?.kind === 'method' && spy.owner !== spy.target

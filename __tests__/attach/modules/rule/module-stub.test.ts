@@ -136,7 +136,7 @@ test('a URL is a value, and an export wins over an inner function of its name', 
 });
 
 test('an object with no method is refused, as all that it holds would run', () => {
-  expect(() => stub(mailer.api)).toThrow(/found no method on Object[^]*module that exports it/);
+  expect(() => stub(mailer.api)).toThrow(/found no method on api[^]*deep: true/);
 });
 
 test('a class in a top-level array is stubbed there, until it is restored', () => {

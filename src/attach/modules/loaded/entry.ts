@@ -1,3 +1,4 @@
+import { currentJournal } from '../../../core/journal';
 import { isSpec } from '../../../core/runner';
 import { PROMISIFY } from '../../../core/spies/function-traits';
 import { intrinsics } from '../../../language/intrinsics';
@@ -30,7 +31,15 @@ import {
   type MethodsMark,
 } from './manifest';
 import { refresh, refreshModule } from './refresh';
-import { defaultOf, lastPartOf, Module, modules, shortName, type ModuleVariable } from './registry';
+import {
+  copiesOf,
+  defaultOf,
+  lastPartOf,
+  Module,
+  modules,
+  shortName,
+  type ModuleVariable,
+} from './registry';
 import { noteIfImportsApi } from './test-code';
 import { makeView, seenAs } from './views';
 
@@ -72,10 +81,11 @@ function openModule(manifest: Manifest, access: Accessor): Module {
     keepSources();
   }
   modules.isInUse = true;
-  const module = new Module(shortName(manifest.file), manifest);
+  const module = new Module(shortName(manifest.file), manifest.file, manifest);
   module.isTest = isSpec(manifest.path);
   modules.loaded.push(new WeakRef(module));
   modules.notIndexed.push(new WeakRef(module));
+  if (copiesOf(module).length > 0) currentJournal()?.reloaded.push(module);
   modules.byName.add(lastPartOf(manifest.file), module);
   manifest.variables.forEach((note, index) =>
     module.variables.push({
@@ -175,6 +185,7 @@ function interceptMethods(
     const interceptor =
       interceptorOf(real) ?? new Interceptor(real as Callable, module, 'method', key, home);
     literal[key] = interceptor.proxy;
+    if (index === 0 && interceptor.home === literal) interceptor.homeName = mark.name;
     if (mark.hasInnerName) InnerName.note(interceptor);
   }
   return literal;

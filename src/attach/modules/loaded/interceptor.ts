@@ -32,6 +32,8 @@ export class Interceptor implements ProxyHandler<Callable>, StandIn {
   has: ProxyHandler<Callable>['has'];
   /** Whether `bind` was read, so that a call with a receiver need not have come through a property. */
   wasBound: boolean | undefined;
+  /** The variable or the key that its literal was given to, for messages. */
+  homeName: string | undefined;
 
   /** @param home the object that it was written in: a literal, a class, a prototype, or a field's instance */
   constructor(

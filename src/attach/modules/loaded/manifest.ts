@@ -19,8 +19,17 @@ export interface Manifest {
   readonly imports: readonly ImportNote[];
   readonly marks: readonly Mark[];
   readonly exports: readonly ExportNote[];
+  readonly callsAtLoad: readonly CallAtLoad[];
   /** Of an ES module: the imports that it passes on whole. Undefined for CommonJS. */
   readonly stars?: readonly number[] | undefined;
+}
+
+/** A call at the top level of a file, which runs before any test can spy. */
+export interface CallAtLoad {
+  /** The last two names in what is called, as in `['db', 'connect']`. */
+  readonly callee: readonly string[];
+  /** The variable that gets the result. */
+  readonly variable?: string | undefined;
 }
 
 /** A top-level variable. */
@@ -79,6 +88,8 @@ export interface FunctionMark {
 export interface MethodsMark {
   readonly is: 'methods';
   readonly keys?: readonly string[];
+  /** The variable or the key that it is given to. */
+  readonly name?: string | undefined;
   /** `Object.assign` gives its methods to another object, so it is not their home. */
   readonly isCopied?: boolean | undefined;
   readonly hasInnerName?: boolean | undefined;

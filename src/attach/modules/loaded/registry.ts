@@ -31,10 +31,16 @@ export class Module {
   hasReassigned = false;
   private notesByName: Map<string, ExportNote> | undefined;
 
+  /** What messages call it. An `index` file goes by its folder. */
+  readonly label: string;
+
+  /** @param name what traces call it */
   constructor(
     readonly name: string,
+    path: string,
     readonly manifest?: Manifest,
   ) {
+    this.label = name === 'index' ? lastPartOf(path) || name : name;
     this.actor = { [Symbol.toStringTag]: name };
     modules.byExports.set(this.actor, this);
   }
@@ -134,7 +140,10 @@ export function shortName(path: string): string {
 export function packageAt(specifier: string): Module {
   const key = packageNamed(specifier) ?? specifier;
   if (!modules.packages.has(key))
-    modules.packages.set(key, new Module(packageNamed(specifier) ?? shortName(specifier)));
+    modules.packages.set(
+      key,
+      new Module(packageNamed(specifier) ?? shortName(specifier), specifier),
+    );
   return modules.packages.get(key)!;
 }
 
@@ -181,4 +190,11 @@ export function modulesNamedBy({ from, by }: Import): Module[] {
   return modules.byName
     .get(lastPartOf(path))
     .filter(({ manifest }) => bare(manifest!.file) === path);
+}
+
+/** The other times that its file was loaded, as after `resetModules`. */
+export function copiesOf(module: Module): Module[] {
+  const file = module.manifest?.file;
+  const alike = file === undefined ? [] : modules.byName.get(lastPartOf(file));
+  return alike.filter((each) => each !== module && each.manifest!.file === file);
 }

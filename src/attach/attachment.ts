@@ -7,7 +7,7 @@ import { printValue } from '../text/print-value';
 import { errorAtUser } from '../text/user-stack';
 import { refreshVariables } from './modules/loaded/refresh';
 import { refusals } from './objects/locks';
-import { keepSpecimens } from './specimens';
+import { keepShapesWarm } from './warm-shapes';
 
 /** Something that could not be spied on. */
 export interface Locked {
@@ -44,13 +44,13 @@ export function attach<T>(
     wholes: [],
   };
   const { gates, replacements, locked, wholes } = attachment;
-  keepSpecimens();
+  keepShapesWarm();
   sweepLeftovers();
   let result: T;
   try {
     result = work(attachment);
   } catch (error) {
-    for (const gate of gates.reverse()) if (!gate.keeper) gate.end();
+    for (const gate of gates.reverse()) if (!gate.ownedBy) gate.end();
     for (const replacement of replacements.reverse()) replacement.end();
     throw error;
   }

@@ -21,7 +21,7 @@ import { transformAdvice } from './modules/hints';
 import { writtenMethodOf } from './modules/listeners';
 import { isNamespace, moduleOf } from './modules/namespaces';
 import { membersOfDouble } from './objects/double-members';
-import { lineageOf } from './objects/lineage';
+import { hierarchyOf } from './objects/hierarchy';
 import { explainLock } from './objects/locks';
 import { isLiveMock, spyOnMember } from './objects/member-spies';
 import { findMember, listMembers, memberOf, peek } from './objects/members';
@@ -109,9 +109,11 @@ function spyOnProperty(
     access === 'value' ? findMethod(target, key) : [findAccessor(target, key, access)];
   const current: unknown = made ?? member.descriptor[access];
   if (access === 'value' && !made ? keepsItsMock(member) : isLiveMock(current)) return current;
-  const lineage = lineageOf(target);
+  const hierarchy = hierarchyOf(target);
   const gate =
-    access === 'value' ? spyOnMethod(lineage, member, made) : spyOnMember(lineage, member, access);
+    access === 'value'
+      ? spyOnMethod(hierarchy, member, made)
+      : spyOnMember(hierarchy, member, access);
   if (gate) return add(attachment, gate);
   throw explainLock(target, member, access);
 }

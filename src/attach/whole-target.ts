@@ -17,7 +17,7 @@ import { importAdvice } from './modules/hints';
 import { writtenMethodOf } from './modules/listeners';
 import { interceptorOf } from './modules/loaded/interceptor';
 import { originOf } from './modules/namespaces';
-import { lineageOf, type Lineage } from './objects/lineage';
+import { hierarchyOf, type Hierarchy } from './objects/hierarchy';
 import { explainLock } from './objects/locks';
 import { findMember, listMembers } from './objects/members';
 import { nameOfTarget, sidesOf } from './parts';
@@ -29,7 +29,7 @@ import { checkSelection, isSelected, type SpyOptions } from './selection';
 
 /** What there is to spy on in an object, or in one side of a class. */
 interface Side {
-  readonly lineage: Lineage;
+  readonly hierarchy: Hierarchy;
   readonly methods: readonly Member[];
   readonly privates: readonly PrivateMember[];
 }
@@ -96,7 +96,7 @@ function sideOf(side: object, exports: readonly Export[], options: SpyOptions): 
     return key !== PROMISIFY && isWanted(key, value, options) && !exported.has(key);
   };
   return {
-    lineage: lineageOf(side),
+    hierarchy: hierarchyOf(side),
     methods: listMembers(side).filter(isMethod),
     privates: listPrivateMembers(side).filter(({ access }) => access === 'value'),
   };
@@ -104,31 +104,31 @@ function sideOf(side: object, exports: readonly Export[], options: SpyOptions): 
 
 function spyOnSide(attachment: Attachment, side: Side, options: SpyOptions): void {
   const { gates, isForStub, locked, wholes } = attachment;
-  const { lineage, methods } = side;
-  wholes.push([lineage.target, (key) => isSelected(key, options)]);
+  const { hierarchy, methods } = side;
+  wholes.push([hierarchy.target, (key) => isSelected(key, options)]);
   for (let index = 0; index < methods.length; index++) {
     const member = methods[index]!;
     const { key, descriptor } = member;
     if (!isSelected(key, options)) continue;
-    const gate = spyOnListedMethod(lineage, member, isForStub);
+    const gate = spyOnListedMethod(hierarchy, member, isForStub);
     if (typeof gate === 'object') gates.push(gate);
     else if (gate === 'locked') {
-      const error = explainLock(lineage.target, member, 'value');
+      const error = explainLock(hierarchy.target, member, 'value');
       locked.push({ key, original: (descriptor.value ?? descriptor.get) as object, error });
     }
   }
   for (const member of side.privates)
-    if (isSelected(member.key, options)) gates.push(spyOnPrivate(lineage.target, member));
+    if (isSelected(member.key, options)) gates.push(spyOnPrivate(hierarchy.target, member));
 }
 
 /** Undefined for a member that is left as it is. */
 export function spyOnListedMethod(
-  lineage: Lineage,
+  hierarchy: Hierarchy,
   member: Member,
   isForStub: boolean,
 ): Gate | 'locked' | undefined {
   if (isRunnerMock(member.descriptor.value) && isLeftAsItIs(member, isForStub)) return undefined;
-  return spyOnMethod(lineage, member) ?? 'locked';
+  return spyOnMethod(hierarchy, member) ?? 'locked';
 }
 
 /** A member keeps its mock; but under `stub`, not a handle that leads to real code. */

@@ -1,6 +1,6 @@
 import { quietly } from '../language/quiet';
 import { shared } from '../language/shared';
-import { tell } from './moments';
+import { emit } from './lifecycle';
 import { getRunner } from './runner';
 import { addToScope, currentScope, ownedItems, undoTogether, type Owned } from './scopes';
 
@@ -14,14 +14,14 @@ export function own(item: Owned, scope = currentScope()): void {
 
 export function restoreEverything(): void {
   undoTogether(ownedItems(!getRunner().isBetweenFiles()), 'restore');
-  tell('restored');
+  emit('restored');
 }
 
 export function aroundRestoreAllMocks<T>(restoreMocks: () => T): T {
-  quietly(() => tell('restoreAll'));
+  quietly(() => emit('restoreAll'));
   const result = restoreMocks();
   quietly(() => {
-    tell('restoreAllOver');
+    emit('restoreAllOver');
     restoreEverything();
   });
   return result;
@@ -32,10 +32,10 @@ function followRestoreAllMocks(): void {
   if (signal.isArmed || !getRunner().spyOn) return;
   onRestoreAllMocks(() => {
     signal.isArmed = false;
-    tell('restoreAll');
+    emit('restoreAll');
     // A spy added now is restored last in this same pass, after those that cover ours.
     onRestoreAllMocks(() => {
-      tell('restoreAllOver');
+      emit('restoreAllOver');
       restoreEverything();
     });
   });

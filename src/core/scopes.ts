@@ -2,7 +2,7 @@ import { quietly } from '../language/quiet';
 import { shared } from '../language/shared';
 import { stopTracking } from './calls/senders';
 import { closeJournal, openJournal } from './journal';
-import { tell } from './moments';
+import { emit } from './lifecycle';
 import { getRunner, type Scope } from './runner';
 
 /** Something that lasts as long as a test or a file. */
@@ -69,13 +69,13 @@ export function testStarted(test: object, scope: Scope = 'tests'): void {
     lifetime.running.set(test, { scope, errors: [] });
     openJournal(test);
     lifetime.mayAsk = undefined;
-    tell('noTeardown');
+    emit('noTeardown');
   });
 }
 
 /** While other tests run, what changes may be the doing of their code. */
 export function teardownStarted(): void {
-  if (lifetime.running.size <= 1) quietly(() => tell('teardown'));
+  if (lifetime.running.size <= 1) quietly(() => emit('teardown'));
 }
 
 /**
@@ -87,7 +87,7 @@ export function testFinished(test: object): Error[] {
     const errors = lifetime.running.get(test)?.errors ?? [];
     lifetime.running.delete(test);
     closeJournal(test);
-    tell('teardownOver', 'noTeardown');
+    emit('teardownOver', 'noTeardown');
     const over: Owned[] = [];
     const stillUsed = new Set<object>();
     for (const scope of ['concurrent', 'tests'] as const) {
@@ -99,7 +99,7 @@ export function testFinished(test: object): Error[] {
     }
     if (over.length > 0 || lifetime.running.size === 0)
       endAll(over.filter((item) => !stillUsed.has(item.object)));
-    if (lifetime.running.size === 0) tell('teardown');
+    if (lifetime.running.size === 0) emit('teardown');
     return errors;
   });
 }
@@ -109,7 +109,7 @@ export function fileFinished(): void {
     for (const test of lifetime.running.keys()) closeJournal(test);
     lifetime.running.clear();
     lifetime.mayAsk = undefined;
-    tell('teardownOver', 'noTeardown');
+    emit('teardownOver', 'noTeardown');
     endAll(ownedItems(false));
   });
 }
@@ -150,7 +150,7 @@ export function putOffWhileEnding(slot: { sync(): unknown }): boolean {
 
 function endAll(items: Owned[]): void {
   undoTogether(items, 'end');
-  tell('restored', 'scopeEnd');
+  emit('restored', 'scopeEnd');
 }
 
 export function mayAskAboutSenders(): boolean {

@@ -1,5 +1,5 @@
 import { shared } from '../language/shared';
-import { on } from './moments';
+import { on } from './lifecycle';
 import { own } from './restore-all';
 import type { Scope } from './runner';
 import { currentScope, disown, ownedItems, type Owned } from './scopes';
@@ -32,7 +32,7 @@ export class RealTarget implements Target {
   add(gate: SpyGate): void {
     this.gates.push(gate);
     this.liveCount++;
-    gate.keeper = this;
+    gate.ownedBy = this;
   }
 
   noteEnd(): void {
@@ -123,7 +123,7 @@ export function keep(gates: readonly SpyGate[], scope = currentScope()): void {
   let target: RealTarget | undefined;
   for (let index = 0; index < gates.length; index++) {
     const gate = gates[index]!;
-    if (gate.keeper) continue;
+    if (gate.ownedBy) continue;
     if (target?.object !== gate.target) target = openTarget(gate.target, scope);
     target.add(gate);
   }

@@ -1,5 +1,5 @@
 import type * as Vm from 'node:vm';
-import { on } from '../core/moments';
+import { on } from '../core/lifecycle';
 import type { Runner } from '../core/runner';
 import { attempt, isFunction } from '../language/reflection';
 

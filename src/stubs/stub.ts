@@ -249,7 +249,7 @@ function stubMember(target: object, key: PropertyKey, how: unknown): unknown {
     if (prototype) {
       const count = attachment.gates.length;
       spyOnInstances(attachment, prototype);
-      const own = attachment.gates.slice(count).filter(({ keeper }) => !keeper);
+      const own = attachment.gates.slice(count).filter(({ ownedBy }) => !ownedBy);
       gate.whenEnded(() => own.forEach((each) => each.end()));
       openTarget(realTargetOf(target)).parts.push(prototype);
     }
@@ -275,11 +275,11 @@ function makeInert(
   scope = currentScope(),
 ): void {
   for (const gate of gates) {
-    const { keeper, fallback } = gate;
+    const { ownedBy, fallback } = gate;
     if (snapshotArgs) gate.snapshotsArgs = true;
     if (fallback === inert || (gate.isOfDouble && !strict)) continue;
     gate.fallback = inert;
-    if (keeper?.scope === scope || !(keeper ?? gate.isOfDouble)) continue;
+    if (ownedBy?.scope === scope || !(ownedBy ?? gate.isOfDouble)) continue;
     const end = (): void => {
       if (gate.fallback === inert) gate.fallback = fallback;
       disown(item);

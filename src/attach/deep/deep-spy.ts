@@ -216,7 +216,7 @@ export class DeepSpy implements Owned, Source {
     for (const [gate, path] of [...gates]) {
       const first = this.firstGates.get(path);
       if (!first?.isLive) this.firstGates.set(path, gate);
-      else if (isFresh && !gate.keeper) gate.shareSpyOf(first);
+      else if (isFresh && !gate.ownedBy) gate.shareSpyOf(first);
       // An earlier deep spy may have done so, and the rules are read from the spy's own gate.
       gates.set(gate.spy!.gate as Gate, path);
     }

@@ -19,7 +19,7 @@ import { functionsOf, locateFunction, unlistedFunction, type Export } from '../m
 import { interceptorOf } from '../modules/loaded/interceptor';
 import { exportOf } from '../modules/loaded/views';
 import { addFieldMethods } from '../objects/arrow-fields';
-import { lineageOf } from '../objects/lineage';
+import { hierarchyOf } from '../objects/hierarchy';
 import { lockOf } from '../objects/locks';
 import { isLiveMock } from '../objects/member-spies';
 import { findMember, memberOf } from '../objects/members';
@@ -115,14 +115,14 @@ export class Patcher {
     object: object,
     member: Member,
     path: Path,
-    lineage = lineageOf(object),
+    hierarchy = hierarchyOf(object),
   ): void {
-    const gate = spyOnListedMethod(lineage, member, this.attachment.isForStub);
+    const gate = spyOnListedMethod(hierarchy, member, this.attachment.isForStub);
     if (gate === 'locked') return this.refuse(object, member, path);
     if (!gate) return;
     // The classes inside an SDK have names that its users do not know.
     const isNamedByPath = path.includes('.') && !Object.hasOwn(object, 'constructor');
-    if (isNamedByPath && !gate.keeper)
+    if (isNamedByPath && !gate.ownedBy)
       Object.assign(gate as PropertyGate, this.source.namesOf(path));
     this.parts.add(object);
     this.add(gate, path);
@@ -176,7 +176,7 @@ export class Patcher {
     for (const Subclass of isStub ? subclassesOf(Class) : []) {
       const parent = attempt(() => spyOnSuperConstructor(Subclass, undefined, scope).gate as Gate);
       if (parent) this.add(parent, pathTo(path, 'constructor'));
-      if (parent) this.undos.push(() => parent.keeper?.scope === scope && parent.end());
+      if (parent) this.undos.push(() => parent.ownedBy?.scope === scope && parent.end());
     }
     if (holder ? isWholeModule(holder) : this.source.isOfMember) return;
     const located = isOwn ? unlistedFunction(Class) : !holder && locateFunction(Class);
@@ -192,7 +192,7 @@ export class Patcher {
 
   private patchHolder({ object, path: above, methods, getters }: Holder): void {
     const { selection } = this.source;
-    const lineage = lineageOf(object);
+    const hierarchy = hierarchyOf(object);
     const offered = new Map(
       (isPlainObject(object) ? functionsOf(object) : []).map((each) => [each.key, each]),
     );
@@ -200,7 +200,7 @@ export class Patcher {
       const path = pathTo(above, member.key);
       const exported = offered.get(member.key as string);
       if (exported) this.spyOnFunction(exported, path);
-      else this.spyOnMethod(object, member, path, lineage);
+      else this.spyOnMethod(object, member, path, hierarchy);
     }
     for (const member of getters) this.patchGetter(object, member, pathTo(above, member.key));
     for (const member of listPrivateMembers(object)) {

@@ -1,4 +1,4 @@
-import { on } from '../../core/moments';
+import { on } from '../../core/lifecycle';
 import { groupBy, memoize, WeakIndex } from '../../language/collections';
 import { attempt, isFunction, isModule, ownValue } from '../../language/reflection';
 import { shared } from '../../language/shared';

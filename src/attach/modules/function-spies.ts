@@ -7,7 +7,7 @@ import { isClass } from '../../language/source/kinds';
 import { unwrap } from '../../language/stand-ins';
 import { constructionName, memberName } from '../../text/names';
 import { singleLine } from '../../text/print-value';
-import { lineageOf, type Lineage } from '../objects/lineage';
+import { hierarchyOf, type Hierarchy } from '../objects/hierarchy';
 import { holdsMock, spyOnMember } from '../objects/member-spies';
 import { spiedProperty } from '../objects/spied-property';
 import { hasGuard, spyOnConstructions } from './constructions';
@@ -76,15 +76,19 @@ function openGate(fn: ModuleFunction, asMethod: Export['asMethod']): Gate {
  *
  * @param made the method that a getter or a Proxy gave
  */
-export function spyOnMethod(lineage: Lineage, member: Member, made?: Callable): Gate | undefined {
-  const { target } = lineage;
+export function spyOnMethod(
+  hierarchy: Hierarchy,
+  member: Member,
+  made?: Callable,
+): Gate | undefined {
+  const { target } = hierarchy;
   if (!modules.isInUse || spiedProperty(target, member.key)?.handleAt('value'))
-    return spyOnMember(lineage, member, 'value', made);
+    return spyOnMember(hierarchy, member, 'value', made);
   const method = unwrap(made ?? member.descriptor.value) as Callable;
   const isForeign = member.owner === target && !classOfPrototype(target) && !interceptorOf(method);
   const isImported =
     isForeign && (isExports(target) || modules.takenFrom.get(method)?.holder === target);
-  if (!isImported) return spyAndListen(lineage, member, made);
+  if (!isImported) return spyAndListen(hierarchy, member, made);
 
   // A package's function is seen in the imports and the top-level variables that hold it.
   const redirected = redirects.gates.get(method);
@@ -92,7 +96,7 @@ export function spyOnMethod(lineage: Lineage, member: Member, made?: Callable): 
     alsoPutIn(redirected, target, member.key);
     return redirected;
   }
-  const gate = spyAndListen(lineage, member, made);
+  const gate = spyAndListen(hierarchy, member, made);
   if (gate && !redirected) {
     redirectTo(gate, member.key);
     redirects.savable.add(gate);
@@ -109,7 +113,7 @@ export function keepsItsMock(member: Member): boolean {
   const interceptor = interceptorOf(descriptor.value);
   const { gate, kind } = interceptor ?? {};
   if (!gate?.isLive) return holdsMock(member);
-  if (isFillerOf(lineageOf(owner), interceptor!.proxy)) return false;
+  if (isFillerOf(hierarchyOf(owner), interceptor!.proxy)) return false;
   if (gate.spy!.kind === 'function') return !modules.literals.has(owner);
   // Two keys of one closure share its spy.
   return kind === 'closure' && gate.target === owner && gate.spy!.key !== member.key;

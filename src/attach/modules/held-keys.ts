@@ -1,7 +1,7 @@
 import { groupBy, memoize } from '../../language/collections';
 import { nameOf, ownValue, type Callable } from '../../language/reflection';
 import { unwrap } from '../../language/stand-ins';
-import type { Lineage } from '../objects/lineage';
+import type { Hierarchy } from '../objects/hierarchy';
 import { interceptorOf } from './loaded/interceptor';
 import type { ModuleVariable, Module, ModuleFunction } from './loaded/registry';
 import { valueIn } from './loaded/redirects';
@@ -38,17 +38,17 @@ export function offerTest(module: Module): IsOffered {
   };
 }
 
-const keysByFunction = memoize(({ target }: Lineage) =>
+const keysByFunction = memoize(({ target }: Hierarchy) =>
   groupBy(Object.keys(target), (key) => unwrap(ownValue(target, key))),
 );
 
 /**
  * For any other object, such as a factory's: whether the function fills several keys, none by its name.
  *
- * @param lineage stands for one `spy` of the object, which reads its keys once
+ * @param hierarchy stands for one `spy` of the object, which reads its keys once
  */
-export function isFillerOf(lineage: Lineage, fn: Callable): boolean {
-  const keys = keysByFunction(lineage).get(fn) ?? [];
+export function isFillerOf(hierarchy: Hierarchy, fn: Callable): boolean {
+  const keys = keysByFunction(hierarchy).get(fn) ?? [];
   return (
     keys.length > 1 && !keys.includes((interceptorOf(fn)?.key as string | undefined) ?? nameOf(fn))
   );

@@ -12,7 +12,7 @@ import {
 import { shared } from '../../language/shared';
 import { isClass } from '../../language/source/kinds';
 import { unwrap } from '../../language/stand-ins';
-import type { Lineage } from '../objects/lineage';
+import type { Hierarchy } from '../objects/hierarchy';
 import { spyOnMember } from '../objects/member-spies';
 import { findMember, peek } from '../objects/members';
 import type { PropertyGate } from '../objects/property-gate';
@@ -50,8 +50,12 @@ export function hearsAllCalls(target: object, key: PropertyKey): boolean {
 }
 
 /** As `spyOnMember`, and the spy also sees the calls that do not come through the property. */
-export function spyAndListen(lineage: Lineage, member: Member, given?: Callable): Gate | undefined {
-  const { target } = lineage;
+export function spyAndListen(
+  hierarchy: Hierarchy,
+  member: Member,
+  given?: Callable,
+): Gate | undefined {
+  const { target } = hierarchy;
   const { key, descriptor } = member;
   const bound = descriptor.get && !given ? writtenMethodOf(member) : undefined;
   // A decorator's getter binds the method to an instance, and a prototype has none to ask it for.
@@ -61,14 +65,15 @@ export function spyAndListen(lineage: Lineage, member: Member, given?: Callable)
   const method = unwrap(made ?? descriptor.value) as Callable;
   const interceptor = isClass(method) ? undefined : interceptorOf(method);
   const isOwn = member.owner === target;
-  const isShared = (isOwn && isFillerOf(lineage, method)) || isSecondName(interceptor, target, key);
+  const isShared =
+    (isOwn && isFillerOf(hierarchy, method)) || isSecondName(interceptor, target, key);
   // A class stands for what it inherits too, as a call with no receiver does not tell whose it is.
   const isOfClass = !isOwn && (isFunction(target) || !!classOfPrototype(target));
   const isOwner =
     !isShared && !!interceptor && (isOwn ? belongsTo(interceptor, target) : isOfClass);
   const keeps =
     isOwn && isOwner && !made && method === descriptor.value && mayKeepValue(interceptor, target);
-  const gate = spyOnMember(lineage, member, 'value', made as Callable | undefined, keeps);
+  const gate = spyOnMember(hierarchy, member, 'value', made as Callable | undefined, keeps);
   if (!gate) return undefined;
   const name = modules.returned.get(target)?.[key];
   if (typeof name === 'string' && interceptor) gate.callName = name;
@@ -78,7 +83,7 @@ export function spyAndListen(lineage: Lineage, member: Member, given?: Callable)
   if (interceptor) listen(interceptor, gate, isOwner);
   if (isOwn && !isOwner && interceptor?.kind !== 'function' && !classOfPrototype(target))
     listen(lateInterceptorOf(method), gate, true);
-  listenBehind(gate, lineage, interceptor);
+  listenBehind(gate, hierarchy, interceptor);
   if (fieldSpies.placeholders.has(method)) listenAtFields(gate);
   return gate;
 }
@@ -127,7 +132,7 @@ function listen(interceptor: Interceptor, gate: PropertyGate, isOwner: boolean):
 /** The member may wrap a method of its class, and may override those of its ancestors. */
 function listenBehind(
   gate: PropertyGate,
-  { target, home }: Lineage,
+  { target, home }: Hierarchy,
   own: Interceptor | undefined,
 ): void {
   const { key } = gate.property;

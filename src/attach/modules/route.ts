@@ -2,7 +2,7 @@ import { hasProceeded } from '../../core/answers/answer';
 import type { CallRecord } from '../../core/calls/call';
 import { frameThatCalled, isInMatcher } from '../../core/calls/call-site';
 import { currentSender } from '../../core/calls/senders';
-import { on } from '../../core/moments';
+import { on } from '../../core/lifecycle';
 import { isPackageFile } from '../../core/runner';
 import { isProxy, storageOf } from '../../core/slots/reactive';
 import type { Gate } from '../../core/spies/gate';

@@ -7,7 +7,7 @@ import { mayContain } from '../../language/source/function-text';
 import { isRootPrototype } from '../../language/source/kinds';
 import { unwrap } from '../../language/stand-ins';
 import { describeValue, misuse } from '../../text/misuse';
-import { lineageOf } from './lineage';
+import { hierarchyOf } from './hierarchy';
 import { findMember } from './members';
 import type { ParentMethod } from './parent-methods';
 import type { PropertyGate } from './property-gate';
@@ -30,7 +30,7 @@ export function parentsOf(spy: Spy): ParentMethod[] {
 export function declarerIn(spy: Spy, ancestor: unknown): object {
   const real = unwrap(ancestor);
   const start = isFunction(real) && !isFunction(spy.target) ? ownValue(real, 'prototype') : real;
-  const { ancestors, home } = lineageOf(spy.target);
+  const { ancestors, home } = hierarchyOf(spy.target);
   // A class's own handle counts the calls that its subclasses make to it.
   const candidates = [
     ...(home === spy.target ? [home] : []),

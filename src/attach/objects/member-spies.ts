@@ -7,7 +7,7 @@ import { intrinsics } from '../../language/intrinsics';
 import { isBound, isFunction, type Access, type Callable } from '../../language/reflection';
 import { mayUseSuper } from '../../language/source/code-of';
 import { isBuiltIn, isRootPrototype } from '../../language/source/kinds';
-import type { Lineage } from './lineage';
+import type { Hierarchy } from './hierarchy';
 import { findMember } from './members';
 import { mayHoldGateOf, type Watched } from './parent-methods';
 import type { GatedProperty, PropertyGate } from './property-gate';
@@ -22,13 +22,13 @@ const { hasOwn } = intrinsics;
  * @param keepsValue the method's interceptor leads to the spy, so the property needs no handle
  */
 export function spyOnMember(
-  lineage: Lineage,
+  hierarchy: Hierarchy,
   member: Member,
   access: Access,
   made?: Callable,
   keepsValue = false,
 ): PropertyGate | undefined {
-  const { target } = lineage;
+  const { target } = hierarchy;
   if (access !== 'value' && isBypassed(target, member.descriptor)) return undefined;
   const property = openProperty(target, member, made);
   const existing = property.handleAt(access);
@@ -36,7 +36,7 @@ export function spyOnMember(
   const gate = property.addSpy(access, keepsValue);
   if (!gate) return undefined;
   gate.owner = member.owner === target ? declarerOf(target, member) : member.owner;
-  watchParents(gate, lineage, member, made !== undefined || !!member.isVirtual);
+  watchParents(gate, hierarchy, member, made !== undefined || !!member.isVirtual);
   return gate;
 }
 
@@ -51,10 +51,15 @@ function declarerOf(target: object, { key, descriptor }: Member): object {
  *
  * @param isMade a getter or a Proxy gave the method
  */
-function watchParents(gate: PropertyGate, lineage: Lineage, found: Member, isMade: boolean): void {
+function watchParents(
+  gate: PropertyGate,
+  hierarchy: Hierarchy,
+  found: Member,
+  isMade: boolean,
+): void {
   const { access, target } = gate;
   const { key } = found;
-  const { ancestors, home } = lineage;
+  const { ancestors, home } = hierarchy;
   let watched: Watched<GatedProperty>[] | undefined;
   for (let index = 0; index < ancestors.length; index++) {
     const owner = ancestors[index]!;
@@ -67,7 +72,7 @@ function watchParents(gate: PropertyGate, lineage: Lineage, found: Member, isMad
     if (isShared && isBuiltIn(home) && gate.owner !== target) break;
     if (isShared && isRootPrototype(owner) && !mayAskRoot(gate, watched ?? [])) break;
     const member = owner === found.owner ? found : { key, owner, descriptor };
-    const slot = isMethod ? watch(gate, member, lineage) : undefined;
+    const slot = isMethod ? watch(gate, member, hierarchy) : undefined;
     (watched ??= []).push(slot ?? { member });
     if (isShared) break;
   }
@@ -83,17 +88,21 @@ function mayAskRoot(gate: PropertyGate, watched: readonly Watched[]): boolean {
 }
 
 /** In the ancestor's own property; or, where that must not or cannot be changed, in a link below it. */
-function watch(gate: PropertyGate, member: Member, lineage: Lineage): GatedProperty | undefined {
+function watch(
+  gate: PropertyGate,
+  member: Member,
+  hierarchy: Hierarchy,
+): GatedProperty | undefined {
   const { owner } = member;
-  const mayHoldGate = mayHoldGateOf(owner, gate, lineage.home);
+  const mayHoldGate = mayHoldGateOf(owner, gate, hierarchy.home);
   const inOwner = isBuiltIn(owner) ? undefined : openProperty(owner, member);
   if (inOwner?.addWatcher(gate, mayHoldGate)) return inOwner;
-  const link = linkBelow(owner, lineage);
+  const link = linkBelow(owner, hierarchy);
   const inLink = link && openProperty(link, member);
   return inLink?.addWatcher(gate, mayHoldGate) ? inLink : undefined;
 }
 
-function linkBelow(ancestor: object, { target, ancestors, home }: Lineage): object | undefined {
+function linkBelow(ancestor: object, { target, ancestors, home }: Hierarchy): object | undefined {
   const child = [target, ...ancestors.slice(0, ancestors.indexOf(ancestor))].findLast(
     (link) => link === home || (link !== target && !isBuiltIn(link)),
   );

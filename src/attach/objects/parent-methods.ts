@@ -13,7 +13,7 @@ export type Watched<Property = Slot> =
   Property | { readonly member: Member; readonly holder?: undefined };
 
 /** Where a spied member stands in its hierarchy. */
-interface Standing {
+interface MemberPosition {
   readonly target: object;
   /** Declares the implementation that the target runs. */
   readonly owner: object;
@@ -26,7 +26,7 @@ interface Standing {
  */
 export function mayHoldGateOf(
   ancestor: object,
-  { target, owner }: Standing,
+  { target, owner }: MemberPosition,
   home: object,
 ): boolean {
   return ancestor === owner || (owner === target && home !== target);

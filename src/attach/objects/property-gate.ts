@@ -22,7 +22,7 @@ import { standInOf } from '../../language/stand-ins';
 import { interceptorOf, pastInterceptor } from '../modules/loaded/interceptor';
 import { modules } from '../modules/loaded/registry';
 import type { FunctionRouter } from '../modules/route';
-import { homeOf } from './lineage';
+import { homeOf } from './hierarchy';
 import { cameThroughSuper, mayHoldGateOf, ParentMethod, type Watched } from './parent-methods';
 
 const { apply, getOwnPropertyDescriptor, getPrototypeOf, hasOwn } = intrinsics;
@@ -62,7 +62,7 @@ export class PropertyGate extends Gate {
   /** How many spies further down watch it for their super calls. */
   watchers = 0;
   /** The gates of instances that cannot take a property of their own, and so share this one. */
-  guests: Map<unknown, PropertyGate> | undefined = undefined;
+  gatesOfLockedInstances: Map<unknown, PropertyGate> | undefined = undefined;
   /** When another gate was to take its place. References to this one may still be called. */
   retiredAt: number | undefined = undefined;
   /** Of its spy: what declares the member, and the ancestors' implementations, nearest first. */
@@ -97,7 +97,7 @@ export class PropertyGate extends Gate {
   }
 
   get isInUse(): boolean {
-    return this.isLive || this.watchers > 0 || !!this.guests?.size;
+    return this.isLive || this.watchers > 0 || !!this.gatesOfLockedInstances?.size;
   }
 
   /** What the property is to hold. Only a gate can tell a super call from one through an early reference. */
@@ -142,8 +142,9 @@ export class PropertyGate extends Gate {
 
   route(receiver: unknown): Route | undefined {
     const { access, property: entry, copied } = this;
-    const guest = access === 'value' ? undefined : entry.gateAt(access)!.guests?.get(receiver);
-    if (guest) return guest.route(receiver);
+    const ofInstance =
+      access === 'value' ? undefined : entry.gateAt(access)!.gatesOfLockedInstances?.get(receiver);
+    if (ofInstance) return ofInstance.route(receiver);
 
     const nearest = copied ?? this;
     const isOnHolder = receiver === this.target;

@@ -24,7 +24,7 @@ import { inheritedBy, PropertyGate, propertyGateOf, type GatedProperty } from '.
 const { get, getOwnPropertyDescriptor, getPrototypeOf, Map } = intrinsics;
 
 /** What the spied properties of one object have in common. */
-interface Family {
+interface SpiedObject {
   readonly object: object;
   readonly storage: object;
   readonly isProxy: boolean;
@@ -33,26 +33,26 @@ interface Family {
   properties: Map<PropertyKey, SpiedProperty>;
 }
 
-const families = shared('spied-properties', () => new WeakMap<object, Family>());
+const spiedObjects = shared('spied-properties', () => new WeakMap<object, SpiedObject>());
 
-function openFamily(object: object): Family {
+function openSpiedObject(object: object): SpiedObject {
   const isWebStorage =
     classNameOf(object) === 'Storage' && 'getItem' in object && Symbol.toStringTag in object;
   const storage = storageOf(object);
-  const family: Family = {
+  const spiedObject: SpiedObject = {
     object,
     storage,
     isProxy: isProxy(storage) === true,
     isWebStorage,
     properties: new Map(),
   };
-  families.set(object, family);
-  return family;
+  spiedObjects.set(object, spiedObject);
+  return spiedObject;
 }
 
 /** The property as we have patched it, unless something else has replaced that. */
 export function spiedProperty(holder: object, key: PropertyKey): SpiedProperty | undefined {
-  const property = families.get(holder)?.properties.get(key);
+  const property = spiedObjects.get(holder)?.properties.get(key);
   return property && isIntact(property) ? property : undefined;
 }
 
@@ -61,7 +61,7 @@ export function originalDescriptor(
   holder: object,
   key: PropertyKey,
 ): PropertyDescriptor | undefined {
-  const property = families.get(holder)?.properties.get(key);
+  const property = spiedObjects.get(holder)?.properties.get(key);
   if (property && isIntact(property)) return property.before;
   const descriptor = getOwnPropertyDescriptor(holder, key);
   // A function that `replace` has put in the place of an accessor is a method.
@@ -75,9 +75,9 @@ export function originalDescriptor(
  * @param made the method that a getter or a Proxy gave
  */
 export function openProperty(object: object, member: Member, made?: Callable): SpiedProperty {
-  const family = families.get(object) ?? openFamily(object);
-  const last = family.properties.get(member.key);
-  if (!last || !isIntact(last)) return new SpiedProperty(family, member, made, last);
+  const spiedObject = spiedObjects.get(object) ?? openSpiedObject(object);
+  const last = spiedObject.properties.get(member.key);
+  if (!last || !isIntact(last)) return new SpiedProperty(spiedObject, member, made, last);
   last.made ??= made;
   return last;
 }
@@ -108,12 +108,12 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
 
   /** @param covered an earlier one of that key, which something has replaced. Its spy may be live. */
   constructor(
-    private readonly family: Family,
+    private readonly spiedObject: SpiedObject,
     public member: Member,
     public made: Callable | undefined,
     private readonly covered: SpiedProperty | undefined,
   ) {
-    const { object } = family;
+    const { object } = spiedObject;
     const found: unknown = made ?? member.descriptor.value;
     const isOwn = made !== undefined || member.owner === object;
     let method = typeof found === 'function' ? (found as Callable) : undefined;
@@ -121,13 +121,13 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
     super(object, undefined, 'value', method ?? noMethod);
     this.holder = object;
     this.key = member.key;
-    this.storage = family.storage;
-    this.isProxy = family.isProxy;
+    this.storage = spiedObject.storage;
+    this.isProxy = spiedObject.isProxy;
     this.before = ownDescriptor(object, member);
     if (member.isVirtual) this.made = found as Callable;
     this.method = method && this;
     this.ownMethod = isOwn ? method : undefined;
-    family.properties.set(member.key, this);
+    spiedObject.properties.set(member.key, this);
   }
 
   gateAt(access: Access): PropertyGate | undefined {
@@ -141,7 +141,7 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
   }
 
   watcherOn(object: object, access: Access): PropertyGate | undefined {
-    for (let each = families.get(object)?.properties.get(this.key); each; each = each.covered) {
+    for (let each = spiedObjects.get(object)?.properties.get(this.key); each; each = each.covered) {
       const gate = each.handleAt(access);
       if (gate?.watched.includes(this)) return gate;
     }
@@ -192,7 +192,7 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
     // Its other users may be about to end too, and a write to a prototype is slow.
     if (installed && putOffWhileEnding(this)) return true;
     if (installed) return this.rewrite(installed) || this.reuseGates(installed);
-    const wouldBeItem = this.family.isWebStorage && !this.before;
+    const wouldBeItem = this.spiedObject.isWebStorage && !this.before;
     return (!wouldBeItem && put(this, this.describe())) || this.moveToHost();
   }
 
@@ -219,7 +219,7 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
   private setGate(gate: PropertyGate): PropertyGate {
     const last = this.gateAt(gate.access);
     gate.watchers = last?.watchers ?? 0;
-    gate.guests = last?.guests;
+    gate.gatesOfLockedInstances = last?.gatesOfLockedInstances;
     if (gate.access === 'value') this.method = gate;
     else (this.halves ??= {})[gate.access] = gate;
     return gate;
@@ -230,7 +230,11 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
     const real = member.descriptor;
     const enumerable = (member.isVirtual ? real : before)?.enumerable ?? false;
     const isData = 'value' in real;
-    if (isData && !this.method?.guests?.size && !(this.halves && this.hasAccessorUsers())) {
+    if (
+      isData &&
+      !this.method?.gatesOfLockedInstances?.size &&
+      !(this.halves && this.hasAccessorUsers())
+    ) {
       const configurable = before?.configurable ?? true;
       const value = this.wasWritten ? readBehind(this, this.holder) : this.openGate('value').value;
       return { value, writable: real.writable!, enumerable, configurable };
@@ -268,19 +272,19 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
 
   private unregister(): void {
     const { key, covered } = this;
-    const { properties } = this.family;
+    const { properties } = this.spiedObject;
     if (properties.get(key) !== this) return;
     if (covered?.hasUsers()) properties.set(key, covered);
     else if (properties.size > 1) properties.delete(key);
     // A fresh one for the next test, for the same reason as in `disown`.
-    else this.family.properties = new Map();
+    else this.spiedObject.properties = new Map();
   }
 
   private moveToHost(): boolean {
     const { holder, key, member, before } = this;
     const prototype = getPrototypeOf(holder);
     if (before || this.made || !prototype) return false;
-    if (isBuiltIn(prototype) && !this.family.isWebStorage) return false;
+    if (isBuiltIn(prototype) && !this.spiedObject.isWebStorage) return false;
     this.host = openProperty(prototype, member);
     if (!this.syncHost(this.host)) return false;
     return !this.method?.isLive || get(holder, key) === this.method.proxy;
@@ -289,8 +293,11 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
   private syncHost(host: SpiedProperty): boolean {
     for (const access of ACCESSES) {
       if (this.gateAt(access)?.isInUse)
-        (host.openGate(access).guests ??= new Map()).set(this.holder, this.openGate(access));
-      else host.gateAt(access)?.guests?.delete(this.holder);
+        (host.openGate(access).gatesOfLockedInstances ??= new Map()).set(
+          this.holder,
+          this.openGate(access),
+        );
+      else host.gateAt(access)?.gatesOfLockedInstances?.delete(this.holder);
     }
     return host.sync();
   }
@@ -315,8 +322,10 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
       return undefined;
     return quietly(() => {
       const isOwnGateUsed = method.isLive || method.watchers > 0;
-      return (method.guests?.get(receiver) ?? (isOwnGateUsed ? this.openGate('value') : undefined))
-        ?.proxy;
+      return (
+        method.gatesOfLockedInstances?.get(receiver) ??
+        (isOwnGateUsed ? this.openGate('value') : undefined)
+      )?.proxy;
     });
   }
 

@@ -1,4 +1,4 @@
-import { on } from '../../core/moments';
+import { on } from '../../core/lifecycle';
 import { getRunner, isRunnerMock } from '../../core/runner';
 import { asData } from '../../core/slots/held-value';
 import { holdSame, shownIn, write } from '../../core/slots/slot';

@@ -1,7 +1,7 @@
 import { intrinsics } from '../../language/intrinsics';
 import { quietly } from '../../language/quiet';
 import { isFunction, type Callable } from '../../language/reflection';
-import type { Witness } from '../calls/call';
+import type { RecordingSpy } from '../calls/call';
 import { chooseAnswer, type Invocation, type Stub } from './answer';
 
 // `await` ignores what `then` returns, and waits for a callback. So where nothing real runs, a stub of
@@ -9,7 +9,7 @@ import { chooseAnswer, type Invocation, type Stub } from './answer';
 
 const { apply } = intrinsics;
 
-export function isThen({ key, access }: Witness): boolean {
+export function isThen({ key, access }: RecordingSpy): boolean {
   return key === 'then' && access === 'value';
 }
 

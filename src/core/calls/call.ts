@@ -32,7 +32,7 @@ export interface Call<Args extends readonly unknown[] = unknown[], Result = unkn
 }
 
 /** What a record knows of a spy that saw it. */
-export interface Witness {
+export interface RecordingSpy {
   /** The object, class or prototype that is spied on. */
   readonly target: object;
   readonly key: PropertyKey;
@@ -53,7 +53,7 @@ export interface Witness {
 interface Origin {
   readonly sender?: CallRecord | undefined;
   readonly viaSuper: boolean;
-  readonly spies: readonly Witness[];
+  readonly spies: readonly RecordingSpy[];
   readonly site?: CallSite | undefined;
 }
 
@@ -73,7 +73,7 @@ export class CallRecord implements Call {
   readonly viaSuper: boolean;
   stubbed = false;
   readonly #order: number;
-  #spies: readonly Witness[];
+  #spies: readonly RecordingSpy[];
   readonly #site: CallSite | undefined;
 
   constructor(
@@ -99,7 +99,7 @@ export class CallRecord implements Call {
   }
 
   /** The spies that saw the call, nearest to the receiver first. None for a plain mock. */
-  get spies(): readonly Witness[] {
+  get spies(): readonly RecordingSpy[] {
     return this.#spies;
   }
 
@@ -113,7 +113,7 @@ export class CallRecord implements Call {
     return this.#site;
   }
 
-  alsoSeenBy(spies: readonly Witness[]): void {
+  alsoSeenBy(spies: readonly RecordingSpy[]): void {
     this.#spies = [...this.#spies, ...spies];
   }
 

@@ -1,5 +1,5 @@
 import { shared } from '../../language/shared';
-import { on } from '../moments';
+import { on } from '../lifecycle';
 import { isIntact, putBack, type Slot } from './slot';
 
 // A spy may end while something else (the runner's `spyOn`, fake timers) lies on top of it. When that

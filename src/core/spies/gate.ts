@@ -26,7 +26,7 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
   isLive = false;
   since: number | undefined = undefined;
   endedAt: number | undefined = undefined;
-  keeper: SpyGate['keeper'] = undefined;
+  ownedBy: SpyGate['ownedBy'] = undefined;
   fallback: Fallback | undefined = undefined;
   snapshotsArgs = false;
   readonly apply = partialSpyInvoke;
@@ -101,18 +101,18 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
 
   end(): void {
     if (!this.isLive) return;
-    const { keeper, onEnd } = this;
+    const { ownedBy, onEnd } = this;
     this.isLive = false;
     this.endedAt = callOrder.latest;
     // A handle that is still held must not keep its siblings alive.
-    this.keeper = undefined;
+    this.ownedBy = undefined;
     this.madeSpy?.release();
     if (onEnd) {
       this.onEnd = undefined;
       for (const undo of onEnd) undo();
     }
     this.detach();
-    keeper?.noteEnd();
+    ownedBy?.noteEnd();
   }
 
   /** Takes the gate out of its place. */

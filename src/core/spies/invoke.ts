@@ -54,7 +54,7 @@ export interface Router {
 // So the loops go by index, which also keeps them clear of a spy on the array iterator.
 
 /** One call on its way: route, record, answer, finish. */
-export class Passage {
+export class PendingCall {
   readonly self: unknown;
   /** A stub's answer, or else the real function. */
   readonly run: Callable;
@@ -164,16 +164,16 @@ export function partialSpyInvoke(
 ): unknown {
   if (self === undefined) self = this.defaultThis();
   if (activity.quiet) return invokeInsideOurs(this, self, args);
-  const passage = new Passage(this, self, args);
-  if (!passage.route) return partialSpyPassOn(passage.run, passage.self, args);
-  if (passage.site) fillSite(passage.site, partialSpyInvoke);
+  const pending = new PendingCall(this, self, args);
+  if (!pending.route) return partialSpyPassOn(pending.run, pending.self, args);
+  if (pending.site) fillSite(pending.site, partialSpyInvoke);
   let value: unknown;
   try {
-    value = apply(passage.run, passage.self, args);
+    value = apply(pending.run, pending.self, args);
   } catch (error) {
-    throw passage.end('throw', error);
+    throw pending.end('throw', error);
   }
-  return passage.end('return', value);
+  return pending.end('return', value);
 }
 
 /**
@@ -190,18 +190,18 @@ export function partialSpyInvokeSpecial(
   promisified?: Callable,
 ): unknown {
   if (activity.quiet) return invokeInsideOurs(gate, self, args, newTarget, promisified);
-  const passage = new Passage(gate, self, args, newTarget, promisified);
-  const { run, isAnswered } = passage;
-  if (!passage.route) return partialSpyPassOn(run, passage.self, args, newTarget);
-  if (passage.site) fillSite(passage.site, entry);
+  const pending = new PendingCall(gate, self, args, newTarget, promisified);
+  const { run, isAnswered } = pending;
+  if (!pending.route) return partialSpyPassOn(run, pending.self, args, newTarget);
+  if (pending.site) fillSite(pending.site, entry);
   let value: unknown;
   try {
     value =
-      newTarget && !isAnswered ? construct(run, args, newTarget) : apply(run, passage.self, args);
+      newTarget && !isAnswered ? construct(run, args, newTarget) : apply(run, pending.self, args);
   } catch (error) {
-    throw passage.end('throw', error);
+    throw pending.end('throw', error);
   }
-  return passage.end('return', value);
+  return pending.end('return', value);
 }
 
 /** For a call that no spy records. Its name tells in a call site that the gate below it is no sender. */

@@ -6,7 +6,7 @@ import { behindView } from '../../language/stand-ins';
 import { memberName, memberNameInMessage } from '../../text/names';
 import type { Stub } from '../answers/answer';
 import { Stubs } from '../answers/stubs';
-import type { CallRecord, Witness } from '../calls/call';
+import type { CallRecord, RecordingSpy } from '../calls/call';
 import { CallLog } from '../calls/call-log';
 import { FRAMES_FOR_A_VERDICT, FRAMES_OF_A_CALL } from '../calls/call-site';
 import type { Scope } from '../runner';
@@ -61,7 +61,7 @@ export interface SpyGate {
   readonly fallback: Fallback | undefined;
   readonly snapshotsArgs: boolean;
   /** Told when the spy ends. */
-  keeper: { readonly scope: Scope; noteEnd(): void } | undefined;
+  ownedBy: { readonly scope: Scope; noteEnd(): void } | undefined;
   /** Whether it records calls now. */
   isActive(): boolean;
   restore(): void;
@@ -75,7 +75,7 @@ const SITES_FOR_A_SENDER = 3;
 const SITES_FOR_VERDICTS = 10_000;
 
 /** The calls and stubs behind one handle. It is made at the first call, or when the handle is used. */
-export class Spy extends CallLog implements Witness {
+export class Spy extends CallLog implements RecordingSpy {
   readonly kind: SpyKind;
   readonly target: object;
   readonly key: PropertyKey;
@@ -91,7 +91,7 @@ export class Spy extends CallLog implements Witness {
   private readonly receiver: Place['receiver'];
   private readonly storage: object;
   private callsWithoutSender = 0;
-  private sitesLeft: Map<Witness, number> | undefined = undefined;
+  private sitesLeft: Map<RecordingSpy, number> | undefined = undefined;
   private cachedName: string | undefined;
   private cachedCallName: string | undefined;
   private ignoresThis: boolean | undefined = undefined;
@@ -154,8 +154,8 @@ export class Spy extends CallLog implements Witness {
   }
 
   /** The first calls from each sender are, however late they come. */
-  private isEarlyCallFrom(sender: Witness): boolean {
-    const sitesLeft = (this.sitesLeft ??= new intrinsics.Map<Witness, number>());
+  private isEarlyCallFrom(sender: RecordingSpy): boolean {
+    const sitesLeft = (this.sitesLeft ??= new intrinsics.Map<RecordingSpy, number>());
     const left = sitesLeft.get(sender) ?? SITES_FOR_A_SENDER;
     if (left > 0) sitesLeft.set(sender, left - 1);
     return left > 0;

@@ -4,7 +4,7 @@ import { boundThroughGates } from '../../attach/objects/property-gate';
 import { originalDescriptor } from '../../attach/objects/spied-property';
 import { sidesOf } from '../../attach/parts';
 import type { Subject } from '../../attach/subjects';
-import type { CallRecord, Witness } from '../../core/calls/call';
+import type { CallRecord, RecordingSpy } from '../../core/calls/call';
 import { isRunnerMock } from '../../core/runner';
 import { gateOf, spyOf } from '../../core/spies/handles';
 import type { Spy } from '../../core/spies/spy';
@@ -79,7 +79,7 @@ export function functionsSeenBy(spy: Spy): Callable[] {
 }
 
 /** A bound copy runs the method of the class. */
-export function functionsRunBy({ original, owner, key, access }: Witness): Callable[] {
+export function functionsRunBy({ original, owner, key, access }: RecordingSpy): Callable[] {
   const declared: unknown = isBound(original) && originalDescriptor(owner, key)?.[access];
   return isFunction(declared) ? [original, declared] : [original];
 }

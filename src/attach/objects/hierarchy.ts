@@ -3,7 +3,7 @@ import { classOfPrototype, isFunction } from '../../language/reflection';
 import { isRootPrototype } from '../../language/source/kinds';
 
 /** Where a target stands in its hierarchy. */
-export interface Lineage {
+export interface Hierarchy {
   readonly target: object;
   /** Nearest first. */
   readonly ancestors: readonly object[];
@@ -11,7 +11,7 @@ export interface Lineage {
   readonly home: object;
 }
 
-export function lineageOf(target: object): Lineage {
+export function hierarchyOf(target: object): Hierarchy {
   const ancestors: object[] = [];
   for (let link = parentOf(target); link; link = parentOf(link)) ancestors.push(link);
   return { target, ancestors, home: homeOf(target) };

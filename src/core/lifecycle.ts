@@ -1,7 +1,7 @@
 import { shared } from '../language/shared';
 
 /** The moments in the life of a test at which some part has work to do. */
-type Moment =
+type LifecycleEvent =
   /** The user's `afterEach` or `afterAll` hooks may begin. */
   | 'teardown'
   /** Those hooks are over. */
@@ -17,14 +17,16 @@ type Moment =
   /** A test or the file is over. */
   | 'scopeEnd';
 
-const listeners = shared<Partial<Record<Moment, Map<string, () => void>>>>('moments', () => ({}));
+const listeners = shared<Partial<Record<LifecycleEvent, Map<string, () => void>>>>(
+  'events',
+  () => ({}),
+);
 
 /** @param name keeps each copy of the package from adding the same listener again */
-export function on(moment: Moment, name: string, listener: () => void): void {
-  (listeners[moment] ??= new Map()).set(name, listener);
+export function on(event: LifecycleEvent, name: string, listener: () => void): void {
+  (listeners[event] ??= new Map()).set(name, listener);
 }
 
-export function tell(...moments: Moment[]): void {
-  for (const moment of moments)
-    for (const listener of listeners[moment]?.values() ?? []) listener();
+export function emit(...events: LifecycleEvent[]): void {
+  for (const event of events) for (const listener of listeners[event]?.values() ?? []) listener();
 }

@@ -1,9 +1,9 @@
 import { CallRecord } from '../core/calls/call';
-import { Passage } from '../core/spies/invoke';
+import { PendingCall } from '../core/spies/invoke';
 import { RealTarget } from '../core/targets';
 import { quietly } from '../language/quiet';
 import { shared } from '../language/shared';
-import { lineageOf } from './objects/lineage';
+import { hierarchyOf } from './objects/hierarchy';
 import { spyOnMember } from './objects/member-spies';
 import { findMember } from './objects/members';
 import { PropertyGate } from './objects/property-gate';
@@ -11,19 +11,19 @@ import { PropertyGate } from './objects/property-gate';
 // V8 forgets the shape of a class when a full collection finds no instance of it, as between two tests,
 // and then throws away all the code that it has optimised for that shape. So one of each stays alive.
 
-const specimens = shared('specimens', (): object[] => []);
+const samples = shared('samples', (): object[] => []);
 
 /** They are made for an object that nobody else has, and belong to no scope. */
-export function keepSpecimens(): void {
-  if (specimens.length > 0) return;
+export function keepShapesWarm(): void {
+  if (samples.length > 0) return;
   const object = Object.create({ method(): void {} }) as object;
-  const gate = spyOnMember(lineageOf(object), findMember(object, 'method')!, 'value')!;
+  const gate = spyOnMember(hierarchyOf(object), findMember(object, 'method')!, 'value')!;
   const idle = new PropertyGate(object, gate.property, 'value', gate.original);
-  specimens.push(
+  samples.push(
     gate.parents[0]!.openSpy(),
     idle,
-    // A passage takes itself to begin in the user's code, and would end the quiet.
-    quietly(() => new Passage(idle, object, [])),
+    // A pending call takes itself to begin in the user's code, and would end the quiet.
+    quietly(() => new PendingCall(idle, object, [])),
     new CallRecord('', object, [], 0),
     new RealTarget(object, 'file'),
     gate,

@@ -11,7 +11,7 @@ import {
   ownValue,
 } from '../language/reflection';
 import { isClass, isRootPrototype } from '../language/source/kinds';
-import { behindView, unwrap } from '../language/stand-ins';
+import { behindNamespaceProxy, unwrap } from '../language/stand-ins';
 import { betterNameOf, memberNameInMessage } from '../text/names';
 import { singleLine } from '../text/print-value';
 import { renderOf } from './modules/components';
@@ -21,7 +21,7 @@ import { listMembers } from './objects/members';
 
 /** What stands behind a user's value: the real class of a handle, the namespace of a view, the exports of a core module. */
 export function realTargetOf(value: object): object {
-  const real = behindView(value);
+  const real = behindNamespaceProxy(value);
   const inner = attempt(() => isPlainObject(real) && ownValue(real, 'default'));
   return isObject(inner) && getRunner().isCoreModule(inner) ? inner : unwrap(real);
 }

@@ -46,14 +46,14 @@ export function isAddedMember(holder: object, key: PropertyKey): boolean {
   );
 }
 
-const views = shared('views', () => new WeakMap<object, object>());
+const namespaceProxies = shared('namespaceProxies', () => new WeakMap<object, object>());
 
 /** A view takes a namespace's place in rewritten code. */
-export function noteView(view: object, real: object): void {
-  views.set(view, real);
+export function noteNamespaceProxy(namespaceProxy: object, real: object): void {
+  namespaceProxies.set(namespaceProxy, real);
 }
 
 /** The namespace behind a view; any other value as it is. */
-export function behindView<T>(value: T): T {
-  return (views.get(value as object) as T | undefined) ?? value;
+export function behindNamespaceProxy<T>(value: T): T {
+  return (namespaceProxies.get(value as object) as T | undefined) ?? value;
 }

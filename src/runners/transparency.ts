@@ -3,7 +3,7 @@ import { spyOf } from '../core/spies/handles';
 import { doubleOf } from '../core/targets';
 import { quietly } from '../language/quiet';
 import { isObject, type Callable } from '../language/reflection';
-import { behindView, innermost, unwrap } from '../language/stand-ins';
+import { behindNamespaceProxy, innermost, unwrap } from '../language/stand-ins';
 
 // An arrow field that is spied on holds a handle. These keep the object's equality and its
 // snapshots as they were.
@@ -15,7 +15,7 @@ export function equalityTester(a: unknown, b: unknown): boolean | undefined {
       if (spyOf(a)?.kind === 'double' || spyOf(b)?.kind === 'double') return a === b;
       return unwrap(a) === unwrap(b) || undefined;
     }
-    if (a !== b && behindView(a) === behindView(b)) return true;
+    if (a !== b && behindNamespaceProxy(a) === behindNamespaceProxy(b)) return true;
     const [double, other] = doubleOf(a) ? [a, b] : [b, a];
     if (!doubleOf(double)) return undefined;
     // A double has no state but its fields to tell it from anything, and cannot be iterated.

@@ -3,7 +3,7 @@ import { isComponent, renderOf } from '../attach/modules/components';
 import { spyOnFunction } from '../attach/modules/function-spies';
 import { functionsOf, type Export } from '../attach/modules/functions';
 import { pastInterceptor } from '../attach/modules/loaded/interceptor';
-import { exportOf } from '../attach/modules/loaded/views';
+import { exportOf } from '../attach/modules/loaded/namespace-proxies';
 import { behindCopy, isNamespace } from '../attach/modules/namespaces';
 import { addFieldMethods } from '../attach/objects/arrow-fields';
 import { isLiveMock } from '../attach/objects/member-spies';
@@ -35,7 +35,7 @@ import {
   isErrorClass,
   isHostPrototype,
 } from '../language/source/kinds';
-import { behindView, unwrap } from '../language/stand-ins';
+import { behindNamespaceProxy, unwrap } from '../language/stand-ins';
 import { misuse } from '../text/misuse';
 import { matchesAny } from '../text/patterns';
 import { printValue } from '../text/print-value';
@@ -120,7 +120,7 @@ function addNamespace(walk: Walk, namespace: object, options: SpyOptions): void 
     else if (isFunction(value)) spyOnExport(attachment, namespace, key, value);
     // What a function holds is changed in place, as is `realpathSync.native` of fs-extra and fs alike.
     if (!isPlainFunction || (hasMethodsToStub(value) && !isShared(value)))
-      addPart(walk, behindView(value));
+      addPart(walk, behindNamespaceProxy(value));
     // It is the export that `except` names.
     for (let index = lockedBefore; index < locked.length; index++)
       locked[index] = { ...locked[index]!, key };

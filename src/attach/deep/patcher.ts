@@ -17,7 +17,7 @@ import { hasGuard, subclassesOf } from '../modules/constructions';
 import { spyOnFunction } from '../modules/function-spies';
 import { functionsOf, locateFunction, unlistedFunction, type Export } from '../modules/functions';
 import { interceptorOf } from '../modules/loaded/interceptor';
-import { exportOf } from '../modules/loaded/views';
+import { exportOf } from '../modules/loaded/namespace-proxies';
 import { addFieldMethods } from '../objects/arrow-fields';
 import { hierarchyOf } from '../objects/hierarchy';
 import { lockOf } from '../objects/locks';
@@ -193,12 +193,12 @@ export class Patcher {
   private patchHolder({ object, path: above, methods, getters }: Holder): void {
     const { selection } = this.source;
     const hierarchy = hierarchyOf(object);
-    const offered = new Map(
+    const exports = new Map(
       (isPlainObject(object) ? functionsOf(object) : []).map((each) => [each.key, each]),
     );
     for (const member of methods) {
       const path = pathTo(above, member.key);
-      const exported = offered.get(member.key as string);
+      const exported = exports.get(member.key as string);
       if (exported) this.spyOnFunction(exported, path);
       else this.spyOnMethod(object, member, path, hierarchy);
     }

@@ -5,7 +5,7 @@ import { unwrap } from '../../language/stand-ins';
 import { misuse, suggest } from '../../text/misuse';
 import { matchesAny } from '../../text/patterns';
 import { printValue } from '../../text/print-value';
-import { exportOf } from '../modules/loaded/views';
+import { exportOf } from '../modules/loaded/namespace-proxies';
 import { findMember, listMembers, memberOf } from '../objects/members';
 import { isWholeModule, nameOfTarget, sidesOf } from '../parts';
 import type { SpyOptions } from '../selection';

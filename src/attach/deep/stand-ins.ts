@@ -6,8 +6,8 @@ import { intrinsics } from '../../language/intrinsics';
 import { activity, quietly } from '../../language/quiet';
 import { attempt, isFunction, isObject, type Callable } from '../../language/reflection';
 import { isCollection } from '../../language/source/kinds';
-import { behindView, innermost, noteView } from '../../language/stand-ins';
-import { viewOfObject } from '../modules/loaded/views';
+import { behindNamespaceProxy, innermost, noteNamespaceProxy } from '../../language/stand-ins';
+import { proxyOfObject } from '../modules/loaded/namespace-proxies';
 import { isProbe } from '../objects/double-members';
 import { listMembers } from '../objects/members';
 import type { Path } from './paths';
@@ -53,8 +53,8 @@ function read(real: object, key: PropertyKey, path: Path, give: Give): unknown {
 }
 
 export function standInForObject(real: object, path: Path, give: Give): object {
-  const standIn = viewOfObject(real, (key) => read(real, key, path, give));
-  noteView(standIn, behindView(real));
+  const standIn = proxyOfObject(real, (key) => read(real, key, path, give));
+  noteNamespaceProxy(standIn, behindNamespaceProxy(real));
   return standIn;
 }
 
@@ -70,7 +70,9 @@ export class StandInGate extends DirectGate {
     // A method that is read from a stand-in needs the real object for `this.#private`.
     function partialSpyOnReal(this: unknown, ...args: unknown[]): unknown {
       const newTarget = new.target as Callable | undefined;
-      return newTarget ? construct(real, args, newTarget) : apply(real, behindView(this), args);
+      return newTarget
+        ? construct(real, args, newTarget)
+        : apply(real, behindNamespaceProxy(this), args);
     }
     super(place, real, partialSpyOnReal);
   }

@@ -13,9 +13,9 @@ import {
 } from '../../language/reflection';
 import { factsOf } from '../../language/source/function-text';
 import { builtInKindOf, isClass, isCollection, isRootPrototype } from '../../language/source/kinds';
-import { behindView, innermost, unwrap } from '../../language/stand-ins';
+import { behindNamespaceProxy, innermost, unwrap } from '../../language/stand-ins';
 import { writtenMethodOf } from '../modules/listeners';
-import { exportOf } from '../modules/loaded/views';
+import { exportOf } from '../modules/loaded/namespace-proxies';
 import { behindCopy, moduleOf, originOf } from '../modules/namespaces';
 import { listMembers, peek } from '../objects/members';
 import { exportedKeysOf, isWholeModule, sidesOf } from '../parts';
@@ -99,13 +99,13 @@ export class Survey {
   }
 
   ownerOf(value: object, holder?: object, key?: PropertyKey): Owner {
-    const real = unwrap(behindView(value));
+    const real = unwrap(behindNamespaceProxy(value));
     return this.selection.excepted.has(real) ? 'other' : this.ownership.ownerOf(real, holder, key);
   }
 
   /** Returns whether the value is to get a stand-in. */
   private add(held: Held): boolean {
-    const value = unwrap(behindView(held.value));
+    const value = unwrap(behindNamespaceProxy(held.value));
     const owner = this.ownerOf(value, held.holder, held.key);
     if (owner === 'other') return false;
     const isOfOther = owner === 'package' || (isModuleObject(value) && !this.isNamespace(held));
@@ -126,8 +126,8 @@ export class Survey {
     if (value === this.target) return isWholeModule(value);
     // What one package passes on of another is not the target's.
     return (
-      isModuleObject(behindView(value)) &&
-      (!!moduleOf(behindView(value)) || !originOf(holder!) || !!moduleOf(holder!)) &&
+      isModuleObject(behindNamespaceProxy(value)) &&
+      (!!moduleOf(behindNamespaceProxy(value)) || !originOf(holder!) || !!moduleOf(holder!)) &&
       this.found.namespaces.some((each) => each.value === holder)
     );
   }
@@ -171,7 +171,7 @@ export class Survey {
     this.count += entries.length;
     // What a barrel passes on is its own too.
     for (const [, value] of entries)
-      if (isObject(value)) this.ownership.claim(unwrap(behindView(value)));
+      if (isObject(value)) this.ownership.claim(unwrap(behindNamespaceProxy(value)));
     for (const [key, value] of entries) this.addBelow(namespace, path, key, value);
   }
 

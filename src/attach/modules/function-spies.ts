@@ -12,7 +12,7 @@ import { holdsMock, spyOnMember } from '../objects/member-spies';
 import { spiedProperty } from '../objects/spied-property';
 import { hasGuard, spyOnConstructions } from './constructions';
 import type { Export } from './functions';
-import { isFillerOf } from './held-keys';
+import { isUnderSeveralKeys } from './keys-of-literals';
 import { spyAndListen } from './listeners';
 import { declaredInterceptorOf, interceptorOf } from './loaded/interceptor';
 import { redirects } from './loaded/redirects';
@@ -113,7 +113,7 @@ export function keepsItsMock(member: Member): boolean {
   const interceptor = interceptorOf(descriptor.value);
   const { gate, kind } = interceptor ?? {};
   if (!gate?.isLive) return holdsMock(member);
-  if (isFillerOf(hierarchyOf(owner), interceptor!.proxy)) return false;
+  if (isUnderSeveralKeys(hierarchyOf(owner), interceptor!.proxy)) return false;
   if (gate.spy!.kind === 'function') return !modules.literals.has(owner);
   // Two keys of one closure share its spy.
   return kind === 'closure' && gate.target === owner && gate.spy!.key !== member.key;

@@ -12,7 +12,7 @@ import { unwrap } from '../../language/stand-ins';
 import { isLiveMock } from '../objects/member-spies';
 import { isComponent, renderOf, renderSlotOf } from './components';
 import { moduleOfClass } from './constructions';
-import { offerTest } from './held-keys';
+import { exportTestOf } from './keys-of-literals';
 import { declaredInterceptorOf, Interceptor, interceptorOf } from './loaded/interceptor';
 import { functionsAlong } from './loaded/properties';
 import {
@@ -32,7 +32,7 @@ import {
   importsOf,
   type ImportOf,
 } from './loaded/lookup';
-import { exportOf, mayHaveView } from './loaded/views';
+import { exportOf, mayHaveNamespaceProxy } from './loaded/namespace-proxies';
 import { behindCopy, exportNamesOf, isNamespace, keysOf, moduleOf, originOf } from './namespaces';
 
 // From a function, or from a namespace's keys, to what a spy can be put on.
@@ -128,11 +128,11 @@ function holdsAsMethod(holder: object, key: string): boolean {
 }
 
 /** Of a namespace, all; of an exported literal, those that are given a variable or a declared function. */
-function offeredKeysOf(object: object): [keys: string[], module: Module | undefined] | undefined {
+function functionKeysOf(object: object): [keys: string[], module: Module | undefined] | undefined {
   if (isNamespace(object)) return [exportNamesOf(object), originOf(object)];
   const module = modules.literals.get(object) ?? modules.byExports.get(object);
   if (!module || isClass(object)) return undefined;
-  const isOffered = offerTest(module);
+  const isExported = exportTestOf(module);
   const isExport = (variable: ModuleVariable): boolean => {
     const value = unwrap(valueIn(variable));
     if (isComponent(value)) return true;
@@ -142,7 +142,7 @@ function offeredKeysOf(object: object): [keys: string[], module: Module | undefi
       declaredInterceptorOf(value) !== undefined ||
       module.variables.some((each) => valueIn(each) === value);
     return (
-      isVariable && isOffered(variable, isFunction(value) ? locateFunction(value)?.fn : undefined)
+      isVariable && isExported(variable, isFunction(value) ? locateFunction(value)?.fn : undefined)
     );
   };
   const variables = module.properties.filter(
@@ -175,7 +175,7 @@ export function functionsOf(object: object): Export[] {
       ...functionsOf(actorsModule.exports).filter(({ fn }) => fn.module === actorsModule),
       ...(isNamespace(actorsModule.exports) ? [] : innerFunctionsOf(actorsModule)),
     ];
-  const [keys = [], module] = offeredKeysOf(object) ?? [];
+  const [keys = [], module] = functionKeysOf(object) ?? [];
   const exported = keys.flatMap((key) => exportAt(object, key, module) ?? []);
   const inner = isNamespace(object) ? innerFunctionsOf(moduleOf(object)) : [];
   const byKey = new Map(exported.map(({ key, fn }) => [key, fn]));
@@ -185,7 +185,7 @@ export function functionsOf(object: object): Export[] {
 /** What `spyOn` finds under that name. It reads no other export. */
 export function functionNamed(object: object, key: PropertyKey): Export | undefined {
   if (!modules.isInUse || typeof key !== 'string') return undefined;
-  const [keys = [], module] = offeredKeysOf(object) ?? [];
+  const [keys = [], module] = functionKeysOf(object) ?? [];
   if (keys.includes(key)) return exportAt(object, key, module);
   return key in object ? undefined : innerFunctionsOf(moduleOf(object) ?? module, key)[0];
 }
@@ -264,7 +264,8 @@ function amongImports(
         unwrap(attempt(() => key in holder && (Reflect.get(holder, key) as unknown))) === original;
       const key = keysToTry(holder, keys).find(holds);
       // No view can stand for an instance or a class, so its property has to get the handle.
-      if (key !== undefined) return named(key, mayHaveView(holder) ? undefined : { holder, key });
+      if (key !== undefined)
+        return named(key, mayHaveNamespaceProxy(holder) ? undefined : { holder, key });
     }
   }
   return undefined;

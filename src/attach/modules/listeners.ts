@@ -17,7 +17,7 @@ import { spyOnMember } from '../objects/member-spies';
 import { findMember, peek } from '../objects/members';
 import type { PropertyGate } from '../objects/property-gate';
 import { spiedProperty } from '../objects/spied-property';
-import { isFillerOf } from './held-keys';
+import { isUnderSeveralKeys } from './keys-of-literals';
 import { classes } from './loaded/classes';
 import { fields, Interceptor, interceptorOf } from './loaded/interceptor';
 import { modules, packageAt } from './loaded/registry';
@@ -66,7 +66,7 @@ export function spyAndListen(
   const interceptor = isClass(method) ? undefined : interceptorOf(method);
   const isOwn = member.owner === target;
   const isShared =
-    (isOwn && isFillerOf(hierarchy, method)) || isSecondName(interceptor, target, key);
+    (isOwn && isUnderSeveralKeys(hierarchy, method)) || isSecondName(interceptor, target, key);
   // A class stands for what it inherits too, as a call with no receiver does not tell whose it is.
   const isOfClass = !isOwn && (isFunction(target) || !!classOfPrototype(target));
   const isOwner =

@@ -2,7 +2,7 @@ import { intrinsics } from '../../language/intrinsics';
 import { quietly } from '../../language/quiet';
 import { classOfPrototype, type Access, type Callable } from '../../language/reflection';
 import { hasFixedThis } from '../../language/source/function-text';
-import { behindView } from '../../language/stand-ins';
+import { behindNamespaceProxy } from '../../language/stand-ins';
 import { memberName, memberNameInMessage } from '../../text/names';
 import type { Stub } from '../answers/answer';
 import { Stubs } from '../answers/stubs';
@@ -165,7 +165,7 @@ export class Spy extends CallLog implements RecordingSpy {
     const { target, receiver } = this;
     if (receiver !== undefined && receiver !== 'this') return receiver;
     if (self === target || self === this.storage) return target;
-    const real = behindView(self);
+    const real = behindNamespaceProxy(self);
     if (receiver === 'this' || real === target) return real;
     // An arrow field that is passed as a callback gets no `this`, yet works on its object.
     this.ignoresThis ??= !classOfPrototype(target) && hasFixedThis(this.original);

@@ -3,19 +3,19 @@ import { markAdded, markHidden } from '../../language/source/marks';
 import { childrenOf, isFunctionNode, isMember, valueOf } from '../../language/source/syntax';
 import { NO_COVERAGE } from './edits';
 import { ENTRY, type Rewrite } from './rewrite';
-import { isCallee, parentNode, readsOf } from './survey';
+import { isCallee, parentNode, readsOf } from './parsed-file';
 
 // A class stays itself. It hands itself over, so that its methods get interceptors, and its constructor
 // begins with a guard: where a spy wants the construction, it returns what that spy makes.
 
 export function interceptClasses(rewrite: Rewrite): void {
-  const { survey } = rewrite;
-  for (const Class of [...survey.all('ClassDeclaration'), ...survey.all('ClassExpression')])
+  const { parsed } = rewrite;
+  for (const Class of [...parsed.all('ClassDeclaration'), ...parsed.all('ClassExpression')])
     interceptClass(rewrite, Class);
 }
 
 export function interceptLoweredClasses(rewrite: Rewrite): void {
-  for (const fn of rewrite.survey.all('FunctionDeclaration'))
+  for (const fn of rewrite.parsed.all('FunctionDeclaration'))
     if (isLoweredClass(rewrite, fn)) interceptLoweredClass(rewrite, fn);
 }
 
@@ -25,7 +25,7 @@ function isLoweredClass(rewrite: Rewrite, fn: AnyNode): fn is FunctionDeclaratio
   const last = block.type === 'BlockStatement' ? block.body.findLast(isNoDeclaration) : undefined;
   if (last?.type !== 'ReturnStatement' || !last.argument || !isCallee(parentNode(block)))
     return false;
-  const [binding] = rewrite.survey.declaredBy(fn);
+  const [binding] = rewrite.parsed.declaredBy(fn);
   const returned = valueOf(last.argument);
   const given = returned.type === 'CallExpression' ? returned.arguments[0] : returned;
   const isUsedAsClass = (read: AnyNode): boolean => {
@@ -35,7 +35,7 @@ function isLoweredClass(rewrite: Rewrite, fn: AnyNode): fn is FunctionDeclaratio
     return user.callee !== read && usesThis(fn);
   };
   return (
-    !!given && rewrite.survey.bindingOf(given) === binding && readsOf(binding!).some(isUsedAsClass)
+    !!given && rewrite.parsed.bindingOf(given) === binding && readsOf(binding!).some(isUsedAsClass)
   );
 }
 

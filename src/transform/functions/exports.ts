@@ -11,7 +11,7 @@ import { parseEitherWay } from '../private/scan';
 import { addNamespace } from './imports';
 import { intercept } from './interceptors';
 import type { Rewrite } from './rewrite';
-import { functionAround, parentNode, pathsFrom, userOf, type Binding } from './survey';
+import { functionAround, parentNode, pathsFrom, userOf, type Binding } from './parsed-file';
 import { assignedValue, interceptRenderFunction, noteSource, reportAssignment } from './top-level';
 
 // Which variable lies behind each export, and the functions that are exported with none.
@@ -22,24 +22,24 @@ const DEFAULT = '$psDefault';
 const EXPORT = /^(?:module\.exports|(?:module\.)?exports\.([\w$]+))$/;
 
 export function rewriteExports(rewrite: Rewrite): void {
-  const { survey } = rewrite;
-  for (const node of survey.all('ExportNamedDeclaration')) noteNamed(rewrite, node);
-  for (const node of survey.all('ExportDefaultDeclaration')) rewriteDefault(rewrite, node);
-  for (const node of survey.all('ExportAllDeclaration')) {
+  const { parsed } = rewrite;
+  for (const node of parsed.all('ExportNamedDeclaration')) noteNamed(rewrite, node);
+  for (const node of parsed.all('ExportDefaultDeclaration')) rewriteDefault(rewrite, node);
+  for (const node of parsed.all('ExportAllDeclaration')) {
     const [number] = addNamespace(rewrite, node, []);
     if (node.exported) rewrite.addExport({ name: keyOf(node.exported, false)!, import: number });
     else rewrite.stars.push(number);
   }
   // TypeScript keeps an exported variable on `exports` alone, and reads it from there.
-  const reads = survey
+  const reads = parsed
     .all('Identifier')
-    .filter((node) => node.name === 'exports' && !survey.bindingOf(node));
+    .filter((node) => node.name === 'exports' && !parsed.bindingOf(node));
   const paths = pathsFrom(
     reads.map((read) => [read]),
     2,
   );
   if (paths) rewrite.addVariable({ name: '', kind: 'alias', paths }, 'exports', '0');
-  const assignments = survey.all('AssignmentExpression').filter(({ operator }) => operator === '=');
+  const assignments = parsed.all('AssignmentExpression').filter(({ operator }) => operator === '=');
   for (const node of assignments) if (!functionAround(node)) rewriteAssignment(rewrite, node);
   noteUninitialised(rewrite, assignments);
   for (const { left } of assignments)
@@ -48,7 +48,7 @@ export function rewriteExports(rewrite: Rewrite): void {
 
 /** `export let client;` is compiled to `exports.client = void 0`, and only functions assign to both. */
 function noteUninitialised(rewrite: Rewrite, assignments: readonly AssignmentExpression[]): void {
-  const { survey } = rewrite;
+  const { parsed } = rewrite;
   const byTarget = groupBy(assignments, ({ left }) => rewrite.textOf(left));
   for (const [target, nodes] of byTarget) {
     const name = /^exports\.([\w$]+)$/.exec(target)?.[1];
@@ -56,10 +56,10 @@ function noteUninitialised(rewrite: Rewrite, assignments: readonly AssignmentExp
       name && nodes.every((node) => functionAround(node) ?? isVoid(assignedValue(node)));
     if (!isUnset || nodes.every(functionAround)) continue;
     const assigned = nodes.flatMap(({ right }) =>
-      right.type === 'AssignmentExpression' ? (survey.bindingOf(right.left) ?? []) : [],
+      right.type === 'AssignmentExpression' ? (parsed.bindingOf(right.left) ?? []) : [],
     );
-    const declared = [survey.top.set.get(name)].find((each) => each && hasNoValue(each));
-    const binding = assigned.find(({ scope }) => scope === survey.top) ?? declared;
+    const declared = [parsed.top.set.get(name)].find((each) => each && hasNoValue(each));
+    const binding = assigned.find(({ scope }) => scope === parsed.top) ?? declared;
     // With neither, it is passed on from another module.
     if (binding ?? nodes.some(functionAround)) noteAssigned(rewrite, name, binding);
   }
@@ -75,7 +75,7 @@ function isVoid(value: AnyNode): boolean {
 }
 
 function numberOfVariable(rewrite: Rewrite, name: string): number | undefined {
-  const binding = rewrite.survey.top.set.get(name);
+  const binding = rewrite.parsed.top.set.get(name);
   return binding && rewrite.numbers.get(binding);
 }
 
@@ -89,8 +89,8 @@ function noteNamed(rewrite: Rewrite, node: ExportNamedDeclaration): void {
     for (const [name, key] of pairs) rewrite.addExport({ name, import: number, key });
     return;
   }
-  const declared = (declaration ? rewrite.survey.declaredBy(declaration) : [])
-    .filter(({ scope }) => scope === rewrite.survey.top)
+  const declared = (declaration ? rewrite.parsed.declaredBy(declaration) : [])
+    .filter(({ scope }) => scope === rewrite.parsed.top)
     .map(({ name }) => [name, name] as const);
   for (const [name, local] of [...pairs, ...declared])
     rewrite.addExport({ name, variable: numberOfVariable(rewrite, local) });
@@ -144,7 +144,7 @@ function rewriteAssignment(rewrite: Rewrite, node: AssignmentExpression): void {
   for (const each of value.type === 'ObjectExpression' ? value.properties : []) {
     const key = each.type === 'Property' ? keyOf(each.key, each.computed) : undefined;
     if (key !== undefined && each.type === 'Property')
-      noteAssigned(rewrite, key, rewrite.survey.bindingOf(valueOf(each.value)));
+      noteAssigned(rewrite, key, rewrite.parsed.bindingOf(valueOf(each.value)));
   }
 }
 
@@ -154,14 +154,14 @@ function variableOfChain(
   node: AssignmentExpression,
   name: string,
 ): Binding | undefined {
-  const { survey } = rewrite;
+  const { parsed } = rewrite;
   let [user] = userOf(node);
   while (user.type === 'AssignmentExpression' && isMember(user.left)) [user] = userOf(user);
-  if (user.type === 'VariableDeclarator') return survey.bindingOf(user.id);
+  if (user.type === 'VariableDeclarator') return parsed.bindingOf(user.id);
   let right = valueOf(node.right);
   while (right.type === 'AssignmentExpression' && isMember(right.left))
     right = valueOf(right.right);
-  const binding = survey.bindingOf(right.type === 'AssignmentExpression' ? right.left : right);
+  const binding = parsed.bindingOf(right.type === 'AssignmentExpression' ? right.left : right);
   // TypeScript compiles `export const b = a` just as it does `export { a as b }`.
   const isSame = !binding || name === 'default' || name === binding.name;
   return isSame || !rewrite.isUsers(binding.name) || !declaredExportsOf(rewrite).has(name)

@@ -10,17 +10,17 @@ import {
   readsOf,
   userOf,
   type Binding,
-} from './survey';
+} from './parsed-file';
 import { assignedValue } from './top-level';
 
 // A factory's object holds functions that its other code calls by name.
 
 export function rewriteFactories(rewrite: Rewrite): void {
-  const { survey } = rewrite;
-  for (const scope of survey.scopes)
-    if (scope.variableScope !== survey.top)
+  const { parsed } = rewrite;
+  for (const scope of parsed.scopes)
+    if (scope.variableScope !== parsed.top)
       for (const binding of scope.variables) handOverCallees(rewrite, binding);
-  for (const literal of survey.all('ObjectExpression')) nameClosuresIn(rewrite, literal);
+  for (const literal of parsed.all('ObjectExpression')) nameClosuresIn(rewrite, literal);
 }
 
 function valueGivenTo({ defs: [definition] }: Binding): AnyNode | undefined {
@@ -52,7 +52,7 @@ function nameClosuresIn(rewrite: Rewrite, literal: ObjectExpression): void {
     if (!factory || each.type !== 'Property') return [];
     const [key, binding] = [
       keyOf(each.key, each.computed),
-      rewrite.survey.bindingOf(valueOf(each.value)),
+      rewrite.parsed.bindingOf(valueOf(each.value)),
     ];
     const isClosure = binding?.scope.block === factory && givesFunction(valueGivenTo(binding));
     return isClosure && key !== undefined
@@ -64,9 +64,9 @@ function nameClosuresIn(rewrite: Rewrite, literal: ObjectExpression): void {
 }
 
 /** `return { add }`, or `const store = { add }; return store`. */
-function isReturned({ survey }: Rewrite, literal: AnyNode): boolean {
+function isReturned({ parsed }: Rewrite, literal: AnyNode): boolean {
   const [user] = userOf(literal);
-  const variable = user.type === 'VariableDeclarator' ? survey.bindingOf(user.id) : undefined;
+  const variable = user.type === 'VariableDeclarator' ? parsed.bindingOf(user.id) : undefined;
   return (variable ? readsOf(variable) : [literal]).some(
     (value) =>
       userOf(value)[0].type === 'ReturnStatement' &&

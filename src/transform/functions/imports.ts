@@ -18,7 +18,7 @@ import {
   pathsFrom,
   readsOf,
   type Binding,
-} from './survey';
+} from './parsed-file';
 import { noteTopLevel } from './top-level';
 
 // Each import is read from a variable that holds its namespace, and that can be given a view of it.
@@ -32,16 +32,16 @@ const TOOLS = /(^|\/node_modules\/)(vitest|@vitest\/[^/]+|@jest\/globals)($|[/?]
 const INTEROP = /interop|import(Star|Default)|toESM/i;
 
 export function rewriteImports(rewrite: Rewrite): void {
-  const { survey } = rewrite;
-  for (const declaration of survey.all('ImportDeclaration'))
+  const { parsed } = rewrite;
+  for (const declaration of parsed.all('ImportDeclaration'))
     rewriteDeclaration(rewrite, declaration);
   const claimed = new Set<AnyNode>();
-  for (const binding of survey.top.variables) {
+  for (const binding of parsed.top.variables) {
     const [definition] = binding.defs;
     if (definition?.node.type === 'VariableDeclarator' && binding.defs.length === 1)
       noteVariable(rewrite, binding, definition.node, claimed);
   }
-  for (const node of [...survey.all('CallExpression'), ...survey.all('ImportExpression')]) {
+  for (const node of [...parsed.all('CallExpression'), ...parsed.all('ImportExpression')]) {
     const from = specifierIn(node);
     if (from === undefined || claimed.has(node)) continue;
     handOverImport(rewrite, node, from, []);
@@ -83,7 +83,7 @@ function rewriteDeclaration(rewrite: Rewrite, declaration: ImportDeclaration): v
   const { specifiers, source } = declaration;
   if (specifiers.length === 0 || TOOLS.test(stringOf(source)!)) return;
   const uses = specifiers.map((specifier) => {
-    const binding = rewrite.survey.declaredBy(specifier)[0]!;
+    const binding = rewrite.parsed.declaredBy(specifier)[0]!;
     const named =
       specifier.type === 'ImportSpecifier' ? keyOf(specifier.imported, false) : 'default';
     return { binding, key: specifier.type === 'ImportNamespaceSpecifier' ? undefined : named };
@@ -181,7 +181,7 @@ function noteVariable(
 
 /** A compiler gives a second import of the same module the variable of the first. */
 function specifierOfCopy(rewrite: Rewrite, init: AnyNode): string | undefined {
-  const first = rewrite.survey.bindingOf((isInterop(init) && init.arguments[0]) || init);
+  const first = rewrite.parsed.bindingOf((isInterop(init) && init.arguments[0]) || init);
   const note = first && rewrite.variables[rewrite.numbers.get(first) ?? -1];
   return note?.kind === 'namespace' ? rewrite.imports[note.import!]!.from : undefined;
 }

@@ -10,7 +10,7 @@ import { rewriteImports } from './imports';
 import { interceptFunctions } from './interceptors';
 import { rewriteLiterals } from './literals';
 import { Rewrite } from './rewrite';
-import { Survey } from './survey';
+import { ParsedFile } from './parsed-file';
 import { rewriteTopLevel } from './top-level';
 
 /** A file, and what a compiler has made of it. */
@@ -27,9 +27,9 @@ interface Input {
 function editsFor({ code, source, filename, query = '', root }: Input): Edits | undefined {
   if (code.includes(`globalThis.${MODULES_GLOBAL}?.(`)) return undefined;
   try {
-    const survey = Survey.of(code);
-    if (!survey) return undefined;
-    const rewrite = new Rewrite(code, survey, source, filename);
+    const parsed = ParsedFile.of(code);
+    if (!parsed) return undefined;
+    const rewrite = new Rewrite(code, parsed, source, filename);
     rewriteImports(rewrite);
     rewriteTopLevel(rewrite);
     rewriteExports(rewrite);

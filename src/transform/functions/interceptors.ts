@@ -19,7 +19,7 @@ import {
   readsOf,
   userOf,
   type Binding,
-} from './survey';
+} from './parsed-file';
 
 // Each function that gets a name, is listed or is returned gets an interceptor as it is made, wherever it goes next.
 
@@ -27,16 +27,16 @@ import {
 const DEFINES_PROPERTY = /define_?property|publicField/i;
 
 export function interceptFunctions(rewrite: Rewrite): void {
-  const { survey } = rewrite;
-  const calls = survey.all('CallExpression').filter((call) => makesFunction(rewrite, call));
+  const { parsed } = rewrite;
+  const calls = parsed.all('CallExpression').filter((call) => makesFunction(rewrite, call));
   for (const fn of [
-    ...survey.all('FunctionExpression'),
-    ...survey.all('ArrowFunctionExpression'),
+    ...parsed.all('FunctionExpression'),
+    ...parsed.all('ArrowFunctionExpression'),
     ...calls,
   ])
     interceptByPlace(rewrite, fn);
-  for (const fn of survey.all('FunctionDeclaration')) interceptDeclaration(rewrite, fn);
-  for (const literal of survey.all('ObjectExpression')) interceptMethods(rewrite, literal);
+  for (const fn of parsed.all('FunctionDeclaration')) interceptDeclaration(rewrite, fn);
+  for (const literal of parsed.all('ObjectExpression')) interceptMethods(rewrite, literal);
 }
 
 /** @param home the code that gives a field's object */
@@ -80,7 +80,7 @@ function bindsMethod(rewrite: Rewrite, node: AnyNode): boolean {
 function redirectInnerName(rewrite: Rewrite, fn: AnyNode): true | undefined {
   // What `keepNames` adds gives the function itself.
   const isKept = fn.type === 'CallExpression' && fn.arguments.length === 2 && !isMember(fn.callee);
-  const inner = rewrite.survey.innerNameOf(isKept ? fn.arguments[0]! : fn);
+  const inner = rewrite.parsed.innerNameOf(isKept ? fn.arguments[0]! : fn);
   for (const read of inner ? readsOf(inner) : []) rewrite.handOver(read, { is: 'inner name' });
   return inner && true;
 }
@@ -115,7 +115,7 @@ function interceptByPlace(rewrite: Rewrite, fn: AnyNode): void {
     case 'AssignmentExpression': {
       const target = user.type === 'VariableDeclarator' ? user.id : user.left;
       if (isMember(target)) return asMember(target.object, keyOf(target.property, target.computed));
-      const mark = markOfVariable(rewrite, rewrite.survey.bindingOf(target), fn);
+      const mark = markOfVariable(rewrite, rewrite.parsed.bindingOf(target), fn);
       return mark && intercept(rewrite, fn, mark);
     }
     case 'PropertyDefinition':
@@ -187,11 +187,11 @@ function markOfVariable(
   if (!binding) return undefined;
   const name = usersNameOf(rewrite, binding, fn);
   const uses = readsOf(binding).filter((read) => !isCallee(read));
-  const isLocal = binding.scope !== rewrite.survey.top;
+  const isLocal = binding.scope !== rewrite.parsed.top;
   if (isLocal && uses.some(isPutInObject) && givesFunction(fn))
     return { is: 'closure', name: name ?? binding.name };
   const isOnlyCalled =
-    isLocal && uses.length === 0 && !rewrite.survey.innerNameOf(fn) && !isChained(fn);
+    isLocal && uses.length === 0 && !rewrite.parsed.innerNameOf(fn) && !isChained(fn);
   return name === undefined || isOnlyCalled ? undefined : { is: 'value', name };
 }
 
@@ -210,7 +210,7 @@ export function usersNameOf(rewrite: Rewrite, { name }: Binding, fn?: AnyNode): 
 /** A declaration is hoisted, so its variable gets the interceptor as the block begins. */
 function interceptDeclaration(rewrite: Rewrite, fn: AnyNode): void {
   const block = parentNode(fn);
-  const [binding] = rewrite.survey.declaredBy(fn);
+  const [binding] = rewrite.parsed.declaredBy(fn);
   const mark = block.type === 'BlockStatement' && markOfVariable(rewrite, binding, fn);
   if (!mark || rewrite.settled.has(fn)) return;
   const { name } = binding!;

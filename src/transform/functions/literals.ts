@@ -1,18 +1,18 @@
 import type { AnyNode, ArrayExpression, ObjectExpression } from 'acorn';
 import { isMember, keyOf, valueOf } from '../../language/source/syntax';
 import type { Rewrite } from './rewrite';
-import { functionAround, namesInCallee, parentNode, userOf } from './survey';
+import { functionAround, namesInCallee, parentNode, userOf } from './parsed-file';
 
 // The object literals at a file's top level, which may offer its functions.
 
 const NAMING = ['VariableDeclarator', 'AssignmentExpression', 'ExportDefaultDeclaration'];
 
 export function rewriteLiterals(rewrite: Rewrite): void {
-  for (const literal of rewrite.survey.all('ObjectExpression')) {
+  for (const literal of rewrite.parsed.all('ObjectExpression')) {
     if (!functionAround(literal)) noteVariables(rewrite, literal);
   }
   // Not one inside a decorator's options, whose classes are compared with those in its metadata.
-  for (const list of rewrite.survey.all('ArrayExpression'))
+  for (const list of rewrite.parsed.all('ArrayExpression'))
     if (!functionAround(list) && NAMING.includes(userOf(list)[0].type))
       noteVariables(rewrite, list);
 }
@@ -22,9 +22,9 @@ function noteVariables(rewrite: Rewrite, literal: ObjectExpression | ArrayExpres
   const isVariable = (node: AnyNode): boolean =>
     isMember(node)
       ? isImport(node.object)
-      : rewrite.survey.bindingOf(node)?.scope === rewrite.survey.top;
+      : rewrite.parsed.bindingOf(node)?.scope === rewrite.parsed.top;
   const isImport = (node: AnyNode): boolean => {
-    const binding = rewrite.survey.bindingOf(node);
+    const binding = rewrite.parsed.bindingOf(node);
     if (!binding) return node.type === 'Identifier' && node.name === 'exports';
     return (
       binding.defs[0]?.node.type === 'ImportNamespaceSpecifier' ||

@@ -12,7 +12,7 @@ import {
 } from '../../attach/modules/loaded/manifest';
 import { markAdded, markHidden, MARKS, REAL_TO_STRING } from '../../language/source/marks';
 import { Edits, NO_COVERAGE } from './edits';
-import { isReassigned, parentNode, type Binding, type Survey } from './survey';
+import { isReassigned, parentNode, type Binding, type ParsedFile } from './parsed-file';
 
 /** The function that a rewritten file hands values to. It is hoisted, so an import circle may use it early. */
 export const ENTRY = '$ps';
@@ -53,7 +53,7 @@ export class Rewrite {
   /** @param source the user's: a name that is not among its words is the compiler's */
   constructor(
     readonly code: string,
-    readonly survey: Survey,
+    readonly parsed: ParsedFile,
     readonly source: string,
     readonly filename: string,
   ) {
@@ -83,7 +83,7 @@ export class Rewrite {
   makeAssignable(declaration: AnyNode): boolean {
     if (declaration.type !== 'VariableDeclaration' || declaration.kind !== 'const') return true;
     if (!this.declarations.has(declaration)) {
-      const isFree = !this.survey.declaredBy(declaration).some(isReassigned);
+      const isFree = !this.parsed.declaredBy(declaration).some(isReassigned);
       const { start } = declaration;
       if (isFree) this.edits.replace({ start, end: start + 'const'.length }, 'let  ');
       this.declarations.set(declaration, isFree);
@@ -93,7 +93,7 @@ export class Rewrite {
 
   /** Of the top-level variable that the expression names, if it has one. */
   numberOf(node: AnyNode): number | undefined {
-    const binding = this.survey.bindingOf(node);
+    const binding = this.parsed.bindingOf(node);
     return binding && this.numbers.get(binding);
   }
 
@@ -133,8 +133,8 @@ export class Rewrite {
   }
 
   finish(file: string): Edits {
-    const { survey, variables, imports, marks, exports } = this;
-    const { body } = survey.program;
+    const { parsed, variables, imports, marks, exports } = this;
+    const { body } = parsed.program;
     const manifest: Manifest = {
       file,
       path: this.filename,
@@ -143,7 +143,7 @@ export class Rewrite {
       marks,
       exports: [...exports.values()],
       callsAtLoad: this.callsAtLoad,
-      stars: survey.isEsm ? this.stars : undefined,
+      stars: parsed.isEsm ? this.stars : undefined,
     };
     const cases = this.accesses.map(
       ({ read, write }, index) => `case ${index}:return $psAssigns?${write}:${read};`,
@@ -151,7 +151,7 @@ export class Rewrite {
     const access = `($psNumber,$psAssigns,$psValue)=>{switch($psNumber){${cases.join('')}}}`;
     const open = `globalThis.${MODULES_GLOBAL}?.(${JSON.stringify(manifest).replace(/[\u2028\u2029]/g, '')},${access})`;
     // Only Vitest's module runner and CommonJS let a module name its own exports object.
-    const own = `typeof __vite_ssr_exports__=="object"?__vite_ssr_exports__:${survey.isEsm ? 'null' : 'typeof module=="object"&&module?.exports'}`;
+    const own = `typeof __vite_ssr_exports__=="object"?__vite_ssr_exports__:${parsed.isEsm ? 'null' : 'typeof module=="object"&&module?.exports'}`;
     const ending = [
       `function ${ENTRY}(...$psArgs){${this.opening.join('')}${ENTRY}=${open}??${WITHOUT_SET_UP};return ${ENTRY}(...$psArgs)}`,
       `function ${ENTRY}Keep(v){return v}`,

@@ -20,7 +20,7 @@ import {
   readsOf,
   userOf,
   type Binding,
-} from './survey';
+} from './parsed-file';
 
 // The top-level variables can be read and assigned from outside.
 
@@ -61,14 +61,14 @@ export function reportAssignment(rewrite: Rewrite, target: AnyNode): void {
 }
 
 export function rewriteTopLevel(rewrite: Rewrite): void {
-  for (const binding of rewrite.survey.top.variables) {
+  for (const binding of rewrite.parsed.top.variables) {
     const isDeclared = binding.defs.length > 0 && binding.defs[0]!.type !== 'ImportBinding';
     if (isDeclared && !rewrite.numbers.has(binding)) rewriteVariable(rewrite, binding);
   }
-  for (const { id, init } of rewrite.survey.all('VariableDeclarator'))
+  for (const { id, init } of rewrite.parsed.all('VariableDeclarator'))
     if (init && !functionAround(id)) noteSource(rewrite, id, init);
   noteCallsAtLoad(rewrite);
-  for (const call of rewrite.survey.all('CallExpression')) {
+  for (const call of rewrite.parsed.all('CallExpression')) {
     const [given] = call.arguments;
     const isPromisify = namesInCallee(valueOf(call.callee)).at(-1) === 'promisify';
     if (!isPromisify || !given || given.type === 'SpreadElement' || functionAround(call)) continue;
@@ -79,9 +79,9 @@ export function rewriteTopLevel(rewrite: Rewrite): void {
 
 /** For the message of a spy that has seen no call. */
 function noteCallsAtLoad(rewrite: Rewrite): void {
-  const { survey } = rewrite;
+  const { parsed } = rewrite;
   const known = new Set<string>();
-  for (const call of [...survey.all('CallExpression'), ...survey.all('NewExpression')]) {
+  for (const call of [...parsed.all('CallExpression'), ...parsed.all('NewExpression')]) {
     const callee = functionAround(call) ? [] : namesInCallee(valueOf(call.callee)).slice(-2);
     const name = callee.at(-1);
     if (!name || name === 'require' || !rewrite.isUsers(name) || known.has(callee.join())) continue;
@@ -131,7 +131,7 @@ function rewriteVariable(rewrite: Rewrite, binding: Binding): void {
     const isLocal =
       isOnlyCalled &&
       value === valueOf(init!) &&
-      !rewrite.survey.innerNameOf(value) &&
+      !rewrite.parsed.innerNameOf(value) &&
       isFunctionNode(value);
     if (isLocal && rewrite.makeAssignable(parentNode(node))) {
       rewrite.settled.add(value);

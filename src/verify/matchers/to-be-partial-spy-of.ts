@@ -4,7 +4,7 @@ import { getRunner } from '../../core/runner';
 import { spyOf } from '../../core/spies/handles';
 import { doubleOf, isFormerTarget, isTarget } from '../../core/targets';
 import { isFunction, isInstanceOf, isObject, nameOf } from '../../language/reflection';
-import { behindView, unwrap } from '../../language/stand-ins';
+import { behindNamespaceProxy, unwrap } from '../../language/stand-ins';
 import { describeValue, misuse } from '../../text/misuse';
 import { summary } from '../messages/failure';
 import { checkArity, type Check } from './matcher';
@@ -14,13 +14,13 @@ const REMEDY = 'Pass the class that the spied object is an instance of, or the o
 export const toBePartialSpyOf: Check = (context, received, args) => {
   getRunner();
   checkArity('toBePartialSpyOf', args, 1, REMEDY);
-  const wanted = unwrap(behindView(args[0]));
+  const wanted = unwrap(behindNamespaceProxy(args[0]));
   if (!isObject(wanted))
     throw misuse(
       `toBePartialSpyOf() takes a class or an object, but got ${describeValue(wanted)}.`,
       REMEDY,
     );
-  const value = unwrap(behindView(received));
+  const value = unwrap(behindNamespaceProxy(received));
   const isSpied =
     isObject(value) &&
     partsOf(realTargetOf(value)).some((side) => isTarget(side) && !doubleOf(side));

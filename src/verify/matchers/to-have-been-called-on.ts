@@ -2,7 +2,7 @@ import { requireHandleOrMock } from '../../attach/subjects';
 import type { CallRecord } from '../../core/calls/call';
 import { doubleOf } from '../../core/targets';
 import { isFunction, isInstanceOf, isObject, nameOf } from '../../language/reflection';
-import { behindView, unwrap } from '../../language/stand-ins';
+import { behindNamespaceProxy, unwrap } from '../../language/stand-ins';
 import { describeValue, misuse } from '../../text/misuse';
 import { listCalls } from '../messages/call-lines';
 import { nameActors } from '../messages/call-tree';
@@ -15,7 +15,7 @@ const REMEDY = 'Pass the receiver itself, or its class.';
 export const toHaveBeenCalledOn: Check = (context, received, args) => {
   checkArity('toHaveBeenCalledOn', args, 1, REMEDY);
   const subject = requireHandleOrMock(received, 'toHaveBeenCalledOn()');
-  const wanted = unwrap(behindView(args[0]));
+  const wanted = unwrap(behindNamespaceProxy(args[0]));
   if (!isObject(wanted))
     throw misuse(
       `toHaveBeenCalledOn() takes an object or a class, but got ${describeValue(wanted)}.`,

@@ -13,7 +13,7 @@ import {
   type Callable,
 } from '../../../language/reflection';
 import { isClass } from '../../../language/source/kinds';
-import { behindView, unwrap } from '../../../language/stand-ins';
+import { behindNamespaceProxy, unwrap } from '../../../language/stand-ins';
 import { isComponent } from '../components';
 import { keepSources, keepStackBoundaries } from './built-ins';
 import { BLANK, classes, enterConstructor, enterInitialiser, interceptClass } from './classes';
@@ -41,7 +41,7 @@ import {
   type ModuleVariable,
 } from './registry';
 import { noteIfImportsApi } from './test-code';
-import { makeView, seenAs } from './views';
+import { makeNamespaceProxy, seenAs } from './namespace-proxies';
 
 // What a rewritten file talks to. It is a bundle of its own, which runs when the first such file does.
 
@@ -224,11 +224,11 @@ function imported(module: Module, mark: Extract<Mark, { is: 'import' }>, given: 
     given.then(arrive, () => {});
     return given;
   }
-  const real = behindView(given);
+  const real = behindNamespaceProxy(given);
   noteImport(module, mark.import, real);
   const variable = mark.variable === undefined ? undefined : module.variables[mark.variable];
   return variable?.note.use === 'read' && isObject(real) && isRedirecting()
-    ? makeView(real)
+    ? makeNamespaceProxy(real)
     : seenAs(real);
 }
 
@@ -253,7 +253,7 @@ function notePromisified(made: unknown, given: unknown): unknown {
 }
 
 function noteSource(object: unknown, keys: readonly string[]): unknown {
-  const holder = behindView(object);
+  const holder = behindNamespaceProxy(object);
   for (const key of isObject(holder) ? keys : []) {
     const value = unwrap(attempt(() => ownValue(holder as object, key)));
     if (isFunction(value)) modules.takenFrom.set(value, { holder: holder as object, key });

@@ -19,7 +19,7 @@ import {
   type ModuleVariable,
   type Module,
 } from './registry';
-import { hasExportGetters, isInnerNamespace, mayHaveView } from './views';
+import { hasExportGetters, isInnerNamespace, mayHaveNamespaceProxy } from './namespace-proxies';
 
 // Finds the variables and imports that may lead to a value, so that no spy has to go through all
 // modules. A module is indexed once, by the first search after it has run.
@@ -42,7 +42,7 @@ const index = shared('lookup', () => ({
   firstImports: new WeakMap<object, { module: WeakRef<Module>; index: number }>(),
   indexed: new WeakSet<object>(),
   /** The variables that may keep a view, and have none. */
-  withoutView: [] as WeakRef<ModuleVariable>[],
+  withoutNamespaceProxy: [] as WeakRef<ModuleVariable>[],
 }));
 
 /** Returns the modules that are still running, whose variables may yet change. */
@@ -107,7 +107,10 @@ function isCopy({ note }: ModuleVariable): boolean {
 }
 
 /** Whether its code cannot tell a view from the namespace, so that the view may outlast a spy. */
-export function mayKeepView({ note: { use } }: ModuleVariable, namespace: object): boolean {
+export function mayKeepNamespaceProxy(
+  { note: { use } }: ModuleVariable,
+  namespace: object,
+): boolean {
   if (use !== 'receiver') return use === 'read';
   return isPlainObject(namespace) && (isModule(namespace) || isCompilersCopy(namespace));
 }
@@ -117,12 +120,12 @@ function isCompilersCopy(namespace: object): boolean {
   return isObject(inner) && inner !== namespace && !isModule(namespace);
 }
 
-export function noteWithoutView(variable: ModuleVariable): void {
-  index.withoutView.push(new WeakRef(variable));
+export function noteWithoutNamespaceProxy(variable: ModuleVariable): void {
+  index.withoutNamespaceProxy.push(new WeakRef(variable));
 }
 
-export function takeVariablesWithoutView(): ModuleVariable[] {
-  return index.withoutView.splice(0).flatMap((each) => each.deref() ?? []);
+export function takeVariablesWithoutNamespaceProxy(): ModuleVariable[] {
+  return index.withoutNamespaceProxy.splice(0).flatMap((each) => each.deref() ?? []);
 }
 
 function addImports(module: Module): void {
@@ -147,7 +150,8 @@ function addVariable(variable: ModuleVariable): void {
       index.variables.add(unwrap(each.value), variable);
   }
   if (!isObject(value)) return;
-  if (note.kind === 'namespace' && mayKeepView(variable, value)) return noteWithoutView(variable);
+  if (note.kind === 'namespace' && mayKeepNamespaceProxy(variable, value))
+    return noteWithoutNamespaceProxy(variable);
   index.variables.add(unwrap(value), variable);
   if (isRunnerMock(value)) index.variables.add(note.name, variable);
   if (modules.promisified.has(value)) index.variables.add(modules.promisified.get(value), variable);
@@ -158,7 +162,7 @@ function addVariable(variable: ModuleVariable): void {
 
 /** What a getter gives is not known until it runs. */
 function hasGetters(namespace: object, seen = new Set<object>()): boolean {
-  if (seen.has(namespace) || !mayHaveView(namespace)) return false;
+  if (seen.has(namespace) || !mayHaveNamespaceProxy(namespace)) return false;
   seen.add(namespace);
   return Reflect.ownKeys(namespace).some((key) => {
     const descriptor = attempt(() => Reflect.getOwnPropertyDescriptor(namespace, key));

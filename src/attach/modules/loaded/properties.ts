@@ -3,7 +3,7 @@ import { storageOf } from '../../../core/slots/reactive';
 import { isIntact, ownDescriptor, put, putBack, type Slot } from '../../../core/slots/slot';
 import type { Gate } from '../../../core/spies/gate';
 import { attempt, isFunction, isObject, type Callable } from '../../../language/reflection';
-import { behindView, unwrap } from '../../../language/stand-ins';
+import { behindNamespaceProxy, unwrap } from '../../../language/stand-ins';
 import { memberOf } from '../../objects/members';
 import { modules, noteInnerNamespace } from './registry';
 
@@ -42,7 +42,7 @@ export function functionsAlong(
   const found = [];
   let holder = start;
   for (const key of path) {
-    const object = unwrap(behindView(holder));
+    const object = unwrap(behindNamespaceProxy(holder));
     if (!isObject(object)) break;
     const descriptor = attempt(() => Reflect.getOwnPropertyDescriptor(object, key));
     const isSafe = mayRunGetters || modules.byExports.has(object);

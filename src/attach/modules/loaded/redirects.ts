@@ -1,7 +1,7 @@
 import type { Gate } from '../../../core/spies/gate';
 import { isObject } from '../../../language/reflection';
 import { shared } from '../../../language/shared';
-import { behindView } from '../../../language/stand-ins';
+import { behindNamespaceProxy } from '../../../language/stand-ins';
 import type { ModuleVariable } from './registry';
 
 // A package's function has no interceptor. So while it is spied on, the variables
@@ -24,7 +24,7 @@ export const redirects = shared('redirects', () => ({
   /** Under which keys they were found. */
   names: new Set<PropertyKey>(),
   overrides: new Set<Override>(),
-  views: new WeakMap<object, object>(),
+  namespaceProxies: new WeakMap<object, object>(),
   /** The namespaces that need a view for any spy, as a getter does not tell what it gives. */
   withGetters: new WeakSet<object>(),
 }));
@@ -41,5 +41,5 @@ export function isTestsOwn({ module, note }: ModuleVariable): boolean {
 /** What the variable would hold without us. A handle that a test keeps is its to keep. */
 export function valueIn(variable: ModuleVariable, now = variable.read()): unknown {
   if (!isObject(now) || (isTestsOwn(variable) && now !== variable.shown)) return now;
-  return redirects.reals.get(now) ?? behindView(now);
+  return redirects.reals.get(now) ?? behindNamespaceProxy(now);
 }

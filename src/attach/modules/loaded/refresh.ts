@@ -3,18 +3,18 @@ import { putOffWhileEnding } from '../../../core/scopes';
 import type { Gate } from '../../../core/spies/gate';
 import { isFunction, isObject, type Callable } from '../../../language/reflection';
 import { shared } from '../../../language/shared';
-import { behindView } from '../../../language/stand-ins';
+import { behindNamespaceProxy } from '../../../language/stand-ins';
 import { isRedirecting, isTestsOwn, redirects, valueIn } from './redirects';
 import {
   variablesLeadingTo,
   variablesOf,
-  mayKeepView,
-  noteWithoutView,
-  takeVariablesWithoutView,
+  mayKeepNamespaceProxy,
+  noteWithoutNamespaceProxy,
+  takeVariablesWithoutNamespaceProxy,
 } from './lookup';
 import { alsoPutIn, functionsAlong } from './properties';
 import { isPackagesNamespace, modules, type ModuleVariable, type Module } from './registry';
-import { makeView, seenAs } from './views';
+import { makeNamespaceProxy, seenAs } from './namespace-proxies';
 
 // Brings the variables of modules in line with the spies and the replacements that there are now.
 
@@ -59,7 +59,7 @@ export function refreshVariables(): void {
   if (valuesAndKeys.size === 0) return;
   Object.assign(changes, { valuesAndKeys: new Set(), variables: new Set(), hasNewSpy: false });
   // Compilers keep their copy of each object that they have imported.
-  redirects.views = new WeakMap();
+  redirects.namespaceProxies = new WeakMap();
   const known = new Map<object, boolean>();
   if (!isRedirecting()) return showing.forEach((variable) => refresh(variable));
   for (const variable of new Set([...variablesLeadingTo(valuesAndKeys), ...variables])) {
@@ -67,7 +67,7 @@ export function refreshVariables(): void {
     // A property gives its handle back by itself.
     if (hasNewSpy) followPaths(variable);
   }
-  for (const variable of takeVariablesWithoutView()) refresh(variable);
+  for (const variable of takeVariablesWithoutNamespaceProxy()) refresh(variable);
 }
 
 export function refreshModule(module: Module): void {
@@ -83,7 +83,7 @@ function followPaths(variable: ModuleVariable): void {
   if (!paths || isTestsOwn(variable)) return;
   const start = variable.read();
   // The first key of a namespace is its view's to give.
-  const first = kind === 'namespace' ? behindView(start) : undefined;
+  const first = kind === 'namespace' ? behindNamespaceProxy(start) : undefined;
   for (const path of paths) {
     const mayRunGetters = path.some((key, index) => index > 0 && redirects.names.has(key));
     for (const { holder, key, value } of functionsAlong(start, path, mayRunGetters)) {
@@ -98,7 +98,8 @@ export function refresh(variable: ModuleVariable, known?: Map<object, boolean>):
   changes.showing.delete(variable);
   if (!isObject(now)) return;
   const real = valueIn(variable, now) as object;
-  if (mayKeepView(variable, real)) return isRedirecting() ? giveView(variable, real) : undefined;
+  if (mayKeepNamespaceProxy(variable, real))
+    return isRedirecting() ? giveNamespaceProxy(variable, real) : undefined;
   const wanted = wantedIn(variable, real, known);
   if (wanted !== now) variable.write(wanted);
   variable.shown = wanted === real ? undefined : wanted;
@@ -106,14 +107,14 @@ export function refresh(variable: ModuleVariable, known?: Map<object, boolean>):
 }
 
 /** It takes itself out at its first use after the spies, so the modules that do not run cost nothing. */
-function giveView(variable: ModuleVariable, real: object): void {
+function giveNamespaceProxy(variable: ModuleVariable, real: object): void {
   if (variable.read() === variable.shown) return;
-  const view = makeView(real, () => {
-    if (variable.read() !== view) return;
+  const namespaceProxy = makeNamespaceProxy(real, () => {
+    if (variable.read() !== namespaceProxy) return;
     variable.write(real);
-    noteWithoutView(variable);
+    noteWithoutNamespaceProxy(variable);
   });
-  variable.write((variable.shown = view));
+  variable.write((variable.shown = namespaceProxy));
 }
 
 /** What the variable is to hold for that value. */

@@ -11,10 +11,10 @@ import { valueIn } from './loaded/redirects';
 // of its own: calls of one such key must not count for another.
 
 /** @param fn the function that the key holds, if its home is known */
-type IsOffered = (key: ModuleVariable, fn: ModuleFunction | undefined) => boolean;
+type IsExported = (key: ModuleVariable, fn: ModuleFunction | undefined) => boolean;
 
 /** For the keys of a module's top-level literals. It reads the module once, however many are asked about. */
-export function offerTest(module: Module): IsOffered {
+export function exportTestOf(module: Module): IsExported {
   const valueOf = (variable: ModuleVariable): unknown => unwrap(valueIn(variable));
   const variables = groupBy(module.variables, valueOf);
   const keys = groupBy(
@@ -47,7 +47,7 @@ const keysByFunction = memoize(({ target }: Hierarchy) =>
  *
  * @param hierarchy stands for one `spy` of the object, which reads its keys once
  */
-export function isFillerOf(hierarchy: Hierarchy, fn: Callable): boolean {
+export function isUnderSeveralKeys(hierarchy: Hierarchy, fn: Callable): boolean {
   const keys = keysByFunction(hierarchy).get(fn) ?? [];
   return (
     keys.length > 1 && !keys.includes((interceptorOf(fn)?.key as string | undefined) ?? nameOf(fn))

@@ -9,7 +9,7 @@ import {
   type Callable,
 } from '../../../language/reflection';
 import { isClass } from '../../../language/source/kinds';
-import { noteView } from '../../../language/stand-ins';
+import { noteNamespaceProxy } from '../../../language/stand-ins';
 import { isRedirecting, redirects, type Override } from './redirects';
 import { defaultOf, isPackagesNamespace, modules, packageNamed } from './registry';
 
@@ -24,14 +24,14 @@ export function seenAs(real: unknown, known?: Map<object, boolean>): unknown {
   if (!isObject(real) || !isRedirecting()) return real;
   const handle = redirects.gates.get(real)?.proxy;
   if (handle) return handle;
-  const isNeeded = known?.get(real) ?? attempt(() => needsView(real, new Set())) ?? false;
+  const isNeeded = known?.get(real) ?? attempt(() => needsNamespaceProxy(real, new Set())) ?? false;
   known?.set(real, isNeeded);
-  return isNeeded ? viewOf(real) : real;
+  return isNeeded ? namespaceProxyOf(real) : real;
 }
 
 /** Runs no getter. */
-function needsView(object: object, seen: Set<object>): boolean {
-  if (seen.has(object) || !mayHaveView(object)) return false;
+function needsNamespaceProxy(object: object, seen: Set<object>): boolean {
+  if (seen.has(object) || !mayHaveNamespaceProxy(object)) return false;
   if (redirects.withGetters.has(object)) return true;
   seen.add(object);
   const originals = [...redirects.overrides].map(({ original }) => original);
@@ -42,12 +42,12 @@ function needsView(object: object, seen: Set<object>): boolean {
     // One that has the handle already needs a view too, or a compiler's copy of it would keep that for good.
     if (redirects.gates.has(value) || redirects.reals.has(value as object)) return true;
     if (originals.includes(value) && overrideOf(object, key, value)) return true;
-    return isInnerNamespace(key, value) && needsView(value, seen);
+    return isInnerNamespace(key, value) && needsNamespaceProxy(value, seen);
   });
 }
 
 /** An instance or a class gets none, as its methods would have the view for `this`. */
-export function mayHaveView(object: object): boolean {
+export function mayHaveNamespaceProxy(object: object): boolean {
   return isFunction(object) ? !isClass(object) : isPlainObject(object);
 }
 
@@ -87,30 +87,31 @@ function readThrough(namespace: object, key: PropertyKey): unknown {
     // A compiler's copy may hold the handle of an earlier spy.
     const handle = redirects.gates.get(redirects.reals.get(value) ?? value)?.proxy;
     if (handle || !isRedirecting() || !isInnerNamespace(key, value)) return handle ?? value;
-    return attempt(() => needsView(value, new Set())) ? viewOf(value) : value;
+    return attempt(() => needsNamespaceProxy(value, new Set())) ? namespaceProxyOf(value) : value;
   });
 }
 
-function viewOf(real: object): object {
-  if (!redirects.views.has(real)) redirects.views.set(real, makeView(real));
-  return redirects.views.get(real)!;
+function namespaceProxyOf(real: object): object {
+  if (!redirects.namespaceProxies.has(real))
+    redirects.namespaceProxies.set(real, makeNamespaceProxy(real));
+  return redirects.namespaceProxies.get(real)!;
 }
 
 /** @param whenIdle called when a key is read while nothing is spied on or replaced */
-export function makeView(real: object, whenIdle?: () => void): object {
+export function makeNamespaceProxy(real: object, whenIdle?: () => void): object {
   const read = (key: PropertyKey): unknown => {
     if (whenIdle && !isRedirecting()) quietly(whenIdle);
     return readThrough(real, key);
   };
-  const view = isFunction(real) ? viewOfFunction(real, read) : viewOfObject(real, read);
-  noteView(view, real);
-  return view;
+  const namespaceProxy = isFunction(real) ? proxyOfFunction(real, read) : proxyOfObject(real, read);
+  noteNamespaceProxy(namespaceProxy, real);
+  return namespaceProxy;
 }
 
 type Read = (key: PropertyKey) => unknown;
 
 /** Its target is not the namespace, as a Proxy must give a locked property as it is. */
-export function viewOfObject(real: object, read: Read): object {
+export function proxyOfObject(real: object, read: Read): object {
   return new Proxy(
     {},
     {
@@ -138,7 +139,7 @@ export function viewOfObject(real: object, read: Read): object {
   );
 }
 
-function viewOfFunction(real: Callable, read: Read): object {
+function proxyOfFunction(real: Callable, read: Read): object {
   return new Proxy(real, {
     get(_, key): unknown {
       const { configurable, writable } = getOwnPropertyDescriptor(real, key) ?? {};

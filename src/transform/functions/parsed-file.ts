@@ -87,7 +87,7 @@ export function isReassigned({ references }: Binding): boolean {
 }
 
 /** A file's syntax tree, with each name resolved to its variable. */
-export class Survey {
+export class ParsedFile {
   readonly scopes: readonly NameScope[];
   readonly top: NameScope;
   readonly isEsm: boolean;
@@ -113,7 +113,7 @@ export class Survey {
   }
 
   /** Undefined for code that has nothing to run, or does not parse. */
-  static of(code: string): Survey | undefined {
+  static of(code: string): ParsedFile | undefined {
     // The older keyword for import attributes, which the parser no longer knows.
     const text = code.replace(/(\b(?:from|import)\s*(["']).*?\2\s*)assert(?=\s*\{)/g, '$1with  ');
     const read = (sourceType: 'module' | 'script'): Program | undefined =>
@@ -126,7 +126,7 @@ export class Survey {
         }),
       );
     const program = read('module') ?? read('script');
-    return program?.body.length ? new Survey(program) : undefined;
+    return program?.body.length ? new ParsedFile(program) : undefined;
   }
 
   all<Type extends AnyNode['type']>(type: Type): Extract<AnyNode, { type: Type }>[] {

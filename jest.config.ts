@@ -3,7 +3,7 @@ import type { Config } from 'jest';
 
 // Published packages whose functions, or whose #private methods, the specs spy on.
 const SOME_FILES = [
-  '{examples,__tests__/attach/modules/{shop,rule}}/**',
+  '{examples,__tests__/attach/modules/{shop,transformed}}/**',
   '__tests__/docs/pages/{README,modules,other-tools,libraries}.test.ts',
 ];
 const nodeModules = ['lru-cache', 'quick-lru', 'marked', 'immer', 'ramda', 'minimatch'];

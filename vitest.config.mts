@@ -4,7 +4,7 @@ import { defineConfig } from 'vitest/config';
 // Published packages whose functions, or whose #private methods, the specs spy on.
 const nodeModules = ['lru-cache', 'quick-lru', 'marked', 'immer', 'ramda', 'minimatch'];
 const SOME_FILES = [
-  '{examples,__tests__/attach/modules/{shop,rule}}/**',
+  '{examples,__tests__/attach/modules/{shop,transformed}}/**',
   '__tests__/docs/pages/{README,modules,other-tools,libraries}.test.ts',
 ];
 

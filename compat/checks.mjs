@@ -73,7 +73,7 @@ export function jestLifetimeChecks(project) {
       });
     },
     automock: () =>
-      project.jest([...MAIN, 'own/verify/doubts/senders.test.ts'], {
+      project.jest([...MAIN, 'own/verify/denials/senders.test.ts'], {
         ...base,
         automock: true,
         unmockedModulePathPatterns: ['own/support'],
@@ -259,7 +259,7 @@ export function browserCheck(project, { files, imports = '', code = '' } = {}) {
     files ?? [
       ...MAIN,
       'browser.test.ts',
-      'own/verify/doubts/unseen-methods.test.ts',
+      'own/verify/denials/unseen-methods.test.ts',
       'module-namespace.test.ts',
       ...own.map((name) => `own/${name}.test.ts`),
     ],

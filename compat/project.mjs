@@ -7,7 +7,7 @@ export const root = join(import.meta.dirname, '..');
 
 export const PAGE_SPECS = '__tests__/docs/pages';
 
-const MADE = "'./own/attach/modules/rule/made'";
+const MADE = "'./own/attach/modules/transformed/made'";
 const PARTIAL_MOCKS = [
   `jest.mock(${MADE}, () => ({ ...jest.requireActual(${MADE}), fire: () => 'mocked' }));`,
   `vi.mock(${MADE}, async (load) => ({ ...(await load()), fire: () => 'mocked' }));`,

@@ -15,13 +15,13 @@ const RULE = [
   'early-references',
   'constructors',
   'saved-references',
-].map((name) => `own/attach/modules/rule/${name}.test.ts`);
+].map((name) => `own/attach/modules/transformed/${name}.test.ts`);
 const FUNCTIONS = ['own/attach/modules/functions.test.ts', ...RULE, 'examples/billing.test.ts'];
 const CORE = 'own/attach/objects/core-modules.test.ts';
 const MODULES = 'own/attach/modules/{shop/*,rule/{made,billing,hinted}}.ts';
 const GLOBS = [
   'examples/**',
-  'own/attach/modules/{shop,rule}/**',
+  'own/attach/modules/{shop,transformed}/**',
   '{mixed,esm,reach}/**',
   '*legacy.js',
   'module-mocks.*',
@@ -48,16 +48,16 @@ async function expectSameFigures(project, runPlain, runTransformed) {
   project.write(
     'figures.test.ts',
     `import * as shop from './own/attach/modules/shop/shop';
-    import * as made from './own/attach/modules/rule/made';
-    import billing from './own/attach/modules/rule/billing';
-    import { used } from './own/attach/modules/rule/hinted';
+    import * as made from './own/attach/modules/transformed/made';
+    import billing from './own/attach/modules/transformed/billing';
+    import { used } from './own/attach/modules/transformed/hinted';
     test('uses some', () => {
       shop.price(1); shop.createStore().add('a'); shop.Client.create(); billing.total(1); used();
       made.onPing(); made.createSpread().second(); made.createSaver(() => () => '').saveTwice();
     });`,
   );
   project.write(
-    'own/attach/modules/rule/hinted.ts',
+    'own/attach/modules/transformed/hinted.ts',
     `/* istanbul ignore next */
     function first() { return 1; }
     export const used = () => [first]; /* istanbul ignore next */
@@ -236,7 +236,7 @@ export function browserFunctionChecks(project) {
   // Not the specs' barrel, which leads to core modules that a browser lacks.
   project.write(
     'examples/in-browser-barrel.ts',
-    `export { RATE as VAT } from '../own/attach/modules/rule/billing';
+    `export { RATE as VAT } from '../own/attach/modules/transformed/billing';
     export { addDays as later } from 'date-fns';`,
   );
   project.write(
@@ -244,7 +244,7 @@ export function browserFunctionChecks(project) {
     `import { addDays } from 'date-fns';
     import { replace, spy, when } from 'partial-spy';
     import * as barrel from './in-browser-barrel';
-    import { total } from '../own/attach/modules/rule/billing';
+    import { total } from '../own/attach/modules/transformed/billing';
     test('a constant, through a barrel', () => {
       replace(barrel, 'VAT', 50);
       expect(total(10)).toBe(15);

@@ -2,8 +2,8 @@
 // This text names toHaveBeenCalledBy, as a user's spec would, so each call has a deep site.
 import { appendFileSync } from 'node:fs';
 import fc from 'fast-check';
-import { program } from './own/verify/doubts/generated-programs';
-import { judge, scenario, SEED } from './own/verify/doubts/oracle';
+import { program } from './own/verify/denials/generated-programs';
+import { judge, scenario, SEED } from './own/verify/denials/oracle';
 import { compilers } from './own/support/compilers';
 
 const numRuns = Number(process.env.PROPERTY_RUNS ?? 40);

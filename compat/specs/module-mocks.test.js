@@ -2,7 +2,7 @@
 /* global LOAD, MOCKER */
 import { replace, spy, spyOn, trace, when } from 'partial-spy';
 import * as billing from './examples/billing';
-import * as partly from './own/attach/modules/rule/made';
+import * as partly from './own/attach/modules/transformed/made';
 import main from './main.legacy.js';
 import * as legacy from './legacy.js';
 import * as rates from './own/attach/modules/shop/rates';

@@ -1,9 +1,9 @@
 import type { CallRecord } from '../core/calls/call';
-import { nameActors, parentsAmong, participantOf, printCall } from './messages/call-tree';
+import { nameParticipants, parentsAmong, participantOf, printCall } from './messages/call-tree';
 
 /** A sequence diagram of the calls, in order of entry. */
 export function printSequenceDiagram(calls: readonly CallRecord[]): string {
-  const actors = nameActors(calls.map(participantOf));
+  const actors = nameParticipants(calls.map(participantOf));
   // Generated ids, so that no name can be taken for a keyword.
   const ids = new Map<unknown, string>();
   const lines = ['sequenceDiagram', '  participant p0 as caller'];

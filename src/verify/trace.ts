@@ -6,7 +6,13 @@ import { quietly } from '../language/quiet';
 import { isObject } from '../language/reflection';
 import { checkOptions, describeValue, misuse } from '../text/misuse';
 import { printSequenceDiagram } from './mermaid';
-import { indentation, nameActors, participantOf, printCall, treeOf } from './messages/call-tree';
+import {
+  indentation,
+  nameParticipants,
+  participantOf,
+  printCall,
+  treeOf,
+} from './messages/call-tree';
 
 /** The last argument of `trace`. */
 export interface TraceOptions {
@@ -64,7 +70,7 @@ function callsOfTarget(target: object): (readonly CallRecord[])[] {
 }
 
 function printTree(calls: readonly CallRecord[]): string {
-  const actors = nameActors(calls.map(participantOf));
+  const actors = nameParticipants(calls.map(participantOf));
   return treeOf(calls)
     .map(({ call, depth }) => {
       const { label, isNumbered } = actors.get(participantOf(call))!;

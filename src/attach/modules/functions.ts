@@ -168,12 +168,12 @@ function innerFunctionsOf(module: Module | undefined, name?: PropertyKey): Expor
 /** What `spy` covers of a namespace: the functions that it exports, and those that its module keeps to itself. */
 export function functionsOf(object: object): Export[] {
   if (!modules.isInUse) return [];
-  const actorsModule = modules.byExports.get(object);
+  const ownModule = modules.byExports.get(object);
   // CommonJS may have functions that no variable holds.
-  if (actorsModule?.actor === object && actorsModule.exports)
+  if (ownModule?.actor === object && ownModule.exports)
     return [
-      ...functionsOf(actorsModule.exports).filter(({ fn }) => fn.module === actorsModule),
-      ...(isNamespace(actorsModule.exports) ? [] : innerFunctionsOf(actorsModule)),
+      ...functionsOf(ownModule.exports).filter(({ fn }) => fn.module === ownModule),
+      ...(isNamespace(ownModule.exports) ? [] : innerFunctionsOf(ownModule)),
     ];
   const [keys = [], module] = functionKeysOf(object) ?? [];
   const exported = keys.flatMap((key) => exportAt(object, key, module) ?? []);

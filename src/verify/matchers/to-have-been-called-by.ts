@@ -9,7 +9,7 @@ import {
 import type { CallRecord } from '../../core/calls/call';
 import { gateOf } from '../../core/spies/handles';
 import { checkOptions, checkOptionType } from '../../text/misuse';
-import { senderDoubt, unknownSender } from '../doubts/senders';
+import { senderDoubt, unknownSender } from '../denials/senders';
 import { listCalls } from '../messages/call-lines';
 import { countOf, summary } from '../messages/failure';
 import { historyOf } from '../messages/history';

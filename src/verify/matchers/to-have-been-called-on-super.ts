@@ -4,7 +4,7 @@ import { mergeCalls, type CallRecord } from '../../core/calls/call';
 import type { Spy } from '../../core/spies/spy';
 import { classNameOf } from '../../language/reflection';
 import { memberName } from '../../text/names';
-import { superCallDoubt } from '../doubts/super-calls';
+import { superCallDoubt } from '../denials/super-calls';
 import { countOf, summary } from '../messages/failure';
 import { historyOf } from '../messages/history';
 import { treeAround } from '../messages/tree-lines';

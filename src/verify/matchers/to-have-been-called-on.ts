@@ -5,7 +5,7 @@ import { isFunction, isInstanceOf, isObject, nameOf } from '../../language/refle
 import { behindNamespaceProxy, unwrap } from '../../language/stand-ins';
 import { describeValue, misuse } from '../../text/misuse';
 import { listCalls } from '../messages/call-lines';
-import { nameActors } from '../messages/call-tree';
+import { nameParticipants } from '../messages/call-tree';
 import { summary } from '../messages/failure';
 import { historyOf } from '../messages/history';
 import { checkArity, type Check } from './matcher';
@@ -33,7 +33,7 @@ export const toHaveBeenCalledOn: Check = (context, received, args) => {
     subject: name,
     explain(not) {
       const shown = pass ? calls.filter(isOnWanted) : calls;
-      const actors = nameActors([wanted, ...shown.map((call) => call.receiver)]);
+      const actors = nameParticipants([wanted, ...shown.map((call) => call.receiver)]);
       const target = isFunction(wanted)
         ? `${nameOf(wanted)} or an instance of it`
         : `${actors.get(wanted)!.label}, which is ${describeValue(wanted)}`;

@@ -3,9 +3,9 @@ import { requireHandle } from '../../attach/subjects';
 import type { CallRecord } from '../../core/calls/call';
 import { memoize } from '../../language/collections';
 import { isObject } from '../../language/reflection';
-import { selfCallDoubt, unknownSender } from '../doubts/senders';
+import { selfCallDoubt, unknownSender } from '../denials/senders';
 import { listCalls } from '../messages/call-lines';
-import { actorOf } from '../messages/call-tree';
+import { subjectOfCall } from '../messages/call-tree';
 import { countOf, summary } from '../messages/failure';
 import { historyOf } from '../messages/history';
 import { treeAround } from '../messages/tree-lines';
@@ -51,7 +51,7 @@ function selfCallTest(): (call: CallRecord) => boolean {
   );
   /** An exported literal may have methods of its own beside its module's functions. */
   const holds = (ofMethod: CallRecord, ofFunction: CallRecord): boolean => {
-    const object = actorOf(ofMethod);
+    const object = subjectOfCall(ofMethod);
     const { actor, target } = ofFunction.spies[0]!;
     if (!actor || ofMethod.spies[0]!.actor || !isObject(object)) return false;
     return ofFunction.receiver === object || functionsIn(object).has(target);
@@ -59,6 +59,8 @@ function selfCallTest(): (call: CallRecord) => boolean {
   return (call) => {
     const { sender } = call;
     if (!sender) return false;
-    return actorOf(sender) === actorOf(call) || holds(sender, call) || holds(call, sender);
+    return (
+      subjectOfCall(sender) === subjectOfCall(call) || holds(sender, call) || holds(call, sender)
+    );
   };
 }

@@ -6,7 +6,7 @@ import {
 } from '../../attach/subjects';
 import { describeValue, misuse } from '../../text/misuse';
 import { clip } from '../../text/print-value';
-import { checkSeesEverything } from '../doubts/unseen-methods';
+import { checkSeesEverything } from '../denials/unseen-methods';
 import { listCalls } from '../messages/call-lines';
 import { summary } from '../messages/failure';
 import type { Check } from './matcher';

@@ -61,14 +61,14 @@ export function printCall(call: CallRecord, name = call.name): string {
 }
 
 /** What a call was made on; for a function that was called without `this`, what holds it. */
-export function actorOf({ receiver, spies: [nearest] }: CallRecord): unknown {
+export function subjectOfCall({ receiver, spies: [nearest] }: CallRecord): unknown {
   return nearest?.actor ?? (isObject(receiver) ? receiver : (nearest?.target ?? receiver));
 }
 
 /** The same in a trace, where a function that was spied on as a method counts as one. */
 export function participantOf(call: CallRecord): unknown {
   const { holder, callName } = call.spies[0] ?? {};
-  if (!holder || call.name !== callName) return actorOf(call);
+  if (!holder || call.name !== callName) return subjectOfCall(call);
   return isObject(call.receiver) ? call.receiver : holder;
 }
 
@@ -79,7 +79,7 @@ export interface Actor {
 }
 
 /** Names the values, numbering those of one class in order of appearance. */
-export function nameActors(values: readonly unknown[]): Map<unknown, Actor> {
+export function nameParticipants(values: readonly unknown[]): Map<unknown, Actor> {
   const byName = groupBy(new Set(values), actorName);
   const actors = new Map<unknown, Actor>();
   for (const [name, namesakes] of byName) {

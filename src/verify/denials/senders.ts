@@ -10,10 +10,10 @@ import { groupBy } from '../../language/collections';
 import { attempt, chainOf, isObject, ownValue } from '../../language/reflection';
 import { codeIn } from '../../language/source/code-of';
 import { misuse } from '../../text/misuse';
-import { actorOf } from '../messages/call-tree';
+import { subjectOfCall } from '../messages/call-tree';
 import { earlyReferenceTo } from '../messages/history';
 import { doubtsAbout } from './sender-rules';
-import { objectAsSuspect, suspectsOf } from './suspects';
+import { objectAsClaimedSender, claimedSendersOf } from './claimed-sender';
 
 // A sender that was not found may still have been there. These say when, so `.not` does not pass.
 
@@ -21,15 +21,16 @@ import { objectAsSuspect, suspectsOf } from './suspects';
 export function selfCallDoubt(spy: Spy): string | undefined {
   const { calls } = spy;
   // Reading the calls of each receiver apart would take time with the square of their number.
-  const candidates = groupBy(objectSubject(spy.actor ?? spy.target)?.calls ?? calls, actorOf);
+  const candidates = groupBy(objectSubject(spy.actor ?? spy.target)?.calls ?? calls, subjectOfCall);
   const byPrototype = new Map<unknown, ReturnType<typeof doubtsAbout>>();
-  for (const [actor, own] of groupBy(calls, actorOf)) {
+  for (const [actor, own] of groupBy(calls, subjectOfCall)) {
     const lost = lostSender(own, candidates.get(actor) ?? []);
     if (lost) return lost;
     if (!isObject(actor) || doubleOf(actor)) continue;
     const isLikeOthers = !spy.actor && !isTarget(actor) && codeIn([actor]).length === 0;
     const kind = isLikeOthers ? Reflect.getPrototypeOf(actor) : actor;
-    if (!byPrototype.has(kind)) byPrototype.set(kind, doubtsAbout(objectAsSuspect(actor), false));
+    if (!byPrototype.has(kind))
+      byPrototype.set(kind, doubtsAbout(objectAsClaimedSender(actor), false));
     for (const call of own) {
       const doubt = proxyDoubt(call.sender, actor) ?? byPrototype.get(kind)!(call, actor);
       if (doubt) return doubt;
@@ -41,7 +42,7 @@ export function selfCallDoubt(spy: Spy): string | undefined {
 /** A module's function belongs to the literal that it was spied on through, too. */
 function holderDoubt({ holder, calls }: Spy): string | undefined {
   if (!holder) return undefined;
-  const doubtAbout = doubtsAbout(objectAsSuspect(holder), false);
+  const doubtAbout = doubtsAbout(objectAsClaimedSender(holder), false);
   for (const call of calls) {
     const doubt = doubtAbout(call);
     if (doubt) return doubt;
@@ -82,8 +83,8 @@ export function senderDoubt(
   const links = new Set(calls);
   if (isBelowSender) for (const link of links) if (link.sender) links.add(link.sender);
   const inOrder = mergeCalls([[...links]]);
-  for (const suspect of suspectsOf(sender)) {
-    const doubtAbout = doubtsAbout(suspect, isBelowSender !== undefined);
+  for (const claimedSender of claimedSendersOf(sender)) {
+    const doubtAbout = doubtsAbout(claimedSender, isBelowSender !== undefined);
     for (const link of inOrder) {
       const doubt = (sender.object && proxyDoubt(link.sender, sender.object)) ?? doubtAbout(link);
       if (doubt) return doubt;

@@ -21,58 +21,58 @@ import { factsOf, hasFixedThis, mayContain, sourceOf } from '../../language/sour
 import { unwrap } from '../../language/stand-ins';
 import { mayBeOn, typeNameOf } from './receivers';
 import { bodiesAt, isInitializer, mayBeIn, type Stack } from './stack';
-import { functionsRunBy, type Suspect } from './suspects';
+import { functionsRunBy, type ClaimedSender } from './claimed-sender';
 
 // Tells whose code each frame of a stack is. A frame gives a place in a function, and the class of
 // its `this`, but neither the function nor the object itself.
 
-/** One call, held against one suspect. */
-export interface Inquiry {
+/** One call, held against one claimed sender. */
+export interface SenderQuestion {
   readonly call: CallRecord;
   readonly stack: Stack;
-  readonly suspect: Suspect;
-  /** The one object that the suspect's code must have run on, if it is one. */
+  readonly claimedSender: ClaimedSender;
+  /** The one object that the claimed sender's code must have run on, if it is one. */
   readonly instance: object | undefined;
-  /** The suspect's code that was not spied on at the time. */
+  /** The claimed sender's code that was not spied on at the time. */
   readonly unspied: readonly Code[];
 }
 
-/** A frame that looks like the suspect's, or that is the sender's. */
-export type Sighting =
+/** A frame that looks like the claimed sender's, or that is the sender's. */
+export type FrameMatch =
   | { readonly in: 'unspied code' | 'constructor' | 'spied code'; readonly code: Code }
   | { readonly in: 'moved body'; readonly typeName: string }
   | { readonly in: 'moved callback' | 'sender' | 'another object' };
 
 /** Nearest first, down to the sender. What lies below that has called the sender, not the member. */
-export function sightingsOf(inquiry: Inquiry): Sighting[] {
-  const { frames, end } = inquiry.stack;
+export function frameMatchesOf(question: SenderQuestion): FrameMatch[] {
+  const { frames, end } = question.stack;
   const isTest = end === 'test' && frames.at(-1)?.name === '';
   const between = end === 'sender' || isTest ? frames.slice(0, -1) : frames;
-  const sightings: Sighting[] = [];
-  for (const frame of between.slice(framesOnAnotherObject(inquiry))) {
-    const sighting = sightingAt(frame, inquiry);
-    if (sighting && 'code' in sighting && isMethodOfAnother(frame, inquiry)) {
-      sightings.push({ in: 'another object' });
+  const frameMatches: FrameMatch[] = [];
+  for (const frame of between.slice(framesOnAnotherObject(question))) {
+    const frameMatch = frameMatchAt(frame, question);
+    if (frameMatch && 'code' in frameMatch && isMethodOfAnother(frame, question)) {
+      frameMatches.push({ in: 'another object' });
       continue;
     }
-    if (sighting) sightings.push(sighting);
-    if (sighting?.in === 'sender') break;
+    if (frameMatch) frameMatches.push(frameMatch);
+    if (frameMatch?.in === 'sender') break;
   }
-  return sightings;
+  return frameMatches;
 }
 
-function sightingAt(frame: Frame, inquiry: Inquiry): Sighting | undefined {
-  const { call, suspect } = inquiry;
+function frameMatchAt(frame: Frame, question: SenderQuestion): FrameMatch | undefined {
+  const { call, claimedSender } = question;
   const isThere = (code: Code): boolean =>
     isAsClassShows(frame, code) &&
     bodiesAt(frame, code).some(
-      (body) => !isLeftToOwner(body, code, inquiry) && !callsAnother(frame, body, inquiry),
+      (body) => !isLeftToOwner(body, code, question) && !callsAnother(frame, body, question),
     );
-  const unspied = inquiry.unspied.find(isThere);
+  const unspied = question.unspied.find(isThere);
   if (unspied) return { in: 'unspied code', code: unspied };
-  if (isInSender(frame, inquiry) && !isOwnCallback(frame, inquiry)) return { in: 'sender' };
+  if (isInSender(frame, question) && !isOwnCallback(frame, question)) return { in: 'sender' };
 
-  const classes = suspect.code.filter(({ access }) => access === 'class');
+  const classes = claimedSender.code.filter(({ access }) => access === 'class');
   const constructing = frame.isConstructor && classes.find(({ fn }) => mayBeCalled(frame.name, fn));
   if (constructing) return { in: 'constructor', code: constructing };
   // The frame of the constructor follows, and tells whose fields these are.
@@ -82,11 +82,11 @@ function sightingAt(frame: Frame, inquiry: Inquiry): Sighting | undefined {
   const isSurelyThere = (code: Code): boolean =>
     isThere(code) && (!mayBeSender || bodiesAt(frame, code).some(isDistinct));
   const spied =
-    suspect.code.findLast((code) => code.access !== 'class' && isSurelyThere(code)) ??
+    claimedSender.code.findLast((code) => code.access !== 'class' && isSurelyThere(code)) ??
     classes.find(isSurelyThere);
   if (spied) return { in: 'spied code', code: spied };
   if (mayBeSender) return { in: 'sender' };
-  return movedCodeAt(frame, inquiry);
+  return movedCodeAt(frame, question);
 }
 
 /** On one long line, a function without a name looks like many another. */
@@ -108,7 +108,7 @@ function isAsClassShows(frame: Frame, code: Code): boolean {
 }
 
 /** The frame that called `save` is not one that stands at `this.tick()`, however alike they are. */
-function callsAnother(frame: Frame, body: Body, { call, stack }: Inquiry): boolean {
+function callsAnother(frame: Frame, body: Body, { call, stack }: SenderQuestion): boolean {
   const { key, access, original } = call.spies[0]!;
   const called = frame === stack.caller && access === 'value' && body.callsOnThis.get(frame.place);
   if (!called || called === key) return false;
@@ -117,13 +117,13 @@ function callsAnother(frame: Frame, body: Body, { call, stack }: Inquiry): boole
 }
 
 /** The callback of an array method has no `this` to tell by, but the frame of the code around it has. */
-function isLeftToOwner({ kind, owner }: Body, { fn }: Code, { stack }: Inquiry): boolean {
+function isLeftToOwner({ kind, owner }: Body, { fn }: Code, { stack }: SenderQuestion): boolean {
   return kind === 'inline' && stack.frames.some((frame) => mayBeIn(frame, fn, owner!));
 }
 
-/** Whether the frame is in a method of the suspect's class, but runs on another object. */
-function isMethodOfAnother(frame: Frame, { instance, suspect }: Inquiry): boolean {
-  const methods = suspect.code.filter(
+/** Whether the frame is in a method of the claimed sender's class, but runs on another object. */
+function isMethodOfAnother(frame: Frame, { instance, claimedSender }: SenderQuestion): boolean {
+  const methods = claimedSender.code.filter(
     (code) => code.access !== 'class' && bodiesAt(frame, code).length > 0,
   );
   const isElsewhere = (code: Code): boolean =>
@@ -134,7 +134,7 @@ function isMethodOfAnother(frame: Frame, { instance, suspect }: Inquiry): boolea
   return instance !== undefined && methods.length > 0 && methods.every(isElsewhere);
 }
 
-function isInSender(frame: Frame, { call: { sender } }: Inquiry): boolean {
+function isInSender(frame: Frame, { call: { sender } }: SenderQuestion): boolean {
   if (!sender) return false;
   const holds = (fn: Callable): boolean =>
     factsOf(fn)?.bodies.some((body) => mayBeIn(frame, fn, body)) ?? false;
@@ -149,26 +149,26 @@ function isInSender(frame: Frame, { call: { sender } }: Inquiry): boolean {
 }
 
 /** The sender's function also runs on other objects, and `this.m()` in its callback tells on which. */
-function isOwnCallback(frame: Frame, inquiry: Inquiry): boolean {
-  const { call, stack } = inquiry;
+function isOwnCallback(frame: Frame, question: SenderQuestion): boolean {
+  const { call, stack } = question;
   return (
     frame === stack.caller &&
     call.sender?.receiver !== call.receiver &&
     isOrdinaryMethod(call.receiver, call.spies[0]!.key) &&
-    keyCalledOnThis(frame, inquiry) === call.spies[0]!.key
+    keyCalledOnThis(frame, question) === call.spies[0]!.key
   );
 }
 
 /**
  * How many of the nearest frames are known to run on the call's receiver, where that is not the
- * suspect: each has called the next as `this.m()`.
+ * claimed sender: each has called the next as `this.m()`.
  */
-function framesOnAnotherObject(inquiry: Inquiry): number {
-  const { call, stack, instance } = inquiry;
+function framesOnAnotherObject(question: SenderQuestion): number {
+  const { call, stack, instance } = question;
   if (!instance || !isObject(call.receiver) || call.receiver === instance) return 0;
   let called = String(call.spies[0]!.key);
   const count = stack.frames.findIndex((frame) => {
-    const key = keyCalledOnThis(frame, inquiry);
+    const key = keyCalledOnThis(frame, question);
     const isOnIt = key === called && isOrdinaryMethod(instance, key);
     called = frame.name.replace(/.*\./, '');
     return !isOnIt;
@@ -176,9 +176,9 @@ function framesOnAnotherObject(inquiry: Inquiry): number {
   return count < 0 ? stack.frames.length : count;
 }
 
-/** `m`, if whatever code of the suspect the frame may be in stands at `this.m()`. */
-function keyCalledOnThis(frame: Frame, { suspect }: Inquiry): string | undefined {
-  const bodies = suspect.code.flatMap((code) => bodiesAt(frame, code));
+/** `m`, if whatever code of the claimed sender the frame may be in stands at `this.m()`. */
+function keyCalledOnThis(frame: Frame, { claimedSender }: SenderQuestion): string | undefined {
+  const bodies = claimedSender.code.flatMap((code) => bodiesAt(frame, code));
   const keys = new Set(bodies.map(({ callsOnThis }) => callsOnThis.get(frame.place)));
   return keys.size === 1 ? [...keys][0] : undefined;
 }
@@ -204,9 +204,12 @@ function hasMovedBody(call: CallRecord | undefined): boolean {
   return call?.spies.flatMap(functionsRunBy).some(movesItsBody) ?? false;
 }
 
-function movedCodeAt(frame: Frame, { call, stack, suspect }: Inquiry): Sighting | undefined {
-  const hasMoved = suspect.code.some(({ fn }) => movesItsBody(fn));
-  const owner = suspect.object ?? (hasMoved ? suspect.spies[0]?.target : undefined);
+function movedCodeAt(
+  frame: Frame,
+  { call, stack, claimedSender }: SenderQuestion,
+): FrameMatch | undefined {
+  const hasMoved = claimedSender.code.some(({ fn }) => movesItsBody(fn));
+  const owner = claimedSender.object ?? (hasMoved ? claimedSender.spies[0]?.target : undefined);
   if (!owner || isInStaticOf(owner, frame)) return undefined;
   const receivers = classOfPrototype(owner) ? [owner, call.receiver] : [owner];
   if (receivers.some((each) => mayRunOn(frame, each)))

@@ -4,16 +4,16 @@ import { classOfPrototype, isFunction, nameOf } from '../../language/reflection'
 import type { Code } from '../../language/source/code-of';
 import { memberName } from '../../text/names';
 import { printValue } from '../../text/print-value';
-import { sightingsOf, type Sighting } from './frames';
+import { frameMatchesOf, type FrameMatch } from './frames';
 import { couldCall, isOpaque, mayReachAnything, type Question } from './reach';
 import { stackOf } from './stack';
-import { functionsSeenBy, unspiedAt, type Suspect } from './suspects';
+import { functionsSeenBy, unspiedAt, type ClaimedSender } from './claimed-sender';
 
-// The suspect's code can make a call without being its sender. Each rule is one way in which it can,
+// The claimed sender's code can make a call without being its sender. Each rule is one way in which it can,
 // and gives the cause and the remedy if that may have happened.
 
 interface Evidence extends Question {
-  readonly sightings: readonly Sighting[];
+  readonly frameMatches: readonly FrameMatch[];
   /** Where the stack ends, if the sender's own frame is not on it. */
   readonly end: Question['stack']['end'];
 }
@@ -29,7 +29,7 @@ const BY_COUNT =
  *     run() { this.log(); }    // with spyOn(job, 'log') alone
  */
 const unspiedMethod: Rule = (evidence) => {
-  const seen = evidence.sightings.find((each) => each.in === 'unspied code');
+  const seen = evidence.frameMatches.find((each) => each.in === 'unspied code');
   return seen && 'code' in seen ? blame(seen.code, evidence) : undefined;
 };
 
@@ -38,8 +38,8 @@ const unspiedMethod: Rule = (evidence) => {
  *
  *     constructor() { this.log(); }
  */
-const constructor: Rule = ({ sightings }) => {
-  const seen = sightings.find((each) => each.in === 'constructor');
+const constructor: Rule = ({ frameMatches }) => {
+  const seen = frameMatches.find((each) => each.in === 'constructor');
   return seen && 'code' in seen
     ? `The constructor of ${nameOf(seen.code.fn)} made a call, and a constructor is no sender. ${BY_COUNT}`
     : undefined;
@@ -51,17 +51,17 @@ const constructor: Rule = ({ sightings }) => {
  *     watch(bus) { bus.on('line', () => this.log()); }
  */
 const callback: Rule = (evidence) => {
-  const seen = evidence.sightings.find((each) => each.in === 'spied code');
+  const seen = evidence.frameMatches.find((each) => each.in === 'spied code');
   return seen && 'code' in seen ? blame(seen.code, evidence) : undefined;
 };
 
 /**
- * A frame lies in no source that we have, but its `this` is of the suspect's class.
+ * A frame lies in no source that we have, but its `this` is of the claimed sender's class.
  *
  *     function _run() { this.log(); }    // what Babel makes of #run
  */
-const movedBody: Rule = ({ sightings }) => {
-  const seen = sightings.find((each) => each.in === 'moved body');
+const movedBody: Rule = ({ frameMatches }) => {
+  const seen = frameMatches.find((each) => each.in === 'moved body');
   return (
     seen &&
     `Code that runs on a ${seen.typeName}, and is not spied on, may have made the call. ${BY_COUNT}`
@@ -69,17 +69,17 @@ const movedBody: Rule = ({ sightings }) => {
 };
 
 /**
- * The suspect has such a body, and the caller is a callback from outside the spec that may lie in it.
+ * The claimed sender has such a body, and the caller is a callback from outside the spec that may lie in it.
  *
  *     function _watch(bus) { bus.on('line', () => this.log()); }
  */
-const movedCallback: Rule = ({ sightings }) =>
-  sightings.some((each) => each.in === 'moved callback')
+const movedCallback: Rule = ({ frameMatches }) =>
+  frameMatches.some((each) => each.in === 'moved callback')
     ? 'A callback made the call, and may lie in an async or #private method that the compiler has moved out of sight. Compile tests to ES2022, or assert on the number of calls.'
     : undefined;
 
 /**
- * The suspect has a bound function that is not spied on. It shows no source, so a frame that is not
+ * The claimed sender has a bound function that is not spied on. It shows no source, so a frame that is not
  * accounted for may be its.
  *
  *     job.run = run.bind(job);
@@ -105,13 +105,13 @@ const asyncHelper: Rule = (evidence) => {
 };
 
 /**
- * A timer or a promise called the member directly, and the suspect's source takes it as a value.
+ * A timer or a promise called the member directly, and the claimed sender's source takes it as a value.
  *
  *     constructor() { setTimeout(this.log.bind(this)); }
  */
 const memberAsCallback: Rule = (evidence) => {
-  const { end, suspect } = evidence;
-  const code = end === 'callback' && suspect.code.find((each) => couldCall(each, evidence));
+  const { end, claimedSender } = evidence;
+  const code = end === 'callback' && claimedSender.code.find((each) => couldCall(each, evidence));
   return code
     ? blame(code, evidence, ' A timer or a promise called the member directly.')
     : undefined;
@@ -123,8 +123,8 @@ const memberAsCallback: Rule = (evidence) => {
  *     constructor() { walk(hugeTree, this); }
  */
 const hiddenStack: Rule = (evidence) => {
-  const { end, suspect, call } = evidence;
-  const code = end === 'hidden' && suspect.code.find((each) => couldCall(each, evidence));
+  const { end, claimedSender, call } = evidence;
+  const code = end === 'hidden' && claimedSender.code.find((each) => couldCall(each, evidence));
   if (!code) return undefined;
   const aside = call.site
     ? " That call's site does not reach down to where it began."
@@ -144,9 +144,9 @@ const RULES = [
   hiddenStack,
 ];
 
-/** Returns the test of why the suspect may have made a call. Give it the calls in order of entry. */
+/** Returns the test of why the claimed sender may have made a call. Give it the calls in order of entry. */
 export function doubtsAbout(
-  suspect: Suspect,
+  claimedSender: ClaimedSender,
   isTransitive: boolean,
 ): (call: CallRecord, object?: object) => string | undefined {
   /** An object that was called from outside its constructor was fully made by then. */
@@ -155,10 +155,10 @@ export function doubtsAbout(
   const ids = new Map<unknown, number>();
   const idOf = (value: unknown): number => ids.get(value) ?? ids.set(value, ids.size).size - 1;
 
-  return (call, object = suspect.object) => {
+  return (call, object = claimedSender.object) => {
     const stack = stackOf(call);
-    const instance = instanceAmong(object ?? suspect.spies[0]?.target);
-    const live = suspect.spies.filter((spy) => spy.wasLiveAt(call.order));
+    const instance = instanceAmong(object ?? claimedSender.spies[0]?.target);
+    const live = claimedSender.spies.filter((spy) => spy.wasLiveAt(call.order));
     const mayBeConstructing =
       !instance || !(made.has(instance) || live.some(({ target }) => target === instance));
     if (stack.frames.length > 0 && stack.end !== 'hidden') made.add(call.receiver);
@@ -179,16 +179,24 @@ export function doubtsAbout(
     ].join();
     if (cleared.has(signature)) return undefined;
 
-    const unspied = unspiedAt(suspect, call);
-    const question = { call, stack, suspect, instance, unspied, isTransitive, mayBeConstructing };
-    const sightings = sightingsOf(question);
-    const end = sightings.at(-1)?.in === 'sender' ? 'sender' : stack.end;
+    const unspied = unspiedAt(claimedSender, call);
+    const question = {
+      call,
+      stack,
+      claimedSender,
+      instance,
+      unspied,
+      isTransitive,
+      mayBeConstructing,
+    };
+    const frameMatches = frameMatchesOf(question);
+    const end = frameMatches.at(-1)?.in === 'sender' ? 'sender' : stack.end;
     for (const rule of RULES) {
-      const doubt = rule({ ...question, sightings, end });
+      const doubt = rule({ ...question, frameMatches, end });
       if (doubt) return doubt;
     }
     // Frames that look the same may run on different objects.
-    if (!sightings.some((each) => each.in === 'another object')) cleared.add(signature);
+    if (!frameMatches.some((each) => each.in === 'another object')) cleared.add(signature);
     return undefined;
   };
 }
@@ -198,14 +206,14 @@ function instanceAmong(object: object | undefined): object | undefined {
   return object && !isFunction(object) && !classOfPrototype(object) ? object : undefined;
 }
 
-function blame(code: Code, { suspect, unspied }: Evidence, aside = ''): string {
+function blame(code: Code, { claimedSender, unspied }: Evidence, aside = ''): string {
   const { owner, key, access, fn } = code;
   if (access === 'class')
     return `The constructor of ${nameOf(fn)}, a #private method or a callback in it may have made the call, and those are no senders.${aside} ${BY_COUNT}`;
   const name = moduleOf(owner)?.actor === owner ? String(key) : memberName(owner, key, access);
   if (!unspied.includes(code))
     return `${name} may have made the call unseen: in a callback, through a reference taken before spying, or in a run that began before.${aside} ${BY_COUNT}`;
-  if (suspect.spies.some((spy) => functionsSeenBy(spy).includes(fn)))
+  if (claimedSender.spies.some((spy) => functionsSeenBy(spy).includes(fn)))
     return `${name} may have made the call, and was not spied on at the time.${aside} Spy on it before the code runs, and until the assertion.`;
   const remedy =
     access === 'value'

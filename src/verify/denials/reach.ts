@@ -1,14 +1,14 @@
 import { isBound, nameOf } from '../../language/reflection';
 import { bodiesOf, hasTrait, type Code } from '../../language/source/code-of';
 import type { Body } from '../../language/source/facts';
-import type { Inquiry } from './frames';
+import type { SenderQuestion } from './frames';
 
-// What the source alone tells: which of the suspect's code could have made a call.
+// What the source alone tells: which of the claimed sender's code could have made a call.
 
-export interface Question extends Inquiry {
+export interface Question extends SenderQuestion {
   /** Whether code counts that makes the call by way of other objects. */
   readonly isTransitive: boolean;
-  /** Whether the suspect's constructor may have been running. */
+  /** Whether the claimed sender's constructor may have been running. */
   readonly mayBeConstructing: boolean;
 }
 
@@ -24,21 +24,21 @@ export function mayReachAnything(code: Code, question: Question): boolean {
 }
 
 /** A bound function has no source to know its frames by, unless a method or the class shows it. */
-export function isOpaque(code: Code, inquiry: Inquiry): boolean {
-  if (!isBound(code.fn) || bodiesBehindBound(code, inquiry).length > 0) return false;
-  return !inquiry.suspect.code.some((method) => isBoundCopy(code.fn, method));
+export function isOpaque(code: Code, question: SenderQuestion): boolean {
+  if (!isBound(code.fn) || bodiesBehindBound(code, question).length > 0) return false;
+  return !question.claimedSender.code.some((method) => isBoundCopy(code.fn, method));
 }
 
 /** Those of `key = function () {}.bind(this)`, in a class. */
-function bodiesBehindBound({ fn, key }: Code, inquiry: Inquiry): Body[] {
-  const bodies = bodiesOfClasses(inquiry).filter(({ member }) => member === key);
+function bodiesBehindBound({ fn, key }: Code, question: SenderQuestion): Body[] {
+  const bodies = bodiesOfClasses(question).filter(({ member }) => member === key);
   const isAsDeclared =
     nameOf(fn) === 'bound ' && bodies.some(({ traits }) => traits.has('isBound'));
   return isAsDeclared ? bodies.filter(({ owner }) => owner) : [];
 }
 
-function bodiesOfClasses({ suspect }: Inquiry): Body[] {
-  return suspect.code.flatMap((code) => (code.access === 'class' ? bodiesOf(code)! : []));
+function bodiesOfClasses({ claimedSender }: SenderQuestion): Body[] {
+  return claimedSender.code.flatMap((code) => (code.access === 'class' ? bodiesOf(code)! : []));
 }
 
 function isBoundCopy(copy: Code['fn'], { fn }: Code): boolean {
@@ -82,8 +82,8 @@ export function isConstructing(body: Body): boolean {
 }
 
 /** The bodies, and the `#private` methods that they lead to. */
-function withPrivatesOf(bodies: readonly Body[], inquiry: Inquiry): Body[] {
-  const privates = bodiesOfClasses(inquiry).filter((body) => outermost(body).kind === 'private');
+function withPrivatesOf(bodies: readonly Body[], question: SenderQuestion): Body[] {
+  const privates = bodiesOfClasses(question).filter((body) => outermost(body).kind === 'private');
   const reached = new Set(bodies);
   for (const { names } of reached)
     for (const body of privates) if (names.has(outermost(body).key!)) reached.add(body);

@@ -15,27 +15,27 @@ import { isClass } from '../../language/source/kinds';
 import { innermost } from '../../language/stand-ins';
 
 /** The object or the member that is said not to have made a call. */
-export interface Suspect {
+export interface ClaimedSender {
   readonly code: readonly Code[];
   /** Those that may see calls of the code. */
   readonly spies: readonly Spy[];
-  /** Set if the suspect is a whole object. */
+  /** Set if the claimed sender is a whole object. */
   readonly object: object | undefined;
 }
 
 /** A class is two suspects: its statics, and its instances. A double has no code. */
-export function suspectsOf({ spy, object }: Subject): Suspect[] {
+export function claimedSendersOf({ spy, object }: Subject): ClaimedSender[] {
   if (object)
     return (doubleOf(object) ?? gateOf(object)?.isOfDouble)
       ? []
-      : sidesOf(object).map(objectAsSuspect);
+      : sidesOf(object).map(objectAsClaimedSender);
   if (!spy || spy.kind === 'double' || isClass(spy.original)) return [];
   const { owner, key, access } = spy;
   const code = functionsRunBy(spy).map((fn) => ({ fn, owner, key, access }));
   return [{ code, spies: [spy.overrider ?? spy], object: undefined }];
 }
 
-export function objectAsSuspect(object: object): Suspect {
+export function objectAsClaimedSender(object: object): ClaimedSender {
   const chain = chainOf(object);
   // A Proxy of a spied object has no spies of its own, but shows that object's handles.
   const shown = Reflect.ownKeys(object).flatMap((key) => spyOf(ownValue(object, key)) ?? []);
@@ -63,8 +63,8 @@ function behindMock(code: Code): Code[] {
   return fn ? [{ ...code, fn }] : [];
 }
 
-/** The suspect's code whose ordinary calls were not recorded at the time. A class is no call. */
-export function unspiedAt({ code, spies }: Suspect, { order }: CallRecord): Code[] {
+/** The claimed sender's code whose ordinary calls were not recorded at the time. A class is no call. */
+export function unspiedAt({ code, spies }: ClaimedSender, { order }: CallRecord): Code[] {
   const seen = new Set(spies.filter((spy) => spy.wasLiveAt(order)).flatMap(functionsSeenBy));
   return code.filter(
     ({ fn, access }) =>

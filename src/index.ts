@@ -15,4 +15,5 @@ export { trace } from './verify/trace';
 export { waitForCall } from './verify/wait-for-call';
 
 export type { Call } from './core/calls/call';
-export type { DeepSpied, Handle, Spied } from './core/spies/types';
+export type { DeepSpied } from './core/types/deep';
+export type { Handle, Spied } from './core/types/handles';

@@ -5,7 +5,7 @@ import { sweepLeftovers } from '../core/slots/leftovers';
 import { parentOf } from '../core/slots/prototype-patch';
 import { isProxy, storageOf } from '../core/slots/reactive';
 import type { Member } from '../core/slots/slot';
-import type { KeyOf, KnownKey, MemberOf, ReplacementOf } from '../core/spies/types';
+import type { KeyOf, KnownKey, MemberOf, ReplacementOf } from '../core/types/members';
 import { quietly } from '../language/quiet';
 import {
   ACCESSES,

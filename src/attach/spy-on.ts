@@ -1,5 +1,7 @@
 import { getRunner } from '../core/runner';
-import type { ClassOf, Handle, KeyOf, MemberOf, MethodKey, MethodOf } from '../core/spies/types';
+import type { Handle } from '../core/types/handles';
+import type { KeyOf, MemberOf, MethodKey, MethodOf } from '../core/types/members';
+import type { ClassOf } from '../core/types/signatures';
 import { isObject } from '../language/reflection';
 import { checkOptions, checkTargetAndKey } from '../text/misuse';
 import { attach } from './attachment';

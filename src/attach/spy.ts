@@ -1,7 +1,8 @@
 import { getRunner } from '../core/runner';
 import type { Gate } from '../core/spies/gate';
 import { gateOf } from '../core/spies/handles';
-import type { DeepSpied, Spied } from '../core/spies/types';
+import type { DeepSpied } from '../core/types/deep';
+import type { Spied } from '../core/types/handles';
 import { doubleOf } from '../core/targets';
 import { isObject } from '../language/reflection';
 import { describeValue, misuse } from '../text/misuse';

@@ -1,6 +1,8 @@
 import { getRunner } from '../core/runner';
 import type { Spy } from '../core/spies/spy';
-import type { AnyFunction, ClassOf, Handle, SuperOf } from '../core/spies/types';
+import type { Handle } from '../core/types/handles';
+import type { SuperOf } from '../core/types/members';
+import type { AnyFunction, ClassOf } from '../core/types/signatures';
 import { quietly } from '../language/quiet';
 import { isFunction } from '../language/reflection';
 import { isClass } from '../language/source/kinds';

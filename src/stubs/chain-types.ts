@@ -1,4 +1,6 @@
-import type { AnyFunction, Handle, Value } from '../core/spies/types';
+import type { Handle } from '../core/types/handles';
+import type { AnyFunction } from '../core/types/signatures';
+import type { Value } from '../core/types/values';
 
 // A builder's methods return other types than its own. A chain double stands for all of them.
 

@@ -1,4 +1,4 @@
-import type { DeepPartial } from '../core/spies/types';
+import type { DeepPartial } from '../core/types/values';
 import { checkOptions, checkOptionType, describeValue, misuse } from '../text/misuse';
 import { checkPatterns, matchesAny } from '../text/patterns';
 import { printValue } from '../text/print-value';

@@ -1,6 +1,9 @@
 import { isNamespace } from '../attach/modules/namespaces';
 import { getRunner } from '../core/runner';
-import type { ClassOf, DeepPartial, DeepSpied, Spied } from '../core/spies/types';
+import type { DeepSpied } from '../core/types/deep';
+import type { Spied } from '../core/types/handles';
+import type { ClassOf } from '../core/types/signatures';
+import type { DeepPartial } from '../core/types/values';
 import { quietly } from '../language/quiet';
 import { isFunction, isModule, isObject, ownValue } from '../language/reflection';
 import { describeValue, misuse } from '../text/misuse';

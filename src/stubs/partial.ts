@@ -1,4 +1,4 @@
-import type { PartOf } from '../core/spies/types';
+import type { PartOf } from '../core/types/values';
 
 /**
  * Gives the value itself, typed as the whole that its place wants. Any part may be missing, at any

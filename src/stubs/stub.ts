@@ -14,18 +14,10 @@ import { isProxy } from '../core/slots/reactive';
 import type { Member } from '../core/slots/slot';
 import type { Gate } from '../core/spies/gate';
 import { gateOf, spyOf } from '../core/spies/handles';
-import type {
-  AnyFunction,
-  ClassOf,
-  DeepSpied,
-  FunctionDouble,
-  Handle,
-  KeyOf,
-  MemberOf,
-  MethodKey,
-  MethodOf,
-  Spied,
-} from '../core/spies/types';
+import type { DeepSpied } from '../core/types/deep';
+import type { FunctionDouble, Handle, Spied } from '../core/types/handles';
+import type { KeyOf, MemberOf, MethodKey, MethodOf } from '../core/types/members';
+import type { AnyFunction, ClassOf } from '../core/types/signatures';
 import { doubleOf, openTarget } from '../core/targets';
 import { isFunction, isModule, isObject, isPlainObject, ownValue } from '../language/reflection';
 import { isClass } from '../language/source/kinds';

@@ -1,13 +1,7 @@
 import type { AnyArgs } from '../core/calls/any-args';
-import type {
-  AnyFunction,
-  ArgsOf,
-  Matchable,
-  MatchableArgs,
-  OrUnspied,
-  ResolvedOf,
-  ResultOf,
-} from '../core/spies/types';
+import type { OrUnspied } from '../core/types/handles';
+import type { AnyFunction, ArgsOf, ResolvedOf, ResultOf } from '../core/types/signatures';
+import type { Matchable, MatchableArgs } from '../core/types/values';
 
 /** What the function given to `thenAnswer` gets. */
 export interface AnswerContext<F> {

@@ -5,7 +5,7 @@ import type { Action, Rule, RuleBook } from '../core/answers/rules';
 import { isThen, settle } from '../core/answers/then';
 import { captureCallSite, FRAMES_OF_A_RULE } from '../core/calls/call-site';
 import { getRunner, isRunnerMock } from '../core/runner';
-import type { AnyFunction, ClassOf } from '../core/spies/types';
+import type { AnyFunction, ClassOf } from '../core/types/signatures';
 import { intrinsics } from '../language/intrinsics';
 import { quietly } from '../language/quiet';
 import { isFunction, type Callable } from '../language/reflection';

@@ -1,12 +1,7 @@
 import { requireHandleOrObject } from '../attach/subjects';
 import type { Call } from '../core/calls/call';
-import type {
-  AnyConstructor,
-  AnyFunction,
-  ArgsOf,
-  IsConstructorDouble,
-  ResultOf,
-} from '../core/spies/types';
+import type { IsConstructorDouble } from '../core/types/handles';
+import type { AnyConstructor, AnyFunction, ArgsOf, ResultOf } from '../core/types/signatures';
 import { quietly } from '../language/quiet';
 
 /**

@@ -1,7 +1,7 @@
 import { requireHandle, requireSpy } from '../attach/subjects';
 import type { Call } from '../core/calls/call';
 import { getRunner } from '../core/runner';
-import type { AnyFunction, ArgsOf, ClassOf, ResultOf } from '../core/spies/types';
+import type { AnyFunction, ArgsOf, ClassOf, ResultOf } from '../core/types/signatures';
 import { quietly } from '../language/quiet';
 import { checkOptions, describeValue, misuse } from '../text/misuse';
 import { errorAtUser } from '../text/user-stack';

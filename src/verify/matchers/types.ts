@@ -1,4 +1,4 @@
-import type { AnyFunction, ClassOf } from '../../core/spies/types';
+import type { AnyFunction, ClassOf } from '../../core/types/signatures';
 
 /** A range of counts for `toHaveBeenInvokedTimes`. Give at least one bound. */
 export type CountRange =

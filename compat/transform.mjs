@@ -8,17 +8,23 @@ import { writeGraphs } from './module-graphs.mjs';
 import { root } from './project.mjs';
 import { checkReach } from './reach.mjs';
 
-const RULE = [
+const TRANSFORMED = [
   'own-modules',
   'packages',
   'module-stub',
   'early-references',
   'constructors',
   'saved-references',
+  'deep',
+  'names',
 ].map((name) => `own/attach/modules/transformed/${name}.test.ts`);
-const FUNCTIONS = ['own/attach/modules/functions.test.ts', ...RULE, 'examples/billing.test.ts'];
+const FUNCTIONS = [
+  'own/attach/modules/functions.test.ts',
+  ...TRANSFORMED,
+  'examples/billing.test.ts',
+];
 const CORE = 'own/attach/objects/core-modules.test.ts';
-const MODULES = 'own/attach/modules/{shop/*,rule/{made,billing,hinted}}.ts';
+const MODULES = 'own/attach/modules/{shop/*,transformed/{made,billing,hinted}}.ts';
 const GLOBS = [
   'examples/**',
   'own/attach/modules/{shop,transformed}/**',

@@ -487,6 +487,19 @@ describe('the whole is covered by', () => {
     expect([hooks.run(), client.hooks.run()]).toEqual(['real', 'real']);
   });
 
+  test('restore, which leaves an older spy inside as it was', () => {
+    const client = new Client();
+    stub(client.invoices);
+    spy(client.billing.meters);
+    restore(stub(client, deep));
+    expect([
+      client.invoices.create(),
+      client.billing.meters.list(),
+      client.billing.plans.list(),
+    ]).toEqual([undefined, 'real', 'real']);
+    expect(client.billing.meters.list).toHaveBeenInvokedOnce();
+  });
+
   test('snapshotArgs', () => {
     const sent = { count: 1 };
     const client = spy({ inner: { send(_: object) {} } }, { ...deep, snapshotArgs: true });

@@ -105,3 +105,8 @@ test.each([
     /computed or read-only[^]*Replace the state/,
   ),
 );
+
+test('the whole state of a Pinia store is refused, as it could not come back', () =>
+  expect(() => replace(piniaStore({ state: () => ({ volume: 3 }) }) as any, '$state', {})).toThrow(
+    'key by key',
+  ));

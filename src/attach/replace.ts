@@ -136,8 +136,8 @@ function replaceValue(target: object, key: string | symbol, value: unknown): Rep
   const member = memberAsItIs(target, key);
   if (storageOf(target) !== target && !isFunction(member.descriptor.value)) {
     throw misuse(
-      `${name} cannot be replaced: it is a computed or read-only value of a reactive object.`,
-      'Replace the state that it is computed from.',
+      `${name} cannot be replaced: it is a computed or read-only value of a reactive object, or a whole object behind a setter.`,
+      'Replace the state that it is made from, key by key.',
     );
   }
   const descriptor = isText && value === undefined ? undefined : holding(value, target, member);

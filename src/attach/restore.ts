@@ -47,22 +47,30 @@ export function restore(...given: unknown[]): void {
       deepSpiesOn(spy.original).length > 0 ||
       isStubbedClass(spy) ||
       (spy.kind === 'function' && !isClass(spy.original));
-    const parts = isObject(target) && isObjectToo ? partsOf(realTargetOf(target)) : [];
-    const sides = isObject(target) ? [...sidesOf(realTargetOf(target)), ...parts] : [];
-    undoTogether(replacementsOn(new Set(sides)), 'restore');
     const real = isObject(target) ? realTargetOf(target) : undefined;
-    if (real) undoTogether([...deepSpiesOn(real), ...stateReplacementsOn(real)], 'restore');
+    const parts = real && isObjectToo ? partsOf(real) : [];
+    const sides = real ? [...sidesOf(real), ...parts] : [];
+    undoTogether(replacementsOn(new Set(sides)), 'restore');
+    const deepSpies = real ? deepSpiesOn(real) : [];
+    if (real) undoTogether([...deepSpies, ...stateReplacementsOn(real)], 'restore');
     if (!spy && !parts.some(wasSpiedOn))
       throw notASpy(target, 'restore()', 'a handle, a spied object or class, or no argument');
     spy?.gate.restore();
     if (spy) rememberAsFormer(spy.original);
-    const borrowed = isObject(target) ? borrowedBy(realTargetOf(target)) : [];
-    undoTogether(parts.filter((part) => !borrowed.includes(part)).flatMap(targetsOf), 'restore');
+    // A deep spy has ended its own spies on what the target holds. Any that are left there are older.
+    const inner = deepSpies
+      .flatMap((deep) => [...deep.parts].flatMap(sidesOf))
+      .filter((part) => !sidesOf(real!).includes(part));
+    const others = new Set(real ? [...borrowedBy(real), ...inner] : []);
+    undoTogether(parts.filter((part) => !others.has(part)).flatMap(targetsOf), 'restore');
     sweepLeftovers();
   });
 }
 
-/** The functions in a literal whose spies are not its own to end: they came neither through it nor with its module's stub. */
+/**
+ * A literal such as `{ tax }` shares the spies of its functions. Restoring the literal must not end a spy
+ * that was made neither through it nor by the stub of its module.
+ */
 function borrowedBy(object: object): object[] {
   const isLiteral = modules.literals.has(object) && !isNamespace(object);
   if (!isLiteral || allTargets().some((each) => stubbedPartsOf(each).includes(object))) return [];

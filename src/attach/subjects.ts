@@ -188,7 +188,7 @@ function likelyRemedy(value: unknown): string {
   if (!isObject(value)) {
     const forDoubles =
       value === undefined && allTargets().some(doubleOf)
-        ? ' A double of a class lacks the methods that the class does not show, such as abstract ones: name those in its option methods. What is given in its option fields stays as it is, also in a deep double.'
+        ? ' A double of a class lacks the methods that the class does not show, such as abstract ones: name those in its option methods. What is given in its option fields stays as it is, also in a deep double, and what its option absent names is missing.'
         : '';
     return (
       "Check the spelling, and pass the member itself, not its result: object.method, not object.method(). A field or an accessor needs spyOn(object, name, 'get')." +

@@ -24,6 +24,7 @@ import { nameOfTarget, sidesOf } from './parts';
 import { listPrivateMembers, type PrivateMember } from './private/private-members';
 import { spyOnPrivate } from './private/private-spy';
 import { checkSelection, isSelected, type SpyOptions } from './selection';
+import { observedValueOf, spyOnObservedFunction } from './values/reactive-state';
 
 // From an object, a class, a module or a function to the spies on all that it has.
 
@@ -51,7 +52,7 @@ export function spyOnAll(
     return (attachment.gates.push(shown), target as Callable);
   const exports = functionsOf(target);
   const functions = exports.filter(({ key, fn }) => isWanted(key, fn.original, options));
-  const sides = sidesOf(target).map((side) => sideOf(side, exports, options));
+  const sides = sidesOf(target).map((side) => sideOf(side, exports, options, attachment.isForStub));
   let found: readonly { key: PropertyKey }[] = functions;
   for (const { methods, privates } of sides) found = found.concat(methods, privates);
   const itself = user ? functionItself(target) : undefined;
@@ -86,12 +87,19 @@ function checkIsReachable({ holder, key }: NonNullable<Export['at']>): void {
     throw explainLock(holder, member, 'value');
 }
 
-function sideOf(side: object, exports: readonly Export[], options: SpyOptions): Side {
+function sideOf(
+  side: object,
+  exports: readonly Export[],
+  options: SpyOptions,
+  isForStub: boolean,
+): Side {
   const exported = new Set<PropertyKey>(exports.map(({ key }) => key));
   const isMethod = (member: Member): boolean => {
     const { key, descriptor } = member;
     // A decorator may have put a getter in the place of a method, to bind it.
-    const value: unknown = descriptor.get ? writtenMethodOf(member)?.proxy : descriptor.value;
+    const value: unknown = descriptor.get
+      ? (writtenMethodOf(member)?.proxy ?? (isForStub && observedValueOf(side, key)))
+      : descriptor.value;
     // A function's handle has its own for that key.
     return key !== PROMISIFY && isWanted(key, value, options) && !exported.has(key);
   };
@@ -128,6 +136,8 @@ export function spyOnListedMethod(
   isForStub: boolean,
 ): Gate | 'locked' | undefined {
   if (isRunnerMock(member.descriptor.value) && isLeftAsItIs(member, isForStub)) return undefined;
+  const observed = member.descriptor.get && observedValueOf(hierarchy.target, member.key);
+  if (isFunction(observed)) return spyOnObservedFunction(hierarchy.target, member.key, observed);
   return spyOnMethod(hierarchy, member) ?? 'locked';
 }
 

@@ -202,7 +202,7 @@ function stubWhole(target: object, given: unknown): unknown {
 function stubDeep(target: object, options: StubOptions, isOfMember = false): unknown {
   const scope = currentScope();
   const inert = new Inert(options.strict ?? false, 'stub');
-  const prepare = (gates: readonly Gate[]): void => makeInert(gates, options, inert, scope);
+  const prepare = (gates: readonly Gate[]): (() => void) => makeInert(gates, options, inert, scope);
   return new DeepSpy(target, options, true, prepare).begin(isOfMember);
 }
 
@@ -259,24 +259,30 @@ function isMockAlready(name: string): TypeError {
   );
 }
 
-/** A spy that was there before may outlast the stub, and is then as it was. */
+/**
+ * Lets these gates run nothing real. A spy that was there before may outlast the stub, and then runs
+ * the real code again. Returns a function that brings that about early.
+ */
 function makeInert(
   gates: readonly Gate[],
   { strict = false, snapshotArgs }: StubOptions,
   inert = new Inert(strict, 'stub'),
   scope = currentScope(),
-): void {
+): () => void {
+  const ends: (() => void)[] = [];
   for (const gate of gates) {
     const { ownedBy, fallback } = gate;
     if (snapshotArgs) gate.snapshotsArgs = true;
     if (fallback === inert || (gate.isOfDouble && !strict)) continue;
     gate.fallback = inert;
-    if (ownedBy?.scope === scope || !(ownedBy ?? gate.isOfDouble)) continue;
+    if (!ownedBy && !gate.isOfDouble) continue;
     const end = (): void => {
       if (gate.fallback === inert) gate.fallback = fallback;
       disown(item);
     };
     const item: Owned = { object: gate.target, end, restore: end };
-    own(item, scope);
+    if (ownedBy?.scope !== scope) own(item, scope);
+    ends.push(end);
   }
+  return () => ends.forEach((end) => end());
 }

@@ -46,6 +46,8 @@ export class DeepSpy implements Owned, Source {
   readonly scope = currentScope();
   /** The paths that could not be covered. Only a `spy` goes on without them. */
   readonly uncovered: Path[] = [];
+  /** The objects inside the target that it has put spies on. */
+  readonly parts = new Set<object>();
   private readonly survey: Survey;
   private readonly name: string;
   private traceName: string | undefined;
@@ -61,12 +63,12 @@ export class DeepSpy implements Owned, Source {
   private isOver = false;
   isOfMember = false;
 
-  /** @param prepare is given the gates that are found, now and later. A stub makes them inert */
+  /** @param prepare is given the gates that are found, now and later. A stub makes them inert, and returns how to undo that */
   constructor(
     readonly object: object,
     options: SpyOptions,
     readonly isStub: boolean,
-    private readonly prepare: (gates: readonly Gate[]) => void,
+    private readonly prepare: (gates: readonly Gate[]) => Undo | void,
   ) {
     this.selection = new PathSelection(object, options);
     this.survey = new Survey(object, this.selection, LIMIT, isStub);
@@ -197,9 +199,13 @@ export class DeepSpy implements Owned, Source {
       if (read) this.shareSpies(patcher.gates, read.isFresh);
       for (const [gate, path] of patcher.gates) this.gates.set(gate, path);
       for (const { value, path } of found.standIns) this.standInPaths.set(value, path);
-      this.prepare([...patcher.gates.keys()]);
+      // A spy that was there before is not this one's to end.
+      const added = attachment.gates.filter(({ ownedBy }) => !ownedBy);
+      this.undos.push(() => added.toReversed().forEach((gate) => gate.end()));
+      this.undos.push(this.prepare([...patcher.gates.keys()]) ?? ((): void => {}));
       const { parts } = openTarget(this.object, this.scope);
-      for (const part of patcher.parts) if (part !== this.object) parts.push(part);
+      for (const part of patcher.parts)
+        if (part !== this.object && this.parts.add(part)) parts.push(part);
       return { handle, given };
     };
     try {

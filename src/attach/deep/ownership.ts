@@ -11,15 +11,17 @@ import {
   isModule,
   isPlainObject,
   ownValue,
+  type Callable,
 } from '../../language/reflection';
 import { builtInKindOf, isClass, isCollection, isErrorClass } from '../../language/source/kinds';
+import { unwrap } from '../../language/stand-ins';
+import { isHostLink, isHostObject } from '../host';
 import { moduleOfClass } from '../modules/constructions';
 import { interceptorOf } from '../modules/loaded/interceptor';
 import { modules, type Module } from '../modules/loaded/registry';
 import { behindCopy, moduleOf } from '../modules/namespaces';
 import { isWholeModule } from '../parts';
 import { exporterOf } from './exporters';
-import { isHostLink, isHostObject } from '../host';
 
 /**
  * - `target`: it gets spies in place.
@@ -57,28 +59,26 @@ export class Ownership {
     // With no transform, only a package that is its own default shows what it is, as Mongoose does.
     if (!exporter && ownValue(value, 'default') === value && !this.claimed.has(value))
       return 'package';
-    if (this.homes.has(exporter))
-      return holder && this.mayBeShared(holder, key, value) ? 'package' : 'target';
+    if (this.homes.has(exporter)) return holder ? this.ownerOfField(holder, key, value) : 'target';
     return exporter!.manifest && !isPackageFile(exporter!.manifest.path) ? 'other' : 'package';
   }
 
-  /** Whether a package's other instances may have that very object, which a stub in place would break. */
-  private mayBeShared(holder: object, key: PropertyKey | undefined, value: object): boolean {
-    if (!this.isStub || isFunction(holder) || isFunction(value) || isCollection(value))
-      return false;
-    if (isPlainObject(holder) || classOfPrototype(holder)) return false;
-    const prototypes = chainOf(holder)
-      .slice(1, -1)
-      .filter((link) => !isOfProject(link));
-    const isOfPackage = modules.isInUse && prototypes[0] === Reflect.getPrototypeOf(holder);
-    // No code of the project has a reference to a package's private field, unless a getter gives it out.
+  /**
+   * A package keeps its machinery in private fields and on its classes, and shares that among its
+   * instances: a patch in place would reach the others, and a spy there would only add noise.
+   */
+  private ownerOfField(holder: object, key: PropertyKey | undefined, value: object): Owner {
+    if (isFunction(value) || isOfProject(holder) || isOfProject(value)) return 'target';
+    // A getter may give a private field out, so that the project has a reference to it.
     const isPrivate = typeof key === 'string' && key.startsWith('_') && !(key.slice(1) in holder);
-    return (
-      (isOfPackage && isPrivate) ||
-      prototypes.some((link) =>
-        [link, classOfPrototype(link)].some((each) => each && valuesOf(each).has(value)),
-      )
-    );
+    if (isPrivate && hasMethods(holder)) {
+      if (this.isStub && !isCollection(value)) return 'package';
+      // Without the transform, it may as well be the project's own.
+      if (modules.isInUse) return 'other';
+    }
+    return this.isStub && !isCollection(value) && isSharedByClass(holder, value)
+      ? 'package'
+      : 'target';
   }
 }
 
@@ -86,10 +86,31 @@ const valuesOf = memoize(
   (link: object) => new Set(Reflect.ownKeys(link).map((key) => ownValue(link, key))),
 );
 
-function isOfProject(prototype: object): boolean {
-  const Class = classOfPrototype(prototype);
-  return !!Class && !!(moduleOfClass(Class) ?? interceptorOf(Class));
+function isSharedByClass(holder: object, value: object): boolean {
+  if (isFunction(holder) || classOfPrototype(holder)) return false;
+  return chainOf(holder)
+    .slice(1, -1)
+    .flatMap((link) => [link, classOfPrototype(link) ?? link])
+    .some((shared) => valuesOf(shared).has(value));
 }
+
+function ownFunctionsOf(object: object): Callable[] {
+  return Object.keys(object)
+    .map((key) => unwrap(ownValue(object, key)))
+    .filter(isFunction);
+}
+
+function hasMethods(object: object): boolean {
+  return !isPlainObject(object) || ownFunctionsOf(object).length > 0;
+}
+
+/** Whether its class, or the literal itself, is written in transformed code. */
+const isOfProject = memoize((object: object): boolean => {
+  if (isPlainObject(object) && !classOfPrototype(object))
+    return ownFunctionsOf(object).some((fn) => interceptorOf(fn)?.home === object);
+  const [Class] = isFunction(object) ? [object] : classesOf(object);
+  return !!Class && !!(moduleOfClass(Class) ?? interceptorOf(Class));
+});
 
 /** A namespace, or a compiler's copy of what CommonJS exports. */
 export function isModuleObject(value: object): boolean {
@@ -108,5 +129,7 @@ function isMockOrHosts(value: object): boolean {
   if (isModuleObject(value)) return getRunner().isCoreModule(behindCopy(value));
   if (isHostObject(value) || Object.hasOwn(value, '$$typeof')) return true;
   if (isPlainObject(value) || isCollection(value)) return false;
+  // MobX has classes of its own for these values.
+  if ('isMobXObservableMap' in value || 'isMobXObservableSet' in value) return true;
   return isHostLink(Reflect.getPrototypeOf(value)!) || VALUES.test(builtInKindOf(value));
 }

@@ -1,4 +1,4 @@
-import { isProxy, storageOf } from '../../core/slots/reactive';
+import { isObservedByMobx, isProxy, storageOf } from '../../core/slots/reactive';
 import type { Member } from '../../core/slots/slot';
 import { PROMISIFY } from '../../core/spies/function-traits';
 import { intrinsics } from '../../language/intrinsics';
@@ -19,6 +19,7 @@ import { exportOf } from '../modules/loaded/namespace-proxies';
 import { behindCopy, moduleOf, originOf } from '../modules/namespaces';
 import { listMembers, peek } from '../objects/members';
 import { exportedKeysOf, isWholeModule, sidesOf } from '../parts';
+import { observedValueOf } from '../values/reactive-state';
 import { updateExporters } from './exporters';
 import { isHostLink, isHostObject, isHostState, updateHost } from '../host';
 import { isModuleObject, Ownership, type Owner } from './ownership';
@@ -153,7 +154,7 @@ export class Survey {
     if (isCollection(value)) this.visitItems(value, path);
     // Vue keeps the value of a ref among its own machinery.
     if (ownValue(value, '__v_isRef') === true)
-      return void this.addBelow(value, path, '_rawValue', ownValue(value, '_rawValue'));
+      return void this.addBelow(value, path, 'value', ownValue(value, '_rawValue'));
     const hasOwnMembers = isFunction(value)
       ? !isHostObject(value)
       : !isCollection(value) || !isHostLink(getPrototypeOf(value)!);
@@ -212,7 +213,9 @@ export class Survey {
       let value: unknown = descriptor.get ? writtenMethodOf(member)?.proxy : descriptor.value;
       // What a prototype's getter gives belongs to an instance, which the target does not hold.
       if (descriptor.get && !value && !isPrototype && !isOfHost) {
-        value = behindLockedGetter(object, member);
+        value = isObservedByMobx(object, key)
+          ? observedValueOf(object, key)
+          : behindLockedGetter(object, member);
         if (value === UNKNOWN && this.selection.mayLeadOn(pathTo(path, key)))
           holder.getters.push(member);
       }

@@ -6,11 +6,13 @@ import {
   isObservedByMobx,
   storageOf,
 } from '../../core/slots/reactive';
+import { DirectGate, type Gate } from '../../core/spies/gate';
+import { gateOf } from '../../core/spies/handles';
 import { rememberAsFormer } from '../../core/targets';
 import { intrinsics } from '../../language/intrinsics';
 import { asUsersCode, withStubs } from '../../language/quiet';
-import { isFunction, isObject, ownValue } from '../../language/reflection';
-import { findMember } from '../objects/members';
+import { isFunction, isObject, ownValue, type Callable } from '../../language/reflection';
+import { findMember, peek } from '../objects/members';
 
 // Vue and MobX keep state behind the property, and tell their watchers of an assignment alone.
 // So their state is replaced by assigning to it, and put back in the same way.
@@ -28,7 +30,8 @@ export function isReactiveState(target: object, key: PropertyKey): boolean {
   if (storage === target || isReadOnly(target)) return false;
   const descriptor = findMember(storage, key)?.descriptor;
   const value: unknown = descriptor?.value;
-  if (descriptor && !descriptor.writable) return descriptor.set !== undefined;
+  // A setter may merge an object into the old one, as Pinia's `$state` does, and that cannot be undone.
+  if (descriptor && !descriptor.writable) return !!descriptor.set && !isObject(peek(target, key));
   return !isFunction(value) && !(isRef(value) && isReadOnly(value));
 }
 
@@ -56,7 +59,7 @@ export class StateReplacement implements Owned {
   ) {
     this.before = key in object ? { value: Reflect.get(object, key) } : undefined;
     own(this);
-    asUsersCode(() => this.assign({ value }));
+    asUsersCode(() => assign(object, key, { value }));
   }
 
   restore(): void {
@@ -76,24 +79,45 @@ export class StateReplacement implements Owned {
     disown(this);
     rememberAsFormer(this.object);
     if (next) next.before = this.before;
-    else run(() => this.assign(this.before));
+    else run(() => assign(this.object, this.key, this.before));
   }
+}
 
-  private assign(state: State): void {
-    const { object, key } = this;
-    // MobX warns of a change outside its actions.
-    const { __mobxGlobals: mobx = {} } = globalThis as {
-      __mobxGlobals?: { allowStateChanges?: unknown };
-    };
-    const { allowStateChanges } = mobx;
-    mobx.allowStateChanges = true;
-    try {
-      if (state) set(object, key, state.value);
-      else deleteProperty(object, key);
-    } finally {
-      mobx.allowStateChanges = allowStateChanges;
-    }
+function assign(object: object, key: PropertyKey, state: State): void {
+  // MobX warns of a change outside its actions.
+  const { __mobxGlobals: mobx = {} } = globalThis as {
+    __mobxGlobals?: { allowStateChanges?: unknown };
+  };
+  const { allowStateChanges } = mobx;
+  mobx.allowStateChanges = true;
+  try {
+    if (state) set(object, key, state.value);
+    else deleteProperty(object, key);
+  } finally {
+    mobx.allowStateChanges = allowStateChanges;
   }
+}
+
+/** What an observable field of MobX holds. Undefined for a computed value, which would have to run. */
+export function observedValueOf(object: object, key: PropertyKey): unknown {
+  return isObservedByMobx(object, key) && !isComputedOfMobx(object, key)
+    ? peek(object, key)
+    : undefined;
+}
+
+/** MobX keeps an arrow field behind a locked accessor, so the field is assigned its handle. */
+export function spyOnObservedFunction(target: object, key: PropertyKey, fn: Callable): Gate {
+  const known = gateOf(fn);
+  if (known?.isLive) return known;
+  const gate = new DirectGate(
+    { kind: 'method', target, key, access: 'value', owner: target, receiver: target },
+    fn,
+  );
+  withStubs(() => assign(target, key, { value: gate.proxy }));
+  gate.whenEnded(
+    () => peek(target, key) === gate.proxy && withStubs(() => assign(target, key, { value: fn })),
+  );
+  return gate;
 }
 
 /** Oldest first. */

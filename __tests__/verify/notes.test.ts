@@ -20,6 +20,13 @@ describe('the report of a failed test', () => {
       expect.stringContaining('Repo#log()'),
     ]));
 
+  test('says where arguments differ that are printed alike', () => {
+    expect(failures['a difference far down']).toContain(
+      'argument 1, at where.author.profile.id: the rule has 1, and the call 2',
+    );
+    expect(failures['a changed argument']).toContain('has been changed since');
+  });
+
   test('covers the rules of a plain mock', () =>
     expect(failures['a plain mock']).toMatch(/\("a", "more"\) matched no rule[^]*anyArgs/));
 
@@ -34,6 +41,7 @@ describe('the report of a failed test', () => {
     'the shared error again',
     'a rule that was used',
     'another error after a default',
+    'an error elsewhere after a call of the spec',
     'a call before the test',
     'concurrent with no stub',
   ])('has none for %s', (title) => {

@@ -317,6 +317,7 @@ when(useResult).thenReturn(partial({ data: { user: { name: 'Ann' } } }));
 when(loadResult).thenResolve(partial({ pending: true }));
 stub(loadResult).mockResolvedValue(partial({}));
 export const someUsers: User[] = partial([{ id: 1 }]);
+export const userList: ArrayLike<User> & Iterable<User> = partial([{ id: 1 }]);
 // @ts-expect-error -- a wrong part
 when(useResult).thenReturn(partial({ data: { user: { name: 1 } } }));
 // @ts-expect-error -- an unknown part

@@ -3,13 +3,17 @@ import { interceptorOf } from '../attach/modules/loaded/interceptor';
 import { copiesOf, type Module } from '../attach/modules/loaded/registry';
 import { allSpies } from '../attach/subjects';
 import type { RuleBook } from '../core/answers/rules';
+import { anyArgs } from '../core/calls/any-args';
 import type { CallRecord } from '../core/calls/call';
 import { locate } from '../core/calls/call-site';
+import { argumentsMatch } from '../core/calls/match-arguments';
 import type { Journal, UnmatchedCall } from '../core/journal';
 import { getRunner } from '../core/runner';
 import { isProxy } from '../core/slots/reactive';
 import { allTargets, doubleOf } from '../core/targets';
-import { clip, printArguments } from '../text/print-value';
+import { normalPath } from '../language/paths';
+import { clip, printArguments, printValue } from '../text/print-value';
+import { Comparison } from './messages/comparison';
 import { nearestFirst, trailingArgumentsHint } from './messages/mismatch';
 
 // A stub that answers `undefined`, or a rule that misses, shows up far from its cause. These notes
@@ -17,6 +21,7 @@ import { nearestFirst, trailingArgumentsHint } from './messages/mismatch';
 
 const MAX_NOTES = 3;
 const MAX_ARGUMENTS = 160;
+const MAX_STEPS = 100_000;
 
 export function explainFailure(error: unknown, journal: Journal): string[] {
   const { name, message, stack } = Object(error) as Partial<Record<string, unknown>>;
@@ -77,9 +82,30 @@ function missedRules({
       `${describe(call?.label ?? book.memberName, args, call)} ${outcome}.`,
       `  The unused rule ${describeRule(rule.args!, locate(rule.site))} is the nearest.`,
     ];
-    const hint = trailingArgumentsHint(context, rule.args!, args);
+    const hint =
+      trailingArgumentsHint(context, rule.args!, args) || hiddenDifference(rule.args!, args);
     return { call, note: [...lines, ...(hint ? [`  ${hint}`] : [])].join('\n') };
   });
+}
+
+/** For arguments that are printed alike: they differ further down, or they were changed after the call. */
+function hiddenDifference(
+  expected: readonly unknown[],
+  actual: readonly unknown[],
+): string | undefined {
+  const context = getRunner().matcherContext();
+  if (argumentsMatch(context, actual, expected))
+    return 'An argument has been changed since. To see it as it was, use the option snapshotArgs.';
+  const difference = new Comparison(context, MAX_STEPS).firstDifference(expected, actual);
+  const isCut = [expected, actual].some((args) =>
+    clip(printArguments(args), MAX_ARGUMENTS).includes('…'),
+  );
+  if (!difference || !isCut || expected.includes(anyArgs)) return undefined;
+  const [index, ...keys] = difference.path;
+  const [wanted, given] = [difference.expected, difference.actual].map((value) =>
+    clip(printValue(value), MAX_ARGUMENTS),
+  );
+  return `They differ in argument ${Number(index) + 1}${keys.length > 0 ? `, at ${keys.join('.')}` : ''}: the rule has ${wanted}, and the call ${given}.`;
 }
 
 function describeRule(args: readonly unknown[], place: string | undefined): string {
@@ -92,12 +118,14 @@ function lastDefaults({ defaults }: Journal, stack: string): CallRecord[] {
     (a, b) => b.order - a.order,
   );
   const frame = /\n\s+at .*/.exec(stack)?.[0].replaceAll('\\', '/') ?? '';
-  const isInFile = (call: CallRecord): boolean => {
+  const wasMadeIn = (text: string, call: CallRecord): boolean => {
     const file = locate(call.site)?.replace(/\d+$/, '');
-    return !!file && frame.includes(file);
+    return !!file && text.includes(file);
   };
-  const near = latest.slice(0, 20).filter(isInFile);
-  return near.length > 0 ? near : latest.slice(0, MAX_NOTES);
+  const near = latest.slice(0, 20).filter((call) => wasMadeIn(frame, call));
+  // A call in the spec itself is no likely cause of an error in other code.
+  const spec = `${normalPath(getRunner().specFile() ?? '')}:`;
+  return near.length > 0 ? near : latest.slice(0, 20).filter((call) => !wasMadeIn(spec, call));
 }
 
 function reloadedModules({ reloaded }: Journal): string[] {

@@ -55,7 +55,8 @@ export class RuleBook implements Stub {
 
   answerFor(invocation: Invocation, args: unknown[]): Answer | undefined {
     const rule = this.ruleFor(args);
-    if (!rule && !invocation.isInsideOurs) noteUnmatched(this, { args, call: invocation.call });
+    if (!rule && !invocation.isInsideOurs)
+      noteUnmatched(this, { args: invocation.call?.args ?? args, call: invocation.call });
     if (!rule) return undefined;
     this.requireAction(rule);
     const action = rule.actions[Math.min(rule.taken, rule.actions.length - 1)]!;

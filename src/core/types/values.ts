@@ -19,7 +19,7 @@ export type PartOf<V> =
         : V extends object
           ? [keyof V, V] extends [never, AnyFunction]
             ? never
-            : DeepPartial<V>
+            : DeepPartial<V> | (V extends ArrayLike<infer Item> ? readonly PartOf<Item>[] : never)
           : never);
 
 interface AsymmetricMatcher {

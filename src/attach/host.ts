@@ -12,14 +12,14 @@ import {
 import { isBuiltIn, isHostPrototype } from '../language/source/kinds';
 import { unwrap } from '../language/stand-ins';
 
-// What belongs to the engine, to Node, to the DOM or to the runner, all of which the runner needs as it is.
+// Tells what belongs to the host: the engine, Node, the DOM or the runner. A deep spy must leave all that alone.
 
-/** Node does not export the classes of its timers and standard streams, so a field has to tell. */
+/** Node does not export the classes of its timers and standard streams, so these are known by a field. */
 const FIELDS_OF_NODE = ['_idleTimeout', '_onImmediate', '_isStdio'];
 
 const ofCoreModules = { modules: 0, exports: new WeakSet<object>() };
 
-/** Takes in the core modules that were loaded since the last time. */
+/** Notes the exports of the core modules that Node has loaded since the last call. */
 export function updateHost(): void {
   const loaded = getRunner().loadedCoreModules();
   for (const module of loaded.slice(ofCoreModules.modules))
@@ -41,7 +41,7 @@ export const isHostLink = memoize((link: object): boolean => {
   return isHostPrototype(link) || (!!Class && isHostFunction(Class));
 });
 
-/** Such as `console`, `process.env`, `fs.promises`, a timer or `expect`. For an instance, ask `isHostLink`. */
+/** True for objects such as `console`, `process.env`, `fs.promises`, a timer or `expect`. For an instance, ask `isHostLink`. */
 export function isHostObject(value: object): boolean {
   if (value === globalThis || value === console || isEnvironment(value)) return true;
   if (ofCoreModules.exports.has(value) || getRunner().isCoreModule(value)) return true;
@@ -51,7 +51,7 @@ export function isHostObject(value: object): boolean {
   return FIELDS_OF_NODE.some(has) || (has(Symbol.toStringTag) && isHostPrototype(value));
 }
 
-/** A host's class keeps its state in its subclass's instances too: listeners, buffers, and more under symbols. */
+/** Whether a parent such as `EventEmitter` keeps its own state under that key, in an instance of a subclass. */
 export function isHostState(key: PropertyKey): boolean {
   return typeof key === 'symbol' || /^_(events|readableState|writableState)$/.test(String(key));
 }

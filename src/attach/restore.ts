@@ -41,7 +41,7 @@ export function restore(...given: unknown[]): void {
     if (given.length === 0) return void restoreEverything();
     const [target] = given;
     const spy = spyBehind(target);
-    // A module function is a handle and an object with methods at once, and so is a stubbed class.
+    // A module's function and a stubbed class are handles, but may also have spied members to restore.
     const isObjectToo =
       !spy ||
       deepSpiesOn(spy.original).length > 0 ||
@@ -79,7 +79,7 @@ function borrowedBy(object: object): object[] {
   return functionsOf(object).flatMap((each) => (isOwn(each) ? [] : each.fn));
 }
 
-/** Restoring twice is no mistake. */
+/** True also for an object that is restored already, as restoring twice is no mistake. */
 function wasSpiedOn(object: object): boolean {
   return isTarget(object) || isFormerTarget(object);
 }

@@ -38,7 +38,7 @@ export interface Subject {
   readonly object?: object;
 }
 
-/** The spy of a handle, of a component, or of a package's function as a spec that is not rewritten has it. */
+/** The spy behind a handle or a component. A spec that is not transformed passes a package's real function, which works too. */
 export function spyBehind(value: unknown): Spy | undefined {
   const fn = renderOf(value);
   const redirected = isFunction(fn) ? redirects.gates.get(fn)?.spy : undefined;
@@ -89,7 +89,7 @@ export function requireObject(value: unknown, user: string): Subject & { object:
 export function requireHandleOrObject(value: unknown, user: string): Subject {
   const spy = spyBehind(value);
   if (spy && spy.gate.branches.length > 0) return branchSubject(value as object)!;
-  // A package's function that has spied methods stands for those too.
+  // A function such as axios has spied methods of its own, whose calls count as its calls too.
   const hasMethods =
     spy?.kind === 'function' &&
     !declaredInterceptorOf(value) &&
@@ -118,7 +118,7 @@ export function classSubject(constructions: Spy): Subject & { object: object } {
   };
 }
 
-/** A member of a deep double is a double too: of its own calls, and of all below it. */
+/** A member of a deep double counts as a double too, with its own calls and those of all members below it. */
 function branchSubject(handle: object): (Subject & { object: object }) | undefined {
   const spy = spyOf(handle);
   if (!spy?.gate.isActive() || !membersOfDouble(handle)) return undefined;
@@ -143,7 +143,7 @@ export function plainMocksOf(target: object): PlainMock[] {
     listMembers(side).flatMap(({ key, owner, descriptor }) => {
       const mock: unknown = descriptor.value;
       if (!isRunnerMock(mock) || spyOf(mock)) return [];
-      // An inherited mock that lies behind one of our spies gets no call that the spy does not see.
+      // If one of our spies covers an inherited mock, that spy has recorded its calls already.
       if (chainOf(side).some((link) => spiedProperty(link, key)?.handleAt('value'))) return [];
       return { name: memberName(owner, key), mock, isOwn: owner === side };
     }),
@@ -153,7 +153,7 @@ export function plainMocksOf(target: object): PlainMock[] {
 export function objectSubject(object: object): (Subject & { object: object }) | undefined {
   const below = spiesBelow(object);
   const spies = [...new Set([...partsOf(object).flatMap(spiesOn), ...(below ?? [])])];
-  // Spies on its class see this object among others.
+  // A spy on the object's class has the calls of all instances, from which this object's are picked.
   const prototypes = attempt(() => chainOf(object).slice(1)) ?? [];
   const classSpies = doubleOf(object) ? [] : prototypes.flatMap(spiesOn);
   if (spies.length + classSpies.length === 0 && !isTarget(object) && !below) return undefined;

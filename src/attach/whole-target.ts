@@ -26,9 +26,9 @@ import { spyOnPrivate } from './private/private-spy';
 import { checkSelection, isSelected, type SpyOptions } from './selection';
 import { observedValueOf, spyOnObservedFunction } from './values/reactive-state';
 
-// From an object, a class, a module or a function to the spies on all that it has.
+// Puts a spy on each method of an object or a class, and on each function of a module.
 
-/** What there is to spy on in an object, or in one side of a class. */
+/** What there is to spy on in one object. A class has two such sides: itself, and its prototype. */
 interface Side {
   readonly hierarchy: Hierarchy;
   readonly methods: readonly Member[];
@@ -67,7 +67,7 @@ export function spyOnAll(
   return interceptorOf(target)?.proxy ?? itself.fn.gate?.proxy;
 }
 
-/** The function that the target is, or that renders it. */
+/** If the target is a function or a React component, finds where transformed code has it from. */
 export function functionItself(target: object): Export | undefined {
   const at = renderSlotOf(target);
   const value = unwrap(renderOf(target));
@@ -79,7 +79,7 @@ export function functionItself(target: object): Export | undefined {
   return found && at ? { ...found, at } : found;
 }
 
-/** Code reads such a function from its object, which has to take the handle. */
+/** Code reads a package's function from the object that holds it, so that property must not be locked. */
 function checkIsReachable({ holder, key }: NonNullable<Export['at']>): void {
   const member = findMember(holder, key);
   const isLocked = member && !member.descriptor.writable && !member.descriptor.configurable;
@@ -100,7 +100,7 @@ function sideOf(
     const value: unknown = descriptor.get
       ? (writtenMethodOf(member)?.proxy ?? (isForStub && observedValueOf(side, key)))
       : descriptor.value;
-    // A function's handle has its own for that key.
+    // `util.promisify.custom` gets no spy, as the function's handle records promisified calls itself.
     return key !== PROMISIFY && isWanted(key, value, options) && !exported.has(key);
   };
   return {
@@ -129,7 +129,7 @@ function spyOnSide(attachment: Attachment, side: Side, options: SpyOptions): voi
     if (isSelected(member.key, options)) gates.push(spyOnPrivate(hierarchy.target, member));
 }
 
-/** Undefined for a member that is left as it is. */
+/** Spies on one method of a whole target. Undefined for a member that is a mock already, and stays one. */
 export function spyOnListedMethod(
   hierarchy: Hierarchy,
   member: Member,
@@ -141,7 +141,7 @@ export function spyOnListedMethod(
   return spyOnMethod(hierarchy, member) ?? 'locked';
 }
 
-/** A member keeps its mock; but under `stub`, not a handle that leads to real code. */
+/** A member that holds a mock is left alone. `stub` makes an exception for a handle that would run real code. */
 function isLeftAsItIs(member: Member, isForStub: boolean): boolean {
   const gate = isForStub ? gateOf(member.descriptor.value) : undefined;
   const leadsToRealCode = gate !== undefined && !gate.isOfDouble && !gate.fallback;
@@ -157,7 +157,7 @@ export function chooseFunctions(functions: readonly Export[], options: SpyOption
   return functions.filter(({ key, fn }) => isSelected(key, options) && !excepted.has(fn));
 }
 
-/** A class is not a method, and code compares classes by identity: it is spied on only by name. */
+/** Any function gets a spy. A class gets one only if `only` names it, because code compares classes by identity. */
 function isWanted(key: PropertyKey, value: unknown, { only }: SpyOptions): boolean {
   return typeof value === 'function' && (!isClass(value) || !!only?.includes(key as string));
 }

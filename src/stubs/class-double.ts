@@ -17,7 +17,7 @@ const { get, has, set } = intrinsics;
 
 export function doubleOfClass(prototype: object, options: MockOptions<object>): object {
   const { fields = {}, methods = [], absent = [] } = options;
-  // The tag is how equality and printers tell what kind of object they have.
+  // `Symbol.toStringTag` gets no handle, as equality and printers tell by it what kind of object they have.
   const members = listMembers(prototype)
     .map(asWritten)
     .filter(
@@ -46,19 +46,19 @@ export function doubleOfClass(prototype: object, options: MockOptions<object>): 
   return object;
 }
 
-/** Hides what the double would inherit under these names, also from `in`. It stays an instance of its class. */
+/** Hides the absent members that the double would inherit, also from `in`. The double stays an instance of its class. */
 function without(absent: NonNullable<MockOptions<object>['absent']>, storage: object): object {
   const isAbsent = (key: PropertyKey): boolean =>
     quietly(() => !Object.hasOwn(storage, key) && matchesAny(absent, key));
   return new Proxy(storage, {
     has: (_, key) => !isAbsent(key) && has(storage, key),
     get: (_, key, receiver): unknown => (isAbsent(key) ? undefined : get(storage, key, receiver)),
-    // As an assignment to an object that lacks the key, past any setter of the class.
+    // An assignment to an absent member adds a field, and does not run the setter of the class.
     set: (_, key, value, receiver) => set(isAbsent(key) ? {} : storage, key, value, receiver),
   });
 }
 
-/** A decorator may have put a getter in the place of a method, to bind it. */
+/** Gives the method as the class wrote it, where a decorator has put a getter in its place to bind it. */
 function asWritten(member: Member): Member {
   const method = member.descriptor.get && writtenMethodOf(member);
   return method ? { ...member, descriptor: { value: method.proxy } } : member;
@@ -81,7 +81,7 @@ function checkChain(
   );
 }
 
-/** Printers that go by the tag of a `Map` would read entries that a double does not have. */
+/** Hides the tag of a `Map` or a `Set`. A printer that sees it would read entries, which a double does not have. */
 function withoutBuiltInTag(prototype: object): object {
   const tag: unknown = chainOf(prototype)
     .map((link) => ownValue(link, Symbol.toStringTag))

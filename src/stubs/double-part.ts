@@ -13,10 +13,10 @@ import type { Below, Double } from './double';
 
 const { defineProperty, getOwnPropertyDescriptor, has, ownKeys } = intrinsics;
 
-/** These must give a plain value, whatever `chain` says. */
+/** The language needs a plain value from these methods, so `chain: true` leaves them out. */
 const NEVER_CHAINED = ['then', 'toString', 'valueOf', 'toJSON'];
 
-/** The members of a double, or of one member of a deep double. */
+/** Makes the members at one level of a double: those of the double itself, or in a deep double those below one member. */
 export class DoublePart implements DoubleMembers {
   /**
    * @param holder what the user reads the members from
@@ -40,7 +40,7 @@ export class DoublePart implements DoubleMembers {
     if (holder === double.object) doubleMembers.set(holder, this);
   }
 
-  /** Makes a member that is read for the first time, unless it is only probed for. */
+  /** Makes a member when it is first read. A name that `await` or a printer probes for, such as `then`, stays missing. */
   grow(key: PropertyKey): void {
     const { methods = [], absent = [] } = this.double.options;
     if (typeof key !== 'string')
@@ -68,7 +68,7 @@ export class DoublePart implements DoubleMembers {
     );
   }
 
-  /** @param member the class's own, if there is one */
+  /** @param member the real member, if this is the double of a class */
   addMethod(key: PropertyKey, member?: Member): Callable {
     const { deep } = this.double.options;
     const path = `${this.path}.${String(key)}`;
@@ -77,7 +77,7 @@ export class DoublePart implements DoubleMembers {
       (part ??= new DoublePart(this.double, handle, unwrap(handle), path, true));
     const below: Below = {
       part: deep ? partOfHandle : undefined,
-      // Reading it must give undefined, as libraries probe for all sorts. The hint explains what follows from that.
+      // A missing member cannot throw, as libraries probe for many names. So a hint is kept, in case the test fails on it.
       miss: (name) => {
         const journal = isProbe(name) || name === 'calls' ? undefined : currentJournal();
         const hint = (): string =>
@@ -126,7 +126,7 @@ export class DoublePart implements DoubleMembers {
     return this.double.add({ key, access, owner, holder, real, path, byDefault, below }).proxy;
   }
 
-  /** What a method does until it is stubbed, if that is more than nothing. */
+  /** What a method does until it has a rule, such as returning the double in a chain. Undefined if it does nothing. */
   private defaultOf(key: PropertyKey): ((args: unknown[]) => unknown) | undefined {
     const { holder } = this;
     const { chain, methods = [] } = this.double.options;

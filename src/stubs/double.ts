@@ -17,11 +17,11 @@ import type { MockOptions } from './mock-options';
 
 const { defineProperty } = intrinsics;
 
-/** What lies below a method of an interface's double. */
+/** What happens when code reads a member of a method of an interface's double, as in `db.user.find`. */
 export interface Below {
-  /** Given for a deep double. */
+  /** Gives the members below the method. Only a deep double has them. */
   readonly part: (() => DoubleMembers) | undefined;
-  /** Told of a member that was read there, and is missing. */
+  /** Is called when code reads such a member of a double that is not deep. */
   miss(key: string): void;
 }
 
@@ -30,21 +30,21 @@ interface DoubleMember {
   readonly key: PropertyKey;
   readonly access: Access;
   readonly owner: object;
-  /** What the user reads it from: the double, or the handle above it. A double of a function has none. */
+  /** What the user reads the member from: the double, or the handle above it. A double of a function has no holder. */
   readonly holder?: object;
   readonly real?: Callable | undefined;
-  /** What messages call it; or what that begins with, if not its class. */
+  /** The whole name for messages. Without it, the name is made of `path`, or else the class's name, and the key. */
   readonly name?: string;
   readonly path?: string | undefined;
-  /** What it does until it is stubbed, even if the double is strict. */
+  /** What the member does until it has a rule, even if the double is strict. */
   readonly byDefault?: ((args: unknown[]) => unknown) | undefined;
   readonly below?: Below | undefined;
 }
 
-/** Functions have these, locked or as traps, where a double may be given fields. */
+/** Every function has these keys, and refuses an assignment to them. A member of a deep double must accept one. */
 const FUNCTION_KEYS: readonly PropertyKey[] = ['name', 'length', 'arguments', 'caller'];
 
-/** The gate of a member of a double. It records for good, and runs no real method unless told to. */
+/** The gate of a member of a double. It goes on recording after `restore`, and runs a real method only for `thenCallReal`. */
 class DoubleGate extends DirectGate implements Fallback {
   constructor(
     private readonly double: Double,
@@ -52,7 +52,7 @@ class DoubleGate extends DirectGate implements Fallback {
   ) {
     const { key, access, owner, real } = member;
     const name = String(key);
-    // It may be a class, for all that we know.
+    // The code may call the member with `new`, so this must not be an arrow function.
     const original = real ?? { [name]: function (): void {} }[name]!;
     super(
       { kind: 'double', target: double.object, key, access, owner },
@@ -79,7 +79,7 @@ class DoubleGate extends DirectGate implements Fallback {
     return children.flatMap((gate) => [gate.spy!, ...gate.branches]);
   }
 
-  /** Those below it, if it is a member of a deep double. */
+  /** The members below this one, in a deep double. */
   members(): DoubleMembers | undefined {
     return this.member.below?.part?.();
   }
@@ -141,12 +141,12 @@ class DoubleGate extends DirectGate implements Fallback {
       name: name ?? memberName(owner, key, access, path),
       // In a trace, all members of a deep double stand under the double.
       actor: this.double.options.deep || !holder ? target : undefined,
-      // With no real function behind it, it counts as called on its holder, as an arrow field does.
+      // A member with no real function counts as called on its holder, as an arrow field does.
       receiver: real ? undefined : (holder ?? 'this'),
     };
   }
 
-  /** Makes a member below it that is about to be read. */
+  /** Makes the member below this one that the code is about to read. */
   private prepare(target: Callable, key: PropertyKey, below: Below): void {
     const { part } = below;
     // A name in `methods` wins over what any function has, such as `call`.
@@ -167,7 +167,7 @@ class DoubleGate extends DirectGate implements Fallback {
 export class Double implements Target {
   readonly kind = 'double';
   readonly gates: DoubleGate[] = [];
-  /** Of a deep double: the members of each of its members. */
+  /** In a deep double, the gates that lie directly below each handle. */
   readonly children = new Map<object, DoubleGate[]>();
   inert!: Inert;
   private isAwake = false;

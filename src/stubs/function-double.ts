@@ -34,7 +34,7 @@ export function doubleOfFunction(options: Options): Callable {
   return handle;
 }
 
-/** All instances share them, as they would a class's methods. */
+/** Lets the instances of a deep double have any method. They share their methods, as a class's instances do. */
 function giveInstancesMethods(double: Double, handle: Callable, name: string): void {
   const storage = Object.create(null) as object;
   const methods = new DoublePart(double, handle, storage, `${name}.prototype`, true);

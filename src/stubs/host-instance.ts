@@ -7,9 +7,11 @@ import { isRootPrototype } from '../language/source/kinds';
 const { get, set } = intrinsics;
 
 /**
- * An instance for a stubbed class such as `FileReader`, whose real accessors throw where the constructor
- * has not run. Its own accessors ask those first, as they may have a rule, and else keep what is assigned.
- * Undefined if the class has no accessors of the host.
+ * Makes an instance of a stubbed class such as `FileReader`, whose real accessors throw if the constructor
+ * has not run. The instance gets accessors of its own, which keep what is assigned. They try the
+ * prototype's first, because the test may have put a rule there.
+ *
+ * Undefined if the class inherits no accessor from the DOM or from Node.
  */
 export function instanceOfHostClass(Class: Callable): object | undefined {
   const prototype = Class.prototype as object;
@@ -40,7 +42,7 @@ function keepingAccessors(prototype: object, key: string): PropertyDescriptor {
   };
 }
 
-/** The host refuses an instance that it has not made with a TypeError. */
+/** The DOM throws a TypeError for an instance that it has not made. This gives undefined in its place. */
 function unlessRefused<T>(use: () => T): T | undefined {
   try {
     return use();

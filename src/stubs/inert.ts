@@ -11,12 +11,12 @@ import { errorAtUser } from '../text/user-stack';
 import { instanceOfHostClass } from './host-instance';
 import { describeViolation } from './violation';
 
-/** What answers a call of a double or a stub that no rule does. */
+/** Answers the calls of a double or a stub that no rule answers: with `undefined`, or if it is strict with an error. */
 export class Inert implements Fallback {
-  /** The tests that ran when it was made. */
+  /** The tests that were running when the stub was made. An unexpected call fails these, if they still run. */
   private readonly makers: readonly object[];
 
-  /** @param maker the function that made it, for the messages */
+  /** @param maker the function that the user called, which messages name */
   constructor(
     readonly isStrict: boolean,
     private readonly maker: 'mock' | 'stub',
@@ -27,7 +27,7 @@ export class Inert implements Fallback {
   answerFor(invocation: Invocation, args: unknown[]): Answer {
     const { call, real, self, newTarget } = invocation;
     const spy = call?.spies[0] as Spy | undefined;
-    // The member holds a function that is stubbed itself, whose spy and rules are to get the call.
+    // If the member holds a function that has a stub of its own, the call goes on to that stub and its rules.
     const behind = this.maker === 'stub' && spy?.kind !== 'constructor' ? gateOf(real) : undefined;
     if (
       behind?.isLive &&
@@ -36,10 +36,10 @@ export class Inert implements Fallback {
       (behind.fallback.isStrict || !this.isStrict)
     )
       return 'real';
-    // A double has nothing real that the call could be taken to have run.
+    // A double's call is not marked as stubbed, as nobody could think that real code ran.
     const isReal = call && spy!.kind !== 'double';
     if (isReal) call.markStubbed(true);
-    // An error with no message, stack or fields would hide why the code threw it.
+    // An error's constructor runs, as an error with no message or stack would hide why the code threw it.
     const makesError = isReal && newTarget && isErrorClass(newTarget);
     if (call && !newTarget && spy!.access !== 'set') noteDefault(call);
     return () => {
@@ -51,7 +51,7 @@ export class Inert implements Fallback {
     };
   }
 
-  /** The error for an unexpected call, which fails the test whoever catches it. */
+  /** Makes the error for an unexpected call. The test fails with it even if the code catches it. */
   private violation(call: CallRecord): Error {
     const running = currentTests();
     const makers = running.filter((test) => this.makers.includes(test));

@@ -42,18 +42,18 @@ import { printValue } from '../text/print-value';
 
 // What `stub` covers beyond `spy`: a module's classes and objects, and the instances of a class.
 
-/** One `stub` of a module, as it goes through what that exports. */
+/** The state of one `stub(namespace)`, while it goes through the module's exports. */
 interface Walk {
   readonly attachment: Attachment;
-  /** The namespaces, classes and objects so far. */
+  /** The namespaces, classes and objects that have been covered so far. */
   readonly parts: Set<object>;
-  /** What `except` names, which stays real under any other key too. */
+  /** The values that `except` names, each with its key. They stay real under any other key too. */
   readonly excepted: Map<unknown, string>;
   /** The functions that are not exported, which stay real. */
   readonly inner: Export[];
 }
 
-/** Returns the gates that are to be inert. */
+/** Spies on all that a module's stub covers, and returns the gates that must run nothing real. */
 export function spyOnModule(
   attachment: Attachment,
   namespace: object,
@@ -69,7 +69,7 @@ export function spyOnModule(
   return inert;
 }
 
-/** Its methods are those of its class, and would be stubbed all the same. */
+/** Refuses `except` for an instance whose class is stubbed: its methods would be inert all the same. */
 function checkNoInstanceIsExcepted({ excepted, parts }: Walk): void {
   for (const [value, key] of excepted) {
     const isInstance = isObject(value) && !isFunction(value);
@@ -90,11 +90,11 @@ function addNamespace(walk: Walk, namespace: object, options: SpyOptions): void 
   checkSelection([...keys.map((key) => ({ key })), ...functions], options, () =>
     nameOfTarget(namespace),
   );
-  // An export comes first, and wins over an inner function of the same name.
+  // The list has the exports first. Reversed, an export wins over an inner function of the same name.
   const byKey = new Map(functions.toReversed().map((each) => [each.key, each]));
   parts.add(namespace);
   attachment.wholes.push([namespace, (key) => isSelected(key, options)]);
-  // The default of a copy is the module itself, whose keys are gone through here.
+  // An import of CommonJS has the module itself as its default, which must not be covered a second time.
   const exports = behindCopy(namespace);
   if (isPlainObject(exports) && (isNamespace(namespace) || options.only || options.except))
     parts.add(exports);
@@ -118,10 +118,10 @@ function addNamespace(walk: Walk, namespace: object, options: SpyOptions): void 
     const lockedBefore = locked.length;
     if (exported) attachment.gates.push(spyOnFunction(exported));
     else if (isFunction(value)) spyOnExport(attachment, namespace, key, value);
-    // What a function holds is changed in place, as is `realpathSync.native` of fs-extra and fs alike.
+    // A function's members are patched in place. So one that fs-extra shares with fs, as `realpathSync`, is left alone.
     if (!isPlainFunction || (hasMethodsToStub(value) && !isShared(value)))
       addPart(walk, behindNamespaceProxy(value));
-    // It is the export that `except` names.
+    // The refusal must advise the export's name, as that is what `except` takes.
     for (let index = lockedBefore; index < locked.length; index++)
       locked[index] = { ...locked[index]!, key };
   }
@@ -143,7 +143,7 @@ function addPart(walk: Walk, exported: object): void {
       isPlainObject(value) &&
       !isModule(value);
     const held = isLiteral ? Reflect.ownKeys(value).map((key) => ownValue(value, key)) : [];
-    // Most literals further down are data.
+    // Most nested literals are plain data, and get no spy.
     if (value === exported || !isLiteral || held.some(isFunction) || isProxy(value))
       addObject(walk, value);
     for (const inner of isLiteral && hasMethodsToStub(value)
@@ -177,7 +177,7 @@ function builtInKeysOf(value: object): (string | symbol)[] {
     .flatMap(({ key, owner }) => (isBuiltIn(owner) ? (key as string | symbol) : []));
 }
 
-/** A module may pass on `Promise`, `process` or `EventEmitter`, which the runner itself needs. */
+/** Whether the runner needs the value too. A module may export `Promise`, `process` or `EventEmitter`. */
 function isShared(value: object): boolean {
   const runner = getRunner();
   if (value === globalThis || runner.isCoreModule(value)) return true;
@@ -191,7 +191,7 @@ function isShared(value: object): boolean {
   );
 }
 
-/** An array, a Map, a Date, an error or a URL is a value, and so is a component. A subclass of `Map` is none. */
+/** False for a value, such as an array, a Map, a Date, an error, a URL or a component. True for a subclass of `Map`. */
 function hasMethodsToStub(value: object): boolean {
   if (isFunction(value)) return Object.keys(pastInterceptor(value)).length > 0;
   const isOfUsers = (): boolean =>

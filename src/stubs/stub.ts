@@ -34,7 +34,7 @@ export interface StubOptions extends SpyOptions {
 
 /** Options of `stub` for one member. */
 export interface MemberStubOptions extends Pick<StubOptions, 'strict' | 'snapshotArgs' | 'deep'> {
-  /** Of a `#private` member: the class whose body declares it. By default, the nearest one. */
+  /** For a `#private` member, the class whose body declares it. By default, the nearest one. */
   declaredBy?: ClassOf<unknown>;
   access?: 'get' | 'set';
 }
@@ -47,7 +47,7 @@ export interface FunctionStubOptions extends Pick<StubOptions, 'strict' | 'snaps
   deep?: boolean;
 }
 
-/** Tells options from a function or a class. */
+/** Keeps a function or a class from passing for options, though each has a `name`. */
 type NoTarget = { apply?: never; prototype?: never } & NoMethods;
 
 /**
@@ -146,10 +146,10 @@ export function stub(...given: unknown[]): unknown {
   });
 }
 
-/** Tells options from a target that has a `name` too. */
+/** Keeps an object with methods from passing for options, though it may have a `name`. */
 type NoMethods = Record<string, string | boolean | undefined>;
 
-/** A target has methods. */
+/** Tells `stub({ name: 'next' })` from `stub(target)`: options hold nothing but text and booleans. */
 function isOptions(value: unknown): boolean {
   if (
     !isObject(value) ||
@@ -175,7 +175,7 @@ function checked<Options extends StubOptions>(given: unknown, more: readonly str
 
 function stubWhole(target: object, given: unknown): unknown {
   const options = checked<StubOptions>(given, ['only', 'except']);
-  // The handle of a method or an accessor is its member's.
+  // Given the handle of a member, as in `stub(superOf(dog.speak))`, only that member becomes inert.
   const handle = spyOf(target);
   const isOfMember =
     handle?.kind === 'constructor' || (handle?.kind !== 'function' && !isClass(handle?.original));

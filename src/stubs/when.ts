@@ -65,7 +65,7 @@ function chainFor(stubbed: Stubbed, rule: Rule): object {
   const { book, hasReal } = stubbed;
   const queue = (actions: () => Action[]): object => {
     quietly(() => {
-      // If the action is refused, no rule without one may stay behind.
+      // The rule is taken out first, so that no empty rule stays behind if the action is refused.
       if (rule.actions.length === 0) book.withdraw(rule);
       book.extend(rule, actions());
     });
@@ -90,10 +90,10 @@ function chainFor(stubbed: Stubbed, rule: Rule): object {
   let hasBranched = false;
   function calledWith(...args: unknown[]): object {
     return quietly(() => {
-      // The bare rule that `when` began is only a rule once it gets an action.
+      // `when(handle)` has begun a rule for any arguments. It is dropped here, unless it has an action already.
       if (rule.args) book.requireAction(rule);
       else if (rule.actions.length === 0) book.withdraw(rule);
-      // Straight after `when`, that call's line will do.
+      // Straight after `when`, the stack of that call serves for this rule too, which saves capturing another.
       const isFirst = !rule.args && rule.actions.length === 0 && !hasBranched;
       hasBranched = true;
       return chainFor(
@@ -157,7 +157,7 @@ function answerWith(answer: unknown, refuse: (() => Error) | undefined): Action 
         if (callback && given.at(-1) === callback) given.pop();
         return callReal(invocation, given.length > 0 ? given : args);
       };
-      // A copy, so that changing it cannot rewrite the record of the call.
+      // The answer gets a copy of the arguments, so that it cannot change the record of the call.
       const copy = quietly(() => args.slice());
       const get = (): unknown => (onTaken!(), callback);
       if (callback)

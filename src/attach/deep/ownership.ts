@@ -44,7 +44,7 @@ export class Ownership {
     private readonly isStub: boolean,
   ) {}
 
-  /** For the target, and for what it exports if it is a module. */
+  /** Takes the value's module for the target's own. It is called for the target, and for each export of a module. */
   claim(value: object): void {
     const [Class] = isFunction(value) ? [value] : (attempt(() => classesOf(value)) ?? []);
     this.claimed.add(value);
@@ -118,7 +118,7 @@ export function isModuleObject(value: object): boolean {
   return isModule(value) || (behindCopy(value) !== value && Object.keys(value).length > 1);
 }
 
-/** True for a plain value too, such as a date, an error or an element of React. */
+/** Whether it is a mock or belongs to the host. True for a plain value too, such as a date, an error or an element of React. */
 function isMockOrHosts(value: object): boolean {
   if (doubleOf(value) ?? gateOf(value)?.isOfDouble) return true;
   if (isFunction(value))

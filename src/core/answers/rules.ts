@@ -43,7 +43,7 @@ export class RuleBook implements Stub {
     if (this.has(rule)) this.rules.splice(this.rules.lastIndexOf(rule), 1);
   }
 
-  /** Queues actions, and takes the rule back if it was withdrawn. */
+  /** Queues actions. If the rule was withdrawn for having none, it is added again. */
   extend(rule: Rule, actions: readonly Action[]): void {
     if (!this.has(rule)) this.rules.push(rule);
     rule.actions.push(...actions);
@@ -70,7 +70,7 @@ export class RuleBook implements Stub {
 
   private ruleFor(args: readonly unknown[]): Rule | undefined {
     const bare = (): Rule | undefined => this.rules.findLast((each) => !each.args);
-    // A rule's own matcher may call this very member.
+    // A matcher in `calledWith` may call this very member. That call skips such rules, or matching would never end.
     if (this.isMatching) return bare();
     this.isMatching = true;
     try {

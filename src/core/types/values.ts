@@ -2,7 +2,7 @@ import type { AnyFunction } from './signatures';
 
 // The types of values that a test gives: parts of a result, and arguments to match.
 
-/** These are assigned to a double, and not stubbed on it. */
+/** The types that are data. A test assigns such a value to a double, and does not stub its methods. */
 export type Value =
   readonly unknown[] | Date | RegExp | ReadonlyMap<unknown, unknown> | ReadonlySet<unknown>;
 

@@ -34,7 +34,7 @@ export function deepSpiesOn(target: object): DeepSpy[] {
   return [...live].filter(({ object }) => object === target);
 }
 
-/** Undefined unless the object lies inside the target of a deep spy. */
+/** The spies on all that a nested object holds. Undefined unless it lies inside the target of a deep spy. */
 export function spiesBelow(object: object): Spy[] | undefined {
   const found = [...live].map((deep) => deep.spiesBelow(object));
   return found.some(Boolean) ? found.flatMap((spies) => spies ?? []) : undefined;
@@ -63,7 +63,10 @@ export class DeepSpy implements Owned, Source {
   private isOver = false;
   isOfMember = false;
 
-  /** @param prepare is given the gates that are found, now and later. A stub makes them inert, and returns how to undo that */
+  /**
+   * @param prepare gets the gates that are added, now and later. For a stub it makes them inert, and
+   * returns a function that undoes that
+   */
   constructor(
     readonly object: object,
     options: SpyOptions,
@@ -128,12 +131,8 @@ export class DeepSpy implements Owned, Source {
   /** The path of a function that the target holds by now, and whose calls are not seen. */
   findUnseen(): Path | undefined {
     const { object, selection } = this;
-    for (const { object: holder, path, methods } of new Survey(
-      object,
-      selection,
-      LIMIT,
-      this.isStub,
-    ).search().holders) {
+    const { holders } = new Survey(object, selection, LIMIT, this.isStub).search();
+    for (const { object: holder, path, methods } of holders) {
       const unseen = methods.find(
         ({ key, descriptor }) =>
           !descriptor.get &&
@@ -180,7 +179,12 @@ export class DeepSpy implements Owned, Source {
     return { given: gate.proxy, gate };
   }
 
-  /** @param read undefined for the target; else how a getter or a Proxy gave the value */
+  /**
+   * Puts spies on a value and on all that it holds. If that is refused, nothing stays patched.
+   *
+   * @param read undefined for the target. For a value that the code has just read, whether its getter has
+   * stored it in its own place, and whether the getter seems to make a new one for each read
+   */
   private cover(
     start: Held,
     read?: { isStored: boolean; isFresh: boolean },
@@ -223,7 +227,7 @@ export class DeepSpy implements Owned, Source {
       const first = this.firstGates.get(path);
       if (!first?.isLive) this.firstGates.set(path, gate);
       else if (isFresh && !gate.ownedBy) gate.shareSpyOf(first);
-      // An earlier deep spy may have done so, and the rules are read from the spy's own gate.
+      // A shared spy asks its first gate whether it is stubbed, so a stub has to reach that gate too.
       gates.set(gate.spy!.gate as Gate, path);
     }
   }

@@ -52,7 +52,7 @@ export interface Source {
 
 /** Puts the spies on what one survey has found. */
 export class Patcher {
-  /** Those that a stub makes inert, each with its path. */
+  /** The gates that a stub is to make inert, each with its path. */
   readonly gates = new Map<Gate, Path>();
   /** The objects whose calls count as the target's. */
   readonly parts = new Set<object>();
@@ -63,7 +63,7 @@ export class Patcher {
     private readonly undos: Undo[],
   ) {}
 
-  /** Returns its handle, if the target is a function that code calls. */
+  /** If the target is a function, spies on its own calls, and returns its handle. */
   patchTarget(target: object): Callable | undefined {
     const isOnlyParts = !this.source.selection.includes('');
     const itself = isOnlyParts ? undefined : functionItself(target);
@@ -132,7 +132,7 @@ export class Patcher {
     const [cause, remedy] = lockOf(holder, member);
     const error = misuse(`${this.source.nameOf(path)} cannot be spied on: ${cause}.`, remedy);
     const original = (member.descriptor.value ?? member.descriptor.get) as object;
-    // All other methods of a frozen object would be refused in their turn.
+    // The advice names a frozen object as a whole, as its other methods would be refused in their turn.
     const key = Object.isFrozen(holder) ? path.replace(/\.[^.]*$/, '') : path;
     this.attachment.locked.push({ key, original, error });
   }
@@ -162,12 +162,16 @@ export class Patcher {
     }
   }
 
-  /** @param isPlaced whether its holder has it in a property or as an item */
+  /**
+   * Covers the constructor of a class, and its instances' arrow fields. Its methods are those of two holders.
+   *
+   * @param isPlaced false if a getter has just given the class, so that no property holds it
+   */
   private patchClass(held: Held<Callable>, isPlaced: boolean): void {
     const { value: Class, path, holder, key } = held;
     const { isStub, scope } = this.source;
     const isOwn = hasGuard(Class);
-    // Without a guard a spy takes the class's place, which only a stub has a reason for.
+    // A package's class has no guard, so a handle would have to take its place. Only a stub is worth that.
     if (!isOwn && !isStub) return;
     const prototype = Class.prototype as object;
     for (const member of addFieldMethods(this.attachment, prototype))
@@ -183,7 +187,7 @@ export class Patcher {
     if (located) this.spyOnFunction(located, path);
     else if (holder && isPlaced && key === undefined) this.putStandIn(held, false);
     else if (holder && isPlaced) {
-      // A package builds its classes by name, past any property, so a locked one is no reason to refuse.
+      // A package builds its own classes by name anyway, so a locked property is no reason to refuse.
       const member = memberOf(holder, key!)!;
       if (member.owner !== holder || member.descriptor.configurable)
         this.spyOnMethod(holder, member, path);
@@ -228,7 +232,7 @@ export class Patcher {
   private patchItem(held: Held<Callable>): void {
     const { value, path } = held;
     const known = gateOf(value);
-    // Code finds a listener in its list by identity, which an interceptor lets the function keep.
+    // Code finds a listener in its list by `===`. A function with an interceptor can stay in the list as it is.
     const itself = !known?.isLive && interceptorOf(value) && unlistedFunction(value);
     if (known?.isLive) this.add(known, path);
     else if (itself) this.spyOnFunction(itself, path);

@@ -7,7 +7,10 @@ export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K,
   return groups;
 }
 
-/** The index of the first item that passes a test which all later ones pass too; else the length. */
+/**
+ * Binary search: the index of the first item that passes, or the length if none does. Every item
+ * after a passing one must pass too.
+ */
 export function firstWhere<T>(sorted: readonly T[], passes: (item: T) => boolean): number {
   let [low, high] = [0, sorted.length];
   while (low < high) {
@@ -18,7 +21,7 @@ export function firstWhere<T>(sorted: readonly T[], passes: (item: T) => boolean
   return low;
 }
 
-/** Works each answer out once, and keeps it for as long as its object lives. */
+/** Caches the result of `compute` for each object, for as long as that object lives. */
 export function memoize<K extends object, V>(compute: (key: K) => V): (key: K) => V {
   const known = new WeakMap<K, V>();
   return (key) => {
@@ -30,7 +33,10 @@ export function memoize<K extends object, V>(compute: (key: K) => V): (key: K) =
   };
 }
 
-/** Lists of objects by any value. It keeps neither those objects alive, nor an object that is a key. */
+/**
+ * A map from any value to a list of objects. The map keeps neither its items nor its keys from
+ * being garbage-collected.
+ */
 export class WeakIndex<Item extends object> {
   private readonly byObject = new WeakMap<object, WeakRef<Item>[]>();
   private readonly byPrimitive = new Map<unknown, WeakRef<Item>[]>();
@@ -40,7 +46,7 @@ export class WeakIndex<Item extends object> {
     if (!lists.get(key)?.push(reference)) lists.set(key, [reference]);
   }
 
-  /** Oldest first. */
+  /** The items under the key that are still alive, oldest first. */
   get(key: unknown): Item[] {
     const lists = this.listsFor(key);
     const list = lists.get(key) ?? [];
@@ -53,7 +59,7 @@ export class WeakIndex<Item extends object> {
     return items;
   }
 
-  /** The same, and forgets them. */
+  /** Returns the items under the key, as `get` does, and removes them from the index. */
   take(key: unknown): Item[] {
     const items = this.get(key);
     this.listsFor(key).delete(key);

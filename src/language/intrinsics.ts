@@ -2,8 +2,9 @@ import { shared } from './shared';
 import { REAL_TO_STRING } from './source/marks';
 
 /**
- * Code that is not quiet may use only these, taken before anything could be spied on. They also
- * spare hot paths the slow global reads of Jest's sandbox.
+ * Built-ins that were saved before a test could spy on them. Outside `quietly`, our code may use
+ * only these, or a spy would record our calls. They also spare hot paths the slow reads of globals
+ * in Jest's sandbox.
  */
 export const intrinsics = shared('intrinsics', () => ({
   apply: Reflect.apply,
@@ -30,8 +31,9 @@ export const intrinsics = shared('intrinsics', () => ({
 }));
 
 /**
- * The object that has the globals which a test may replace. A sandbox forwards each read of one to
- * that object, slowly; a getter there gets it as its `this`.
+ * Finds the object that really stores the globals, which a test may replace. A sandbox's
+ * `globalThis` forwards each read to that object, which is slow. A getter on `globalThis` gets that
+ * object as its `this`.
  */
 function holderOfGlobals(): object {
   const key = '__partialSpyProbe';

@@ -1,6 +1,6 @@
 // One file has several spellings: a URL in a stack frame, backslashes on Windows, a query from Vite.
 
-/** The path with forward slashes, as it can be compared. */
+/** Turns a path or URL into a path with forward slashes, so that two spellings compare equal. */
 export function normalPath(file: string): string {
   const inUrl = /^(?:file|https?):\/\/[^/]*(?:\/@fs)?([^?#]*)/.exec(file)?.[1];
   return (inUrl === undefined ? file : decoded(inUrl))
@@ -19,7 +19,7 @@ function decoded(path: string): string {
 /**
  * Whether the file belongs to an installed package.
  *
- * @param ownFile any file of the project, which may itself lie in a folder called `node_modules`
+ * @param ownFile any file of the project, since the project itself may lie under `node_modules`
  */
 export function isInPackage(file: string, ownFile = ''): boolean {
   const folders = normalPath(file).split('/');

@@ -1,12 +1,15 @@
 import { shared } from './shared';
 
+// Keeps our own work apart from the user's, so that spies and stubs do not act on our calls.
+
 /**
- * While `quiet` is set, no spy records. Our own code runs that way, and gets past stubs too, so it
- * works even when the user stubs `Map.prototype`. Where it runs the user's code, `isUsers` is set.
+ * While `quiet` is set, no spy records and no stub answers. Our own code runs that way, so it works
+ * even when the user stubs `Map.prototype`. When our code calls the user's, `isUsers` is set as
+ * well, and stubs answer again.
  */
 export const activity = shared('activity', () => ({ quiet: false, isUsers: false }));
 
-/** Runs our own work: it meets no spy and no stub. */
+/** Runs our own code: no spy records its calls, and no stub answers them. */
 export function quietly<T>(work: () => T): T {
   const { quiet, isUsers } = activity;
   activity.quiet = true;

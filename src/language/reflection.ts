@@ -3,10 +3,10 @@ import { withStubs } from './quiet';
 
 const { getOwnPropertyDescriptor, getPrototypeOf } = intrinsics;
 
-/** A function of unknown signature, as we call it. */
+/** A function whose signature we do not know, typed so that we can call it. */
 export type Callable = (this: unknown, ...args: unknown[]) => unknown;
 
-/** One use of a member. `value` is a call of the function that it holds. */
+/** A way to use a member. `value` means calling the function that the member holds. */
 export type Access = 'value' | 'get' | 'set';
 
 export const ACCESSES: readonly Access[] = ['value', 'get', 'set'];
@@ -19,7 +19,7 @@ export function isFunction(value: unknown): value is Callable {
   return typeof value === 'function';
 }
 
-/** An own data property, read without running a getter. */
+/** The value of an own data property. Reading it this way never runs a getter. */
 export function ownValue(object: object, key: PropertyKey): unknown {
   return getOwnPropertyDescriptor(object, key)?.value;
 }
@@ -40,7 +40,7 @@ export function isBound(fn: Callable): boolean {
   return nameOf(fn).startsWith('bound ');
 }
 
-/** The class whose `prototype` this very object is. */
+/** The class whose `prototype` is this very object. Undefined for an instance. */
 export function classOfPrototype(object: object): Callable | undefined {
   const constructor = ownValue(object, 'constructor');
   return isFunction(constructor) && ownValue(constructor, 'prototype') === object
@@ -53,7 +53,10 @@ export function classesOf(object: object): Callable[] {
   return chainOf(object).flatMap((link) => classOfPrototype(link) ?? []);
 }
 
-/** `Dog` for the class, its prototype and its instances; `Math` or `console` for those. */
+/**
+ * A name for the object: `Dog` for that class, its prototype and its instances, and the
+ * `Symbol.toStringTag` for an object such as `Math` or `console`.
+ */
 export function classNameOf(object: object): string {
   if (isFunction(object)) return nameOf(object);
   let nearest: Callable | undefined;
@@ -64,7 +67,7 @@ export function classNameOf(object: object): string {
   return typeof tag === 'string' ? tag : name;
 }
 
-/** Undefined where reading throws, as a revoked Proxy does. */
+/** Returns the result of `read`, or undefined if it throws, as any use of a revoked Proxy does. */
 export function attempt<T>(read: () => T): T | undefined {
   try {
     return read();
@@ -80,7 +83,7 @@ export function isInstanceOf(value: unknown, candidate: unknown): boolean {
   );
 }
 
-/** True for a namespace, and for the exports of a module that was compiled to CommonJS. */
+/** True for an ES module's namespace, and for the exports of one that was compiled to CommonJS. */
 export function isModule(target: object): boolean {
   const hasFlag = getOwnPropertyDescriptor(target, '__esModule') !== undefined;
   return hasFlag || getOwnPropertyDescriptor(target, Symbol.toStringTag)?.value === 'Module';

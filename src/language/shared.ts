@@ -17,7 +17,8 @@ function twoVersions(): Error {
 function processState(): State {
   if (!(STATE_KEY in globalThis)) {
     const state: State = { build: BUILD, slots: Object.create(null) as State['slots'] };
-    // The first release checks no version, and this is the first thing that it reads.
+    // The first release of the package does not compare versions. It reads `activity` before
+    // anything else, so this getter makes it report the conflict too.
     Object.defineProperty(state, 'activity', {
       get(): never {
         throw twoVersions();
@@ -33,8 +34,9 @@ function processState(): State {
 const { slots } = processState();
 
 /**
- * State that every bundle of this package sees. Each has its own copy of a module, so a module keeps
- * nothing of its own but caches, and never tests one of our classes with `instanceof`.
+ * Returns the state of that name, which all bundles of this package share. Each bundle has its own
+ * copy of a module. So a module may keep only caches in its own variables, and must never test for
+ * one of our classes with `instanceof`.
  */
 export function shared<T>(name: string, create: () => T): T {
   return (slots[name] ??= create()) as T;

@@ -5,6 +5,8 @@ import type { Body, Trait } from './facts';
 import { factsOf, mayContain } from './function-text';
 import { isBuiltIn, isClass } from './kinds';
 
+// Lists the functions that an object can run, and answers questions about their source.
+
 const { getOwnPropertyDescriptor, ownKeys } = intrinsics;
 
 /** A function that may run on behalf of an object. */
@@ -12,11 +14,16 @@ export interface Code {
   readonly fn: Callable;
   readonly owner: object;
   readonly key: PropertyKey;
-  /** A class stands for its constructor, its fields and its `#private` members. */
+  /**
+   * How `fn` is used. With `class`, it stands for the constructor, fields and `#private` members.
+   */
   readonly access: Access | 'class';
 }
 
-/** The user's functions in these links of a prototype chain, overridden ones too. Runs no getter. */
+/**
+ * Lists the user's functions on these objects of a prototype chain, overridden ones included. No
+ * getter is run.
+ */
 export function codeIn(links: readonly object[]): Code[] {
   const code: Code[] = [];
   for (const owner of links) {
@@ -35,14 +42,19 @@ export function codeIn(links: readonly object[]): Code[] {
   return code;
 }
 
-/** Its functions: of a class, the static ones or the others. Undefined if it has no source. */
+/**
+ * The function bodies in that code. For a class, these are the static bodies if the owner is the
+ * class itself, and otherwise the instance bodies. Undefined for a function that has no source.
+ */
 export function bodiesOf({ fn, owner, access }: Code): readonly Body[] | undefined {
   const bodies = factsOf(fn)?.bodies;
   if (access !== 'class') return bodies;
   return bodies?.filter((body) => body.isStatic === isFunction(owner)) ?? [];
 }
 
-/** False proves that the function does not take that member from a parent. */
+/**
+ * Whether the function may use a parent's `key`. This is a text search, so only false is certain.
+ */
 export function mayUseSuper(fn: Callable, key: PropertyKey): boolean {
   const name = String(key);
   return mayContain(fn, 'super', 'prototype', 'Prototype', `${name}.`, `"${name}"`, `'${name}'`);

@@ -1,45 +1,56 @@
-/** What one function in a source does itself, apart from the functions that it contains. */
+// The types of what `reader.ts` finds out from the source of a function or class.
+
+/** What one function in a source does itself. Each function nested in it has its own `Body`. */
 export interface Body {
-  /** `inline` is the callback of an array method, which runs before its owner goes on. */
+  /**
+   * `inline` is the callback of an array method, which runs before the enclosing function goes on.
+   */
   readonly kind: 'member' | 'private' | 'constructor' | 'closure' | 'inline';
   readonly owner: Body | undefined;
-  /** For a method, an accessor or a field with a plain key. */
+  /** The key of the method, accessor or field. Undefined if the source does not spell out a key. */
   readonly key: string | undefined;
-  /** The member that it is, or that it is written inside of. */
+  /** The key of the member that this function is, or is nested in. */
   readonly member: string | undefined;
   readonly isStatic: boolean;
   readonly isAsync: boolean;
-  /** The column at which it starts. Unknown on the first line, where the source is cut out. */
+  /**
+   * The column at which the function starts. Unknown on the first line of the source, because
+   * `toString` leaves out what comes before it on that line.
+   */
   readonly column: number | undefined;
-  /** Where a stack frame in it can stand, as `placeOf` gives it. */
+  /** The positions that a stack frame in this function can have, encoded by `placeOf`. */
   readonly places: Set<number>;
-  /** For the places of each `this.m()`: `m`. */
+  /** Maps the position of each `this.m()` call to the name `m`. */
   readonly callsOnThis: Map<number, string>;
-  /** The members that it uses on any object, and the functions that it calls by name. */
+  /**
+   * The names of the members that the function uses on any object, and of the functions it calls.
+   */
   readonly names: Set<string>;
-  /** Those of the members that it does not just call. */
+  /** The members that the function uses other than by calling them directly. */
   readonly valueNames: Set<string>;
-  /** The members that it takes from a parent, with `super` or as compilers lower that. */
+  /** The members that the function reads from a parent, with `super` or a compiled form of it. */
   readonly superNames: Set<string>;
-  /** Those of them that it takes from a `prototype` by name. */
+  /** The `superNames` that are read as `Parent.prototype.m`. */
   readonly prototypeNames: Set<string>;
-  /** Those of them that it keeps, to call later. */
+  /** The `superNames` that are bound, and so can be called later. */
   readonly keptSuperNames: Set<string>;
-  /** The members of `this` that it takes as values, without `bind`. */
+  /** The members of `this` that are read as values without `bind`, as in `list.map(this.m)`. */
   readonly takenNames: Set<string>;
-  /** The members of `this` that it binds, and keeps elsewhere than on `this`. */
+  /** The members of `this` that are bound, where the bound copy is not stored on `this`. */
   readonly boundNames: Set<string>;
   readonly traits: Set<Trait>;
 }
 
 /**
+ * Something that a function does:
  * - `handsOn`: passes `this` on, or indexes it, and so may reach any member.
- * - `borrows`: runs a function from elsewhere with its own `this`.
- * - `callsFree`: calls a function by name. `calls`: calls anything.
- * - `anySuper`: takes a member from a parent by a computed key.
+ * - `borrows`: runs another function on its own `this`, as in `fn.call(this)`.
+ * - `callsFree`: calls a function by its bare name, as in `fn()`.
+ * - `calls`: calls anything.
+ * - `anySuper`: reads a member from a parent by a computed key.
  * - `isBound`: is written as `function () {}.bind(…)`.
- * - `mayGiveFunction`: returns something that is not plainly another kind of value.
- * - `mayGiveObject`: returns something that is not plainly a primitive.
+ * - `mayGiveFunction`: returns something that could be a function, for all that the syntax shows.
+ * - `mayGiveObject`: returns something that could be an object, for all that the syntax shows.
  */
 export type Trait =
   | 'handsOn'
@@ -54,29 +65,35 @@ export type Trait =
 /** What the source of a function or a class tells. */
 export interface Facts {
   readonly isArrow: boolean;
-  /** Written with `class`, and not compiled to a function. */
+  /** Whether the source has `class` syntax. False for a class that was compiled to a function. */
   readonly isClass: boolean;
-  /** The outermost first. */
+  /** Every function in the source, the outermost first. */
   readonly bodies: readonly Body[];
-  /** The fields that its instances are given a function in. */
+  /** The instance fields that are given a function, such as arrow fields. */
   readonly methodFields: readonly string[];
-  /** Its instances have `#private` members, natively or lowered, or an entry in a WeakMap. */
+  /** Whether instances have `#private` members (native or compiled), or an entry in a WeakMap. */
   readonly hasPrivateMembers: boolean;
-  /** For a constructor: the outer variables that it hands to a helper along with `this`. */
+  /**
+   * The outer variables that the constructor uses along with `this`, such as `map` in
+   * `map.set(this, …)` or `helper(this, map)`. Each may be a WeakMap or WeakSet of private state.
+   */
   readonly brands: ReadonlySet<string>;
-  /** For a method: the same. */
+  /** The same kind of variable as in `brands`, but from any non-static code, such as a method. */
   readonly brandsRead: ReadonlySet<string>;
-  /** Its `super(...)` call asks for the parent each time, and has not captured it. */
+  /**
+   * Whether `super(...)` looks the parent class up on each call. Some compilers capture the parent
+   * once, when the class is defined.
+   */
   readonly looksUpParent: boolean;
 }
 
-/** A position as one number, counted from the start of the function that it is in. */
+/** Encodes the position `at` as one number, relative to the `start` of the enclosing function. */
 export function placeOf(start: Position, at: Position): number {
   const lines = at.line - start.line;
   return lines * 2 ** 24 + (lines === 0 ? at.column - start.column : at.column);
 }
 
-/** The column counts from 0. */
+/** A position in a source. The column counts from 0. */
 export interface Position {
   readonly line: number;
   readonly column: number;

@@ -13,12 +13,18 @@ export function sourceOf(fn: Callable): string {
   return apply(functionToString, innermost(fn), []);
 }
 
-/** The language fixes this text, and no function of the user can end in it. */
+/**
+ * Whether the engine hides the function's source. The language specifies this text, and it is
+ * invalid syntax, so no function of the user can end in it.
+ */
 export function isNative(fn: Callable): boolean {
   return /\{\s*\[native code\]\s*\}$/.test(sourceOf(fn).slice(-40));
 }
 
-/** A search proves absence alone: true means no more than that the parser has to be asked. */
+/**
+ * Searches the function's source for any of the words. False proves that they are absent. True only
+ * means that the parser must decide, since a word may be in a comment or a string.
+ */
 export function mayContain(fn: Callable, ...words: string[]): boolean {
   const source = sourceOf(fn);
   return words.some((word) => source.includes(word, 1));
@@ -28,12 +34,14 @@ type ReadSource = (source: string) => Facts | undefined;
 
 const parser = shared<{ read?: ReadSource }>('parser', () => ({}));
 
-/** How a module is loaded late depends on the runner. */
+/** Sets the function that parses a source. The runner's adapter knows how to load it on demand. */
 export function setReader(read: ReadSource): void {
   parser.read = read;
 }
 
-/** Undefined if the function has no source that can be read, as a bound one has not. */
+/**
+ * What the function's source tells. Undefined if it has no readable source, like a bound function.
+ */
 export const factsOf = memoize((fn: Callable) =>
   isNative(fn) ? undefined : parser.read!(withoutHidden(sourceOf(fn))),
 );
@@ -45,7 +53,10 @@ export function hasFixedThis(fn: Callable): boolean {
   );
 }
 
-/** The `toString` of functions, of any realm. Of a Proxy it would give no source. */
+/**
+ * Whether the value is the built-in `toString` of functions, from any realm. Called on a Proxy,
+ * that method would not return the source.
+ */
 export function isToString(key: PropertyKey, value: unknown): boolean {
   return (
     key === 'toString' && isFunction(value) && quietly(() => isNative(value) && !standInOf(value))

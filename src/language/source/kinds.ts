@@ -13,6 +13,8 @@ import {
 import { unwrap } from '../stand-ins';
 import { isNative, sourceOf } from './function-text';
 
+// Tells what kind of thing a value is: a class, a built-in, a collection and so on.
+
 const { getOwnPropertyDescriptor, getPrototypeOf, hasOwn, ownKeys } = intrinsics;
 
 /** True for a class of the engine, its prototype, and the engine's iterator prototypes. */
@@ -34,13 +36,14 @@ function firstMethodOf(holder: object): unknown {
     .find(isFunction);
 }
 
-/** True for `class` syntax, and for a function whose prototype carries members or a parent. */
+/** True for `class` syntax, and for a function whose prototype has members or a parent class. */
 export function isClass(value: unknown): boolean {
   if (typeof value !== 'function' || !hasOwn(value, 'prototype')) return false;
   const own = getOwnPropertyDescriptor(value, 'prototype');
   const prototype: unknown = own?.value;
   if (!isObject(prototype)) return false;
-  // Only a class is born with a read-only prototype; a frozen function has one too.
+  // Only a class starts with a read-only `prototype`. But a frozen function has one too, so the
+  // source is checked as well.
   const hasSyntax = !own!.writable && sourceOf(value as Callable).includes('class');
   return (hasSyntax || hasMembersOrParent(prototype)) && !ownValue(value, '_isMockFunction');
 }
@@ -57,7 +60,10 @@ const builtInKindAbove = memoize((prototype: object): string => {
   return builtIn ? nameOf(builtIn).replace(/^\w+Error$/, 'Error') : 'Object';
 });
 
-/** The nearest built-in class of an object, by name, so that it holds across realms. */
+/**
+ * The name of the nearest built-in class of an object. Unlike `instanceof`, this works across
+ * realms.
+ */
 export function builtInKindOf(object: object): string {
   const prototype = getPrototypeOf(object);
   return prototype ? builtInKindAbove(prototype) : 'Object';
@@ -73,7 +79,10 @@ export function isErrorClass(Class: Callable): boolean {
   return isObject(prototype) && builtInKindAbove(prototype) === 'Error';
 }
 
-/** True for the prototype of a built-in class, or of a host's: those have a read-only tag. */
+/**
+ * True for the prototype of a built-in class, or of a class of the host (Node or the DOM). A host's
+ * prototype is recognised by its read-only `Symbol.toStringTag`.
+ */
 export function isHostPrototype(holder: object): boolean {
   return (
     isBuiltIn(holder) || getOwnPropertyDescriptor(holder, Symbol.toStringTag)?.writable === false

@@ -1,15 +1,16 @@
-// What the transform changes inside a function is marked, so that `toString` can give it as it was.
+// The transform marks its changes inside a function with comments, so that `toString` can return
+// the original text.
 
 export function markAdded(text: string): string {
   return `/*$ps(*/${text}/*$ps)*/`;
 }
 
-/** For a part of an addition that the reader of sources is to pass over. */
+/** Marks a part of the added text that the source reader must skip. */
 export function markHidden(text: string): string {
   return `/*$ps<*/${text}/*$ps>*/`;
 }
 
-/** With spaces for those parts, so that each position stays where the engine has it. */
+/** Replaces the hidden parts with spaces, so that positions still match those in stack frames. */
 export function withoutHidden(source: string): string {
   return source.replace(/\/\*\$ps<\*\/.*?\/\*\$ps>\*\//gs, (text) => text.replace(/./g, ' '));
 }
@@ -18,10 +19,13 @@ export function markRemoved(text: string): string {
   return `/*$ps=${text}*/`;
 }
 
-/** An addition, or a removal with the text that it stands for. */
+/** Matches an addition or a removal. For a removal, group 1 is the text that was removed. */
 export const MARKS = /\/\*\$ps\(\*\/.*?\/\*\$ps\)\*\/|\/\*\$ps=(.*?)\*\//gs;
 
-/** Names the symbol of a global. A file that ran before the set-up has left the engine's `toString` there. */
+/**
+ * The name of a global symbol. A transformed file that runs before the set-up replaces
+ * `Function.prototype.toString`, and saves the engine's own under this symbol.
+ */
 export const REAL_TO_STRING = 'partial-spy:to-string';
 
 export function withoutMarks(source: string): string {

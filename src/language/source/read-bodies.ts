@@ -6,7 +6,7 @@ import { childrenOf, isFunctionNode, isMember, keyOf, stringOf, valueOf } from '
 const ARRAY_METHODS =
   'forEach map flatMap filter some every find findIndex findLast reduce sort'.split(' ');
 
-/** These call methods without saying so, and the engine may report any of their tokens. */
+/** These nodes call methods implicitly, and a stack frame may point at any of their tokens. */
 const IMPLICIT_CALLS = [
   'ArrayPattern',
   'ObjectPattern',
@@ -23,20 +23,22 @@ const PRIMITIVES = [
   'UpdateExpression',
 ];
 
-/** One use of `this` or of a member, as the readers of whole classes need it. */
+/**
+ * A call or an assignment, with its context. `reader.ts` derives facts about a class from these.
+ */
 export interface Use {
   readonly node: AnyNode;
   readonly body: Body;
-  /** It lies in a class or a plain function of its own, whose `this` is another. */
+  /** Whether the node is in a nested class or non-arrow function, which has a different `this`. */
   readonly isForeign: boolean;
 }
 
 /** Walks a function or a class once, and notes what each function in it does. */
 export class BodyReader {
   readonly bodies: Body[] = [];
-  /** The calls and assignments. */
+  /** All calls and assignments in the source. */
   readonly uses: Use[] = [];
-  /** Its parameters and variables, in whichever scope. */
+  /** The names of all parameters and variables in the source, however deeply they are nested. */
   readonly variables = new Set<string>();
   /** Variables that hold `this`, as in `var _this = this`. */
   private readonly aliases = new Set<string>();
@@ -50,7 +52,7 @@ export class BodyReader {
     this.visit(root, undefined, false);
   }
 
-  /** Whether the expression is `this`, or what compilers hold it in. */
+  /** Whether the expression is `this`, or a variable in which a compiler keeps `this`. */
   isSelf(expression: AnyNode | undefined): boolean {
     const node = expression && valueOf(expression);
     if (node?.type === 'AssignmentExpression') return this.isSelf(node.right);
@@ -59,7 +61,7 @@ export class BodyReader {
       : node?.type === 'ThisExpression';
   }
 
-  /** The same, or a compiler's check that it has been initialised. */
+  /** Like `isSelf`, but also accepts a compiler's check such as `_assertThisInitialized(this)`. */
   givesSelf(node: AnyNode | undefined): boolean {
     const value = node && valueOf(node);
     if (value?.type === 'AssignmentExpression') return this.givesSelf(value.right);
@@ -104,7 +106,7 @@ export class BodyReader {
       kind = isInline ? 'inline' : 'closure';
     }
     const fn = 'key' in node ? (node.value as AnyNode | null) : node;
-    // The engine starts a static method after the keyword.
+    // For the engine, a static method starts after the keyword `static`.
     const first = isStatic
       ? this.tokens[firstWhere(this.tokens, ({ start }) => start > node.start)]!
       : node;
@@ -133,7 +135,10 @@ export class BodyReader {
     return body;
   }
 
-  /** `key` in `this.key = …` or `define(this, 'key', …)`, within the same function. */
+  /**
+   * The field whose value contains the node: `key` in `this.key = …` or `define(this, 'key', …)`.
+   * The search stops at the enclosing function.
+   */
   private fieldAround(node: AnyNode): string | undefined {
     const parent = this.parents.get(node);
     if (!parent || isFunctionNode(parent)) return undefined;
@@ -192,7 +197,7 @@ export class BodyReader {
       this.aliases.add(variable.name);
   }
 
-  /** `this`, or in a lowered constructor, what the parent's constructor gives for it. */
+  /** Whether the node is `this` or, in a compiled constructor, the result of the `super` call. */
   private isInstance(node: AnyNode): boolean {
     if (node.type === 'LogicalExpression') return node.operator === '||' && this.isSelf(node.right);
     if (node.type !== 'CallExpression') return this.isSelf(node);
@@ -212,10 +217,11 @@ export class BodyReader {
       case 'AssignmentExpression':
         return parent.right === node && parent.left.type !== 'Identifier';
       case 'CallExpression': {
-        // An async function is lowered to `helper(this, …, function* () {})`.
+        // An async function is compiled to `helper(this, …, function* () {})`, which does not pass
+        // `this` to other code.
         const last = parent.arguments.at(-1);
         if (last?.type === 'FunctionExpression' && last.generator) return false;
-        // `this.m.bind(this)` names its member.
+        // `this.m.bind(this)` reaches only `m`, which is noted by name.
         const callee = valueOf(parent.callee);
         const isRebinding =
           isMember(callee, 'bind', 'call', 'apply') && parent.arguments[0] === node;
@@ -259,7 +265,10 @@ export class BodyReader {
     if (isOwn && isBound && call && !this.isKeptOnSelf(call)) body.boundNames.add(key);
   }
 
-  /** An alias may be given another object, so only `this` itself counts. */
+  /**
+   * Notes a call of the form `this.m()`. An alias of `this` does not count, since it may be
+   * reassigned.
+   */
   private noteCallOnThis(node: MemberExpression, body: Body): void {
     const parent = this.parents.get(node)!;
     const key = keyOf(node.property, node.computed)?.replace('$partialSpy', '');
@@ -287,12 +296,12 @@ export class BodyReader {
     body.traits.add('calls');
     if (callee.type === 'Identifier') {
       body.names.add(callee.name);
-      // A coverage counter is `count().s[0]++`.
+      // A coverage counter, `count().s[0]++`, is not a call that the user wrote.
       if (first || !isMember(this.parents.get(node))) body.traits.add('callsFree');
     }
     if (isMember(callee, 'call', 'apply') && this.givesSelf(first) && !isMember(callee.object))
       body.traits.add('borrows');
-    // `super.m` is lowered to `helper(parent, 'm', this)`.
+    // `super.m` is compiled to `helper(parent, 'm', this)`.
     const key = stringOf(second);
     if (key !== undefined && !this.givesSelf(first) && rest.some((each) => this.givesSelf(each)))
       body.superNames.add(key);

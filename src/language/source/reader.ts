@@ -4,9 +4,12 @@ import type { Body, Facts } from './facts';
 import { BodyReader, type Use } from './read-bodies';
 import { childrenOf, givesFunction, isMember, keyOf, stringOf, valueOf } from './syntax';
 
-// The one place that parses a function's source. It is loaded by the first question that needs it.
+// This is the only file that parses a function's source. It is loaded on demand, with the parser.
 
-/** A method's source is no expression, and an arrow may use what only a constructor can. */
+/**
+ * The text to put before and after a source so that it parses, tried in turn. A method's source is
+ * not an expression, and an arrow function may use syntax that is valid only in a constructor.
+ */
 const CONTEXTS = [
   ['(', '\n)'],
   ['({', '\n})'],
@@ -14,7 +17,7 @@ const CONTEXTS = [
   ['(class extends _{constructor(){', '\n}})'],
 ] as const;
 
-/** Undefined if the source does not parse. */
+/** Parses the source of a function or class. Returns undefined if it does not parse. */
 export function readSource(source: string): Facts | undefined {
   for (const [before, after] of CONTEXTS) {
     const tokens: Token[] = [];
@@ -77,7 +80,10 @@ function factsAbout(root: AnyNode, reader: BodyReader): Facts {
   };
 }
 
-/** `map` in `map.set(this, …)` and `map.has(this)`, and in `helper(this, map)` or the reverse. */
+/**
+ * Finds the variable that a call pairs with `this`: `map` in `map.set(this, …)`, `map.has(this)`,
+ * `helper(this, map)` and `helper(map, this)`.
+ */
 function brandsIn(
   { callee, arguments: [first, second] }: CallExpression,
   reader: BodyReader,
@@ -91,7 +97,10 @@ function brandsIn(
   return brand?.type === 'Identifier' ? [brand.name] : [];
 }
 
-/** A lowered constructor passes itself to what finds its parent, or else has captured that. */
+/**
+ * Whether a compiled constructor looks its parent up on each call. If so, it passes itself to a
+ * helper that finds the parent. Otherwise it calls a parent that it has captured in a variable.
+ */
 function looksUpParent(
   calls: readonly CallExpression[],
   name: string | undefined,
@@ -104,7 +113,10 @@ function looksUpParent(
   return calls.some(passesItself) && !calls.some(callsCaptured);
 }
 
-/** `this.key = …`, or a field lowered to `define(this, 'key', …)`. */
+/**
+ * The key of the field that this use sets to a function, by `this.key = …` or by the compiled form
+ * `define(this, 'key', …)`.
+ */
 function methodFieldSetBy({ node, isForeign }: Use, reader: BodyReader): string | undefined {
   const isOwn = (object: AnyNode | undefined): boolean =>
     reader.givesSelf(object) && !(isForeign && object?.type === 'ThisExpression');
@@ -127,7 +139,8 @@ function isMethodValue(expression: AnyNode | null | undefined, key: string | und
   const node = expression && valueOf(expression);
   if (node?.type !== 'CallExpression') return givesFunction(node);
   if (isMember(node.callee, 'bind')) return true;
-  // `keepNames` gives an arrow the name of its field. With another text, this is the user's call.
+  // esbuild's `keepNames` wraps an arrow as `helper(arrow, 'key')`, with the key of its field. A
+  // call with any other second argument is the user's own.
   const [first, name] = node.arguments;
   const isUsersCall = first?.type === 'ArrowFunctionExpression' && stringOf(name) !== key;
   return !isUsersCall && givesFunction(node);

@@ -32,7 +32,9 @@ export function isFunctionNode(node: AnyNode | null | undefined): node is Functi
   );
 }
 
-/** The expression that gives the value: coverage counters come before it, in a sequence. */
+/**
+ * The part of an expression that gives its value. Coverage tools turn `x` into `(counter++, x)`.
+ */
 export function valueOf(node: AnyNode): AnyNode {
   if (node.type === 'SequenceExpression') return valueOf(node.expressions.at(-1)!);
   return node.type === 'ChainExpression' ? node.expression : node;
@@ -42,7 +44,7 @@ export function stringOf(node: AnyNode | undefined): string | undefined {
   return node?.type === 'Literal' && typeof node.value === 'string' ? node.value : undefined;
 }
 
-/** Undefined for a computed key that is no string. */
+/** The name of a key. Undefined for a computed key that is not a string literal. */
 export function keyOf(key: AnyNode, isComputed: boolean): string | undefined {
   if (key.type === 'PrivateIdentifier') return `#${key.name}`;
   return key.type === 'Identifier' && !isComputed ? key.name : stringOf(key);
@@ -53,7 +55,7 @@ export function isMember(node: AnyNode | undefined, ...names: string[]): node is
   return names.length === 0 || names.includes(keyOf(node.property, node.computed) ?? '');
 }
 
-/** Whether the expression is a function as written, whatever a compiler has put around it. */
+/** Whether the user wrote a function here, even if a compiler has wrapped it since. */
 export function givesFunction(expression: AnyNode | null | undefined): boolean {
   const node = expression && valueOf(expression);
   if (node?.type === 'AssignmentExpression')
@@ -65,7 +67,7 @@ function isCompilersWrapper({
   callee,
   arguments: [first, second, third],
 }: CallExpression): boolean {
-  // An async function, lowered to a closure that returns it.
+  // An async function may be compiled to an immediately called function that returns it.
   if (isFunctionNode(callee) && !first && !callee.async && !callee.generator) {
     const last = callee.body.type === 'BlockStatement' ? callee.body.body.at(-1) : undefined;
     return (
@@ -73,9 +75,9 @@ function isCompilersWrapper({
     );
   }
   if (callee.type !== 'Identifier' || !first || third) return false;
-  // What `keepNames` adds: the function and its name.
+  // esbuild's `keepNames` writes `helper(fn, 'name')`.
   if (second) return givesFunction(first) && stringOf(second) !== undefined;
-  // An async function, lowered to a helper that drives a generator.
+  // An async function may also be compiled to a call of a helper that drives a generator.
   if (first.type === 'FunctionExpression') return first.generator;
   return (
     first.type === 'CallExpression' &&

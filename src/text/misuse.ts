@@ -15,11 +15,11 @@ export function describeValue(value: unknown): string {
     : clip(text, 120);
 }
 
-/** `Did you mean "save"? ` for the nearest of the names, or nothing if none is near. */
+/** Returns a hint such as `Did you mean "save"? `, or an empty string if no name is close. */
 export function suggest(wrong: PropertyKey, names: Iterable<PropertyKey>): string {
   const wanted = String(wrong).toLowerCase();
   let nearest: string | undefined;
-  // Further off than this, it is another word and no slip.
+  // At this distance or more, a name is a different word and not a typo.
   let least = Math.max(3, wanted.length / 2);
   for (const name of names) {
     if (typeof name !== 'string') continue;

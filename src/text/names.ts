@@ -11,7 +11,7 @@ import {
 import { shared } from '../language/shared';
 import { singleLine } from './print-value';
 
-/** `Dog#speak`, `Dog.create`, `get Dog#age`, `Dog#[Symbol.iterator]`. */
+/** Formats a name such as `Dog#speak`, `Dog.create`, `get Dog#age` or `Dog#[Symbol.iterator]`. */
 export function memberName(
   owner: object,
   key: PropertyKey,
@@ -19,7 +19,8 @@ export function memberName(
   className = classNameOf(owner),
 ): string {
   const member = typeof key === 'symbol' ? `[${key.description ?? ''}]` : String(key);
-  // Each part by itself, as a search is slow in a text that has just been joined.
+  // Each part is escaped separately, because a RegExp is slow on a string that was just
+  // concatenated.
   const name = `${singleLine(className)}${isFunction(owner) ? '.' : '#'}${singleLine(member)}`;
   return access === 'value' ? name : `${access} ${name}`;
 }
@@ -28,22 +29,31 @@ const NAMELESS = /^(Object|\(anonymous\))$/;
 
 const finder = shared<{ find?: (object: object) => string | undefined }>('names', () => ({}));
 
-/** Only the transform knows the names of variables, and the set-up file does not load that part. */
+/**
+ * Sets the function that finds the variable which holds an object. Only the transform knows these
+ * names, and the set-up file does not load the code that looks them up.
+ */
 export function findNamesWith(find: (object: object) => string | undefined): void {
   finder.find = find;
 }
 
-/** For an object whose class tells nothing: the variable that holds it, or the constructor that it claims. */
+/**
+ * A name for an object whose class is `Object` or anonymous: the name of its `constructor`
+ * property, or else of the variable that holds it.
+ */
 export function betterNameOf(object: object): string | undefined {
   if (!NAMELESS.test(classNameOf(object))) return undefined;
-  const made = attempt(() => !isPlainObject(object) && (object.constructor as unknown));
-  const claimed = isFunction(made) ? nameOf(made) : 'Object';
+  const constructor = attempt(() => !isPlainObject(object) && (object.constructor as unknown));
+  const claimed = isFunction(constructor) ? nameOf(constructor) : 'Object';
   return NAMELESS.test(claimed) || claimed === 'Function'
     ? finder.find?.(classOfPrototype(object) ?? object)
     : claimed;
 }
 
-/** As `memberName`, for a message. A trace must keep the names that its users have in their snapshots. */
+/**
+ * Like `memberName`, but uses `betterNameOf` where the class has no useful name. This is for
+ * messages only: traces must keep the names that users have in their snapshots.
+ */
 export function memberNameInMessage(
   target: object,
   owner: object,
@@ -57,7 +67,7 @@ export function memberNameInMessage(
     : name;
 }
 
-/** `new Dog` */
+/** Formats a name such as `new Dog`. */
 export function constructionName(Class: Callable): string {
   return singleLine(`new ${nameOf(Class)}`);
 }

@@ -1,6 +1,6 @@
 import { describeValue, misuse } from './misuse';
 
-/** How an option names members. */
+/** What an option such as `only` takes to select members. */
 type Pattern = string | symbol | RegExp;
 
 export function checkPatterns(option: string, patterns: unknown): void {

@@ -10,8 +10,9 @@ import {
 } from '../language/reflection';
 import { builtInKindOf, isClass } from '../language/source/kinds';
 
-// This text is part of the trace format that users keep in snapshots (docs/trace.md). That is why
-// it is not the runner's printer, which differs between runners and versions, and runs getters.
+// Prints values for traces and messages. The output is part of the trace format that users keep in
+// snapshots (docs/trace.md). So we do not use the runner's printer, which differs between runners
+// and versions, and runs getters.
 const MAX_DEPTH = 3;
 const MAX_ENTRIES = 8;
 const MAX_ARGUMENTS = 20;
@@ -19,7 +20,7 @@ const MAX_TEXT = 80;
 
 const ASYMMETRIC_MATCHER = Symbol.for('jest.asymmetricMatcher');
 
-/** One bounded line for any value. It never throws and runs no getter. */
+/** Prints any value on one line of limited length. Never throws, and runs no getter. */
 export function printValue(value: unknown, parents: readonly object[] = []): string {
   if (!isObject(value)) return printPrimitive(value);
   if (parents.includes(value)) return '[Circular]';

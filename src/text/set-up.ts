@@ -2,10 +2,16 @@ import { misuse } from './misuse';
 
 // What to tell a user whose config has not reached the running test.
 
-/** Under this key the Vite plugin tells each project's tests that it is in the config. */
+/**
+ * The Vite plugin provides a value under this key, so that each project's tests can tell that it is
+ * in the config.
+ */
 export const PLUGIN_KEY = 'partial-spy';
 
-/** The files that Jest has asked our transformer about with `functions` on, kept outside the sandbox. */
+/**
+ * The key of a global outside Jest's sandbox. It holds the files that Jest has asked our
+ * transformer about while `functions` was on.
+ */
 export const SEEN_BY_JEST = Symbol.for('partial-spy:seen-with-functions');
 
 interface VitestWorker {
@@ -23,7 +29,7 @@ function vitestWorker(): VitestWorker | undefined {
 const NOT_REACHED =
   'The settings of the root config do not reach this project. Give the project extends: true, or add the plugin to its own config.';
 
-/** How each runner is set up with the transform, and those options of it. */
+/** The config line for each runner that turns the transform on with those options. */
 export function configLines(options: string): string {
   return (
     `  Jest:   module.exports = withPartialSpy(config${options && `, ${options}`}), imported from 'partial-spy/jest'\n` +
@@ -52,7 +58,7 @@ export function hasPluginWithFunctions(): boolean {
   return vitestWorker()?.providedContext?.[PLUGIN_KEY]?.hasFunctions ?? false;
 }
 
-/** Ends a sentence, if Vitest lets no plugin see the files. */
+/** The remedy, as the end of a sentence, if Vitest is configured to run no plugin on the files. */
 export function skippedTransformAdvice(): string | undefined {
   return vitestWorker()?.config?.experimental?.viteModuleRunner === false
     ? 'remove viteModuleRunner: false from the config: with it, Vitest runs no transform.'

@@ -8,7 +8,7 @@ const FRAME = /^\s+at /;
 /** Makes an error whose first frame is the user's line, which is where the runners point. */
 export function errorAtUser<T extends Error>(create: () => T): T {
   const limit = StackError.stackTraceLimit;
-  // Our own frames and the runner's would use up the usual ten.
+  // Our own frames and the runner's would use up the default limit of ten.
   StackError.stackTraceLimit = 100;
   const error = create();
   StackError.stackTraceLimit = limit;
@@ -18,7 +18,7 @@ export function errorAtUser<T extends Error>(create: () => T): T {
     .slice(start)
     .split('\n')
     .filter((line) => FRAME.test(line));
-  // The first frame is ours, and so tells where our files are.
+  // The first frame is always ours, so its path shows the folder that our files are in.
   const ourFolder = /^\s+at (?:.*? \()?(.*[\\/])/.exec(frames[0] ?? '')?.[1];
   const isOurs = (frame: string): boolean => ourFolder !== undefined && frame.includes(ourFolder);
   const isUsers = (frame: string): boolean =>

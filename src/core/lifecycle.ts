@@ -1,18 +1,18 @@
 import { shared } from '../language/shared';
 
-/** The moments in the life of a test at which some part has work to do. */
+/** The points in the life of a test at which other parts of the package have work to do. */
 type LifecycleEvent =
   /** The user's `afterEach` or `afterAll` hooks may begin. */
   | 'teardown'
-  /** Those hooks are over. */
+  /** The user's `afterEach` or `afterAll` hooks are over. */
   | 'teardownOver'
-  /** What runs next is no teardown. */
+  /** The code that runs next is not a teardown hook. */
   | 'noTeardown'
-  /** `restoreAllMocks` is about to restore the runner's spies that were made since ours. */
+  /** `restoreAllMocks` is about to restore the runner's spies that were made after ours. */
   | 'restoreAll'
-  /** It has done so, and ours come next. */
+  /** `restoreAllMocks` has restored those spies, and ours come next. */
   | 'restoreAllOver'
-  /** All of ours have ended, and others' mocks may be gone too. */
+  /** Our spies have been restored, and the mocks of other libraries may be gone too. */
   | 'restored'
   /** A test or the file is over. */
   | 'scopeEnd';
@@ -22,7 +22,7 @@ const listeners = shared<Partial<Record<LifecycleEvent, Map<string, () => void>>
   () => ({}),
 );
 
-/** @param name keeps each copy of the package from adding the same listener again */
+/** @param name identifies the listener, so that several copies of a module add it only once */
 export function on(event: LifecycleEvent, name: string, listener: () => void): void {
   (listeners[event] ??= new Map()).set(name, listener);
 }

@@ -4,9 +4,14 @@ import { emit } from './lifecycle';
 import { getRunner } from './runner';
 import { addToScope, currentScope, ownedItems, undoTogether, type Owned } from './scopes';
 
+// Makes the runner's `restoreAllMocks` restore our spies and replacements too.
+
 const signal = shared('restore-all', () => ({ isArmed: false }));
 
-/** Ties an item to the running test, or else to the file, and to `restoreAllMocks`. */
+/**
+ * Has the item undone when its scope (the running test, or else the file) ends, or by
+ * `restoreAllMocks`.
+ */
 export function own(item: Owned, scope = currentScope()): void {
   followRestoreAllMocks();
   addToScope(item, scope);
@@ -27,13 +32,17 @@ export function aroundRestoreAllMocks<T>(restoreMocks: () => T): T {
   return result;
 }
 
-/** Jest also calls `restoreAllMocks` when it tears a file down, even one that failed to load. */
+/**
+ * Listens for the next `restoreAllMocks`. Jest also calls that when it tears a file down, even a
+ * file that failed to load.
+ */
 function followRestoreAllMocks(): void {
   if (signal.isArmed || !getRunner().spyOn) return;
   onRestoreAllMocks(() => {
     signal.isArmed = false;
     emit('restoreAll');
-    // A spy added now is restored last in this same pass, after those that cover ours.
+    // A spy that is added now is restored last in this same pass. So ours are restored after the
+    // runner's spies that lie on top of them.
     onRestoreAllMocks(() => {
       emit('restoreAllOver');
       restoreEverything();
@@ -42,7 +51,10 @@ function followRestoreAllMocks(): void {
   signal.isArmed = true;
 }
 
-/** Neither runner has an event for it, so we watch a spy on a private object being undone. */
+/**
+ * Neither runner has an event for `restoreAllMocks`, so we spy on a private object and notice when
+ * that spy is undone.
+ */
 function onRestoreAllMocks(callback: () => void): void {
   let isWaiting = false;
   const sentinel = new Proxy(

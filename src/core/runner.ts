@@ -27,7 +27,7 @@ export interface RunnerMock extends Callable {
   mockRestore(): unknown;
 }
 
-/** The part of a matcher's `this` that both runners give. */
+/** The part of a matcher's `this` that both runners provide. */
 export interface MatcherContext {
   isNot?: boolean;
   promise?: string;
@@ -52,12 +52,15 @@ interface CoreModules {
 }
 
 /**
- * How long a spy lasts. Some runners start `concurrent` tests ahead, beside the ordinary `tests`.
- * What a fixture of the `worker` spies on outlives the file.
+ * How long a spy lasts. `concurrent` is separate from `tests` because some runners start concurrent
+ * tests early, alongside the ordinary ones. `worker` is for the spies of a worker's fixture, which
+ * outlive the file.
  */
 export type Scope = 'worker' | 'file' | 'concurrent' | 'tests';
 
-/** A plain mock whose calls we answer. */
+/**
+ * A plain mock whose implementation we have replaced, so that `when` rules can answer its calls.
+ */
 export interface Takeover {
   /** Runs what the mock would have run. */
   readonly real: Callable;
@@ -69,43 +72,46 @@ export interface Takeover {
 /** All that the rest of the package knows about Jest or Vitest. */
 export interface Runner {
   createMock(): RunnerMock;
-  /** For hearing of `restoreAllMocks`. Undefined if the runner calls `aroundRestoreAllMocks` itself. */
+  /**
+   * The runner's `spyOn`, through which we notice `restoreAllMocks`. Undefined if the adapter calls
+   * `aroundRestoreAllMocks` itself.
+   */
   readonly spyOn: ((object: object, key: string) => void) | undefined;
-  /** What else the runner reads from a function that says it is a mock. */
+  /** Further properties that the runner reads from a function which claims to be a mock. */
   readonly mockMarks: ReadonlyMap<symbol, unknown>;
   /** Makes `result`, which may not be final yet, the outcome of that call of the mock. */
   attachResult(mock: RunnerMock, index: number, result: CallResult): void;
-  /** Told of each result when it is final. */
+  /** Called with the result of each call, once the call has returned or thrown. */
   watchResult?(result: CallResult): void;
-  /** Makes `answer` the implementation of a plain mock. Values that are queued still go first. */
+  /** Makes `answer` the implementation of a plain mock. Queued `…Once` values still go first. */
   takeOver(mock: RunnerMock, answer: Callable): Takeover;
   /** The runner's equality and diff, for use outside a matcher. */
   matcherContext(): MatcherContext;
-  /** One of Node's core modules, whatever mocks there are. Undefined in a browser. */
+  /** Returns the real core module of Node, even if the test mocks it. Undefined in a browser. */
   coreModule<Name extends keyof CoreModules>(name: Name): CoreModules[Name] | undefined;
   /** Whether the object is what one of Node's core modules exports. */
   isCoreModule(object: object): boolean;
-  /** The exports of those that are loaded, oldest first. */
+  /** The exports of the core modules that are loaded, oldest first. */
   loadedCoreModules(): object[];
-  /** For the exports of one, makes `import { key }` give what that property now holds. */
+  /** If the object is a core module's exports, makes `import { key }` give the current value. */
   shareWithImports(object: object, key: PropertyKey): void;
   /** The runner's functions that undo what it has put on that object, such as `vi.unstubAllEnvs`. */
   undoersFor(holder: object): readonly (readonly [owner: object, key: string])[];
-  /** Whether the file is that of the code which calls tests and hooks. */
+  /** Whether the file holds the runner's code that calls tests and hooks. */
   callsTests(file: string): boolean;
-  /** Whether the config has the option `functions` on, even if that has reached no file yet. */
+  /** Whether the config has the option `functions` on, even if no file has been transformed yet. */
   hasFunctionsOn(): boolean;
   /** The path of the running test file, once the runner tells it. */
   specFile(): string | undefined;
   /** False proves that the running test file has no assertion that rests on call sites. */
   mayAskAboutSenders(): boolean;
-  /** Starts a timer that fake timers do not affect, and returns its canceller. */
+  /** Starts a timer that fake timers do not affect, and returns a function that cancels it. */
   startRealTimer(callback: () => void, milliseconds: number): () => void;
   /** Makes sure that we hear of the end of each running test. Throws if that cannot be done. */
   followTests(): void;
   /** Whether the runner itself is cleaning up after a file, in a worker that goes on. */
   isBetweenFiles(): boolean;
-  /** The scope of the running code, where the tests that have started do not tell. */
+  /** The scope of the running code, in cases where the list of running tests does not show it. */
   scopeHint(): Scope | undefined;
   /** Of several tests that run at once, those that the running code may belong to. */
   narrowToCurrent(tests: object[]): object[];

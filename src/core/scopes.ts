@@ -5,14 +5,14 @@ import { closeJournal, openJournal } from './journal';
 import { emit } from './lifecycle';
 import { getRunner, type Scope } from './runner';
 
-/** Something that lasts as long as a test or a file. */
+/** Something to undo when a test or a file ends. */
 export interface Owned {
   readonly object: object;
-  /** Set if its undoing runs the user's code, which the other items have to outlast. */
+  /** Set if undoing the item runs the user's code, which needs the other items still in place. */
   readonly endsFirst?: boolean;
-  /** The user asked for it to be undone. */
+  /** Undoes the item because the user asked for that. */
   restore(): void;
-  /** Its test or file is over. It must `disown` itself. */
+  /** Undoes the item because its test or file is over. This must call `disown` for the item. */
   end(): void;
 }
 
@@ -21,9 +21,9 @@ interface Lifetime {
   running: Map<object, { scope: Scope; errors: Error[] }>;
   /** Each scope's list of what to undo, oldest first. */
   owned: Record<Scope, Set<Owned>>;
-  /** The runner's answer, until the next test starts. */
+  /** The cached result of the runner's `mayAskAboutSenders`, until the next test starts. */
   mayAsk?: boolean | undefined;
-  /** Set while many things end at once: what is to be brought up to date afterwards. */
+  /** Set during `undoTogether`: the slots to update once all items are undone. */
   putOff?: Set<{ sync(): unknown }> | undefined;
 }
 
@@ -34,10 +34,13 @@ const lifetime = shared<Lifetime>('lifetime', () => ({
 
 const { owned } = lifetime;
 
-/** The longest-lived first. */
+/** All scopes, the longest-lived first. */
 const SCOPES: readonly Scope[] = ['worker', 'file', 'concurrent', 'tests'];
 
-/** Throws if the end of that scope cannot be guaranteed, so ask before anything is changed. */
+/**
+ * The scope that a new spy belongs to. Throws if we would not notice the end of that scope, so call
+ * this before changing anything.
+ */
 export function currentScope(): Scope {
   const runner = getRunner();
   runner.followTests();
@@ -51,15 +54,17 @@ export function addToScope(item: Owned, scope: Scope): void {
 export function disown(item: Owned): void {
   let left = 0;
   for (const scope of SCOPES) {
-    // A Set that has shrunk leads from its old tables to the new, and one of those that has aged keeps
-    // all later items from the young collector. So each test gets a fresh one.
+    // In V8, a Set's old tables point to its newer ones. Once an old table is in the old
+    // generation, it keeps all later items from being collected young. So each test gets a new Set.
     if (owned[scope].delete(item) && owned[scope].size === 0) owned[scope] = new Set();
     left += owned[scope].size;
   }
   if (left === 0) stopTracking();
 }
 
-/** The longest-lived first, and within a scope the oldest first. */
+/**
+ * All items to undo: those of the longest-lived scope first, and within a scope the oldest first.
+ */
 export function ownedItems(withWorker = true): Owned[] {
   return SCOPES.slice(withWorker ? 0 : 1).flatMap((scope) => [...owned[scope]]);
 }
@@ -73,14 +78,16 @@ export function testStarted(test: object, scope: Scope = 'tests'): void {
   });
 }
 
-/** While other tests run, what changes may be the doing of their code. */
+/**
+ * Announces the teardown, unless other tests are running, whose code could be behind any change.
+ */
 export function teardownStarted(): void {
   if (lifetime.running.size <= 1) quietly(() => emit('teardown'));
 }
 
 /**
- * Returns the errors to fail the test with. Tests that overlap may share spies in ways that we
- * cannot see, so what any of them spied on is restored when the last one ends.
+ * Ends a test, and returns the errors to fail it with. Tests that overlap may share spies in ways
+ * that we cannot see, so what any of them spied on is restored when the last one ends.
  */
 export function testFinished(test: object): Error[] {
   return quietly(() => {
@@ -120,7 +127,10 @@ export function currentTests(): object[] {
   return getRunner().narrowToCurrent([...lifetime.running.keys()]);
 }
 
-/** Fails the tests when they end, whoever catches the error. With no test, fails the file. */
+/**
+ * Fails the tests when they end, even if some code catches the error. If the list is empty, fails
+ * the file.
+ */
 export function failLater(suspects: readonly object[], error: Error): void {
   if (suspects.length === 0) getRunner().failFile(error);
   for (const test of suspects) lifetime.running.get(test)?.errors.push(error);
@@ -131,7 +141,9 @@ function isRunning(scope: Scope): boolean {
   return false;
 }
 
-/** Newest first. */
+/**
+ * Undoes the items, newest first. Slots that several of them share are updated once, at the end.
+ */
 export function undoTogether(items: Owned[], how: 'end' | 'restore'): void {
   const putOff = (lifetime.putOff = new Set<{ sync(): unknown }>());
   try {
@@ -143,7 +155,10 @@ export function undoTogether(items: Owned[], how: 'end' | 'restore'): void {
   }
 }
 
-/** Returns false if nothing is ending, and the slot is to be brought up to date now. */
+/**
+ * Delays the slot's update until `undoTogether` is done. Returns false if that is not running, in
+ * which case the caller must update the slot now.
+ */
 export function putOffWhileEnding(slot: { sync(): unknown }): boolean {
   return lifetime.putOff?.add(slot) !== undefined;
 }

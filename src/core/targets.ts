@@ -5,22 +5,25 @@ import type { Scope } from './runner';
 import { currentScope, disown, ownedItems, type Owned } from './scopes';
 import type { Spy, SpyGate } from './spies/spy';
 
+// Keeps track of which objects are spied on. A target is the set of spies that one scope has put on
+// one object.
+
 /** The spies on one object that begin and end together. */
 export interface Target extends Owned {
   readonly kind: 'real' | 'double';
-  /** Restored ones too, whose history can still be read through the object. */
+  /** Includes restored gates, whose history can still be read through the object. */
   readonly gates: readonly SpyGate[];
 }
 
-/** For each `spy()` that is in force, the test of which members its options ask for. */
+/** Tells whether the options of one `spy()` call select a member. */
 type Selection = (key: PropertyKey) => boolean;
 
-/** What one scope has put on a real object, class or prototype. */
+/** The spies that one scope has put on a real object, class or prototype. */
 export class RealTarget implements Target {
   readonly kind = 'real';
   readonly gates: SpyGate[] = [];
   readonly selections: Selection[] = [];
-  /** The classes and objects that were stubbed along with it, and so count as its own. */
+  /** The classes and objects that were stubbed along with this object, and count as part of it. */
   readonly parts: object[] = [];
   private liveCount = 0;
 
@@ -44,7 +47,7 @@ export class RealTarget implements Target {
   }
 
   end(): void {
-    // Newest first, which is the order in which the engine can drop properties cheaply.
+    // End the newest first, because V8 deletes properties cheaply only in that order.
     for (let index = this.gates.length - 1; index >= 0; index--) this.gates[index]!.end();
     this.close();
   }
@@ -61,7 +64,7 @@ export class RealTarget implements Target {
 }
 
 interface Registry {
-  /** An empty list means that the object was spied on once. */
+  /** The targets of each object. An empty list means that the object was spied on earlier. */
   readonly live: WeakMap<object, readonly Target[]>;
   /** The targets that were closed in this test. */
   restored: WeakMap<object, RealTarget[]>;
@@ -102,12 +105,15 @@ export function isFormerTarget(object: object): boolean {
   return registry.live.get(object)?.length === 0;
 }
 
-/** Restoring a function twice is no mistake, though the second time it is the real one. */
+/**
+ * Marks an object as formerly spied on. Restoring a function twice is then allowed, even though the
+ * second call gets the real function.
+ */
 export function rememberAsFormer(object: object): void {
   if (!isTarget(object)) registry.live.set(object, []);
 }
 
-/** The target of the running test, or else of the file. */
+/** Finds or creates the object's target for the scope: the running test, or else the file. */
 export function openTarget(object: object, scope = currentScope()): RealTarget {
   for (const target of targetsOf(object))
     if (isReal(target) && target.scope === scope) return target;
@@ -118,7 +124,7 @@ export function openTarget(object: object, scope = currentScope()): RealTarget {
   return target;
 }
 
-/** Lets the spies among these that are new last for the current scope. */
+/** Adds each gate that has no owner yet to a target, so that it ends with the scope. */
 export function keep(gates: readonly SpyGate[], scope = currentScope()): void {
   let target: RealTarget | undefined;
   for (let index = 0; index < gates.length; index++) {
@@ -129,7 +135,10 @@ export function keep(gates: readonly SpyGate[], scope = currentScope()): void {
   }
 }
 
-/** The spies on an object, restored ones of this test too, each followed by its super spies. */
+/**
+ * The spies on an object, including those restored in this test. Each is followed by its super
+ * spies.
+ */
 export function spiesOn(object: object): Spy[] {
   return [...(registry.restored.get(object) ?? []), ...targetsOf(object)]
     .flatMap(({ gates }) => gates)

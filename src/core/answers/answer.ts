@@ -10,7 +10,7 @@ const { apply, construct } = intrinsics;
 
 /** A call that is being answered. */
 export interface Invocation {
-  /** Undefined for a plain mock, and inside our code, where nothing is recorded. */
+  /** The call record. Undefined for a plain mock, and for a call made inside our own code. */
   readonly call: CallRecord | undefined;
   readonly isInsideOurs: boolean;
   readonly self: unknown;
@@ -22,12 +22,16 @@ export interface Invocation {
   mayCallBack?: boolean;
 }
 
-/** Runs in place of the real function. `real` says that this is to run after all. */
+/** A function to run in place of the real one, or `real` to run the real function after all. */
 export type Answer = (() => unknown) | 'real';
 
 /** One thing that may answer a call: the `when` rules, a mock of the runner, a double's default. */
 export interface Stub {
-  /** @param passOn runs what would answer without this stub */
+  /**
+   * Returns this stub's answer, or undefined to leave the call to the next stub.
+   *
+   * @param passOn runs whatever would answer the call without this stub
+   */
   answerFor(
     invocation: Invocation,
     args: unknown[],
@@ -36,8 +40,9 @@ export interface Stub {
 }
 
 /**
- * Asks the stubs in turn; undefined if the real function is to run. It chooses and does not run, so
- * that none of these frames lie under the user's code.
+ * Asks the stubs in turn, and returns the first answer. Undefined means that the real function is
+ * to run. The caller runs the answer, so that the frames of this search are not on the stack of the
+ * user's code.
  */
 export function chooseAnswer(
   stubs: readonly Stub[],
@@ -57,12 +62,12 @@ export function chooseAnswer(
 
 const proceeded = shared('proceeded', () => new WeakSet<CallRecord>());
 
-/** Whether a stub has run the real function for that call, or a callback of the caller. */
+/** Whether the stub of that call has gone on to run the real function or the caller's callback. */
 export function hasProceeded(call: CallRecord): boolean {
   return proceeded.has(call);
 }
 
-/** From here on, the stub runs the code under test, whose calls are not the stub's own. */
+/** Notes that the stub now runs the code under test, so later calls are not the stub's own. */
 export function noteHandedOn(invocation: Invocation): void {
   const { call } = invocation;
   invocation.mayCallBack = true;
@@ -76,10 +81,10 @@ export function callReal(invocation: Invocation, args: unknown[]): unknown {
 }
 
 /**
- * Lets a callback-style stub answer a promisified call. A stub that gives a promise or a value in
- * place of calling back has answered as the promisified function does.
+ * Lets a callback-style stub answer a call that came through `util.promisify`. If the stub returns
+ * a promise or a value and does not call back, that is the result of the call.
  *
- * @param willCallBack asked once the stub has returned, with what it returned
+ * @param willCallBack gets what the stub returned, and says whether to wait for the callback
  */
 export function throughCallback(
   promisified: Callable,
@@ -103,12 +108,15 @@ export function throughCallback(
   if (hasCalledBack) return called;
   if (!isFunction((returned as { then?: unknown } | undefined)?.then))
     return willCallBack(returned) ? called : returned;
-  const orCalled = (value: unknown): unknown =>
+  const valueOrCallback = (value: unknown): unknown =>
     value === undefined && willCallBack(value) ? called : value;
-  return quietly(() => Promise.race([called, Promise.resolve(returned).then(orCalled)]));
+  return quietly(() => Promise.race([called, Promise.resolve(returned).then(valueOrCallback)]));
 }
 
-/** Node's own promisified `exec` and `execFile` name their two values. */
+/**
+ * The value that a promisified call resolves with. This is the callback's first value, except that
+ * Node's `exec` and `execFile` resolve with `{ stdout, stderr }`.
+ */
 function promisedValue(promisified: Callable, [first, second]: unknown[]): unknown {
   const children = getRunner().coreModule('child_process');
   const isExec =

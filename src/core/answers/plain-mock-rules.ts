@@ -5,6 +5,8 @@ import { getRunner, type RunnerMock, type Takeover } from '../runner';
 import { callReal, chooseAnswer, type Invocation } from './answer';
 import { RuleBook } from './rules';
 
+// Lets `when` rules answer the calls of a plain `jest.fn` or `vi.fn`, which has no gate.
+
 interface MockRules {
   readonly book: RuleBook;
   readonly takeover: Takeover;

@@ -12,17 +12,20 @@ import { isThen } from './then';
 const { apply, construct, create } = intrinsics;
 
 /**
- * What `mockReturnValue` and its kin act on: a mock of the runner, whose default implementation is
- * to pass the call on.
+ * The stub behind `mockReturnValue`, `mockImplementation` and the like. It wraps a mock of the
+ * runner, whose default implementation passes the call on to the next stub.
  */
 class MockStub implements Stub {
   readonly mock = getRunner().createMock();
-  /** Whether it was told what to do with every call, and not just with some. */
+  /** Whether the user has set an answer for every call, and not only with a `…Once` method. */
   answersAll = false;
   private readonly implementations: Callable[] = [];
   private passOn: ((args: unknown[]) => unknown) | undefined;
 
-  /** @param real what the default runs when a user's implementation calls it after an `await` */
+  /**
+   * @param real what the default implementation runs if the user's implementation calls it after an
+   * `await`, when the call can no longer be passed on
+   */
   constructor(
     private readonly target: object,
     real: (self: unknown, args: unknown[]) => unknown,
@@ -34,7 +37,7 @@ class MockStub implements Stub {
     });
   }
 
-  /** Told of each method of the mock that the user calls. */
+  /** Notes that the user called that method of the mock, with that first argument. */
   note(method: string, argument: unknown): void {
     this.answersAll ||= method.startsWith('mock') && !method.endsWith('Once');
     if (method.includes('Implementation') && isFunction(argument))
@@ -46,17 +49,21 @@ class MockStub implements Stub {
     args: unknown[],
     passOn: (args: unknown[]) => unknown,
   ): Answer | undefined {
-    // The runner's mock itself uses `Array#push` and the like: stubbing those must not loop.
+    // The runner's mock itself uses built-ins such as `Array#push`. A stub of one must not answer
+    // those calls, or it would recurse without end.
     if (this.passOn && isBuiltIn(this.target)) return undefined;
     const { promisified, call } = invocation;
     call?.markStubbed(true);
-    const declares = (fn: Callable): boolean => fn.length > args.length;
-    const mayTake = (fn: Callable): boolean => declares(fn) || mayContain(fn, '...', 'arguments');
+    const declaresCallback = (fn: Callable): boolean => fn.length > args.length;
+    const mayTakeCallback = (fn: Callable): boolean =>
+      declaresCallback(fn) || mayContain(fn, '...', 'arguments');
     if (call && isThen(call.spies[0]!))
-      invocation.mayCallBack ||= this.implementations.some((fn) => fn.length > 0 || mayTake(fn));
-    if (!promisified || !this.implementations.some(mayTake))
+      invocation.mayCallBack ||= this.implementations.some(
+        (fn) => fn.length > 0 || mayTakeCallback(fn),
+      );
+    if (!promisified || !this.implementations.some(mayTakeCallback))
       return () => this.run(invocation, args, passOn);
-    const isDeclared = this.implementations.some(declares);
+    const isDeclared = this.implementations.some(declaresCallback);
     return () => {
       let wasPassedOn = false;
       const withoutCallback = (given: unknown[]): unknown => {
@@ -80,8 +87,8 @@ class MockStub implements Stub {
     this.passOn = passOn;
     try {
       if (!newTarget) return apply(mock, self, args);
-      const standIn = quietly(() => [mock.getMockImplementation()].find(isClass));
-      if (standIn) return construct(mock, args, standIn);
+      const mockClass = quietly(() => [mock.getMockImplementation()].find(isClass));
+      if (mockClass) return construct(mock, args, mockClass);
       const instance = create(newTarget.prototype as object);
       return apply(mock, instance, args) ?? instance;
     } finally {
@@ -90,18 +97,21 @@ class MockStub implements Stub {
   }
 }
 
-/** How one member is stubbed. The later stub is asked first, and passes on what it does not take. */
+/** All stubs of one member. The newest is asked first, and passes on the calls it does not take. */
 export class Stubs {
   private rules: RuleBook | undefined;
-  /** Configured since the last `when`. */
+  /** The mock that `mock*` methods have configured since the last `when`. */
   private newest: MockStub | undefined;
   private older: MockStub[] = [];
-  /** A mock that only keeps the `mockName`, so that it follows the runner's own rules. */
+  /** A mock that only stores the `mockName`, so that the runner decides when the name is reset. */
   private named: { mock: RunnerMock; initial: string } | undefined;
-  /** Undefined once the spy has ended: its rules then stay, to be asserted on. */
+  /**
+   * The `resetCount` that the stubs belong to. Undefined once the spy has ended: its rules then
+   * survive a reset, so that they can still be asserted on.
+   */
   private resets: number | undefined = resetCount();
 
-  /** In the order in which they are asked. */
+  /** The stubs, in the order in which they are asked. */
   get all(): Stub[] {
     this.followReset();
     return [this.newest, this.rules, ...this.older].filter((stub) => stub !== undefined);
@@ -118,7 +128,7 @@ export class Stubs {
     mock.mockName(name);
   }
 
-  /** The runner's mock, for the user to call that method of. */
+  /** Returns the runner's mock on which the user's call of `method` is to be made. */
   openMock(
     target: object,
     real: (self: unknown, args: unknown[]) => unknown,
@@ -131,7 +141,9 @@ export class Stubs {
     return this.newest.mock;
   }
 
-  /** The rules, to add to. */
+  /**
+   * Returns the `when` rules so that one can be added. They then come before earlier `mock*` stubs.
+   */
   openRules(memberName: string): RuleBook {
     this.followReset();
     const { newest } = this;
@@ -152,7 +164,7 @@ export class Stubs {
     this.resets = resetCount();
   }
 
-  /** Empties the mocks, which Vitest holds on to for good. */
+  /** Resets the runner's mocks to free their memory, since Vitest keeps every mock for good. */
   release(): void {
     this.followReset();
     this.dropMocks();

@@ -4,8 +4,9 @@ import { isFunction, type Callable } from '../../language/reflection';
 import type { RecordingSpy } from '../calls/call';
 import { chooseAnswer, type Invocation, type Stub } from './answer';
 
-// `await` ignores what `then` returns, and waits for a callback. So where nothing real runs, a stub of
-// `then` that gives a value and does not call back has that value delivered for it.
+// Answers calls of a stubbed `then`. `await` ignores what `then` returns, and waits for a callback.
+// So if nothing real runs, and the stub returns a value without calling back, we pass that value to
+// the callback.
 
 const { apply } = intrinsics;
 
@@ -13,7 +14,7 @@ export function isThen({ key, access }: RecordingSpy): boolean {
   return key === 'then' && access === 'value';
 }
 
-/** Answers a call of `then` as that promise would. */
+/** Answers a call of `then` by passing its callbacks to that promise. */
 export function settle(
   promise: Promise<unknown>,
   [onValue, onError]: readonly unknown[],
@@ -21,7 +22,9 @@ export function settle(
   return promise.then(onValue as Callable | undefined, onError as Callable | undefined);
 }
 
-/** The same as `chooseAnswer`, for a call of `then` with callbacks. */
+/**
+ * Like `chooseAnswer`, for a call of `then`: the answer also delivers its value to the callbacks.
+ */
 export function chooseSettlingAnswer(
   stubs: readonly Stub[],
   invocation: Invocation,
@@ -42,7 +45,7 @@ export function chooseSettlingAnswer(
     // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- the stub's choice
     settle(Promise.reject(reason), hasCalledBack ? [] : args);
   const finish = (returned: unknown): unknown => {
-    // To resolve with the object itself would ask its `then` again, for ever.
+    // Resolving with the object itself would call its `then` again, without end.
     const isItself = returned === invocation.self;
     if (hasCalledBack) return returned;
     if (!isItself && isFunction((returned as { then?: unknown } | undefined)?.then))

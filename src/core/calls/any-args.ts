@@ -15,7 +15,8 @@ export interface AnyArgs {
  */
 export const anyArgs: AnyArgs = shared('any-args', () => ({
   standsFor: 'zero or more arguments' as const,
-  // Shaped as an asymmetric matcher, so that the runner's equality reports it if it gets there.
+  // `anyArgs` has the shape of an asymmetric matcher, so that it can throw a helpful error if it
+  // reaches the runner's equality.
   $$typeof: Symbol.for('jest.asymmetricMatcher'),
   toAsymmetricMatcher: (): string => 'anyArgs',
   toString: (): string => 'anyArgs',

@@ -8,11 +8,12 @@ const { apply } = intrinsics;
 const NO_CALLS: readonly CallRecord[] = [];
 
 /**
- * The calls of one member, and the runner's mock through which built-in matchers read them.
+ * The calls of one member, and the *mirror*: a mock of the runner through which the built-in
+ * matchers read those calls.
  *
- * That mock is made when `mock` is first read, and is told of the calls so far and of each later
- * one. The real method runs beside it, not inside it. So a reset cannot turn results into
- * `undefined`, one call can be on several logs while a single stub answers it, and recursion needs
+ * The mirror is made when `mock` is first read. The calls so far are replayed on it, and so is each
+ * later one. The real method never runs inside the mirror. So a reset cannot turn results into
+ * `undefined`, one call can be in several logs while a single stub answers it, and recursion needs
  * little stack.
  */
 export abstract class CallLog {
@@ -22,7 +23,7 @@ export abstract class CallLog {
   /** The runner's `clearCount` that the records belong to. */
   private clears = -1;
   private mirror: RunnerMock | undefined = undefined;
-  /** Stands in for the mirror's state once the spy has ended. */
+  /** A copy of the mirror's `mock` property, which is used once the spy has ended. */
   private finalState: MockState | undefined = undefined;
 
   get calls(): readonly CallRecord[] {
@@ -30,7 +31,10 @@ export abstract class CallLog {
     return this.records ?? NO_CALLS;
   }
 
-  /** Like `calls.length`, just after `nextOrder`, which has looked for a clear already. */
+  /**
+   * A faster `calls.length`. It is only right just after `nextOrder`, which has already checked
+   * whether the mocks were cleared.
+   */
   get knownCount(): number {
     return this.clears === callOrder.clears ? (this.records?.length ?? 0) : 0;
   }
@@ -56,14 +60,14 @@ export abstract class CallLog {
     if (this.listeners) for (const listener of this.listeners) listener();
   }
 
-  /** Calls back as each call starts, until the returned function is called. */
+  /** Calls the listener at the start of each call. Returns a function that removes the listener. */
   listen(listener: () => void): () => void {
     const listeners = (this.listeners ??= new Set());
     listeners.add(listener);
     return () => listeners.delete(listener);
   }
 
-  /** Tells the runner's mock what a construction made. */
+  /** Stores the instance that a construction made in the runner's mock. */
   noteInstance(call: CallRecord): void {
     const index = this.mirror ? this.calls.lastIndexOf(call) : -1;
     if (index < 0) return;
@@ -76,7 +80,7 @@ export abstract class CallLog {
     this.records = this.finalState = undefined;
   }
 
-  /** Takes the history out of the runner's mock, which Vitest holds on to for good. */
+  /** Moves the history out of the runner's mock, since Vitest keeps every mock for good. */
   protected releaseMirror(): void {
     if (!this.mirror) return;
     this.followClear();
@@ -101,7 +105,9 @@ function replay(mirror: RunnerMock, call: CallRecord): void {
   getRunner().attachResult(mirror, index, call.result);
 }
 
-/** The calls of a plain `jest.fn` or `vi.fn` as records. They have no sender and no call site. */
+/**
+ * Turns the calls of a plain `jest.fn` or `vi.fn` into call records, with no sender or call site.
+ */
 export function callsOfPlainMock(mock: RunnerMock, name: string): CallRecord[] {
   const { calls, contexts, invocationCallOrder, results } = mock.mock;
   return calls.map((args, index) => {

@@ -1,27 +1,30 @@
 import { shared } from '../../language/shared';
 import { getRunner, type RunnerMock } from '../runner';
 
-// The runner has no API for its call counter, nor an event for `clearAllMocks`. One private mock
-// gives both: calling it takes the next number, and a clear replaces its list of calls.
+// The runner has no API for its call counter, and no event for `clearAllMocks`. One private mock
+// gives us both: calling it takes the next number, and a clear replaces its list of calls.
 
-/** The private mock is emptied this often, so that its lists stay small. */
+/** The private mock is emptied after this many calls, so that its lists stay small. */
 const MAX_TICKS = 128;
 
 interface Ticker {
   mock?: RunnerMock;
   calls?: unknown[];
   clears: number;
-  /** Left on if the stack overflows while we empty the mock, which is then no clear of the user's. */
+  /**
+   * Set while we empty the mock ourselves, so that this does not count as a clear by the user. It
+   * stays set if a stack overflow interrupts us.
+   */
   isEmptying?: boolean;
   latest: number;
-  /** A second private mock, whose implementation a reset takes away. */
+  /** A second private mock. When its implementation is gone, the runner has reset all mocks. */
   stubbed?: RunnerMock;
   resets: number;
 }
 
 const ticker = shared<Ticker>('call-order', () => ({ clears: 0, latest: 0, resets: 0 }));
 
-/** The place of the newest call of any spy, and what `clearCount` was when it last looked. */
+/** The order number of the newest call of any spy, and the last known value of `clearCount`. */
 export const callOrder: Readonly<Pick<Ticker, 'latest' | 'clears'>> = ticker;
 
 /** A number that changes whenever the runner clears or resets all mocks. */
@@ -29,7 +32,8 @@ export function clearCount(): number {
   const mock = (ticker.mock ??= getRunner().createMock());
   if (mock.mock.calls !== ticker.calls) {
     if (!ticker.isEmptying) ticker.clears++;
-    // Vitest 5 clears only the mocks that were called.
+    // Vitest 5 clears only the mocks that were called, so ours needs a call to notice the next
+    // clear.
     mock();
     ticker.calls = mock.mock.calls;
   }
@@ -37,7 +41,7 @@ export function clearCount(): number {
   return ticker.clears;
 }
 
-/** Takes the next place in the order that plain mocks share. */
+/** Takes the next number of the runner's `invocationCallOrder`, which plain mocks share. */
 export function nextOrder(): number {
   const mock = (ticker.mock ??= getRunner().createMock());
   const isFull = ticker.calls !== undefined && ticker.calls.length >= MAX_TICKS;
@@ -47,7 +51,7 @@ export function nextOrder(): number {
     mock.mockClear();
   }
   mock();
-  // One read of `mock`, which is a getter under Jest, also tells of a clear.
+  // Under Jest `mock` is a getter, so we read it once, both for the number and to detect a clear.
   const { calls, invocationCallOrder } = mock.mock;
   if (!ticker.isEmptying && calls !== ticker.calls) ticker.clears++;
   ticker.calls = calls;
@@ -55,7 +59,9 @@ export function nextOrder(): number {
   return (ticker.latest = invocationCallOrder[calls.length - 1]!);
 }
 
-/** Ends an emptying that an overflow has cut short, so that the user's next clear counts. */
+/**
+ * Unsets `isEmptying` if a stack overflow has left it set, so that the user's next clear counts.
+ */
 export function finishEmptying(): void {
   if (ticker.isEmptying) clearCount();
 }

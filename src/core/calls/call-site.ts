@@ -6,32 +6,45 @@ import { placeOf } from '../../language/source/facts';
 import { getRunner, isPackageFile } from '../runner';
 import type { CallSite } from './call';
 
-/** One frame, as the engine ran it: with no source map applied. */
+// Captures and reads call sites. A call site is the stack at the time when a call was made.
+
+/** One stack frame as the engine ran it, with no source map applied. */
 export interface Frame {
   readonly name: string;
-  /** The class of its `this`. */
+  /** The class name of the frame's `this`. */
   readonly typeName: string;
   readonly file: string;
   readonly isConstructor: boolean;
-  /** Where its function starts. */
+  /** The line and column at which the frame's function starts. */
   readonly line: number;
   readonly column: number;
-  /** Where in its function it stands; see `placeOf`. */
+  /** The frame's position within its function, encoded by `placeOf`. */
   readonly place: number;
-  /** The key under which its `this` holds its function now, if there is just one. */
+  /** The key under which the frame's `this` now holds the function, if there is exactly one. */
   methodName(): string | null;
 }
 
-/** Enough to get past helpers and `emit` to the code that began it; each frame costs time. */
+/**
+ * Enough frames to get past helpers and `emit` to the code behind a call. Each frame costs time.
+ */
 export const FRAMES_OF_A_CALL = 10;
-/** Where a verdict may rest on it. Only the frames that there are cost time. */
+/**
+ * The limit where a matcher may decide by the call site. It can be high, because only the frames
+ * that exist cost time.
+ */
 export const FRAMES_FOR_A_VERDICT = 100;
-/** No verdict rests on the site of a rule, so its line is enough. The first may be the facade's. */
+/**
+ * The site of a `when` rule is only shown in messages, so its line is enough. The first frame may
+ * belong to the facade.
+ */
 export const FRAMES_OF_A_RULE = 3;
 
 const { captureStackTrace, Error: StackError } = intrinsics;
 
-/** Captures the frames that lie below the newest call of `entry`. Each frame above it costs time too. */
+/**
+ * Captures the stack below the newest call of `entry`. The frames above `entry` are left out but
+ * still cost time, so call this as close to `entry` as possible.
+ */
 export function fillSite(site: CallSite, entry: object): void {
   const limit = StackError.stackTraceLimit;
   StackError.stackTraceLimit = site.limit;
@@ -39,7 +52,9 @@ export function fillSite(site: CallSite, entry: object): void {
   StackError.stackTraceLimit = limit;
 }
 
-/** One that is yet to be filled. Undefined if the engine cannot, or if no frame is wanted. */
+/**
+ * A site for `fillSite`. Undefined if the engine cannot capture stacks, or if no frame is wanted.
+ */
 export function emptySite(frames: number): CallSite | undefined {
   return captureStackTrace && frames > 0 ? { limit: frames } : undefined;
 }
@@ -55,29 +70,32 @@ export function frameThatCalled(running: object): Frame | undefined {
   return site && [...framesOf(site)][0];
 }
 
-/** The functions in which the matchers of Jest, Vitest and jest-extended check that they were given a mock. */
+/** The functions in which the matchers of Jest, Vitest and jest-extended check for a mock. */
 const CHECKS_OF_MATCHERS = ['ensureMock', 'ensureMockOrSpy', 'assertIsMock', 'isJestMockOrSpy'];
 
-/** Whether it is one of those that asks. No runner tells in any other way. */
+/** Whether a matcher is checking for a mock right now. Only the stack shows this, in any runner. */
 export function isInMatcher(): boolean {
   const site = captureCallSite(isInMatcher, FRAMES_OF_A_CALL);
   return !!site && [...framesOf(site)].some(({ name }) => CHECKS_OF_MATCHERS.includes(name));
 }
 
-/** Whether there may have been more frames than it has. */
+/** Whether the stack may have had more frames than the site's limit allowed. */
 export function isCutOff(site: CallSite): boolean {
   const frames = engineFramesOf(site);
   return frames.length >= site.limit && !frames.at(-1)!.isAsync();
 }
 
-/** Whether it is the frame of ours from which a spied function was run. */
+/** Whether this is our frame that ran a spied function for a recorded call. */
 export function isEntry({ name }: Frame, above: Frame | undefined): boolean {
   return name.startsWith('partialSpyInvoke') && above?.name !== 'partialSpyPassOn';
 }
 
 type EngineFrame = NodeJS.CallSite;
 
-/** A stack can be read only once, so we take the frames themselves and format them later. */
+/**
+ * The engine formats a stack only once, on the first read. So we take the raw frames at that read,
+ * and format them later.
+ */
 const engineFramesOf = memoize((site: CallSite): EngineFrame[] => {
   const format = StackError.prepareStackTrace;
   StackError.prepareStackTrace = (_error, frames): unknown => frames;
@@ -88,7 +106,10 @@ const engineFramesOf = memoize((site: CallSite): EngineFrame[] => {
   }
 });
 
-/** The frames that were running, nearest first: not those that only await them. Each costs time. */
+/**
+ * The frames that were running, nearest first. Async frames, which only await those, are left out.
+ * This is a generator because reading each frame costs time.
+ */
 export function* framesOf(site: CallSite): Generator<Frame, void> {
   for (const frame of engineFramesOf(site)) {
     if (frame.isAsync()) return;
@@ -108,9 +129,10 @@ export function* framesOf(site: CallSite): Generator<Frame, void> {
   }
 }
 
-/** `src/orders.ts:12` for the nearest frame in the user's own code, else in a package. */
+/** Formats the nearest frame in the user's code, or else in a package, as `src/orders.ts:12`. */
 export function locate(site: CallSite | undefined): string | undefined {
-  // The facade, and our stand-ins for a parent constructor and a private accessor, carry this name.
+  // Skip our own functions, which have `partialSpy` in their names: those of the facade, and our
+  // wrappers of a parent constructor and of a private accessor.
   const frames = (site ? engineFramesOf(site) : []).filter(
     (frame) =>
       !frame.getFunctionName()?.includes('partialSpy') &&
@@ -129,12 +151,15 @@ export function locate(site: CallSite | undefined): string | undefined {
   return describePlace(text.split('\n').at(-1)!);
 }
 
-/** A frame is `at name (file:1:2)` or `at file:1:2`, and the file may have parentheses of its own. */
+/**
+ * Extracts `file:line` from a formatted frame. A frame is `at name (file:1:2)` or `at file:1:2`,
+ * and the file name may contain parentheses.
+ */
 function describePlace(frame: string): string | undefined {
   const form = frame.endsWith(')') ? /^.*? \((.+):(\d+):\d+\)$/ : /at (?:async )?(.+):(\d+):\d+$/;
   const [, file, line] = form.exec(frame) ?? [];
   if (file === undefined) return undefined;
-  // A browser reports lines of the compiled file, which would mislead.
+  // A browser reports lines of the compiled file, which would mislead, so we give only the path.
   return /^https?:/.test(file) ? new URL(file).pathname : `${relativePath(file)}:${line}`;
 }
 

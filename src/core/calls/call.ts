@@ -9,7 +9,7 @@ export interface CallResult {
 /** A captured stack. The engine formats and source-maps it only when `stack` is read. */
 export interface CallSite {
   stack?: unknown;
-  /** How many frames it may have. */
+  /** The most frames that the stack may have. */
   readonly limit: number;
 }
 
@@ -31,7 +31,7 @@ export interface Call<Args extends readonly unknown[] = unknown[], Result = unkn
   readonly stubbed: boolean;
 }
 
-/** What a record knows of a spy that saw it. */
+/** The part of a spy that a call record needs. */
 export interface RecordingSpy {
   /** The object, class or prototype that is spied on. */
   readonly target: object;
@@ -40,12 +40,18 @@ export interface RecordingSpy {
   /** The object in the target's chain that declares the implementation. */
   readonly owner: object;
   readonly original: Callable;
-  /** What its calls count as made on, if not their receiver: for a module function, the module. */
+  /**
+   * The object that the calls count as made on, if not their receiver. For a module's function,
+   * this is the module.
+   */
   readonly actor: object | undefined;
   readonly name: string;
-  /** The `name` of its calls. Users keep that in snapshots, so it may differ from the name in messages. */
+  /**
+   * The `name` of the spy's calls. It must stay stable for users' snapshots, so it may differ from
+   * the name in messages.
+   */
   readonly callName: string;
-  /** The object whose method a module's function counts as in a trace. */
+  /** For a module's function that traces show as a method: the object that it is a method of. */
   readonly holder: object | undefined;
 }
 
@@ -57,12 +63,12 @@ interface Origin {
   readonly site?: CallSite | undefined;
 }
 
-/** Of the call of a plain mock. */
+/** The origin of a plain mock's call, about which we know nothing. */
 const UNKNOWN: Origin = { viaSuper: false, spies: [] };
 
 /**
- * One physical call, shared by every spy that saw it. What is not in `Call` is kept in private
- * fields, out of users' comparisons and snapshots.
+ * The record of one call, shared by every spy that saw it. Anything that is not part of `Call` is
+ * in `#private` fields, which keeps it out of users' comparisons and snapshots.
  */
 export class CallRecord implements Call {
   readonly name: string;
@@ -103,7 +109,7 @@ export class CallRecord implements Call {
     return this.#spies;
   }
 
-  /** What messages call it. */
+  /** The name of the call in messages. */
   get label(): string {
     const nearest = this.#spies[0];
     return nearest?.callName === this.name ? nearest.name : this.name;
@@ -121,13 +127,13 @@ export class CallRecord implements Call {
     this.stubbed = isStubbed;
   }
 
-  /** A construction has its receiver only when it is over. */
+  /** Sets the receiver of a construction, which is only known once the constructor has returned. */
   noteInstance(instance: unknown): void {
     this.receiver = instance;
   }
 }
 
-/** The calls of several lists in order of entry, each once. */
+/** Merges lists of calls into the order in which the calls started, without duplicates. */
 export function mergeCalls(lists: readonly (readonly CallRecord[])[]): CallRecord[] {
   const all: CallRecord[] = [];
   for (const list of lists) for (const call of list) all.push(call);

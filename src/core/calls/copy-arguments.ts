@@ -3,8 +3,9 @@ import { hidesState } from '../../language/source/hidden-state';
 import { builtInKindOf, isHostPrototype } from '../../language/source/kinds';
 
 /**
- * Deep copies for `snapshotArgs`. `structuredClone` would drop prototypes, run getters and throw on
- * functions. What cannot be copied faithfully, or what `keep` names, is kept by reference.
+ * Makes deep copies for `snapshotArgs`. `structuredClone` would drop prototypes, run getters and
+ * throw on functions. A value is kept by reference if it cannot be copied faithfully, or if `keep`
+ * returns true for it.
  */
 export function copyArguments(
   args: readonly unknown[],
@@ -17,7 +18,7 @@ export function copyArguments(
     return copies.get(value);
   };
   const result = args.map(copy);
-  // The map grows as it is walked, so depth costs no stack.
+  // The map grows while this loop walks it, so deep nesting cannot overflow the stack.
   for (const [original, empty] of copies) if (original !== empty) fill(empty, original, copy);
   return result;
 }
@@ -28,7 +29,7 @@ function emptyCopyOf(original: object): object | undefined {
     const copy = emptyBuiltInLike(original);
     return copy && (Object.setPrototypeOf(copy, Reflect.getPrototypeOf(original)) as object);
   } catch {
-    // A revoked proxy, or an object that only looks like a built-in one.
+    // The value is a revoked Proxy, or only looks like a built-in object.
     return undefined;
   }
 }
@@ -46,7 +47,8 @@ function emptyBuiltInLike(original: object): object | undefined {
   }
   switch (kind) {
     case 'Object':
-      // Generators, iterators and host objects have no built-in class, but do have a tag.
+      // Generators, iterators and host objects cannot be copied. They have no built-in class, so we
+      // recognise them by their `Symbol.toStringTag`.
       return hasHostTag(original) ? undefined : {};
     case 'Map':
       return new Map(Map.prototype.entries.call(original));
@@ -79,7 +81,7 @@ function hasHostTag(object: object): boolean {
 function fill(target: object, original: object, copy: (value: unknown) => unknown): void {
   if (ArrayBuffer.isView(original)) return;
   const kind = builtInKindOf(original);
-  // The built-in methods, as a subclass may override them.
+  // Use the built-in methods, since a subclass may override them.
   if (kind === 'Map') {
     Map.prototype.clear.call(target);
     Map.prototype.forEach.call(original, (value, key) =>

@@ -3,9 +3,10 @@ import { isFunction, isObject, type Callable } from '../../language/reflection';
 import { shared } from '../../language/shared';
 import { isRunnerMock } from '../runner';
 
-// A fake clock runs its callbacks from whichever code advances it, so the async context of the code
-// that scheduled them is lost. Both runners use @sinonjs/fake-timers, whose global functions carry
-// their clock and forward to its methods. We bind callbacks there, and leave the globals alone.
+// Keeps track of senders under fake timers. A fake clock runs its callbacks from whichever code
+// advances it, so the async context of the code that scheduled them is lost. Both runners use
+// @sinonjs/fake-timers, whose global functions have a `clock` and forward to its methods. We bind
+// callbacks in those methods, and leave the globals alone.
 
 const { apply, globals } = intrinsics;
 
@@ -32,12 +33,12 @@ const timers = shared<{
   originals: Clock;
 }>('fake-timers', () => ({ isLegacy: false, originals: {} }));
 
-/** Whether Jest's legacy timers were installed at the last look. */
+/** Whether Jest's legacy fake timers were installed when `bindFakeTimers` last checked. */
 export const fakeTimers: { readonly isLegacy: boolean } = timers;
 
 /**
- * Passes the callbacks of the installed fake clock, if any, through `bind`. To save time,
- * clocks that leave `setTimeout` and `nextTick` real are looked for only when `thorough`.
+ * Makes the installed fake clock, if any, pass its callbacks through `bind`. To save time, a clock
+ * that leaves `setTimeout` and `nextTick` real is looked for only if `thorough` is set.
  */
 export function bindFakeTimers(bind: (callback: Callable) => Callable, thorough: boolean): void {
   const schedulers = globals as Record<string, Scheduler>;
@@ -67,7 +68,7 @@ function bindClock(clock: Clock, bind: (callback: Callable) => Callable): void {
     const schedule = clock[name];
     if (!isFunction(schedule)) continue;
     timers.originals[name] = schedule;
-    // A Proxy, as the clock keeps on these functions what it needs to uninstall itself.
+    // A Proxy keeps the properties of the function, which the clock needs to uninstall itself.
     clock[name] = new Proxy(schedule, {
       apply(target, self, args: unknown[]): unknown {
         if (isFunction(args[0])) args[0] = bind(args[0]);

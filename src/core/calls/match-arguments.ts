@@ -3,20 +3,21 @@ import { isObject } from '../../language/reflection';
 import type { MatcherContext } from '../runner';
 import { anyArgs } from './any-args';
 
-/** The runner's equality, with the user's custom testers. */
+/** Compares with the runner's equality, including the user's custom testers. */
 export function isEqual(context: MatcherContext, actual: unknown, expected: unknown): boolean {
   if (Object.is(actual, expected)) return true;
   try {
     const testers = [...(context.customTesters ?? []), context.utils.iterableEquality];
     return withStubs(() => context.equals(actual, expected, testers));
   } catch (error) {
-    // A revoked proxy equals nothing but itself. An error of the expectation must surface.
+    // A value with a revoked Proxy in it equals only itself. Any other error comes from the
+    // expected value, and the user must see it.
     if (withStubs(() => isReadable(actual))) throw error;
     return false;
   }
 }
 
-/** Matches like a glob: each `anyArgs` takes as few arguments as lets the rest match. */
+/** Matches like a glob: each `anyArgs` takes the fewest arguments that let the rest match. */
 export function argumentsMatch(
   context: MatcherContext,
   actual: readonly unknown[],

@@ -7,12 +7,18 @@ import { getRunner } from '../runner';
 import type { CallRecord } from './call';
 import { bindFakeTimers, fakeTimers, releaseFakeTimers } from './fake-timers';
 
+// Tracks which spied call the running code belongs to. That call is the sender of any call that the
+// code makes. In Node, an AsyncLocalStorage carries it across `await` and timers.
+
 const { apply } = intrinsics;
 
 interface Tracking {
   isOn: boolean;
   store?: AsyncLocalStorage<CallRecord | undefined> | undefined;
-  /** Without a store: the running call, and the stretch of synchronous code of each call. */
+  /**
+   * Used where there is no AsyncLocalStorage. `current` is the running call. A stretch is a token
+   * for one run of synchronous code, and `stretches` has the one in which each call started.
+   */
   current?: CallRecord | undefined;
   stretch?: object | undefined;
   stretches: WeakMap<CallRecord, object>;
@@ -31,13 +37,14 @@ export function currentSender(): CallRecord | undefined {
 }
 
 /**
- * Makes `call` the sender of what runs, and of what is scheduled, until `setSender` is told otherwise.
+ * Makes `call` the sender of all code that runs or is scheduled, until the next `setSender`.
  *
- * @param isSlowAnyway it has a site, beside which a thorough look for fake clocks costs little
+ * @param hasSite whether the call captures a stack. If so it is slow anyway, and a thorough search
+ * for fake clocks adds little.
  */
-export function enterCall(call: CallRecord, isSlowAnyway: boolean): void {
+export function enterCall(call: CallRecord, hasSite: boolean): void {
   if (!tracking.isOn) startTracking();
-  if (call.sender?.result.type !== 'incomplete') bindFakeTimers(bindToSender, isSlowAnyway);
+  if (call.sender?.result.type !== 'incomplete') bindFakeTimers(bindToSender, hasSite);
   if (fakeTimers.isLegacy) tracking.underLegacyTimers.add(call);
   if (tracking.store) return tracking.store.enterWith(call);
   tracking.stretches.set(call, currentStretch());
@@ -58,7 +65,9 @@ function startTracking(): void {
   tracking.isOn = true;
 }
 
-/** An enabled store slows every promise on Node 20, so it is on only while there are spies. */
+/**
+ * Stops tracking when the last spy ends, because an enabled store slows every promise on Node 20.
+ */
 export function stopTracking(): void {
   if (!tracking.isOn) return;
   tracking.isOn = false;
@@ -66,7 +75,10 @@ export function stopTracking(): void {
   releaseFakeTimers();
 }
 
-/** Why `later`, which has no sender, may yet stem from `earlier`; undefined if it cannot. */
+/**
+ * Explains why `later`, which has no sender, may still have been caused by `earlier`. Undefined if
+ * it cannot have been.
+ */
 export function untrackedPath(earlier: CallRecord, later: CallRecord): string | undefined {
   if (tracking.underLegacyTimers.has(earlier)) {
     return "Jest's legacy fake timers lose the sender. Use the modern fake timers.";

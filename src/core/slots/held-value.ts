@@ -4,16 +4,16 @@ import { shared } from '../../language/shared';
 
 const { apply, getOwnPropertyDescriptor, getPrototypeOf } = intrinsics;
 
-/** By their getters. */
+/** Each held value, keyed by its getter. */
 const heldValues = shared('held-values', () => new WeakMap<object, HeldValue>());
 
 /** A data descriptor that may stand for the accessors of a held value. */
 export type Descriptor = PropertyDescriptor & { held?: HeldValue };
 
 /**
- * A value that takes the place of an accessor. In a data property, an assignment to an object that
- * inherits it would add a field there, which hides the real accessor for good. So it is behind
- * accessors too, which keep what each object is assigned.
+ * A value that replaces an accessor property. If we stored it in a data property, an assignment to
+ * an object that inherits it would add an own field, which would hide the real accessor for good.
+ * So the value is behind accessors too, and they remember what each object was assigned.
  */
 export class HeldValue {
   value: unknown;
@@ -21,7 +21,7 @@ export class HeldValue {
   private readonly assigned = new WeakMap<object, unknown>();
   private hasEnded = false;
 
-  /** @param real the accessors that it takes the place of */
+  /** @param real the accessors that this value replaces */
   constructor(
     private readonly key: PropertyKey,
     private readonly real: PropertyDescriptor,
@@ -38,7 +38,10 @@ export class HeldValue {
     heldValues.set(this.accessors.get, this);
   }
 
-  /** Someone may have copied its accessors, as the runner's spy on an instance does. They pass each use on. */
+  /**
+   * From now on, our accessors forward to the real ones. Someone may still have a copy of ours, as
+   * the runner's spy on an instance does.
+   */
   end(): void {
     this.hasEnded = true;
   }
@@ -53,14 +56,17 @@ export class HeldValue {
   private write(receiver: unknown, value: unknown): void {
     if (this.hasEnded) return void (this.real.set && apply(this.real.set, receiver, [value]));
     if (!isObject(receiver)) return;
-    // A Proxy around the holder has our accessors as its own too.
+    // Compare setters and not objects, so that a Proxy around the holder counts as the holder.
     const isHolder = getOwnPropertyDescriptor(receiver, this.key)?.set === this.accessors.set;
     if (isHolder) this.value = value;
     else this.assigned.set(receiver, value);
   }
 }
 
-/** The accessors of a held value as the data property that they stand for. Any other as it is. */
+/**
+ * Turns the accessors of a held value into the data descriptor that they stand for. Any other
+ * descriptor is returned as it is.
+ */
 export function asData(descriptor: PropertyDescriptor | undefined): Descriptor | undefined {
   const held = descriptor?.get && heldValues.get(descriptor.get);
   if (!held || held.accessors.set !== descriptor.set) return descriptor;
@@ -68,7 +74,7 @@ export function asData(descriptor: PropertyDescriptor | undefined): Descriptor |
   return { value: held.value, writable: true, enumerable, configurable, held };
 }
 
-/** The reverse: what to define. */
+/** The reverse of `asData`: returns the descriptor to define on the object. */
 export function asDefined(descriptor: Descriptor): PropertyDescriptor {
   const { held, enumerable, configurable } = descriptor;
   if (!held) return descriptor;

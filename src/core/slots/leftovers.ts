@@ -2,10 +2,11 @@ import { shared } from '../../language/shared';
 import { on } from '../lifecycle';
 import { isIntact, putBack, type Slot } from './slot';
 
-// A spy may end while something else (the runner's `spyOn`, fake timers) lies on top of it. When that
-// is undone in its turn, it puts our function back, and we remove it then.
+// A spy may end while something else, such as the runner's `spyOn` or fake timers, lies on top of
+// it. When that is undone later, it puts our function back. This file remembers such slots, and
+// removes our function then.
 
-// Weak, as most were overwritten for good.
+// The references are weak, because most of these slots were overwritten for good.
 const leftovers = shared('leftovers', () => new Set<WeakRef<Slot>>());
 
 export function rememberLeftover(slot: Slot): void {

@@ -5,12 +5,13 @@ import { unwrap } from '../../language/stand-ins';
 
 const { apply, construct, getPrototypeOf } = intrinsics;
 
-/** By the object that each has put into a chain. */
+/** Each patch, keyed by the object that it has put into a prototype chain. */
 const patches = shared('prototype-patches', () => new WeakMap<object, PrototypePatch>());
 
 /**
- * Puts an object between a child and its parent in the prototype chain. What `super` looks up passes
- * through it, so a parent that must not or cannot be changed stays as it is.
+ * Puts an object between a child and its parent in the prototype chain. Each lookup by `super`
+ * passes through that object, so we can intercept it where the parent must not or cannot be
+ * changed.
  */
 export class PrototypePatch {
   readonly object: object;
@@ -22,12 +23,15 @@ export class PrototypePatch {
     readonly parent: object,
   ) {
     this.object = isFunction(parent)
-      ? standInFor(parent, () => this.parentConstructor ?? parent)
+      ? linkToClass(parent, () => this.parentConstructor ?? parent)
       : (Object.create(parent) as object);
     patches.set(this.object, this);
   }
 
-  /** The patch above `child`, or undefined if that is locked. Each use needs one `release`. */
+  /**
+   * Returns the patch above `child`, and adds one if needed. Undefined if the child's prototype
+   * cannot be changed. Each use needs one `release`.
+   */
   static above(child: object): PrototypePatch | undefined {
     const parent = getPrototypeOf(child)!;
     const patch = patches.get(parent) ?? new PrototypePatch(child, parent);
@@ -41,7 +45,7 @@ export class PrototypePatch {
     return patches.get(object);
   }
 
-  /** Between classes: what `super(...)` runs in place of the parent. */
+  /** For a patch between two classes: sets what `super(...)` runs in place of the parent. */
   constructWith(constructor: Callable | undefined): void {
     this.parentConstructor = constructor;
   }
@@ -52,15 +56,17 @@ export class PrototypePatch {
   }
 }
 
-/** The prototype as the user knows it: no patch, and the real class in place of a stand-in. */
+/**
+ * The prototype as the user knows it: a patch is skipped, and our Proxy of a class is unwrapped.
+ */
 export function parentOf(object: object): object | null {
   const parent = getPrototypeOf(object);
   return unwrap(parent && patches.has(parent) ? getPrototypeOf(parent) : parent);
 }
 
-function standInFor(parent: Callable, constructor: () => Callable): object {
+function linkToClass(parent: Callable, constructor: () => Callable): object {
   function partialSpyLink(this: unknown, ...args: unknown[]): unknown {
-    // No helper between this and the constructor: a call site keeps only a few frames.
+    // Call the constructor directly. A helper would use up one of the few frames of a call site.
     const newTarget = new.target as Callable | undefined;
     return newTarget ? construct(constructor(), args, newTarget) : apply(constructor(), this, args);
   }

@@ -14,14 +14,19 @@ interface Property {
 }
 
 /**
- * What we have done to one property of a Proxy, and how to undo that. Any trap may lie, ignore us or
- * throw, so each step is judged by what the Proxy shows afterwards.
+ * What we have done to one property of a Proxy, and how to undo that. Any trap may lie, ignore us
+ * or throw, so we judge each step by what the Proxy shows afterwards.
  */
 export class ProxyPatch {
-  /** Whether we may have added the key. Only then is it deleted, as the real one might not come back. */
+  /**
+   * Whether we may have added the key. We delete it only then, since a real key might not come
+   * back.
+   */
   private isAdded = false;
   private isAssigned = false;
-  /** How the key was listed with ours in place, if that has changed it. */
+  /**
+   * The result of `listing` with our property in place, if our property has changed that result.
+   */
   private listingWithOurs: string | undefined;
 
   private readonly proxy: object;
@@ -34,39 +39,45 @@ export class ProxyPatch {
     this.claimed = property.before;
   }
 
-  /** Returns false if the Proxy does not give ours. It needs `putBack` then too. */
+  /**
+   * Installs our property. Returns false if the Proxy does not return it. Call `putBack` in that
+   * case too.
+   */
   put({ before, member }: Property, ours: PropertyDescriptor): boolean {
     const { descriptor: real, isVirtual = false } = member;
     const listing = this.listing();
     const mayHideOwn = isVirtual && !before && this.gives(real);
-    const isDefined = (!ours.get || this.asksGetter(real)) && this.define(ours) && this.gives(ours);
-    // Our property stays for this: on a key that is only claimed, an assignment adds a locked one.
+    const isDefined =
+      (!ours.get || this.readReachesGetter(real)) && this.define(ours) && this.gives(ours);
+    // Leave our definition in place for the assignment. If the Proxy only claims to have the key,
+    // an assignment would otherwise add a non-configurable property.
     this.isAssigned = !isDefined && isVirtual && 'value' in ours;
     if (this.isAssigned) this.assign(ours);
     const listingNow = this.listing();
     if (listingNow !== listing) this.listingWithOurs = listingNow;
     this.isAdded = listingNow !== listing || (!before && (isDefined || !isVirtual));
     if (!isDefined || !mayHideOwn) return isDefined || (this.isAssigned && this.gives(ours));
-    // Later, a value that is lost with the key could not be told from one that has changed.
+    // Check now whether deleting the key brings the real value back. Later, a value that was lost
+    // with the key could not be told from one that has changed.
     this.isAdded = this.delete() && this.gives(real);
     return this.define(ours);
   }
 
-  /** Returns false if ours has to stay. */
+  /** Undoes `put`. Returns false if our property cannot be removed. */
   putBack({ before, member }: Property, ours: PropertyDescriptor | undefined): boolean {
     const behind = before ?? (member.isVirtual ? member.descriptor : hiddenCopy(member.descriptor));
-    const shows = (): boolean => !!ours && this.gives(ours);
+    const showsOurs = (): boolean => !!ours && this.gives(ours);
     if (this.isAssigned) this.assign(behind);
-    // A spied field gets a `before` when it is assigned, which has to stay.
+    // A spied field gets a new `before` when it is assigned. The key must then stay.
     const isGone =
       this.isAdded &&
       before === this.claimed &&
       this.delete() &&
       this.listing() !== this.listingWithOurs &&
-      !shows();
+      !showsOurs();
     const isDone = isGone || this.define(behind) || this.setIfSealed(behind);
-    if (member.isVirtual) this.mend(before, member.descriptor);
-    return isDone || !shows();
+    if (member.isVirtual) this.recoverLostValue(before, member.descriptor);
+    return isDone || !showsOurs();
   }
 
   gives(descriptor: PropertyDescriptor): boolean {
@@ -75,8 +86,11 @@ export class ProxyPatch {
     return !!shown && shown.get === descriptor.get && shown.set === descriptor.set;
   }
 
-  /** A Proxy may stop making a member that was once defined on it, or lose it with the key. */
-  private mend(before: PropertyDescriptor | undefined, real: PropertyDescriptor): void {
+  /**
+   * Brings the real value back if it is lost. A Proxy may stop generating a member once that was
+   * defined on it, or may lose the member when the key is deleted.
+   */
+  private recoverLostValue(before: PropertyDescriptor | undefined, real: PropertyDescriptor): void {
     const isLost = (): boolean => {
       const now = this.read();
       return !Object.is(now, real.value) && (now === undefined || now === before?.value);
@@ -86,15 +100,18 @@ export class ProxyPatch {
     if (this.isAssigned && isLost()) this.assign(real);
   }
 
-  /** Whether a read gets to a getter under the key. Ours would take the read for the user's. */
-  private asksGetter({ value }: PropertyDescriptor): boolean {
+  /**
+   * Whether a read reaches a getter that is defined under the key. We try this with a throwaway
+   * getter, because our real one would take the read for the user's.
+   */
+  private readReachesGetter({ value }: PropertyDescriptor): boolean {
     let wasAsked = false;
     const note = (): unknown => ((wasAsked = true), value);
     if (this.define({ get: note, configurable: true })) this.read();
     return wasAsked;
   }
 
-  /** The three ways in which an object tells that it has a key. */
+  /** The three ways in which an object shows that it has a key, as one string to compare. */
   private listing(): string {
     const { proxy, key } = this;
     return [
@@ -112,7 +129,10 @@ export class ProxyPatch {
     return attempt(() => defineProperty(this.proxy, this.key, descriptor)) ?? false;
   }
 
-  /** Anywhere else, a value with no attributes could add a locked property. */
+  /**
+   * Sets only the value of a sealed property. On any other key, a descriptor without attributes
+   * could add a non-configurable property.
+   */
   private setIfSealed({ value }: PropertyDescriptor): boolean {
     const isSealed = attempt(() => !getOwnPropertyDescriptor(this.proxy, this.key)!.configurable);
     return !!isSealed && this.define({ value: value as unknown });
@@ -127,7 +147,7 @@ export class ProxyPatch {
   }
 }
 
-/** For a key that cannot be deleted: it gives what was inherited, or nothing. */
+/** For a key that cannot be deleted: a non-enumerable property with the inherited value, if any. */
 function hiddenCopy(inherited: PropertyDescriptor): PropertyDescriptor {
   const blank = 'get' in inherited ? {} : { value: undefined, writable: true };
   return { ...blank, ...inherited, enumerable: false, configurable: true };

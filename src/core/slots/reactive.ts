@@ -3,8 +3,8 @@ import { intrinsics } from '../../language/intrinsics';
 import { attempt, isObject, ownValue } from '../../language/reflection';
 import { getRunner } from '../runner';
 
-// The Proxies of MobX and Vue take a change of a property for a change of state: they run effects,
-// and MobX forgets the observable. So a patch goes on the plain object behind them.
+// The Proxies of MobX and Vue treat a redefined property as a change of state: they run effects,
+// and MobX forgets the observable. So we patch the plain object behind such a Proxy.
 
 const { ownKeys } = intrinsics;
 
@@ -22,7 +22,7 @@ function administrationOf(object: object): Administration | undefined {
   return key === undefined ? undefined : (ownValue(object, key) as Administration);
 }
 
-/** The object that really has the holder's properties. */
+/** The object that really stores the holder's properties: the holder, or the object behind it. */
 export const storageOf = memoize(
   (holder: object): object => attempt(() => plainObjectBehind(holder)) ?? holder,
 );
@@ -47,14 +47,14 @@ export function isComputedOfMobx(object: object, key: PropertyKey): boolean {
   return administrationOf(object)?.values_?.get(key)?.isMobXComputedValue ?? false;
 }
 
-/** Whether the library reads and writes that member's value without going through the property. */
+/** Whether MobX or Vue reads and writes that member's value without going through the property. */
 export function isBypassed(holder: object, descriptor: PropertyDescriptor): boolean {
   if (storageOf(holder) === holder) return false;
   const value: unknown = descriptor.value;
   return isMobxObject(holder) || (isObject(value) && ownValue(value, '__v_isRef') === true);
 }
 
-/** Undefined in a browser, where nothing tells. */
+/** Whether the object is a Proxy. Undefined in a browser, which has no way to tell. */
 export function isProxy(object: object): boolean | undefined {
   return getRunner().coreModule('util')?.types.isProxy(object);
 }

@@ -10,39 +10,46 @@ export interface Member {
   readonly key: PropertyKey;
   readonly owner: object;
   readonly descriptor: PropertyDescriptor;
-  /** A Proxy gives the value, and its own descriptor does not tell of it. */
+  /** True if a Proxy's trap supplies the value, and the Proxy's own descriptor does not show it. */
   readonly isVirtual?: boolean;
 }
 
-/** One property that we have put something in, and how to put it back. */
+/** One property in which we have put a function or a value, and how to put the original back. */
 export interface Slot {
   readonly holder: object;
   readonly key: PropertyKey;
-  /** Where the property really is: behind the holder, if that is a reactive Proxy. */
+  /**
+   * The object that stores the property: the holder, or the plain object behind a reactive Proxy.
+   */
   readonly storage: object;
   /** Whether the storage is known to be a Proxy. */
   readonly isProxy?: boolean;
   member: Member;
-  /** The holder's own descriptor. Undefined if it has none: ours then only shadows the member. */
+  /**
+   * The holder's own descriptor before our change. Undefined if ours shadows an inherited member.
+   */
   before: PropertyDescriptor | undefined;
-  /** Ours, until it is taken off. */
+  /** The descriptor that we installed, until it is removed. */
   installed: PropertyDescriptor | undefined;
-  /** What was done to put ours there, if a Proxy had a say. */
+  /** What we did to install our descriptor, if that went through a Proxy's traps. */
   patch?: ProxyPatch;
 }
 
-/** What a new slot for that member has as `before`. */
+/** The holder's own descriptor of the member, which a new slot keeps as `before`. */
 export function ownDescriptor(holder: object, member: Member): PropertyDescriptor | undefined {
   if (!member.isVirtual) return member.owner === holder ? member.descriptor : undefined;
   const claimed = getOwnPropertyDescriptor(holder, member.key);
   return claimed?.value === undefined ? undefined : claimed;
 }
 
-/** The holder's own property as it is now. Undefined too for a Proxy that has been revoked. */
+/**
+ * The holder's own property as it is now. Undefined if there is none, or if a Proxy throws, as a
+ * revoked one does.
+ */
 export function shownIn(slot: Slot): PropertyDescriptor | undefined {
   const { holder, key, member, installed, patch } = slot;
   try {
-    // A Proxy's descriptor may not tell of ours.
+    // A Proxy's descriptor may not show our property, even though a read returns it.
     if (installed && patch?.gives(installed)) return installed;
     if (!member.isVirtual) return asData(getOwnPropertyDescriptor(holder, key));
     return { ...member.descriptor, value: get(holder, key) as unknown };
@@ -64,7 +71,9 @@ export function isIntact(slot: Slot): boolean {
   return !slot.installed || holdSame(shownIn(slot), slot.installed);
 }
 
-/** Puts the descriptor there. If the holder refuses, leaves it as it was and returns false. */
+/**
+ * Installs the descriptor. If the holder refuses, leaves the property as it was and returns false.
+ */
 export function put(slot: Slot, descriptor: PropertyDescriptor): boolean {
   const isInProxy = slot.isProxy || slot.member.isVirtual;
   if (!isInProxy && !write(slot, descriptor)) return false;
@@ -80,7 +89,10 @@ export function put(slot: Slot, descriptor: PropertyDescriptor): boolean {
   return false;
 }
 
-/** Takes ours off, or whatever is there by now. Returns false if the holder has been frozen since. */
+/**
+ * Restores the original property, whatever the slot holds by now. Returns false if the holder has
+ * been frozen in the meantime.
+ */
 export function putBack(slot: Slot): boolean {
   const { before, installed, member, patch } = slot;
   const isDone = patch
@@ -91,7 +103,7 @@ export function putBack(slot: Slot): boolean {
   return isDone;
 }
 
-/** Defines the property, or with no descriptor removes it. */
+/** Defines the property, or deletes it if there is no descriptor. Returns false if that fails. */
 export function write(slot: Slot, descriptor: PropertyDescriptor | undefined): boolean {
   const { holder, storage, key } = slot;
   try {
@@ -107,7 +119,9 @@ export function write(slot: Slot, descriptor: PropertyDescriptor | undefined): b
   return true;
 }
 
-/** A host object may accept a property and then ignore it, so we look. */
+/**
+ * Checks that a write took effect, since a host object may accept a property and then ignore it.
+ */
 function hasTaken(slot: Slot, descriptor: PropertyDescriptor): boolean {
   if (!('value' in descriptor))
     return holdSame(getOwnPropertyDescriptor(slot.holder, slot.key), descriptor);

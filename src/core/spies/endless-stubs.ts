@@ -4,8 +4,9 @@ import { hasProceeded } from '../answers/answer';
 import type { CallRecord } from '../calls/call';
 import type { Spy } from './spy';
 
-// A spy is on the function, so a reference that was saved before spying leads to the stub as well.
-// A stub that calls it calls itself. That may be meant, so we say so only once it cannot end.
+// Detects a stub that calls itself without end. A spy is on the function itself, so a reference
+// that was saved before spying leads to the stub as well. A stub may call itself on purpose, so we
+// report this only when the recursion cannot end.
 
 const MAX_REPEATS = 200;
 
@@ -14,7 +15,10 @@ function isFromOwnStub({ sender, spies }: CallRecord): boolean {
   return !!sender?.stubbed && sender.spies[0] === spies[0] && !hasProceeded(sender);
 }
 
-/** After an `await` no stack overflows, so there the same arguments, again and again, have to tell. */
+/**
+ * Whether the stub has called itself with the same arguments `MAX_REPEATS` times in a row. This
+ * catches recursion through `await`, which never overflows the stack.
+ */
 export function isEndless(call: CallRecord): boolean {
   let repeats = 0;
   for (let link = call; repeats < MAX_REPEATS && isFromOwnStub(link); link = link.sender!) {
@@ -26,7 +30,10 @@ export function isEndless(call: CallRecord): boolean {
   return repeats === MAX_REPEATS && (call.spies[0] as Spy).kind === 'function';
 }
 
-/** What a stubbed call is to throw in place of that error. */
+/**
+ * The error for a stubbed call to throw: an explanation if its stub overflowed the stack by calling
+ * itself, and otherwise the given error.
+ */
 export function explainOverflow(call: CallRecord, error: unknown): unknown {
   if (isFromOwnStub(call) || !isObject(error)) return error;
   const isOverflow = /call stack size/.test(String(attempt(() => ownValue(error, 'message'))));

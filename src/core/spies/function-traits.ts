@@ -4,7 +4,8 @@ import { shared } from '../../language/shared';
 import { isClass } from '../../language/source/kinds';
 import { unwrap } from '../../language/stand-ins';
 
-// What a plain Proxy of a function does not carry over.
+// Keeps what a plain Proxy of a function would break: decorator metadata, `util.promisify`, and
+// static methods that use `#private` members.
 
 const { apply, hasOwn, Proxy } = intrinsics;
 
@@ -23,7 +24,7 @@ export function proxyOf(original: Callable, handler: ProxyHandler<Callable>): Ca
     hasOwn(original, PROMISIFY) ? unlockedCopyOf(original) : original,
     handler,
   );
-  // `reflect-metadata` keeps what decorators say of a method under the function's identity.
+  // `reflect-metadata` keys a method's metadata by the function, so the Proxy needs its own copy.
   if (metadata.getOwnMetadataKeys) {
     for (const key of metadata.getOwnMetadataKeys(original))
       metadata.defineMetadata(key, metadata.getOwnMetadata(key, original), proxy);
@@ -31,23 +32,29 @@ export function proxyOf(original: Callable, handler: ProxyHandler<Callable>): Ca
   return proxy;
 }
 
-/** A Proxy must report a locked property as it is, and Node locks its `promisify.custom`s. */
+/**
+ * A Proxy target with the function's properties, in which `promisify.custom` is configurable. Node
+ * locks that property, and a Proxy must report a locked property of its target unchanged.
+ */
 function unlockedCopyOf(original: Callable): Callable {
-  const standIn = hasOwn(original, 'prototype') ? function (): void {} : (): void => {};
+  const copy = hasOwn(original, 'prototype') ? function (): void {} : (): void => {};
   for (const key of Reflect.ownKeys(original)) {
     const descriptor = Reflect.getOwnPropertyDescriptor(original, key);
     Reflect.defineProperty(
-      standIn,
+      copy,
       key,
       key === PROMISIFY ? { ...descriptor, configurable: true } : descriptor!,
     );
   }
-  return standIn;
+  return copy;
 }
 
 const onRealClass = shared('statics', () => new WeakMap<Callable, Callable>());
 
-/** A static method that is read from a spied class needs the real class for `this.#private`. */
+/**
+ * Wraps a static method that is read from a class's handle, so that it runs on the real class.
+ * `this.#private` would throw on the Proxy.
+ */
 export function staticOnRealClass(
   realClass: Callable,
   key: PropertyKey,

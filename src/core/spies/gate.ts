@@ -22,7 +22,7 @@ const NO_SPIES: readonly Spy[] = [];
 export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, SpyGate {
   readonly proxy: Callable;
   abstract readonly target: object;
-  // What most gates come to have is set from the start, so that they keep one shape for the engine.
+  // Fields that most gates will need are set from the start, so that V8 gives all gates one shape.
   isLive = false;
   since: number | undefined = undefined;
   endedAt: number | undefined = undefined;
@@ -33,12 +33,18 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
   successor: Router['successor'];
   protected madeSpy: Spy | undefined = undefined;
   private onEnd: (() => unknown)[] | undefined;
-  /** What mock libraries assign to a handle must not land on the real function. */
+  /**
+   * What mock libraries have assigned to the handle. These values must not reach the real function.
+   */
   private assigned: Map<PropertyKey, unknown> | undefined;
   private promisified: Callable | undefined;
 
   constructor(readonly original: Callable) {
     this.proxy = proxyOf(original, this);
+  }
+
+  get gate(): this {
+    return this;
   }
 
   get real(): Callable {
@@ -77,7 +83,7 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
     return this.isLive;
   }
 
-  /** Puts a new spy on it. */
+  /** Starts a new spy on this gate. */
   begin(): this {
     this.isLive = true;
     this.since = callOrder.latest;
@@ -85,12 +91,14 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
     return this;
   }
 
-  /** Lets its calls be recorded and answered as those of the other gate. */
+  /** Makes this gate record and answer its calls with the other gate's spy. */
   shareSpyOf(other: Gate): void {
     this.madeSpy = other.spy;
   }
 
-  /** For undoing what was done, beyond the gate's own work, to lead calls here. */
+  /**
+   * Adds a function to run when the spy ends. It undoes any outside change that leads calls here.
+   */
   whenEnded(undo: () => unknown): void {
     (this.onEnd ??= []).unshift(undo);
   }
@@ -104,7 +112,7 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
     const { ownedBy, onEnd } = this;
     this.isLive = false;
     this.endedAt = callOrder.latest;
-    // A handle that is still held must not keep its siblings alive.
+    // A handle that the user still holds must not keep the target's other gates alive.
     this.ownedBy = undefined;
     this.madeSpy?.release();
     if (onEnd) {
@@ -115,7 +123,7 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
     ownedBy?.noteEnd();
   }
 
-  /** Takes the gate out of its place. */
+  /** Removes the gate from wherever it was installed. */
   protected detach(): void {}
 
   construct(_target: Callable, args: unknown[], newTarget: unknown): object {
@@ -125,7 +133,7 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
 
   get(target: Callable, key: PropertyKey, receiver: unknown): unknown {
     if (key === STAND_IN) return this;
-    // A subclass of a spied class inherits its statics, not its being a mock.
+    // A subclass of a spied class inherits the static members, but must not look like a mock.
     if (receiver !== this.proxy) return get(target, key, receiver);
     const { original } = this;
     if (this.answers(target, key)) return this.show(target, key, undefined);
@@ -137,20 +145,20 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
       return (): string => quietly(() => withoutMarks(sourceOf(original)));
     if (key === 'bind' && !hasOwn(original, key)) return this.binder(value);
     if (key === PROMISIFY) return this.show(target, key, value);
-    const isHandle = (): boolean => !!gateBehind(value)?.isLive;
+    const isHandle = (): boolean => !!standInOf(value)?.gate?.isLive;
     return quietly(() =>
       isClass(original) && !isHandle() ? staticOnRealClass(original, key, value) : value,
     );
   }
 
-  /** What a handle gives for that key of the function, which has that value there. */
+  /** What reading that key from the handle returns, given the function's own `value` for it. */
   show(fn: Callable, key: PropertyKey, value: unknown): unknown {
     if (this.answers(fn, key)) {
       return quietly(() =>
         this.assigned?.has(key) ? this.assigned.get(key) : mockProperty(this.spy!, this, key),
       );
     }
-    // A Proxy must give a locked property as it is.
+    // A Proxy must return a non-configurable property unchanged.
     const isFree = key === PROMISIFY && getOwnPropertyDescriptor(fn, key)?.configurable !== false;
     return isFree && isFunction(value) ? this.throughSpy(value) : value;
   }
@@ -160,7 +168,7 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
     return this.keepAssigned(target, key, value) || set(this.original, key, value);
   }
 
-  /** Returns false unless the key is one that a mock library assigns. */
+  /** Stores a value that a mock library assigns to the handle. Returns false for any other key. */
   keepAssigned(fn: Callable, key: PropertyKey, value: unknown): boolean {
     return quietly(() => {
       if (this.since === undefined || hasOwn(fn, key)) return false;
@@ -170,31 +178,37 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
     });
   }
 
-  /** Told of a call that came to its function and not through the handle. Returns whether that was a super call. */
+  /**
+   * Notes a call that reached the gate's function without going through the handle. Returns whether
+   * it was a super call.
+   */
   arrive?(receiver: unknown): boolean;
 
   has(target: Callable, key: PropertyKey): boolean {
     return has(target, key) || this.answers(target, key);
   }
 
-  /** Node shows the handler of a Proxy for `%o`. */
+  /** Node prints the handler of a Proxy for `%o`, so keep that output short. */
   [Symbol.for('nodejs.util.inspect.custom')](): string {
     return 'partial-spy';
   }
 
-  /** What reading `bind` gives. */
+  /** What reading `bind` from the handle returns. A subclass may wrap it. */
   protected binder(bind: Callable): Callable {
     return bind;
   }
 
-  /** Whether the key is one of the mock API, which a handle shows. */
+  /** Whether the handle supplies that key itself, as part of the mock API. */
   answers(target: Callable, key: PropertyKey): boolean {
     if (this.since === undefined || (hasOwn(target, key) && !isAddedMember(target, key)))
       return false;
     return quietly(() => isMockKey(key) || this.assigned?.has(key) === true);
   }
 
-  /** `util.promisify` calls this in place of the function, which would bypass the spy. */
+  /**
+   * Wraps the function's `promisify.custom`. `util.promisify` calls that in place of the function,
+   * which would bypass the spy.
+   */
   private throughSpy(custom: Callable): Callable {
     const call = (self: unknown, args: unknown[]): unknown =>
       partialSpyInvokeSpecial(this, self, args, promisified, undefined, custom);
@@ -208,7 +222,7 @@ export abstract class Gate implements ProxyHandler<Callable>, StandIn, Router, S
   }
 }
 
-/** The gate of a handle that leads to one function, and whose calls its own spy alone sees. */
+/** The gate of a handle that leads to one function, and whose calls only its own spy sees. */
 export class DirectGate extends Gate {
   /** @param runs what a call runs, if not the original */
   constructor(
@@ -229,7 +243,7 @@ export class DirectGate extends Gate {
     return { spies: this.spy!.alone, real: this.runs, viaSuper: this.where.kind === 'constructor' };
   }
 
-  /** Code may keep an ended handle, and the function behind it leads to any later spy. */
+  /** An ended handle that code has kept calls the original, which leads to any later spy. */
   realFor(): Callable {
     return this.isLive || this.where.kind !== 'function' ? this.runs : this.original;
   }
@@ -242,12 +256,4 @@ export class DirectGate extends Gate {
   protected place(): Place {
     return this.where;
   }
-}
-
-/** The gate of a handle, or of a function with an interceptor that serves as one. */
-function gateBehind(value: unknown): Gate | undefined {
-  const standIn = standInOf(value);
-  return standIn && 'route' in standIn
-    ? (standIn as Gate)
-    : (standIn as { gate?: Gate } | undefined)?.gate;
 }

@@ -26,40 +26,59 @@ const { apply, construct, create } = intrinsics;
 
 /** Where one call goes. */
 export interface Route {
-  /** The spies that see it, nearest to the receiver first. Never empty. */
+  /** The spies that see the call, nearest to the receiver first. Never empty. */
   readonly spies: readonly Spy[];
   readonly real: Callable;
   readonly viaSuper: boolean;
-  /** It came by the function's name or an early reference, and not through the handle's property. */
+  /**
+   * Whether the call came by the function's name or an early reference, and not through the
+   * property that holds the handle.
+   */
   readonly isPastHandle?: boolean;
-  /** The call that this one merely continues, as when a bound copy forwards to the prototype. */
+  /**
+   * The call record that this call only continues, as when a bound copy forwards to the prototype.
+   */
   readonly continues?: CallRecord;
 }
 
 /** What a gate decides for each call. */
 export interface Router {
-  /** Whether it belongs to a double, whose real method our own code must not run either. */
+  /** Whether the gate belongs to a double. Not even our own code may run a double's real method. */
   readonly isOfDouble: boolean;
-  /** The `this` of a handle that is called on its own. An accessor's needs one; a method's has none. */
+  /**
+   * The `this` for a handle that is called without one. An accessor needs one, and a method gets
+   * none.
+   */
   defaultThis(): object | undefined;
-  /** Undefined if no spy cares about this call. */
+  /** Finds the spies for a call. Undefined if no spy is to see it. */
   route(receiver: unknown, args?: readonly unknown[]): Route | undefined;
-  /** Of an ended handle that code may have kept: the spy that is on its function now. */
+  /**
+   * For an ended handle that code may have kept: finds the gate of the spy that is on its function
+   * now.
+   */
   successor?: (() => Router | undefined) | undefined;
-  /** What runs without spies. It may use nothing that can be spied on. */
+  /**
+   * The function that runs when there is no spy. This method must not use anything that can be
+   * spied on.
+   */
   realFor(receiver: unknown): Callable;
 }
 
-// Most of this runs before the engine has optimised it, where `for…of` costs as much as a few calls.
-// So the loops go by index, which also keeps them clear of a spy on the array iterator.
+// Most of this code runs before the engine has optimised it, when `for…of` costs as much as a few
+// calls. So the loops use an index, which also keeps them clear of a spy on the array iterator.
 
-/** One call on its way: route, record, answer, finish. */
+/**
+ * A call in progress. The constructor routes it, records it and picks its answer. `end` finishes
+ * it.
+ */
 export class PendingCall {
   readonly self: unknown;
   /** A stub's answer, or else the real function. */
   readonly run: Callable;
   readonly route: Route | undefined;
-  /** For the trap to fill, as no frame of ours lies above it then. */
+  /**
+   * The call site, still empty. The trap fills it, when no other frame of ours is above the trap.
+   */
   site: CallSite | undefined = undefined;
   isAnswered = false;
   private readonly call: CallRecord | undefined;
@@ -80,7 +99,8 @@ export class PendingCall {
     try {
       if (typeof given === 'function') self = realClassOf(given);
       route = gate.route(self, args) ?? gate.successor?.()?.route(self);
-      this.call = route && (route.continues ? carryOn(route) : this.record(route, self, args));
+      this.call =
+        route && (route.continues ? joinContinuedCall(route) : this.record(route, self, args));
     } finally {
       activity.quiet = false;
     }
@@ -127,7 +147,7 @@ export class PendingCall {
     return call;
   }
 
-  /** Records how the call ended, and gives what it is to return or throw. */
+  /** Records how the call ended, and returns the value that the trap must return or throw. */
   end(type: 'return' | 'throw', outcome: unknown): unknown {
     const { route, call, newTarget } = this;
     if (!route || !call) return outcome;
@@ -153,8 +173,9 @@ export class PendingCall {
 }
 
 /**
- * The `apply` trap of a gate. It is our only frame under the real function, and a small one, as it
- * counts against the depth that the user's recursion can reach. Its name marks it in a call site.
+ * The `apply` trap of a gate. This is our only frame under the real function. Keep it small, since
+ * it counts against the depth that the user's recursion can reach. We recognise it in call sites by
+ * its name.
  */
 export function partialSpyInvoke(
   this: Router,
@@ -177,7 +198,7 @@ export function partialSpyInvoke(
 }
 
 /**
- * The same for a construction, and for a call through `util.promisify`.
+ * Like `partialSpyInvoke`, for a construction or a call through `util.promisify`.
  *
  * @param entry the outermost function of ours on the stack
  */
@@ -204,7 +225,10 @@ export function partialSpyInvokeSpecial(
   return pending.end('return', value);
 }
 
-/** For a call that no spy records. Its name tells in a call site that the gate below it is no sender. */
+/**
+ * Runs a call that no spy records. In a call site, this function's name shows that the gate below
+ * it is not a sender.
+ */
 function partialSpyPassOn(
   real: Callable,
   self: unknown,
@@ -214,7 +238,10 @@ function partialSpyPassOn(
   return newTarget ? construct(real, args, newTarget) : apply(real, self, args);
 }
 
-/** Nothing is recorded. Stubs answer the user's code, and a double never runs its real method. */
+/**
+ * Runs a call that is made inside our own code, and records nothing. Stubs answer it if it comes
+ * from the user's code that we called. A double never runs its real method.
+ */
 function invokeInsideOurs(
   gate: Router,
   self: unknown,
@@ -234,8 +261,11 @@ function invokeInsideOurs(
   return newTarget ? construct(real, args, newTarget) : apply(real, self, args);
 }
 
-/** The runner's equality is built on these, and it runs along with the user's code. */
-const FOUNDATIONS = [
+/**
+ * The runner's equality needs these built-ins, and we run it with stubs on, since it calls the
+ * user's code. So stubs of these are ignored inside our code.
+ */
+const NEEDED_BY_EQUALITY = [
   'Object',
   'Reflect',
   'Function',
@@ -249,20 +279,20 @@ const FOUNDATIONS = [
 
 function routeForStubs(gate: Router, self: unknown): Route | undefined {
   const route = gate.route(self);
-  const isFoundation = ({ target }: Spy): boolean =>
+  const isNeededByEquality = ({ target }: Spy): boolean =>
     isBuiltIn(target) &&
-    FOUNDATIONS.includes(classNameOf(target)) &&
+    NEEDED_BY_EQUALITY.includes(classNameOf(target)) &&
     (isFunction(target) || target === intrinsics.Reflect || !!classOfPrototype(target));
-  return route?.spies.some(isFoundation) ? undefined : route;
+  return route?.spies.some(isNeededByEquality) ? undefined : route;
 }
 
-/** `this` is always the real receiver, even for a static method of a class that is a handle. */
+/** Unwraps a class's handle, so that a static method gets the real class as its `this`. */
 function realClassOf(receiver: unknown): unknown {
   const original = standInOf(receiver)?.original;
   return isClass(original) ? original : receiver;
 }
 
-function carryOn({ spies, continues }: Route): CallRecord {
+function joinContinuedCall({ spies, continues }: Route): CallRecord {
   for (const spy of spies) spy.add(continues!);
   continues!.alsoSeenBy(spies);
   return continues!;
@@ -275,7 +305,9 @@ function isStubbed({ spies }: Route): boolean {
   return false;
 }
 
-/** An instance's stubs come before its class's. */
+/**
+ * Chooses the stub that answers a call. An instance's stubs are asked before those of its class.
+ */
 function answerOf(
   { spies, real }: Route,
   call: CallRecord | undefined,

@@ -7,9 +7,11 @@ import { getRunner } from '../runner';
 import type { Router } from './invoke';
 import type { Spy } from './spy';
 
+// Gives a handle the API of the runner's mocks: `mock`, `mockReturnValue`, `mockClear` and so on.
+
 const { apply } = intrinsics;
 
-// The second is what compilers use for `using` where the first is missing.
+// Compilers use `Symbol.for('Symbol.dispose')` for `using` where `Symbol.dispose` is missing.
 const DISPOSE: readonly unknown[] = [Symbol.dispose, Symbol.for('Symbol.dispose')];
 
 const known = shared<{ keys?: Set<PropertyKey>; restoreChains?: boolean }>('mock-api', () => ({}));
@@ -34,7 +36,7 @@ export function mockKeys(): PropertyKey[] {
   return [...known.keys!];
 }
 
-/** A property of the runner's mock API, as a handle shows it. */
+/** The value of a property of the runner's mock API, when it is read from a handle. */
 export function mockProperty(spy: Spy, router: Router, key: PropertyKey): unknown {
   if (key === '_isMockFunction') return true;
   if (key === 'mock') return spy.mockState();
@@ -51,7 +53,9 @@ export function mockProperty(spy: Spy, router: Router, key: PropertyKey): unknow
     });
 }
 
-/** The methods that act on the spy itself. Each returns what the runner's own does. */
+/**
+ * The mock methods that act on the spy and not on a stub. Each returns what the runner's own does.
+ */
 const CONTROLS: Partial<Record<string, (spy: Spy, argument: unknown) => unknown>> = {
   mockName: (spy, name) => (spy.openStubs().rename(name), spy.gate.proxy),
   mockClear: (spy) => (spy.clear(), spy.gate.proxy),
@@ -81,11 +85,13 @@ function configureStub(spy: Spy, router: Router, key: string, args: unknown[]): 
   });
   const callback = args[1];
   if (!mock) {
-    // Like a restored spy of the runner, which libraries still reset in their own hooks.
+    // Do nothing, like a restored spy of the runner. Libraries still reset those in their own
+    // hooks.
     if (key === 'withImplementation' && isFunction(callback)) return callback();
     return key === 'getMockImplementation' ? undefined : spy.gate.proxy;
   }
-  // Jest's way to say "do nothing". Left as it is, it would look like a reset.
+  // In Jest, `mockImplementation()` means "do nothing". Without a function it would look like a
+  // reset.
   if (key === 'mockImplementation') args[0] ??= (): void => {};
   const configure = (): unknown =>
     apply((mock as unknown as Record<PropertyKey, Callable>)[key]!, mock, args);

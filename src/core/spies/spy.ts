@@ -12,37 +12,43 @@ import { FRAMES_FOR_A_VERDICT, FRAMES_OF_A_CALL } from '../calls/call-site';
 import type { Scope } from '../runner';
 import { mayAskAboutSenders } from '../scopes';
 
-/** What is spied on. A `method` is a member whose property, a decorator's getter, cannot take a handle. */
+/**
+ * What is spied on. `method` is a member whose property cannot hold a handle, because it is a
+ * decorator's getter.
+ */
 export type SpyKind =
   'member' | 'parent' | 'constructor' | 'private' | 'function' | 'method' | 'double';
 
-/** What a spy stands for. */
+/** Describes what a spy is on. */
 export interface Place {
   readonly kind: SpyKind;
   readonly target: object;
   readonly key: PropertyKey;
   readonly access: Access;
   readonly owner: object;
-  /** By default, `Class#member`. */
+  /** The name in messages. The default is `Class#member`. */
   readonly name?: string | undefined;
   readonly actor?: object | undefined;
   readonly callName?: string | undefined;
   readonly holder?: object | undefined;
-  /** What its calls count as made on. By default their `this`, unless the function ignores that. */
+  /**
+   * The receiver to record for each call. The default is the call's `this`, or the target if the
+   * function ignores `this`.
+   */
   readonly receiver?: 'this' | object | undefined;
-  /** The plain object behind a reactive target, on which the library may run an accessor. */
+  /** The plain object behind a reactive target. MobX or Vue may run an accessor on that object. */
   readonly storage?: object;
-  /** Of an ancestor's implementation: the spy on the member that lies below it. */
+  /** For a spy on an ancestor's implementation: the spy on the member that overrides it. */
   readonly overrider?: Spy;
 }
 
-/** What answers a call that no stub does, where the real function must not. */
+/** Answers the calls that no stub takes, where the real function must not run. */
 export interface Fallback extends Stub {
-  /** Whether it throws, and so needs the site of any call. */
+  /** Whether the fallback throws. Every call then needs a call site, for the error message. */
   readonly isStrict: boolean;
 }
 
-/** The gate that a spy is put on, which has its lifetime. */
+/** The part of a gate that a spy needs. The gate decides when the spy begins and ends. */
 export interface SpyGate {
   readonly proxy: Callable;
   readonly original: Callable;
@@ -54,24 +60,29 @@ export interface SpyGate {
   readonly isLive: boolean;
   /** Whether `original` is a real function, which a stub may run. */
   readonly hasReal: boolean;
-  /** The spies on the ancestors' implementations, as far as they were needed. */
+  /** The spies on the ancestors' implementations that have been needed so far. */
   readonly superSpies: readonly Spy[];
-  /** Of a member of a deep double: the spies on all members below it. */
+  /** For a member of a deep double: the spies on all members below it. */
   readonly branches: readonly Spy[];
   readonly fallback: Fallback | undefined;
   readonly snapshotsArgs: boolean;
-  /** Told when the spy ends. */
+  /** The target that owns the gate, and is told when the spy ends. */
   ownedBy: { readonly scope: Scope; noteEnd(): void } | undefined;
-  /** Whether it records calls now. */
+  /** Whether the spy records calls now. */
   isActive(): boolean;
   restore(): void;
   end(): void;
 }
 
-/** A call with no sender is the one whose site a verdict most often needs. */
+/**
+ * How many of a spy's first calls get a call site: of those with no sender, and of those from each
+ * sender. Matchers most often need the site of a call that has no sender.
+ */
 const SITES_WITHOUT_SENDER = 20;
 const SITES_FOR_A_SENDER = 3;
-/** Where a verdict may rest on them. Each keeps over a kilobyte. */
+/**
+ * How many of a spy's calls get a site if a matcher may need it. Each site takes over a kilobyte.
+ */
 const SITES_FOR_VERDICTS = 10_000;
 
 /** The calls and stubs behind one handle. It is made at the first call, or when the handle is used. */
@@ -85,7 +96,7 @@ export class Spy extends CallLog implements RecordingSpy {
   readonly actor: object | undefined;
   readonly holder: object | undefined;
   readonly overrider: Spy | undefined;
-  /** A list of just this spy, shared by its calls to save memory. */
+  /** A list of just this spy, which its call records share to save memory. */
   readonly alone: readonly Spy[] = [this];
   stubs: Stubs | undefined = undefined;
   private readonly receiver: Place['receiver'];
@@ -138,10 +149,13 @@ export class Spy extends CallLog implements RecordingSpy {
     return this.gate.since! < order && order <= (this.gate.endedAt ?? Infinity);
   }
 
-  /** How many frames the next call's site is to have. It costs more than all the rest of a call. */
+  /**
+   * How many stack frames to capture for the next call. Capturing costs more than all the rest of a
+   * call, so most calls of a busy spy get none.
+   */
   framesWanted(sender: CallRecord | undefined): number {
     const count = this.knownCount;
-    // The first call of a history: the one before may have been cleared.
+    // Start counting again with an empty history, since an earlier one may have been cleared.
     if (count === 0) {
       this.sitesLeft = undefined;
       this.callsWithoutSender = 0;
@@ -153,7 +167,7 @@ export class Spy extends CallLog implements RecordingSpy {
     return isEarly || this.gate.fallback?.isStrict ? FRAMES_OF_A_CALL : 0;
   }
 
-  /** The first calls from each sender are, however late they come. */
+  /** Whether this is one of the first calls from that sender, however many came from others. */
   private isEarlyCallFrom(sender: RecordingSpy): boolean {
     const sitesLeft = (this.sitesLeft ??= new intrinsics.Map<RecordingSpy, number>());
     const left = sitesLeft.get(sender) ?? SITES_FOR_A_SENDER;
@@ -176,7 +190,7 @@ export class Spy extends CallLog implements RecordingSpy {
     return (this.stubs ??= new Stubs());
   }
 
-  /** Super calls are part of the member's history, so they go too. */
+  /** Super calls are part of the member's history, so they are cleared too. */
   override clear(): void {
     super.clear();
     for (const spy of this.gate.superSpies) spy.clear();

@@ -6,7 +6,7 @@ import type { Value } from './values';
 
 type HasMethods<V> = true extends { [K in keyof V]-?: IsMethod<V[K]> }[keyof V] ? true : false;
 
-/** Whether there is anything to stub in it, as far as three levels down. */
+/** Whether the type has anything to stub, looking up to three levels down. */
 type HasHandles<V, Depth extends unknown[] = []> = 0 extends 1 & V
   ? false
   : V extends AnyFunction | AnyConstructor
@@ -29,7 +29,10 @@ type DeepMember<V> = V extends AnyFunction | AnyConstructor
     ? object
     : DeepHandles<V>;
 
-/** The rest stay as they are declared, so that they can be assigned. */
+/**
+ * Whether a member gets handles. Other members keep their declared type, so that they can be
+ * assigned.
+ */
 type IsBranch<V> = 0 extends 1 & V
   ? false
   : [NonNullable<V>] extends [object]

@@ -3,8 +3,8 @@ import type { MatchableArgs, Value } from './values';
 
 // The types of a handle, and of an object whose methods are handles.
 
-// What `using` needs, as @types/node declares it too. The library `esnext.disposable` would also
-// change what the user's own iterators must have.
+// Declares what `using` needs, in the same way as @types/node. Referencing the library
+// `esnext.disposable` would also change what the user's own iterators must implement.
 declare global {
   interface SymbolConstructor {
     readonly dispose: unique symbol;
@@ -22,7 +22,10 @@ type IsHandle<V> = 0 extends 1 & V ? false : V extends { whenCalledWith: unknown
 
 export type RealOf<V> = V extends MockControls<infer F> ? F : never;
 
-/** A method that returns `this` gives the spied type, where the user may have the plain one. */
+/**
+ * `R`, or `R` without its handles. A method that returns `this` has the spied type as its result,
+ * but the user may only have a value of the plain type.
+ */
 export type OrUnspied<R> =
   | R
   | (R extends AnyFunction | Value
@@ -33,7 +36,8 @@ export type OrUnspied<R> =
           : never
         : never);
 
-// A method's parameters are compared both ways, which lets an implementation suit one overload.
+// TypeScript compares a method's parameters bivariantly, which lets an implementation fit just one
+// overload.
 type Implementation<F> = { run(...args: ArgsOf<F>): ResultOf<F> }['run'];
 
 /** The stubbing methods of the runner's mock. */
@@ -86,7 +90,10 @@ declare const IS_DOUBLE: unique symbol;
 /** The handle of a function that has nothing real behind it. */
 export type FunctionDouble<F> = Handle<F> & { readonly [IS_DOUBLE]?: true };
 
-/** Whether all its calls are constructions. The handle of a real class also has the calls of its methods. */
+/**
+ * Whether all calls of the handle are constructions. The handle of a real class also has the calls
+ * of its methods.
+ */
 export type IsConstructorDouble<F extends AnyConstructor> = typeof IS_DOUBLE extends keyof F
   ? true
   : F extends { prototype: infer Instance }

@@ -37,7 +37,10 @@ type OverloadsOf<F> = F extends {
     | [A12, R12]
   : never;
 
-/** A generic function does not always fit a signature that was inferred from it, but its parts can be read. */
+/**
+ * The overloads of `F`. A generic function does not always match the signatures that were inferred
+ * from it, so its arguments and its result are then inferred separately.
+ */
 type CallsOf<F> = [OverloadsOf<F>] extends [never]
   ? F extends AnyFunction
     ? [
@@ -47,7 +50,7 @@ type CallsOf<F> = [OverloadsOf<F>] extends [never]
     : never
   : OverloadsOf<F>;
 
-/** The same for `new`, up to six. */
+/** The arguments and result of each overload of `new`, up to six. */
 type ConstructionsOf<F> = F extends {
   new (...args: infer A1): infer R1;
   new (...args: infer A2): infer R2;
@@ -72,6 +75,6 @@ export type ResultOf<F> = SignaturesOf<F>[1];
 /** What the promise that `F` returns resolves with; `never` if it returns none. */
 export type ResolvedOf<F> =
   | Resolved<ResultOf<F>>
-  // How Node's types say what a promisified call gives.
+  // Node's types declare the signature of a promisified function as `__promisify__`.
   | (F extends { __promisify__: infer P } ? Resolved<ResultOf<P>> : never);
 type Resolved<R> = unknown extends R ? unknown : R extends PromiseLike<infer V> ? V : never;

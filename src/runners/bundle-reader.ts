@@ -5,26 +5,28 @@ import { intrinsics } from '../language/intrinsics';
 import { quietly } from '../language/quiet';
 import type { Callable } from '../language/reflection';
 
-// By the time that a bundle is needed, a test may have stubbed the file system or the module loader.
-// So we read it at the start, which is cheap, and run it ourselves.
+// By the time that a bundle is needed, a test may have stubbed the file system or the module
+// loader. So we read each bundle at the start, which is cheap, and later run it ourselves.
 
-/** Reads a bundle now. The function that it returns runs it the first time, and gives its exports. */
+/**
+ * Reads a bundle now. The returned function runs the bundle on first use, and returns its exports.
+ */
 export type ReadBundle = <Exports>(name: string) => () => Exports;
 
 /**
- * By file name: its bytes, and once it has run, its script. A script keeps what the engine has
- * compiled of it, so only the first test file of a worker pays for that. The Map and its values are
- * made outside the sandbox, which they would otherwise keep from being collected.
+ * Maps a bundle's file name to its bytes or, once it has run, to its script. A script keeps its
+ * compiled code, so only the first test file of a worker pays for compiling. The Map and its values
+ * are made outside the sandbox, or they would keep the sandbox from being collected.
  */
-type Kept = Map<string, Buffer | Vm.Script>;
+type BundleCache = Map<string, Buffer | Vm.Script>;
 
-const KEPT = Symbol.for(`partial-spy:bundles:${BUILD}`);
+const CACHE = Symbol.for(`partial-spy:bundles:${BUILD}`);
 
 export function bundleReader(coreModule: Runner['coreModule'], folder: string): ReadBundle {
-  const vm: typeof Vm & { [KEPT]?: Kept } = coreModule('vm')!;
+  const vm: typeof Vm & { [CACHE]?: BundleCache } = coreModule('vm')!;
   const { Script } = vm;
   const { runInContext, runInThisContext } = Script.prototype;
-  const kept = (vm[KEPT] ??= vm.runInThisContext('new Map()') as Kept);
+  const cache = (vm[CACHE] ??= vm.runInThisContext('new Map()') as BundleCache);
   const sandbox = vm.isContext(intrinsics.globals) ? intrinsics.globals : undefined;
 
   function run(script: Vm.Script): unknown {
@@ -38,15 +40,15 @@ export function bundleReader(coreModule: Runner['coreModule'], folder: string): 
 
   return <Exports>(name: string) => {
     const filename = coreModule('path')!.join(folder, `${name}.js`);
-    const found = kept.get(filename) ?? coreModule('fs')!.readFileSync(filename);
+    const found = cache.get(filename) ?? coreModule('fs')!.readFileSync(filename);
     const decode = found.toString.bind(found);
-    kept.set(filename, found);
+    cache.set(filename, found);
     const load = (): Exports => {
       const script =
         found instanceof Script
           ? found
           : new Script(`(function (module) {${decode()}\n})`, { filename });
-      kept.set(filename, script);
+      cache.set(filename, script);
       return run(script) as Exports;
     };
     let exports: Exports | undefined;

@@ -14,7 +14,7 @@ import type * as Runtime from './runtime';
 
 // The set-up runs for every test file, so most of our code waits in bundles until it is needed.
 
-/** Each runs its bundle the first time, and gives the exports. */
+/** Each function runs its bundle on first use, and returns the bundle's exports. */
 export interface Bundles {
   readonly runtime: () => typeof Runtime;
   readonly reader: () => typeof Reader;
@@ -23,7 +23,10 @@ export interface Bundles {
 
 export const provided = shared<Partial<Pick<Bundles, 'runtime'>>>('bundles', () => ({}));
 
-/** Hands them to those who need them: the facade, the verdicts, and rewritten files. */
+/**
+ * Makes the bundles available: `runtime` to the facade, `reader` to questions about a source, and
+ * `entry` to transformed files.
+ */
 export function provide({ runtime, reader, entry }: Bundles): void {
   Object.assign(provided, { runtime });
   setReader((source) => reader().readSource(source));

@@ -3,26 +3,32 @@ import { on } from '../core/lifecycle';
 import type { Runner } from '../core/runner';
 import { attempt, isFunction } from '../language/reflection';
 
-// `import { readFileSync } from 'node:fs'` gives a copy of that property. Node brings its own copies
-// up to date on request. A runner that loads ES modules in a sandbox makes its own, and never does.
+// Makes a spy on a core module visible to named imports. `import { readFileSync } from 'node:fs'`
+// gives a copy of that property. Node updates its own copies on request. A runner that loads ES
+// modules in a sandbox makes further copies, and never updates them.
 
-/** The sandboxes' copies of a core module, given its exports. It outlives any one test file. */
+/**
+ * Finds the sandboxes' copies of a core module by its exports. This function outlives a test file.
+ */
 type CopiesOf = (exports: object) => Vm.SyntheticModule[];
 
 const COPIES = Symbol.for('partial-spy:core-module-copies');
 
-/** It is run as a script outside the sandbox, which it would otherwise keep from being collected. */
+/**
+ * Starts to track the copies that sandboxes make. This function is run from its source text,
+ * outside the sandbox, or it would keep the sandbox from being collected.
+ */
 function noteCopies(vm: typeof Vm, isBuiltin: (name: string) => boolean): CopiesOf {
   const byExports = new WeakMap<object, WeakRef<Vm.SyntheticModule>[]>();
-  let fresh: WeakRef<Vm.SyntheticModule>[] = [];
+  let unindexed: WeakRef<Vm.SyntheticModule>[] = [];
   vm.SyntheticModule = new Proxy(vm.SyntheticModule, {
     construct(Class, args, newTarget): object {
       const copy = Reflect.construct(Class, args, newTarget) as Vm.SyntheticModule;
-      if (isBuiltin(copy.identifier)) fresh.push(new WeakRef(copy));
+      if (isBuiltin(copy.identifier)) unindexed.push(new WeakRef(copy));
       return copy;
     },
   });
-  const file = (reference: WeakRef<Vm.SyntheticModule>): boolean => {
+  const indexCopy = (reference: WeakRef<Vm.SyntheticModule>): boolean => {
     const copy = reference.deref();
     if (copy?.status !== 'evaluated') return !copy;
     const { default: exports } = copy.namespace as { default: object };
@@ -33,20 +39,23 @@ function noteCopies(vm: typeof Vm, isBuiltin: (name: string) => boolean): Copies
     return true;
   };
   return (exports) => {
-    if (fresh.length > 0) fresh = fresh.filter((reference) => !file(reference));
+    if (unindexed.length > 0) unindexed = unindexed.filter((reference) => !indexCopy(reference));
     return byExports.get(exports)?.flatMap((reference) => reference.deref() ?? []) ?? [];
   };
 }
 
 type CoreModuleLink = Pick<Runner, 'isCoreModule' | 'loadedCoreModules' | 'shareWithImports'>;
 
-/** @param hasNodesOwn whether tests may import Node's own ES modules */
+/**
+ * @param usesNativeImports whether tests may import core modules through Node's own ES module
+ * loader
+ */
 export function linkCoreModules(
   coreModule: Runner['coreModule'],
-  hasNodesOwn: boolean,
+  usesNativeImports: boolean,
 ): CoreModuleLink {
   const vm: (typeof Vm & { [COPIES]?: CopiesOf }) | undefined = coreModule('vm');
-  // Only with --experimental-vm-modules.
+  // `SyntheticModule` exists only with --experimental-vm-modules.
   const copiesOf =
     vm?.SyntheticModule &&
     (vm[COPIES] ??= (vm.runInThisContext(`(${noteCopies.toString()})`) as typeof noteCopies)(
@@ -54,13 +63,13 @@ export function linkCoreModules(
       coreModule('module')!.isBuiltin,
     ));
   const loaded = vm ? followLoading(coreModule) : (): Set<object> => new Set();
-  // A test may put another object in its place.
+  // Save `process` now, since a test may replace the global.
   const realProcess = vm && process;
   const Module = coreModule('module');
   const isLoadedByNode = (object: object): boolean =>
     loaded().has(object) ||
     object === realProcess ||
-    // Jest gives tests a subclass as `node:module`.
+    // Under Jest, `node:module` gives tests a subclass of the real `Module`.
     (!!Module && isFunction(object) && attempt(() => Reflect.getPrototypeOf(object)) === Module);
   const sync = (): void => coreModule('module')!.syncBuiltinESMExports();
   return {
@@ -69,9 +78,10 @@ export function linkCoreModules(
     shareWithImports(object, key): void {
       for (const copy of copiesOf?.(object) ?? [])
         attempt(() => copy.setExport(String(key), Reflect.get(object, key)));
-      if (!hasNodesOwn || !isLoadedByNode(object)) return;
+      if (!usesNativeImports || !isLoadedByNode(object)) return;
       sync();
-      // That has also handed on what others had patched, such as fake timers, which they will not take back.
+      // The sync has also copied others' patches, such as fake timers, to the imports. They will
+      // not undo that themselves, so we sync again when the scope ends.
       on('scopeEnd', 'core-modules', sync);
     },
   };
@@ -86,7 +96,7 @@ function followLoading(coreModule: Runner['coreModule']): () => Set<object> {
   return () => {
     for (; list && known < list.length; known++) {
       const name = list[known]!.replace('NativeModule ', '');
-      // Some, such as `node:sqlite`, exist only with the prefix.
+      // Some core modules, such as `node:sqlite`, exist only with the prefix.
       const exports: unknown = Module.isBuiltin(`node:${name}`) && coreModule(name as never);
       if (exports) loaded.add(exports);
     }

@@ -3,16 +3,18 @@
 /// <reference path="./vitest-types.mts" preserve="true" />
 import type { PartialSpyMatchers } from '../verify/matchers/types';
 
-// In a declaration file, augmenting a package that is not installed does nothing and is no error.
+// Adds our matchers to the types of `expect`. In a declaration file, augmenting a package that is
+// not installed does nothing and is not an error.
 
-// @types/jest, and Vitest 3 and 4.
+// For @types/jest, and for Vitest 3 and 4.
 declare global {
   namespace jest {
     interface Matchers<R> extends PartialSpyMatchers<R> {}
   }
 }
 
-// @jest/globals. Not the `Matchers` of expect: if jest-dom has added to that first, it would lose its own.
+// For @jest/globals. We do not augment the `Matchers` of `expect`: if jest-dom has augmented that
+// first, it would lose its matchers.
 declare module 'jest-snapshot' {
   // eslint-disable-next-line @typescript-eslint/no-unused-vars -- the parameters must be Jest's
   interface SnapshotMatchers<R extends void | Promise<void>, T> extends PartialSpyMatchers<R> {}

@@ -16,7 +16,7 @@ export function extendExpect(expect: Expect, loadMatchers: () => Match): void {
   expect.addSnapshotSerializer(snapshotSerializer);
 }
 
-/** An asymmetric matcher is the one place outside an assertion that has the runner's equality. */
+/** Gets the runner's equality from an asymmetric matcher, the only source outside an assertion. */
 export function matcherContextOf(expect: Expect): MatcherContext {
   return (expect.anything() as { getMatcherContext(): MatcherContext }).getMatcherContext();
 }

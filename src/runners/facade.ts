@@ -5,8 +5,9 @@ import type { Callable } from '../language/reflection';
 import { missingSetUp } from '../text/set-up';
 import { provided } from './bundles';
 
-// What `partial-spy` resolves to, with the types of index.ts. It leads to the one runtime that the
-// set-up has, so a second import costs nothing; and it may be imported before the set-up has run.
+// The module that `partial-spy` resolves to, with the types of index.ts. Each function forwards to
+// the one runtime that the set-up has loaded. So a second import costs nothing, and the package may
+// be imported before the set-up has run.
 
 function api(): typeof Api {
   if (provided.runtime) return provided.runtime().api;
@@ -14,7 +15,7 @@ function api(): typeof Api {
 }
 
 function forward(name: Exclude<keyof typeof Api, 'anyArgs' | 'partial'>): Callable {
-  // Its name keeps it out of the places that messages give.
+  // The `partialSpy` in this name keeps the frame out of the source locations in messages.
   function partialSpyFunction(...args: unknown[]): unknown {
     return intrinsics.apply(api()[name] as Callable, undefined, args);
   }
@@ -22,7 +23,7 @@ function forward(name: Exclude<keyof typeof Api, 'anyArgs' | 'partial'>): Callab
   return partialSpyFunction;
 }
 
-// Now, and not in a test that may have stubbed what the runtime takes from the globals.
+// Load the runtime now. Later, a test may have stubbed the built-ins that it saves when it loads.
 if (provided.runtime) api();
 
 export { anyArgs } from '../core/calls/any-args';

@@ -1,4 +1,5 @@
-// What a test file that uses us has to run. It is one bundle, which the set-up loads; see bundles.ts.
+// The entry of the `runtime` bundle: the API and the matchers. It runs only for test files that use
+// them; see bundles.ts.
 
 import { findNamesWith } from '../text/names';
 import { variableNameOf } from '../attach/modules/variable-names';

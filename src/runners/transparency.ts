@@ -5,8 +5,8 @@ import { quietly } from '../language/quiet';
 import { isObject, type Callable } from '../language/reflection';
 import { behindNamespaceProxy, innermost, unwrap } from '../language/stand-ins';
 
-// An arrow field that is spied on holds a handle. These keep the object's equality and its
-// snapshots as they were.
+// An equality tester and a snapshot serializer that hide our spies. A spied arrow field holds a
+// handle, for example, yet its object must compare and print as it did before.
 
 export function equalityTester(a: unknown, b: unknown): boolean | undefined {
   if (!isObject(a) || !isObject(b)) return undefined;
@@ -18,12 +18,14 @@ export function equalityTester(a: unknown, b: unknown): boolean | undefined {
     if (a !== b && behindNamespaceProxy(a) === behindNamespaceProxy(b)) return true;
     const [double, other] = doubleOf(a) ? [a, b] : [b, a];
     if (!doubleOf(double)) return undefined;
-    // A double has no state but its fields to tell it from anything, and cannot be iterated.
+    // Only its fields tell a double from another object, and it cannot be iterated. So wherever the
+    // runner's comparison of fields would not do, compare by identity.
     const [fields, others] = [fieldsOf(double), fieldsOf(other)];
     const areIterable = Symbol.iterator in double && Symbol.iterator in other;
-    // As the expected value of toMatchObject, it would leave the other's further fields unchecked.
-    const isExceeded = double === b && others.some((key) => !fields.includes(key));
-    return (doubleOf(other) ?? (others.length === 0 || areIterable || isExceeded))
+    // As the expected value of `toMatchObject`, a double would leave the other object's extra
+    // fields unchecked.
+    const hasExtraFields = double === b && others.some((key) => !fields.includes(key));
+    return (doubleOf(other) ?? (others.length === 0 || areIterable || hasExtraFields))
       ? a === b
       : undefined;
   });
@@ -59,7 +61,7 @@ export const snapshotSerializer = {
       return Object.assign((): void => {}, { _isMockFunction: true, mock, getMockName });
     };
     const real = innermost(handle) as Callable;
-    // A class is a mock itself for now, so a function of its name stands for it.
+    // A spied class is itself a mock for now, so print a plain function with its name.
     const plain = isRunnerMock(real) && spyOf(real) ? { [real.name](): void {} }[real.name] : real;
     return print(depth === 0 ? asMock() : plain, config, indentation, depth, refs);
   },

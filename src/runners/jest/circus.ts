@@ -6,9 +6,10 @@ import { groupBy } from '../../language/collections';
 import { quietly } from '../../language/quiet';
 import { misuse } from '../../text/misuse';
 
-// Hooks cannot tell us when a test is over: a set-up file's `afterEach` runs before the user's, and
-// concurrent tests get none. So we listen to jest-circus, which keeps its state in the sandbox.
-// Loading the package for its `addEventHandler` would cost each test file more than all the rest.
+// Follows the start and end of each test under Jest. Hooks cannot tell us when a test is over: a
+// set-up file's `afterEach` runs before the user's, and concurrent tests get none. So we listen to
+// jest-circus through the state that it keeps in the sandbox. Loading that package for its
+// `addEventHandler` would cost each test file more than all the rest of the set-up.
 
 export interface CircusTest {
   readonly type: 'test';
@@ -45,12 +46,12 @@ const ENDINGS = ['test_done', 'test_skip', 'test_todo'];
 let state: CircusState | undefined;
 let namesakes: AsyncLocalStorage<CircusTest> | undefined;
 let hasHeardOfTest = false;
-/** No `afterEach` hook of the newest test has run yet. */
+/** True from the start of the newest test until its first `afterEach` hook. */
 let isInBody = false;
-/** The concurrent tests that run now, by their full names. */
+/** The concurrent tests that are running, each with its full name. */
 const concurrent = new Map<object, string>();
 
-/** Undefined while `setupFiles` run, and under another test runner. */
+/** The state of jest-circus. Undefined while `setupFiles` run, and under another test runner. */
 export function circusState(): CircusState | undefined {
   if (state) return state;
   const key = Object.getOwnPropertySymbols(globalThis).find(
@@ -59,7 +60,10 @@ export function circusState(): CircusState | undefined {
   return (state = key && (globals[key] as CircusState));
 }
 
-/** Up to 30.1, Jest starts all concurrent tests of a file at once, and runs the others beside them. */
+/**
+ * Whether the running code belongs to a concurrent test. Up to 30.1, Jest starts all concurrent
+ * tests of a file at once, and runs the other tests alongside them.
+ */
 export function isConcurrentTest(nameOfRunning: () => string | undefined): boolean {
   return concurrent.size > 0 && [...concurrent.values()].includes(nameOfRunning()!);
 }
@@ -72,7 +76,7 @@ export function isConcurrentRun(run: object): boolean {
 export function checkCircus(hasFramework: boolean): void {
   if (hasHeardOfTest || !hasFramework) return;
   const found = circusState();
-  if (found && isAsKnown(found) && !found.currentlyRunningTest) return;
+  if (found && hasKnownShape(found) && !found.currentlyRunningTest) return;
   throw found
     ? misuse(
         'Spies cannot be restored after each test, because this jest-circus does not report its tests as 29.7 and 30 do.',
@@ -84,7 +88,7 @@ export function checkCircus(hasFramework: boolean): void {
       );
 }
 
-function isAsKnown({
+function hasKnownShape({
   hasStarted,
   currentlyRunningTest,
   rootDescribeBlock,
@@ -98,8 +102,9 @@ function isAsKnown({
 }
 
 /**
- * Follows the tests from the start of the run, and calls back then. Circus reads this global at that
- * moment. Libraries read it earlier, so we look whether the run has begun.
+ * Calls `onRunStart` when the run starts, and follows the tests from then on. Circus reads the
+ * global test timeout at that point, so we put a getter there. Libraries read it earlier, so the
+ * getter checks that the run has begun.
  */
 export function followCircus(onRunStart: () => void): void {
   const key = Symbol.for('TEST_TIMEOUT_SYMBOL');
@@ -110,7 +115,7 @@ export function followCircus(onRunStart: () => void): void {
     set: (value: unknown) => (timeout = value),
     get(): unknown {
       const found = isFollowing ? undefined : circusState();
-      if (found?.hasStarted && isAsKnown(found)) {
+      if (found?.hasStarted && hasKnownShape(found)) {
         isFollowing = true;
         onRunStart();
         listen(found);
@@ -120,7 +125,10 @@ export function followCircus(onRunStart: () => void): void {
   });
 }
 
-/** Jest tells which concurrent test is running by its name alone, which several may have. */
+/**
+ * Jest identifies the running concurrent test only by its name, which several tests may share. So
+ * those tests each get an async context of ours.
+ */
 function tellNamesakesApart(found: CircusState): void {
   const tests = blocksOf(found)
     .flatMap((block) => block.children)
@@ -139,7 +147,8 @@ function tellNamesakesApart(found: CircusState): void {
 /** Whether the running code is known to belong to another test of the same name. */
 export function isIdleNamesake({ errors }: CircusTest): boolean {
   const running = namesakes?.getStore();
-  // Under Jest 29 a run is a copy of its test.
+  // Under Jest 29 we may hold a copy of the test, so compare the `errors` array, which copies
+  // share.
   return running !== undefined && running.errors !== errors;
 }
 
@@ -148,14 +157,17 @@ function listen(found: CircusState): void {
   tellNamesakesApart(found);
   const handlers = globals[Symbol.for('EVENT_HANDLERS')] as EventHandler[] | undefined;
   if (!handlers) return listenToJest29(found);
-  // First, so that a failure is there when Jest's own handlers report the test.
+  // Run before Jest's reporting handlers, so that they see any failure that we add.
   handlers.splice(1, 0, ({ name, test }) => {
     if (name === 'test_start') start(test, test, test.concurrent);
     else if (ENDINGS.includes(name)) finishAndReport(test);
   });
 }
 
-/** Jest 29 has no event for it, but each version reads a hook's function just before it runs it. */
+/**
+ * Notices when a test's `afterEach` hooks begin. Jest 29 has no event for that, but every version
+ * reads a hook's `fn` just before running it.
+ */
 function followTeardown(found: CircusState): void {
   const hooks = blocksOf(found).flatMap((block) => block.hooks ?? []);
   for (const hook of hooks.filter(({ type }) => type === 'afterEach')) {
@@ -185,7 +197,7 @@ export function fullNameOf(test: CircusTest): string {
   return names.join(' ');
 }
 
-/** @param run stands for this run of the test, or of its body alone */
+/** @param run identifies this run of the test, or of only its body */
 function start(run: object, test: CircusTest, isConcurrent: boolean): void {
   hasHeardOfTest = isInBody = true;
   if (isConcurrent) quietly(() => concurrent.set(run, fullNameOf(test)));
@@ -201,20 +213,25 @@ function finishAndReport(test: CircusTest): void {
   const reported = test.errors.flat();
   if (reported.length > 0) quietly(() => addNotes(test, test.errors));
   const late = finish(test).filter((error) => !reported.includes(error));
-  // `test.failing` has taken the error for what it expected.
+  // `test.failing` has already accepted the error as the expected failure, so do not add it again.
   if (!test.failing || reported.length > 0) test.errors.push(...late);
 }
 
-/** @param errors each is what was thrown, or a pair of that and an error that has the test's place */
+/**
+ * Adds our notes to a failed test's first error.
+ *
+ * @param errors each is the thrown value, or a pair of that and an error with the test's location
+ */
 function addNotes(run: object, errors: unknown[]): void {
   const [thrown, place] = [errors[0]].flat();
   const notes = notesOn(run, thrown);
   if (!notes) return;
   const { stack, code } = Object(thrown) as { stack?: unknown; code?: unknown };
-  // Jest words a timeout, a thrown text and an error of `assert` itself, so the notes come as one more error.
+  // Jest writes its own message for a timeout, a thrown string and an error of `assert`. So there
+  // the notes become a separate error.
   if (typeof stack !== 'string' || code === 'ERR_ASSERTION')
     return void errors.push(Object.assign(new Error(notes), { stack: notes }));
-  // A copy, as the code may throw the same error in another test.
+  // Change a copy, since the code may throw the same error object in another test.
   const descriptors = Object.getOwnPropertyDescriptors(thrown);
   for (const [key, value] of Object.entries(withNotes(thrown as Error, notes)))
     descriptors[key] = { value, writable: true, configurable: true };
@@ -225,7 +242,7 @@ function addNotes(run: object, errors: unknown[]): void {
   errors[0] = Array.isArray(errors[0]) ? [copy, place] : copy;
 }
 
-/** Jest 29 keeps its handlers private, so we watch what they write. */
+/** Jest 29 keeps its event handlers private, so we watch the state that they write. */
 function listenToJest29(found: CircusState): void {
   let current = found.currentlyRunningTest;
   Object.defineProperty(found, 'currentlyRunningTest', {
@@ -236,10 +253,13 @@ function listenToJest29(found: CircusState): void {
     },
   });
   for (const child of blocksOf(found).flatMap((block) => block.children))
-    if (child.type === 'test' && child.concurrent) followEarlyBody(child);
+    if (child.type === 'test' && child.concurrent) followConcurrentBody(child);
 }
 
-/** A test that is skipped stays the running one, but gets a status like any other. */
+/**
+ * Ends the test when Jest sets its status. `currentlyRunningTest` would not do, since Jest does not
+ * clear it for a skipped test.
+ */
 function followToItsEnd(test: CircusTest): void {
   let { status } = test;
   start(test, test, false);
@@ -254,8 +274,11 @@ function followToItsEnd(test: CircusTest): void {
   });
 }
 
-/** The body of a concurrent test runs at the top of the file, and its hooks when its turn comes. */
-function followEarlyBody(test: CircusTest): void {
+/**
+ * Follows a concurrent test's body separately. Jest 29 starts the body at the beginning of the run,
+ * and runs the hooks when the test's turn comes.
+ */
+function followConcurrentBody(test: CircusTest): void {
   const body = test.fn;
   test.fn = async (): Promise<void> => {
     const run = { ...test };

@@ -1,5 +1,6 @@
 import type { MatcherState } from 'expect';
-// For the augmentation in expect-types.ts, which users' programs must not be made to load.
+// The augmentation in expect-types.ts needs this module. It is imported here so that users'
+// programs do not have to load it.
 import type {} from 'jest-snapshot';
 import {
   setRunner,
@@ -39,18 +40,23 @@ interface JestGlobals {
   expect?: Expect & { getState(): MatcherState };
 }
 
-/** Works from `setupFiles` and from `setupFilesAfterEnv`, with or without injected globals. */
+/**
+ * Installs the adapter for Jest. Works from `setupFiles` and from `setupFilesAfterEnv`, with or
+ * without injected globals.
+ */
 export function setUpJest(): void {
   const status = shared('jest', () => ({ isSetUp: false }));
   if (status.isSetUp) return;
-  // A linked copy of this file is transformed, and calls on the name `jest` would be hoisted above it.
+  // Avoid the name `jest`. When the package is linked, Jest transforms this file, and would hoist
+  // calls on that name above this line.
   const { jest: jestObject, expect: expectNow } = jestGlobals();
   status.isSetUp = true;
-  // For `using`. Node has it, and Jest 30 gives it to the node environment in just this way.
+  // `using` needs this symbol. Node has it, and Jest 30 adds it to the node environment in this
+  // way.
   (Symbol as { dispose?: symbol }).dispose ??= Symbol.for('nodejs.dispose');
 
-  // With `automock`, the package's other files would be mocked like any module.
-  // It throws where a `moduleNameMapper` takes this name for one of the project's.
+  // With `automock`, the package's other files would be mocked like any module. `deepUnmock` throws
+  // if a `moduleNameMapper` takes this path for one of the project's.
   attempt(() => jestObject.deepUnmock('./index.js'));
   const { getBuiltinModule } = processOutside(jestObject);
   const coreModules: Record<string, unknown> = {};
@@ -65,7 +71,8 @@ export function setUpJest(): void {
       extendExpect(expect, () => bundles.runtime().match);
     return expect;
   };
-  // Listed when the tests start, as `resetModules` forgets them. ES modules are not among them.
+  // The loaded modules are listed when the tests start, because `resetModules` forgets them. ES
+  // modules are not in this list.
   let loaded: string[] | undefined;
   let mayAsk: boolean | undefined;
   const mayAskAboutSenders = (): boolean =>
@@ -81,12 +88,13 @@ export function setUpJest(): void {
 }
 
 /**
- * In the sandbox, each way to a core module obeys `moduleNameMapper`: in later versions of Jest,
- * `process.getBuiltinModule` too. Jest's functions are made outside, and so is their constructor.
+ * Returns the real `process` from outside the sandbox. Inside, every way to load a core module
+ * obeys `moduleNameMapper`, in later versions of Jest even `process.getBuiltinModule`. Jest's own
+ * functions are made outside, so their constructor compiles code that runs outside.
  */
 function processOutside({ requireActual }: JestGlobals['jest']): NodeJS.Process {
   const compile = requireActual.constructor as (body: string) => () => NodeJS.Process;
-  // Node may have been told to compile no strings.
+  // This throws if Node was told not to compile code from strings.
   return attempt(() => compile('return process')()) ?? process;
 }
 

@@ -24,13 +24,16 @@ interface Loaded {
   readonly vitest: typeof Vitest;
   readonly coreModule: Runner['coreModule'];
   readonly bundles: Bundles;
-  /** Where our files are. Undefined where files cannot be read. */
+  /** The folder of our bundles. Undefined where files cannot be read, as in a browser. */
   readonly folder: string | undefined;
   /** Imports a module as the specs do. */
   readonly load: (specifier: string) => Promise<unknown>;
 }
 
-/** What lasts as long as the globals. Without isolation, test files share those, and `expect`. */
+/**
+ * State that lasts as long as the globals. Without isolation, test files share the globals and
+ * `expect`.
+ */
 interface Worker {
   readonly isVitest3: boolean;
   readonly startRealTimer: Runner['startRealTimer'];
@@ -39,19 +42,21 @@ interface Worker {
 export function setUpVitest(loaded: Loaded): void {
   const { beforeAll, beforeEach } = loaded.vitest;
   const worker = shared('vitest', () => setUpWorker(loaded));
-  /** Undefined once the file is over. */
+  /** The errors to fail the file with. Undefined once the file is over. */
   let errorsOfFile: Error[] | undefined = [];
-  /** The file of Vitest that has called our hook, and so calls the tests. */
+  /** The file of Vitest that called our hook. The same file calls the tests. */
   let callerOfHooks: string | undefined;
   setRunner({
     ...createRunner(loaded, worker),
     callsTests: (file) => file === callerOfHooks,
-    // Without a hook to throw it from, an unhandled rejection fails the run.
+    // Once the file is over, no hook is left to throw the error. An unhandled rejection then fails
+    // the run.
     failFile: (error) => void (errorsOfFile?.push(error) ?? Promise.reject(error)),
   });
   if (workerState()) quietly(followVitestTests);
 
-  // It takes nothing from the context, which would start a user's fixture of that name.
+  // This hook takes nothing from the test context, since that would start a user's fixture of the
+  // same name.
   beforeEach(function followTest() {
     callerOfHooks ??= quietly(() => frameThatCalled(followTest)?.file);
     if (workerState()) quietly(followVitestTests);
@@ -65,7 +70,7 @@ export function setUpVitest(loaded: Loaded): void {
   };
   beforeAll(async () => {
     const { TestRunner } = loaded.vitest as unknown as { TestRunner?: TestRunner };
-    // Where that fails, a concurrent test only gets no notes.
+    // An error is ignored here. Its only effect is that failures of concurrent tests get no notes.
     await quietly(() => tellConcurrentTestsApart(TestRunner, loaded.load)).catch(() => {});
     // The function that `beforeAll` returns runs after the user's own hooks.
     return endFile;
@@ -81,14 +86,18 @@ function setUpWorker({ vitest, coreModule, bundles }: Loaded): Worker {
   letSpyOnFindMembers(vi);
   const isBuiltin = coreModule('module')?.isBuiltin;
   if (isBuiltin) keepPrefixedModulesLive(isBuiltin);
-  // Vitest 3 restores a copy of its list of spies, newest first, so no spy of ours could come last.
+  // Vitest 3 restores a copy of its list of spies, newest first. So a spy of ours could not come
+  // last to signal the end, and we wrap `restoreAllMocks` there.
   const isVitest3 = tinyspyStateOf(vi.fn<Callable>()) !== undefined;
   const { restoreAllMocks } = vi;
   if (isVitest3) vi.restoreAllMocks = (): typeof vi => aroundRestoreAllMocks(restoreAllMocks);
   return { isVitest3, startRealTimer: realTimers() };
 }
 
-/** Takes them before any test can fake them. A clock that is installed already has kept the real ones. */
+/**
+ * Saves the real timers before a test can fake them. If a fake clock is already installed, it has
+ * the real ones.
+ */
 function realTimers(): Runner['startRealTimer'] {
   const { clock } = setTimeout as {
     clock?: { _setTimeout?: typeof setTimeout; _clearTimeout?: typeof clearTimeout };

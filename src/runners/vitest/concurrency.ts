@@ -3,18 +3,19 @@ import { getRunner } from '../../core/runner';
 import { shared } from '../../language/shared';
 import { concurrentTestsIn, workerState } from './tests';
 
-// Vitest does not tell which of several concurrent tests some code runs for. So those tests get a context of ours.
+// Vitest does not tell which of several concurrent tests the running code belongs to. So each of
+// those tests gets an async context of ours.
 
 type Body = (...args: unknown[]) => unknown;
 
-/** Since Vitest 4.1. */
+/** The part of `TestRunner` that we use. Vitest exports it since 4.1. */
 export interface TestRunner {
   getSuiteHooks(suite: object): {
     aroundEach: ((run: Body, context: { task: object }) => unknown)[];
   };
 }
 
-/** What `vitest/suite` exported before. */
+/** The part of `vitest/suite` that we use before Vitest 4.1. */
 interface Bodies {
   getFn(test: object): Body | undefined;
   setFn(test: object, body: Body): void;
@@ -26,7 +27,10 @@ export function testOfRunningCode(): object | undefined {
   return state.store?.getStore();
 }
 
-/** Call it before the first test of a file. It changes nothing in a file that has no concurrent test. */
+/**
+ * Gives each concurrent test its async context. Call this before the first test of a file. It
+ * changes nothing in a file without concurrent tests.
+ */
 export async function tellConcurrentTestsApart(
   runner: TestRunner | undefined,
   load: (specifier: string) => Promise<unknown>,

@@ -6,34 +6,39 @@ import { isFunction, isObject, type Callable } from '../../language/reflection';
 import { shared } from '../../language/shared';
 import { workerState } from './tests';
 
-// A fixture of the file or the worker is set up inside the first test that uses it, and Vitest does
-// not tell when. So `test.extend` hands it on in a wrapper that does.
+// A spy that a file or worker fixture makes must last as long as that fixture. But Vitest sets such
+// a fixture up inside the first test that uses it, and does not tell when. So we patch
+// `test.extend` to wrap each of these fixtures in a function that tells us.
 
 const { apply } = intrinsics;
 
 /** One run of a fixture's set-up. */
-interface Start {
+interface SetUpRun {
   readonly scope: Scope;
 }
 
 const fixtures = shared<{
-  store?: AsyncLocalStorage<Start> | undefined;
-  /** Those that have not handed over their value yet. */
-  starting: Start[];
+  store?: AsyncLocalStorage<SetUpRun> | undefined;
+  /** The set-ups that have not provided their value yet. */
+  starting: SetUpRun[];
   /** How many fixtures of the file have yet to be torn down. */
   open: number;
   afterLast?: (() => void) | undefined;
 }>('vitest-fixtures', () => ({ starting: [], open: 0 }));
 
-/** The scope of the lasting fixture that the running code is setting up, if it is. */
+/** The scope of the file or worker fixture that the running code is setting up, if any. */
 export function fixtureScope(): Scope | undefined {
   const { store, starting } = fixtures;
   const start = store ? store.getStore() : starting.at(-1);
-  // A timer keeps the context that it was started in: since Node 24, even if the store is disabled.
+  // Check that the set-up is still running. A timer keeps the context that it was started in, since
+  // Node 24 even if the store is disabled.
   return start && starting.includes(start) ? start.scope : undefined;
 }
 
-/** Fixtures are torn down after all hooks, and may use their stubs until then. */
+/**
+ * Calls back once the file's fixtures are torn down. That happens after all hooks, and the fixtures
+ * may use their stubs until then.
+ */
 export function afterFileFixtures(callback: () => void): void {
   if (fixtures.open === 0) callback();
   else fixtures.afterLast = callback;
@@ -41,7 +46,9 @@ export function afterFileFixtures(callback: () => void): void {
 
 type TestApi = Partial<Record<'extend' | 'override' | 'scoped', Callable>>;
 
-/** @param scopes those of the fixtures so far, which a later one of the same name keeps */
+/**
+ * @param scopes the scope of each fixture so far, which a later fixture of the same name inherits
+ */
 export function watchFixtures(
   test: TestApi,
   scopes: ReadonlyMap<string, unknown> = new Map(),
@@ -62,7 +69,10 @@ export function watchFixtures(
   }
 }
 
-/** `extend({ name: [setUp, options] })`, or since Vitest 4.1 `extend(name, options, setUp)`. */
+/**
+ * Wraps the fixtures in the arguments of `extend({ name: [setUp, options] })` or, since Vitest 4.1,
+ * `extend(name, options, setUp)`.
+ */
 function wrapDefinitions(args: unknown[], scopes: Map<string, unknown>): unknown[] {
   const wrap = (name: string, value: unknown, options: unknown, isBuilder: boolean): unknown => {
     if (isObject(options) && 'scope' in options) scopes.set(name, options.scope);
@@ -99,7 +109,7 @@ function withScope(setUp: Callable, scope: Scope, isBuilder: boolean): Callable 
   async function run(context: unknown, second: unknown): Promise<unknown> {
     const hooks = getRunner().coreModule('async_hooks');
     const store = (fixtures.store ??= hooks && new hooks.AsyncLocalStorage());
-    const token: Start = { scope };
+    const token: SetUpRun = { scope };
     const isStarting = (): boolean => fixtures.starting.includes(token);
     fixtures.starting.push(token);
     const started = (): void => {
@@ -129,7 +139,7 @@ function withScope(setUp: Callable, scope: Scope, isBuilder: boolean): Callable 
       started();
     }
   }
-  // Vitest reads from a fixture's source which others it needs.
+  // Vitest reads a fixture's source to find which other fixtures it needs.
   return Object.assign(run, { toString: () => setUp.toString() });
 }
 

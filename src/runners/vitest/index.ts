@@ -4,7 +4,8 @@ import { bundleReader } from '../bundle-reader';
 import { readBundles, type Bundles } from '../bundles';
 import type * as Adapter from './adapter';
 
-// The set-up file. Vitest transforms it and sends it to the worker for each test file, so it is kept small.
+// The set-up file for Vitest. Vitest transforms it and sends it to the worker for each test file,
+// so it is kept small.
 
 const getBuiltinModule = typeof process === 'undefined' ? undefined : process.getBuiltinModule;
 const coreModule: Runner['coreModule'] = (name) => getBuiltinModule?.(`node:${name}`) as never;
@@ -15,7 +16,7 @@ if (getBuiltinModule && typeof __dirname === 'string') {
   const { setUpVitest } = read<typeof Adapter>('adapter')();
   setUpVitest({ vitest, coreModule, bundles: readBundles(read), folder: __dirname, load });
 } else {
-  // A browser could not load them when they are first needed.
+  // A browser cannot load a bundle synchronously when it is first needed, so import them all now.
   const { setUpVitest } = await import('./adapter');
   const runtime = await import('../runtime');
   const reader = await import('../../language/source/reader');

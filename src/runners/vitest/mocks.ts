@@ -5,9 +5,9 @@ import { intrinsics } from '../../language/intrinsics';
 import { quietly } from '../../language/quiet';
 import { isInstanceOf, isObject, type Callable } from '../../language/reflection';
 
-// Where Vitest's mocks differ from Jest's, and from one version to the next.
+// Handles the ways in which Vitest's mocks differ from Jest's, and between versions of Vitest.
 
-/** What lies behind a mock of Vitest 3. */
+/** The state that tinyspy keeps for a mock of Vitest 3. */
 interface TinyspyState {
   getOriginal(): Callable | undefined;
 }
@@ -39,7 +39,7 @@ export function attachResult(mock: RunnerMock, index: number, result: CallResult
     state.settledResults![index] = outcomeOf(result);
     return;
   }
-  // Vitest 3 derives these two lists anew on each read, so we do the same.
+  // Vitest 3 computes `results` and `settledResults` on each read, so we do the same.
   resultsByArguments.set(state.calls[index]!, result);
   const results = (): CallResult[] => state.calls.map((args) => resultsByArguments.get(args)!);
   Object.defineProperties(state, {
@@ -48,7 +48,7 @@ export function attachResult(mock: RunnerMock, index: number, result: CallResult
   });
 }
 
-/** Follows a promise from the start, for `toHaveResolved`. */
+/** Tracks how a returned promise settles, from the time it is returned, for `toHaveResolved`. */
 export function watchResult(result: CallResult): void {
   const promise = promiseOf(result);
   if (!promise) {
@@ -67,7 +67,10 @@ export function watchResult(result: CallResult): void {
   promise.then(settle('fulfilled'), settle('rejected'));
 }
 
-/** The one entry for a result, brought up to date unless a promise decides it. */
+/**
+ * The `settledResults` entry for a result. It is updated here, unless the result is a promise,
+ * whose entry `watchResult` updates.
+ */
 function outcomeOf(result: CallResult): Outcome {
   const outcome = outcomes.get(result) ?? { type: 'incomplete', value: undefined };
   outcomes.set(result, outcome);
@@ -84,7 +87,10 @@ function promiseOf({ type, value }: CallResult): Promise<unknown> | undefined {
     : undefined;
 }
 
-/** Vitest's `spyOn` asks whether a member exists without reading it, and a double makes it at the first read. */
+/**
+ * Makes `vi.spyOn` work on doubles. It checks that a member exists without reading it, but a double
+ * creates a member only on the first read.
+ */
 export function letSpyOnFindMembers(vi: { spyOn: unknown }): void {
   const spyOn = vi.spyOn as Callable;
   vi.spyOn = function (this: unknown, ...args: unknown[]): unknown {

@@ -4,15 +4,18 @@ import { isFunction } from '../../language/reflection';
 
 const { apply, get } = intrinsics;
 
-/** Where Vitest keeps what imports a module past Vite: in 3, and since. */
+/**
+ * Where Vitest keeps its function for importing a module without Vite: on `executor` in Vitest 3,
+ * and on `moduleRunner` since.
+ */
 interface Mocker {
   readonly executor?: { importExternalModule?: unknown };
   readonly moduleRunner?: { readonly evaluator?: { runExternalModule?: unknown } };
 }
 
 /**
- * Node never brings the named exports of a core module up to date if it has no name but with `node:`,
- * as `node:sqlite`. So importers get a namespace that reads them from the default.
+ * Node never updates the named exports of a core module that exists only with the `node:` prefix,
+ * such as `node:sqlite`. So importers get a namespace that reads them from the default export.
  */
 export function keepPrefixedModulesLive(isBuiltin: (name: string) => boolean): void {
   const { executor, moduleRunner } =

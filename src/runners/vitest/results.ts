@@ -6,6 +6,8 @@ import { isFunction, isObject, ownValue, type Callable } from '../../language/re
 import { printValue } from '../../text/print-value';
 import { equalityTester } from '../transparency';
 
+// Makes Vitest's matchers for results, such as `toHaveReturnedWith`, tell doubles apart.
+
 const { apply } = intrinsics;
 
 const RESULT_MATCHERS = [
@@ -29,9 +31,10 @@ export interface Chai {
   readonly util: { flag(assertion: object, name: string): unknown };
 }
 
-/** Vitest compares results without the custom testers, and so would take any two doubles for equal. */
+/** Vitest compares results without the custom testers, so any two doubles would count as equal. */
 export function tellDoublesApart({ Assertion, util }: Chai): void {
-  // In Vitest 4.1.0 some of these names are getters, which lead to the others.
+  // In Vitest 4.1.0 some of these names are getters that forward to the others, and need no
+  // wrapper.
   const isMethod = (name: string): boolean => isFunction(ownValue(Assertion.prototype, name));
   for (const name of RESULT_MATCHERS.filter(isMethod)) {
     Assertion.overwriteMethod(
@@ -40,15 +43,18 @@ export function tellDoublesApart({ Assertion, util }: Chai): void {
         function partialSpyMatcher(...args) {
           const mock = util.flag(this as object, 'object');
           const index = /nth/i.test(name) ? 1 : 0;
-          if (isRunnerMock(mock)) args[index] = quietly(() => exact(args[index], mock));
+          if (isRunnerMock(mock)) args[index] = quietly(() => withOurEquality(args[index], mock));
           return apply(original, this, args);
         },
     );
   }
 }
 
-/** The expected value; or, where our tester would decide otherwise, a matcher that uses it. */
-function exact(expected: unknown, { mock }: RunnerMock): unknown {
+/**
+ * Returns the expected value as it is, unless our equality tester would change the outcome. In that
+ * case, returns an asymmetric matcher that uses the tester.
+ */
+function withOurEquality(expected: unknown, { mock }: RunnerMock): unknown {
   if (!isObject(expected) || !allTargets().some(doubleOf)) return expected;
   const context = getRunner().matcherContext();
   const matches = (value: unknown, testers = [equalityTester]): boolean =>

@@ -3,8 +3,9 @@ import { intrinsics } from '../../language/intrinsics';
 import type { Callable } from '../../language/reflection';
 import { tinyspyStateOf } from './mocks';
 
-// Vitest's `getMockImplementation` gives a queued value's function in place of the lasting one, and
-// never the real function behind a spy. These are the ways round that.
+// Replaces the implementation of a plain `vi.fn` or `vi.spyOn` mock, and keeps a way to run the old
+// one. This needs workarounds: `getMockImplementation` returns a queued `…Once` function in place
+// of the lasting implementation, and never the real function behind a spy.
 
 const { apply } = intrinsics;
 
@@ -32,14 +33,16 @@ function takeOverSinceVitest4(mock: VitestMock, answer: Callable): Takeover {
   const hasReal = mock.getMockImplementation() !== undefined || mock.name !== 'Mock';
   const { mockImplementation, mockReset } = mock;
 
-  // What undoes an async `withImplementation` can be kept, and brings back the lasting one any time.
+  // An async `withImplementation` passes its undo function to `then`. We keep that function, since
+  // it brings the lasting implementation back whenever it is called.
   let putBack!: () => void;
   mock.withImplementation(undefined, () => ({ then: (undo: () => void) => (putBack = undo) }));
   putBack();
 
   let lasting: { implementation: Callable | undefined } | undefined;
   function answerWhenDue(this: unknown, ...args: unknown[]): unknown {
-    // The queue is empty, or this would not run.
+    // The `…Once` queue is empty, or this would not run. So the lasting implementation can be read
+    // now.
     if (!lasting) {
       putBack();
       lasting = { implementation: mock.getMockImplementation() };
@@ -67,9 +70,13 @@ function takeOverSinceVitest4(mock: VitestMock, answer: Callable): Takeover {
   return { real, hasReal, isInForce: () => isInForce };
 }
 
-/** The function behind a spy can be reached only by calling the mock while it has no implementation. */
+/**
+ * Runs the real function behind a spy. The only way to reach it is to call the mock while the mock
+ * has no implementation.
+ */
 function callOriginal(mock: VitestMock, answer: Callable, self: unknown, args: unknown[]): unknown {
-  // Calls that the original makes of itself find this in the queue, so that the rules apply to them.
+  // Recursive calls of the original find this function in the queue, so the rules apply to them
+  // too.
   function again(this: unknown, ...inner: unknown[]): unknown {
     mock.mockImplementationOnce(again);
     return apply(answer, this, inner);
@@ -77,7 +84,7 @@ function callOriginal(mock: VitestMock, answer: Callable, self: unknown, args: u
   const { calls, contexts, instances, invocationCallOrder, results, settledResults } = mock.mock;
   const index = calls.length;
   let outcome!: () => unknown;
-  // It does not undo itself after a throw, so none may pass through it.
+  // `withImplementation` does not undo itself after a throw, so errors are caught and thrown later.
   mock.withImplementation(undefined, () => {
     mock.mockImplementationOnce(undefined);
     mock.mockImplementationOnce(again);
@@ -90,7 +97,8 @@ function callOriginal(mock: VitestMock, answer: Callable, self: unknown, args: u
       };
     }
   });
-  // The call that we are answering is on record already.
+  // Remove our extra call from the mock's history, which already has the call that we are
+  // answering.
   for (const list of [calls, contexts, instances, invocationCallOrder, results, settledResults])
     list?.splice(index, 1);
   return outcome();

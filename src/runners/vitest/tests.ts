@@ -4,8 +4,9 @@ import { quietly } from '../../language/quiet';
 import { shared } from '../../language/shared';
 import { misuse } from '../../text/misuse';
 
-// Hooks alone will not do: without isolation, a set-up file that another one imports runs for the
-// first test file only. So we ask which tests are running whenever a spy needs to know.
+// Follows the start and end of each test under Vitest. Hooks alone are not enough: without
+// isolation, a set-up file that another one imports runs for the first test file only. So we check
+// which tests are running whenever a spy needs to know.
 
 /** The part of Vitest's tasks that we read. */
 interface Task {
@@ -27,7 +28,7 @@ interface WorkerState {
   readonly filepath?: string;
   readonly current?: Task;
   readonly config: { isolate?: boolean };
-  /** The modules that have been loaded, in Vitest 3 and since. */
+  /** The loaded modules: `moduleCache` in Vitest 3, and `evaluatedModules` since. */
   readonly moduleCache?: ReadonlyMap<string, unknown>;
   readonly evaluatedModules?: { readonly fileToModulesMap?: ReadonlyMap<string, unknown> };
 }
@@ -57,16 +58,19 @@ export function followVitestTests(): void {
   if (filepath !== progress.file) startFile(filepath);
   if (!current) return;
   const running = runningTests(current);
-  // An ended test that still runs is being retried, unless its state is final.
+  // A test that has ended but is still running is being retried, unless its state is final.
   const needsFollowing = (test: Task): boolean =>
     !ended.has(test) || test.result?.state === 'run' || running.length === 1;
   for (const test of running)
     if (!progress.followed.has(test) && needsFollowing(test)) follow(test);
-  // A test can spy once its last callback has run: in the end of `aroundEach`, say.
+  // A test can still spy after its last callback has run, such as at the end of `aroundEach`. Those
+  // spies end here.
   for (const test of progress.followed) if (!isRunning(test)) finish(test);
 }
 
-/** A file that failed to load, or ran no hook of ours, has not been ended. */
+/**
+ * Ends the previous file first, which is still open if it failed to load or ran no hook of ours.
+ */
 function startFile(file: string | undefined): void {
   fileFinished();
   progress.file = file;
@@ -96,7 +100,7 @@ function follow(test: Task): void {
   // A retry keeps the errors of the earlier tries.
   const earlierErrors = test.result?.errors?.length ?? 0;
   test.context.onTestFinished(() => {
-    // A test that began since may be using this one's spies.
+    // A test that began in the meantime may be using this test's spies, so register it first.
     if (progress.hasConcurrency) {
       for (const other of runningTests(test))
         if (!ended.has(other) && !progress.followed.has(other)) follow(other);
@@ -109,7 +113,8 @@ function follow(test: Task): void {
     const error = finish(test).find(({ message }) => !reported.includes(message));
     if (error) throw error;
   });
-  // These callbacks run newest first, and the user's may still need the spies.
+  // Make our callback run last. Vitest runs the newest first, and the user's may still need the
+  // spies.
   test.onFinished?.unshift(test.onFinished.pop());
   ended.delete(test);
 }
@@ -124,7 +129,10 @@ export function concurrentTestsIn(task: Task): Task[] {
   return task.tasks?.flatMap(concurrentTestsIn) ?? (task.concurrent ? [task] : []);
 }
 
-/** Vitest writes a test's state when its body is over, just before the `afterEach` hooks. */
+/**
+ * Notices when a test's `afterEach` hooks begin. Vitest writes the test's state just before them,
+ * when the body is over.
+ */
 function followTeardown({ result }: Task): void {
   if (result?.state !== 'run') return;
   Object.defineProperty(result, 'state', {

@@ -12,7 +12,10 @@ import { findMember } from './members';
 import type { ParentMethod } from './parent-methods';
 import type { PropertyGate } from './property-gate';
 
-/** The implementations that lie above the one that this spy records. */
+// Finds the ancestors' implementations of a spied member, for `superOf` and the matchers of super
+// calls, and explains when calls to one of them cannot be seen.
+
+/** The ancestors' implementations above the one that this spy records, nearest first. */
 export function parentsOf(spy: Spy): ParentMethod[] {
   if (spy.kind === 'double') {
     throw misuse(
@@ -26,12 +29,16 @@ export function parentsOf(spy: Spy): ParentMethod[] {
   return parents.slice(parents.findIndex((method) => method.owner === spy.owner) + 1);
 }
 
-/** The object that declares an ancestor's implementation of the member, own or inherited. */
+/**
+ * The object that declares the implementation which `ancestor` has of the spied member, whether
+ * that is its own or inherited. Throws if `ancestor` is no ancestor, or has no implementation.
+ */
 export function declarerIn(spy: Spy, ancestor: unknown): object {
   const real = unwrap(ancestor);
   const start = isFunction(real) && !isFunction(spy.target) ? ownValue(real, 'prototype') : real;
   const { ancestors, home } = hierarchyOf(spy.target);
-  // A class's own handle counts the calls that its subclasses make to it.
+  // A spy on a class or its prototype also counts the super calls that subclasses make to it. So
+  // there, the class itself may be given as the ancestor.
   const candidates = [
     ...(home === spy.target ? [home] : []),
     ...ancestors.filter((link) => link !== home),
@@ -56,7 +63,7 @@ export function declarerIn(spy: Spy, ancestor: unknown): object {
   );
 }
 
-/** Why super calls to it cannot be seen, if they cannot. */
+/** Why no super call to that implementation can be seen. Undefined if they can. */
 export function blindSpotOf({ real, slot, owner, overrider }: ParentMethod): string | undefined {
   if (!real) return 'a getter makes the method there';
   if (!slot) return 'that prototype is frozen or built in, and nothing can be put in between';
@@ -68,7 +75,10 @@ export function blindSpotOf({ real, slot, owner, overrider }: ParentMethod): str
     : undefined;
 }
 
-/** Why some super calls to it may have gone elsewhere, if they may. */
+/**
+ * Why some super calls to that implementation may have been missed: something else was or is in its
+ * property. Undefined if none were missed.
+ */
 export function gapIn({ slot, overrider, isInherited, cover }: ParentMethod): string | undefined {
   if (!slot) return undefined;
   if (!overrider.isLive || isIntact(slot)) {

@@ -6,7 +6,10 @@ import { notePlaceholder } from '../modules/listeners';
 import { leave } from '../values/others-fakes';
 import { Replacement } from '../values/replacements';
 
-/** Arrow fields are made by the constructor, so where that does not run only its source tells of them. */
+/**
+ * The names of the fields that hold functions, such as `onClick = () => {}`. The constructor makes
+ * them, so where it does not run, only the source of the class tells that they exist.
+ */
 export function methodFieldsOf(prototype: object): string[] {
   return classesOf(prototype)
     .flatMap(
@@ -16,7 +19,10 @@ export function methodFieldsOf(prototype: object): string[] {
     .filter((key) => !(key in prototype));
 }
 
-/** Gives the prototype a method for each arrow field of its instances, so that a spy can be put on that. */
+/**
+ * Gives the prototype an empty method for each arrow field of its instances, so that there is a
+ * property to spy on.
+ */
 export function addFieldMethods(attachment: Attachment, prototype: object): Member[] {
   return [...new Set(methodFieldsOf(prototype))].flatMap((key) => {
     const value = { [key](): void {} }[key]!;
@@ -26,7 +32,8 @@ export function addFieldMethods(attachment: Attachment, prototype: object): Memb
       prototype,
       { key, owner: {}, descriptor: {} },
       descriptor,
-      // It is ours alone, so no spy of the runner will bring it back later.
+      // Nobody else has had this method, so no spy of the runner can bring it back later. Unless
+      // something covers it, simply take it off.
       (each) => (each.isShowing ? each.takeOff() : leave(each)),
     );
     if (!field.begin(attachment.scope)) return [];

@@ -2,11 +2,14 @@ import { gateOf } from '../../core/spies/handles';
 import type { Access } from '../../language/reflection';
 import { shared } from '../../language/shared';
 
-/** The members of a double, or of one member of a deep double. */
+/** Gives access to the members of a `mock()`, or of one member of a deep mock. */
 export interface DoubleMembers {
-  /** The handle of a member, made now if need be. Undefined for one that is spied on as usual. */
+  /**
+   * The handle of a member, made now if need be. Undefined if the member is to be spied on like
+   * that of a real object.
+   */
   handleOf(key: string | symbol, access: Access): unknown;
-  /** Makes the member, if reading it would. */
+  /** Creates the member now, if a read of that key would create it. */
   grow(key: PropertyKey): void;
 }
 
@@ -21,9 +24,11 @@ const PROBES =
   /^(then|toJSON|inspect|asymmetricMatch|toAsymmetricMatcher|nodeType|tagName|hasAttribute|length|_isMockFunction|\$\$.*|@@.*|__.*)$/;
 
 /**
- * Whether `await`, a printer or equality looks for that key on any object.
+ * Whether `await`, a printer or an equality check looks for that key on any object, as `await` does
+ * for `then`. A mock must not invent such a member.
  *
- * @param path that of the object: Jest takes a mock that has `calls.all` for one of Jasmine
+ * @param path the path of the object, since Jest takes a mock that has `calls.all` for a Jasmine
+ * spy
  */
 export function isProbe(key: string, path = ''): boolean {
   return PROBES.test(key) || (key === 'all' && path.endsWith('.calls'));

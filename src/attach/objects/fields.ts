@@ -6,7 +6,8 @@ import { errorAtUser } from '../../text/user-stack';
 const { apply, defineProperty, get, getOwnPropertyDescriptor, getPrototypeOf, isFrozen } =
   intrinsics;
 
-// To see the reads or writes of a member, its slot holds accessors of ours. These do their work.
+// To see the reads or writes of a member, we put our own getter and setter in its property. The
+// functions here do the real read or write behind those accessors.
 
 /** Reads the member as it would be without us. */
 export function readBehind({ holder, key, before, member }: Slot, receiver: unknown): unknown {
@@ -16,10 +17,14 @@ export function readBehind({ holder, key, before, member }: Slot, receiver: unkn
   return before ? before.value : get(getPrototypeOf(holder)!, key);
 }
 
-/** Assigns to the member as if we were not there. Returns whether that was to the slot's own holder. */
+/**
+ * Assigns to the member as if we were not there. Returns true if the assignment was to the slot's
+ * holder, and false if it was to an object that inherits from the holder.
+ */
 export function writeBehind(slot: Slot, receiver: unknown, value: unknown): boolean {
   const { holder, key, member, installed } = slot;
-  // A Proxy around the holder, or the object behind it, has our accessor as its own too.
+  // A Proxy around the holder, or the object behind it, counts as the holder. It can be recognised
+  // by having our setter as its own.
   const isOwn =
     receiver === holder ||
     (isObject(receiver) &&
@@ -35,7 +40,11 @@ export function writeBehind(slot: Slot, receiver: unknown, value: unknown): bool
   return isOwn;
 }
 
-/** Without our hidden shadow, an assignment would have made an enumerable property. */
+/**
+ * Makes the property enumerable after the code has assigned over our spy. A spy on an inherited
+ * method is a non-enumerable own property, and an assignment keeps it so. Without us, the same
+ * assignment would have made an enumerable one.
+ */
 export function revealAssignment({ storage, key, before, installed, member }: Slot): void {
   if (before || !installed?.value || member.isVirtual) return;
   if (attempt(() => getOwnPropertyDescriptor(storage, key)))

@@ -5,9 +5,12 @@ import { isRootPrototype } from '../../language/source/kinds';
 /** Where a target stands in its hierarchy. */
 export interface Hierarchy {
   readonly target: object;
-  /** Nearest first. */
+  /** The target's prototype chain, nearest first. */
   readonly ancestors: readonly object[];
-  /** Holds the methods of the target's own class. Only what lies above it is `super`. */
+  /**
+   * The object that holds the methods of the target's own class: the prototype for an instance, and
+   * otherwise the target itself. Only what lies above it is `super`.
+   */
   readonly home: object;
 }
 

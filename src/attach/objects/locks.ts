@@ -8,12 +8,12 @@ import { misuse } from '../../text/misuse';
 import { memberNameInMessage } from '../../text/names';
 import { importAdvice } from '../modules/hints';
 
-/** Why a patch of that member was refused. */
+/** Why the member could not be patched, and what the user can do about it. */
 export function lockOf(
   target: object,
   { key, owner, descriptor }: Member,
 ): [cause: string, remedy: string] {
-  // As it is now: a getter may have locked its result in place when we read it.
+  // Read the descriptor anew: a getter may have locked its result in place when we read it.
   const isLocked = Reflect.getOwnPropertyDescriptor(target, key)?.configurable === false;
   if (isLocked && isMobxObject(target)) {
     return [
@@ -59,7 +59,7 @@ export function lockOf(
   ];
 }
 
-/** For the messages: why `spy()` had to leave a function out. */
+/** For each function that `spy()` had to leave out, the error that says why. Messages quote it. */
 export const refusals = shared('refusals', () => new WeakMap<object, Error>());
 
 /** Says why a member could not be spied on. */

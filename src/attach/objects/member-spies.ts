@@ -13,13 +13,17 @@ import { mayHoldGateOf, type Watched } from './parent-methods';
 import type { GatedProperty, PropertyGate } from './property-gate';
 import { openProperty, originalDescriptor } from './spied-property';
 
+// Puts a spy on one member of an object, and watches the ancestors' implementations of that member
+// for super calls.
+
 const { hasOwn } = intrinsics;
 
 /**
- * The gate of the spy on a member, put there now if there was none. Undefined if the member is locked.
+ * Returns the gate of the spy on a member, and makes that spy if there is none yet. Undefined if
+ * the member is locked.
  *
  * @param made the method that a getter or a Proxy gave
- * @param keepsValue the method's interceptor leads to the spy, so the property needs no handle
+ * @param keepsValue the property can keep its function, whose interceptor routes calls to the spy
  */
 export function spyOnMember(
   hierarchy: Hierarchy,
@@ -40,7 +44,10 @@ export function spyOnMember(
   return gate;
 }
 
-/** `this.m = this.m.bind(this)` is no override: it runs the prototype's method. */
+/**
+ * The object that declares the target's own method. After `this.m = this.m.bind(this)` that is
+ * still the prototype, since the bound copy only runs the prototype's method and is no override.
+ */
 function declarerOf(target: object, { key, descriptor }: Member): object {
   if (!isFunction(descriptor.value) || !isBound(descriptor.value)) return target;
   return findMember(parentOf(target), key)?.owner ?? target;
@@ -68,27 +75,34 @@ function watchParents(
     if (!descriptor) continue;
     const isMethod = typeof descriptor[access] === 'function';
     if (!isMethod && !(access === 'value' && descriptor.get)) break;
-    const isShared = isBuiltIn(owner);
-    if (isShared && isBuiltIn(home) && gate.owner !== target) break;
-    if (isShared && isRootPrototype(owner) && !mayAskRoot(gate, watched ?? [])) break;
+    const isOwnerBuiltIn = isBuiltIn(owner);
+    if (isOwnerBuiltIn && isBuiltIn(home) && gate.owner !== target) break;
+    if (isOwnerBuiltIn && isRootPrototype(owner) && !mayCallRootMethod(gate, watched ?? [])) break;
     const member = owner === found.owner ? found : { key, owner, descriptor };
-    const slot = isMethod ? watch(gate, member, hierarchy) : undefined;
+    const slot = isMethod ? watchParent(gate, member, hierarchy) : undefined;
     (watched ??= []).push(slot ?? { member });
-    if (isShared) break;
+    if (isOwnerBuiltIn) break;
   }
   if (watched) gate.watched = watched;
 }
 
-/** Many objects have a `toString`; few of them ask `Object.prototype` for its own. */
-function mayAskRoot(gate: PropertyGate, watched: readonly Watched[]): boolean {
+/**
+ * Whether an implementation may call `super` on `Object.prototype` or `Function.prototype`. Many
+ * objects have a `toString` but few call the root's, so we watch the root only then.
+ */
+function mayCallRootMethod(gate: PropertyGate, watched: readonly Watched[]): boolean {
   const overrides = watched.map(({ member }): unknown => member.descriptor[gate.access]);
   return [gate.original, ...overrides].some(
     (real) => isFunction(real) && mayUseSuper(real, gate.property.key),
   );
 }
 
-/** In the ancestor's own property; or, where that must not or cannot be changed, in a link below it. */
-function watch(
+/**
+ * Puts a gate for super calls in the ancestor's own property. If the ancestor is built in or
+ * locked, the gate goes into an extra prototype that we insert below it. Undefined if neither
+ * works.
+ */
+function watchParent(
   gate: PropertyGate,
   member: Member,
   hierarchy: Hierarchy,
@@ -97,12 +111,15 @@ function watch(
   const mayHoldGate = mayHoldGateOf(owner, gate, hierarchy.home);
   const inOwner = isBuiltIn(owner) ? undefined : openProperty(owner, member);
   if (inOwner?.addWatcher(gate, mayHoldGate)) return inOwner;
-  const link = linkBelow(owner, hierarchy);
+  const link = prototypeInsertedBelow(owner, hierarchy);
   const inLink = link && openProperty(link, member);
   return inLink?.addWatcher(gate, mayHoldGate) ? inLink : undefined;
 }
 
-function linkBelow(ancestor: object, { target, ancestors, home }: Hierarchy): object | undefined {
+function prototypeInsertedBelow(
+  ancestor: object,
+  { target, ancestors, home }: Hierarchy,
+): object | undefined {
   const child = [target, ...ancestors.slice(0, ancestors.indexOf(ancestor))].findLast(
     (link) => link === home || (link !== target && !isBuiltIn(link)),
   );
@@ -111,8 +128,9 @@ function linkBelow(ancestor: object, { target, ancestors, home }: Hierarchy): ob
 }
 
 /**
- * Someone else's mock, or another object's handle. A handle of the target's class is neither, and
- * one that has ended is a function like any other.
+ * Whether the member holds another tool's mock, or the handle of a spy on another object. A handle
+ * of the target's own class does not count. Nor does a handle whose spy has ended, which is a
+ * function like any other.
  */
 export function holdsMock({ descriptor, owner }: Member): boolean {
   return isLiveMock(descriptor.value) && spyOf(descriptor.value)?.target !== owner;

@@ -10,7 +10,7 @@ import { originalDescriptor, spiedProperty } from './spied-property';
 
 const { get, getOwnPropertyDescriptor, ownKeys } = intrinsics;
 
-// Members as they are without our spies.
+// Finds and lists the members of an object as they would be without our spies.
 
 export function findMember(start: object | null, key: PropertyKey): Member | undefined {
   for (let owner = start; owner; owner = parentOf(owner)) {
@@ -20,14 +20,20 @@ export function findMember(start: object | null, key: PropertyKey): Member | und
   return undefined;
 }
 
-/** The same for a target, whose Proxy may give something else than its descriptors say. */
+/**
+ * Like `findMember`, but allows for a target that is a Proxy, which may give another value than its
+ * descriptors say.
+ */
 export function memberOf(target: object, key: PropertyKey): Member | undefined {
   const member = spiedProperty(target, key)?.member;
   if (member) return member.isVirtual ? member : findMember(target, key);
   return memberAsRead(target, key, findMember(target, key));
 }
 
-/** A descriptor is only a claim. Runs no getter, but may run a Proxy's trap. */
+/**
+ * Checks a descriptor against what a read really gives, since a Proxy may give another value. If
+ * they differ, the result is a virtual member with that value. Runs no getter, but may run a trap.
+ */
 export function memberAsRead(
   target: object,
   key: PropertyKey,
@@ -71,14 +77,17 @@ function isLinkToClass(value: unknown): boolean {
   return isFunction(value) && 'prototype' in value;
 }
 
-/** Reads a member, and takes back what a self-caching getter stores in its place. */
+/**
+ * Reads a member without leaving a trace: if a getter caches its result in the property, that is
+ * undone.
+ */
 export function peek(target: object, key: PropertyKey): unknown {
   const before = getOwnPropertyDescriptor(target, key);
   try {
     return withStubs(() => get(target, key) as unknown);
   } finally {
     const now = getOwnPropertyDescriptor(target, key);
-    // A Proxy may claim another getter each time.
+    // A Proxy may report a different getter each time, which does not mean that a value was cached.
     const hasCached = before?.get && now?.get !== before.get && !(now?.get && isProxy(target));
     if (hasCached) Reflect.defineProperty(target, key, before);
     else if (!before && now && findMember(parentOf(target), key))

@@ -8,21 +8,25 @@ import { bodiesOf, codeIn, superBodiesOf } from '../../language/source/code-of';
 import { mayContain } from '../../language/source/function-text';
 import { interceptorOf, pastInterceptor } from '../modules/loaded/interceptor';
 
-/** Where an ancestor's implementation is watched for super calls: nowhere, if that cannot be done. */
+/**
+ * An ancestor's implementation of a spied member: the property in which we watch it for super
+ * calls, or only the member if it cannot be watched.
+ */
 export type Watched<Property = Slot> =
   Property | { readonly member: Member; readonly holder?: undefined };
 
 /** Where a spied member stands in its hierarchy. */
 interface MemberPosition {
   readonly target: object;
-  /** Declares the implementation that the target runs. */
+  /** The object that declares the implementation which the target runs. */
   readonly owner: object;
 }
 
 /**
- * Whether an ordinary read of the member may have given that ancestor's gate, before it was spied on.
+ * Whether the target may hold a reference to the gate in that ancestor's property. An ordinary
+ * read, as in `emitter.on('x', this.m)`, may have given that gate before the target was spied on.
  *
- * @param home holds the methods of the target's own class
+ * @param home the object that holds the methods of the target's own class
  */
 export function mayHoldGateOf(
   ancestor: object,
@@ -32,19 +36,28 @@ export function mayHoldGateOf(
   return ancestor === owner || (owner === target && home !== target);
 }
 
-/** One ancestor's implementation of a spied member. It is made at the first super call or question. */
+/**
+ * One ancestor's implementation of a spied member. This record is made at the first super call, or
+ * when a matcher or `superOf` first asks.
+ */
 export class ParentMethod {
   readonly owner: object;
-  /** The target runs this very implementation, so only `super.m()` in another method reaches it. */
+  /**
+   * The target inherits this implementation and has no override, so only a `super.m()` in another
+   * method counts as a super call to it.
+   */
   readonly isInherited: boolean;
   /** Undefined if a getter makes the method. */
   readonly real: Callable | undefined;
-  /** Undefined if calls of it cannot be seen. */
+  /** The property in which the method is watched. Undefined if its calls cannot be seen. */
   readonly slot: Slot | undefined;
   readonly spies: Spy[] = [];
-  /** A call came that may or may not have been a super call. */
+  /** Whether a call came that may or may not have been a super call. */
   hadUnclearCall = false;
-  /** What had replaced it when the overrider was last called so. */
+  /**
+   * What had replaced this method in its property, the last time that the override was called while
+   * it was replaced.
+   */
   cover: unknown;
 
   constructor(
@@ -60,14 +73,15 @@ export class ParentMethod {
     this.real = isFunction(real) ? real : undefined;
   }
 
-  /** The spy that records the calls, for the overrider's target. */
+  /** The spy that records the super calls which the overrider's target makes to this method. */
   openSpy(): Spy {
     const { overrider, owner } = this;
     const last = this.spies.at(-1);
     if (last && (last.isLive || !overrider.isLive)) return last;
     const { target, key, access } = overrider;
     const real = this.real!;
-    // A handle shows what its original has, which for a mock would be the calls of all instances.
+    // A handle shows the properties of its original. If the original is a mock, those would be the
+    // calls of all instances, so an empty function takes its place.
     const shown =
       isRunnerMock(real) && !interceptorOf(real) ? { [key](): void {} }[key as string]! : real;
     const gate = new DirectGate(
@@ -83,8 +97,9 @@ export class ParentMethod {
 }
 
 /**
- * For a call that went round a shadow, where an older reference would do the same: only the source
- * can tell. Undefined if it cannot either.
+ * Whether a call that reached an ancestor's gate, past the receiver's own property, was
+ * `super.m()`. A reference taken before spying would arrive the same way, so only the source of the
+ * receiver's classes can tell. Undefined if the source does not tell either.
  */
 export function cameThroughSuper(
   receiver: object,

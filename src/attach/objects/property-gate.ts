@@ -27,64 +27,89 @@ import { cameThroughSuper, mayHoldGateOf, ParentMethod, type Watched } from './p
 
 const { apply, getOwnPropertyDescriptor, getPrototypeOf, hasOwn } = intrinsics;
 
-/** The bound copies whose calls are seen, and for each object the members that were bound to it. */
+/**
+ * Records the uses of `bind` on our gates: the bound copies, whose calls we see, and for each
+ * object the keys of the members that were bound to it.
+ */
 export const boundThroughGates = shared('bound-copies', () => ({
   copies: new WeakSet<Callable>(),
   keys: new WeakMap<object, PropertyKey[]>(),
 }));
 
-/** A time that orders gates and their spies, and a count of the calls that may have been super calls. */
+/**
+ * `now` is a counter that tells in which order gates and their spies were made. `unclearCalls`
+ * counts the calls that may or may not have been super calls.
+ */
 const clock = shared('gate-clock', () => ({ now: 0, unclearCalls: 0 }));
 
 const NOTHING: readonly never[] = [];
 
 /** What a gate needs of the property that it is in. */
 export interface GatedProperty extends Slot {
-  /** The newest gate for that use. */
+  /** The newest gate for that kind of access. */
   gateAt(access: Access): PropertyGate | undefined;
-  /** What a call runs, or undefined if that is inherited and must be looked up each time. */
+  /**
+   * The function that a call runs. Undefined if it is inherited, and must be looked up each time.
+   */
   ownImplementation(access: Access): Callable | undefined;
   /** The gate of the spy on that object, if it watches this property for super calls. */
   watcherOn(object: object, access: Access): PropertyGate | undefined;
-  /** Brings the property in line with who uses it. Returns false if the holder does not allow it. */
+  /**
+   * Updates the property to suit the spies that use it now. Returns false if the holder refuses.
+   */
   sync(): boolean;
 }
 
 /**
- * The gate for one use of a property: its calls, its reads or its writes.
+ * The gate for one kind of access to a property: its calls, its reads or its writes.
  *
- * A spied target shadows each of its spied members, so an ordinary call enters at the target's own
- * gate. One that enters further up with that target as its receiver went round the shadow: that is
- * what `super.m()` and `Base.prototype.m.call(this)` do.
+ * A spied target has an own property for each spied member, which shadows the inherited one. So an
+ * ordinary call enters at the target's own gate. A call that enters at an ancestor's gate with that
+ * target as its receiver has bypassed the own property: that is what `super.m()` and
+ * `Base.prototype.m.call(this)` do.
  */
 export class PropertyGate extends Gate {
   readonly property: GatedProperty;
-  /** How many spies further down watch it for their super calls. */
+  /** How many spies on inheriting objects watch this gate for their super calls. */
   watchers = 0;
-  /** The gates of instances that cannot take a property of their own, and so share this one. */
+  /**
+   * The gates of frozen or sealed instances, by instance. Such an instance cannot take a property
+   * of its own, so its calls come in here, on its prototype.
+   */
   gatesOfLockedInstances: Map<unknown, PropertyGate> | undefined = undefined;
-  /** When another gate was to take its place. References to this one may still be called. */
+  /**
+   * The time on `clock` at which this gate was due to be replaced by a new one. References to this
+   * gate may still be called.
+   */
   retiredAt: number | undefined = undefined;
-  /** Of its spy: what declares the member, and the ancestors' implementations, nearest first. */
+  /** The object that declares the spied member. */
   owner: object;
+  /** The ancestors' implementations that the spy watches for super calls, nearest first. */
   watched: readonly Watched<GatedProperty>[] = NOTHING;
-  /** Set if it is not named after its class. */
+  /** The name of the spy, if it is not to be named after its class. */
   name: string | undefined;
-  /** Set if its calls are not named as the member is. */
+  /** The name of the calls, if it differs from that of the member. */
   callName: string | undefined;
-  /** Set if its calls count as made on that object, whatever their `this`. */
+  /** If set, calls count as made on this object, whatever their `this`. */
   receiver: object | undefined;
-  /** The method's interceptor leads to its spy, so the property needs no handle. */
+  /**
+   * Set if the method's interceptor routes its calls to the spy, so the property needs no handle.
+   */
   keepsValue = false;
   private readonly madeAt = ++clock.now;
   private spiedAt = 0;
   private madeParents: ParentMethod[] | undefined = undefined;
-  /** The gate that bound copies call, as they make no super calls. */
-  private twin: PropertyGate | undefined;
-  /** Of such a twin: the gate that it stands for. */
-  private copied: PropertyGate | undefined;
+  /**
+   * The gate that bound copies of this one call. It is separate, as their calls are never super
+   * calls.
+   */
+  private gateForBoundCopies: PropertyGate | undefined;
+  /** On a gate for bound copies: the gate that was bound. */
+  private boundFrom: PropertyGate | undefined;
 
-  /** @param property undefined for the first gate, which is the property itself */
+  /**
+   * @param property undefined for a `SpiedProperty`, which is both the property and its first gate
+   */
   constructor(
     readonly target: object,
     property: GatedProperty | undefined,
@@ -100,7 +125,10 @@ export class PropertyGate extends Gate {
     return this.isLive || this.watchers > 0 || !!this.gatesOfLockedInstances?.size;
   }
 
-  /** What the property is to hold. Only a gate can tell a super call from one through an early reference. */
+  /**
+   * The function that the property is to hold. While super calls are watched it must be the gate,
+   * as an interceptor cannot tell a super call from a call through a reference taken before spying.
+   */
   get value(): Callable {
     return this.keepsValue && this.watchers === 0 ? this.original : this.proxy;
   }
@@ -123,7 +151,12 @@ export class PropertyGate extends Gate {
     return super.begin();
   }
 
-  /** @param newcomer the spy whose target may hold a reference to this gate */
+  /**
+   * Marks this gate as due to be replaced, so that a later call of it is known to come through an
+   * old reference.
+   *
+   * @param newcomer the new spy, whose target may hold a reference to this gate
+   */
   retireFor(newcomer: PropertyGate): void {
     this.retiredAt ??= newcomer.spiedAt;
   }
@@ -140,24 +173,29 @@ export class PropertyGate extends Gate {
     return gateBehind(property, inherited)?.realFor() ?? pastInterceptor(inherited);
   }
 
+  /**
+   * Collects the spies that see a call: this gate's own, those on the prototypes from which the
+   * method is inherited, and those for which the call is a super call.
+   */
   route(receiver: unknown): Route | undefined {
-    const { access, property: entry, copied } = this;
+    const { access, property: entry, boundFrom } = this;
     const ofInstance =
       access === 'value' ? undefined : entry.gateAt(access)!.gatesOfLockedInstances?.get(receiver);
     if (ofInstance) return ofInstance.route(receiver);
 
-    const nearest = copied ?? this;
+    const nearest = boundFrom ?? this;
     const isOnHolder = receiver === this.target;
-    const isSeen = nearest.isLive && (isOnHolder || !!entry.before || !this.wasCopiedTo(receiver));
-    if (isSeen && nearest.watched.length > 0) nearest.noteCoveredParents();
-    let spies: readonly Spy[] = isSeen ? nearest.spy!.alone : NOTHING;
-    let passed: ParentMethod[] | undefined;
+    const isSeenByOwnSpy =
+      nearest.isLive && (isOnHolder || !!entry.before || !this.wasCopiedTo(receiver));
+    if (isSeenByOwnSpy && nearest.watched.length > 0) nearest.noteCoveredParents();
+    let spies: readonly Spy[] = isSeenByOwnSpy ? nearest.spy!.alone : NOTHING;
+    let superCalls: ParentMethod[] | undefined;
     let real: Callable | undefined;
     let defining = entry;
     const unclearBefore = clock.unclearCalls;
     for (;;) {
-      if (!copied && !isOnHolder && defining.gateAt(access)!.watchers > 0)
-        passed = this.addPassed(defining, receiver, passed);
+      if (!boundFrom && !isOnHolder && defining.gateAt(access)!.watchers > 0)
+        superCalls = this.addSuperCalls(defining, receiver, superCalls);
       if ((real = defining.ownImplementation(access))) break;
       real = inheritedBy(defining, access);
       const next = gateBehind(defining, real)?.property;
@@ -166,10 +204,11 @@ export class PropertyGate extends Gate {
       const above = next.gateAt(access)!;
       if (above.isLive) spies = [...spies, above.spy!];
     }
-    const route = this.routeTo(spies, passed, real, defining, receiver);
+    const route = this.routeTo(spies, superCalls, real, defining, receiver);
     const interceptor = modules.isInUse ? interceptorOf(real) : undefined;
     if (!interceptor) return route;
-    // The method may have spies that no property has led to, for which it is the same call.
+    // The method's interceptor may have more spies, which no property on the way had. They must
+    // share this call's record.
     const mayBeSuper = !!route?.viaSuper || clock.unclearCalls > unclearBefore;
     if (interceptor.apply)
       return (interceptor.spies as FunctionRouter).join(route, receiver, mayBeSuper);
@@ -182,15 +221,15 @@ export class PropertyGate extends Gate {
   }
 
   private routeTo(
-    seeing: readonly Spy[],
-    passed: readonly ParentMethod[] | undefined,
+    candidates: readonly Spy[],
+    superCalls: readonly ParentMethod[] | undefined,
     real: Callable,
     defining: GatedProperty,
     receiver: unknown,
   ): Route | undefined {
-    const { copied } = this;
-    let spies = seeing;
-    if (spies.length === 0 && !passed) return undefined;
+    const { boundFrom } = this;
+    let spies = candidates;
+    if (spies.length === 0 && !superCalls) return undefined;
     if (receiver === this.target) return { spies, real, viaSuper: false };
 
     const continues = callThatForwardsTo(this, defining, receiver);
@@ -198,10 +237,11 @@ export class PropertyGate extends Gate {
       spies = spies.filter((spy) => !continues.spies.includes(spy));
       return spies.length > 0 ? { spies, real, viaSuper: false, continues } : undefined;
     }
-    if (!passed) return { spies, real, viaSuper: !copied && this.isOverriddenBelow(receiver) };
-    if (passed.length === 1 && spies.length === 0)
-      return { spies: passed[0]!.openSpy().alone, real, viaSuper: true };
-    return { spies: passed.map((each) => each.openSpy()).concat(spies), real, viaSuper: true };
+    if (!superCalls)
+      return { spies, real, viaSuper: !boundFrom && this.isOverriddenBelow(receiver) };
+    if (superCalls.length === 1 && spies.length === 0)
+      return { spies: superCalls[0]!.openSpy().alone, real, viaSuper: true };
+    return { spies: superCalls.map((each) => each.openSpy()).concat(spies), real, viaSuper: true };
   }
 
   protected place(): Place {
@@ -210,7 +250,10 @@ export class PropertyGate extends Gate {
     return { kind: 'member', target, key, access, owner, name, callName, receiver, storage };
   }
 
-  /** A restored handle keeps its own history, so the property gets another gate if it still needs one. */
+  /**
+   * A restored handle keeps its own history, so this gate is not used again. The property gets a
+   * new gate if it still needs one.
+   */
   protected override detach(): void {
     const { watched } = this;
     this.retiredAt ??= ++clock.now;
@@ -225,7 +268,11 @@ export class PropertyGate extends Gate {
     }
   }
 
-  /** `this.m.bind(this)` is an ordinary use of `m`, whatever comes to shadow it later. */
+  /**
+   * Makes the `bind` of this gate's Proxy. After `this.m.bind(this)`, a call of the copy is an
+   * ordinary call of `m`. It must not look like a super call once a spy shadows `m` on the
+   * instance.
+   */
   protected override binder(bind: Callable): Callable {
     const { proxy, property, access, original } = this;
     const targetFor = (self: unknown): Callable => {
@@ -233,9 +280,9 @@ export class PropertyGate extends Gate {
       const holder = isObject(self) && chainOf(self).find((link) => hasOwn(link, key));
       if (!holder || ownValue(holder, key) !== proxy) return proxy;
       boundThroughGates.keys.set(self, [...(boundThroughGates.keys.get(self) ?? []), key]);
-      this.twin ??= new PropertyGate(this.target, property, access, original);
-      this.twin.copied = this;
-      return this.twin.proxy;
+      this.gateForBoundCopies ??= new PropertyGate(this.target, property, access, original);
+      this.gateForBoundCopies.boundFrom = this;
+      return this.gateForBoundCopies.proxy;
     };
     return function (...args) {
       if (this !== proxy) return apply(bind, this, args);
@@ -246,7 +293,11 @@ export class PropertyGate extends Gate {
     };
   }
 
-  /** A clone that was made from descriptors has our shadow too, where it would have inherited the method. */
+  /**
+   * Whether the receiver is a clone that was made from the holder's descriptors. Such a clone has
+   * copied our own property, where it would have inherited the method, and its calls are not the
+   * spy's.
+   */
   private wasCopiedTo(receiver: unknown): boolean {
     const { holder, key } = this.property;
     if (!isObject(receiver) || !hasOwn(receiver, key)) return false;
@@ -254,7 +305,10 @@ export class PropertyGate extends Gate {
     return arePlain && ownValue(receiver, key) === this.proxy;
   }
 
-  /** What has replaced a parent's method takes the super calls, and may be gone by the assertion. */
+  /**
+   * Notes what has replaced a parent's method, if anything has. That function takes the super
+   * calls, and may be gone again by the time of the assertion.
+   */
   private noteCoveredParents(): void {
     const { watched, owner } = this;
     for (let index = 0; index < watched.length; index++) {
@@ -264,14 +318,17 @@ export class PropertyGate extends Gate {
     }
   }
 
-  /** Adds that implementation for each of its watchers that lies between the receiver and this gate. */
-  private addPassed(
+  /**
+   * Looks for spies on the objects between the receiver and this gate that watch the given
+   * property. For each one to which this is a super call, adds its `ParentMethod` to `found`.
+   */
+  private addSuperCalls(
     watched: GatedProperty,
     receiver: unknown,
     found: ParentMethod[] | undefined,
   ): ParentMethod[] | undefined {
     const { access, target } = this;
-    let passed = found;
+    let superCalls = found;
     for (let link = receiver; link !== target; link = getPrototypeOf(link)) {
       if (!isObject(link)) return found;
       const watcher =
@@ -280,9 +337,9 @@ export class PropertyGate extends Gate {
       if (!watcher || watcher.target === target) continue;
       const parent = watcher.parents[watcher.watched.indexOf(watched)]!;
       if (this.isSuperCallFor(watcher, parent, receiver as object))
-        passed = passed ? [...passed, parent] : [parent];
+        superCalls = superCalls ? [...superCalls, parent] : [parent];
     }
-    return passed;
+    return superCalls;
   }
 
   private isSuperCallFor(watcher: PropertyGate, parent: ParentMethod, receiver: object): boolean {
@@ -299,7 +356,10 @@ export class PropertyGate extends Gate {
     return verdict === true;
   }
 
-  /** For a receiver that is not spied on itself: could an ordinary call not have come here? */
+  /**
+   * Whether the receiver has an override below this gate, so that only a super call can have come
+   * here. This decides for a receiver that is not spied on itself.
+   */
   private isOverriddenBelow(receiver: unknown): boolean {
     const { holder, key } = this.property;
     let overrider: object | undefined;
@@ -307,13 +367,17 @@ export class PropertyGate extends Gate {
       if (!isObject(link)) return false;
       if (hasOwn(link, key) && this.isOverriddenBy(link)) overrider = link;
     }
-    // A field is as often a wrapped copy of the method as an override of it.
+    // An instance's field is as often a wrapped copy of the method as an override, so ask the
+    // source.
     if (overrider && overrider === receiver && homeOf(overrider) !== overrider)
       return cameThroughSuper(overrider, key, false) === true;
     return overrider !== undefined;
   }
 
-  /** Our shadow of the inherited member is no override, nor is this very gate under the same key. */
+  /**
+   * Whether the object's own property is a real override. The property that our spy adds for an
+   * inherited member is not, and neither is a copy of this very gate.
+   */
   private isOverriddenBy(object: object): boolean {
     const descriptor = getOwnPropertyDescriptor(object, this.property.key);
     const property = propertyGateOf(descriptor?.value ?? descriptor?.get)?.property;
@@ -337,13 +401,16 @@ export function inheritedBy({ holder, key, member }: Slot, access: Access): Call
   return (typeof found === 'function' ? found : member.descriptor[access]) as Callable;
 }
 
-/** The gate further up the chain that an inherited function is. */
+/** The gate behind an inherited function, if an ancestor has one under the same key. */
 function gateBehind({ key }: Slot, inherited: Callable): PropertyGate | undefined {
   const gate = propertyGateOf(inherited);
   return gate?.property.key === key ? gate : undefined;
 }
 
-/** A Proxy of a spied object is another receiver, but shows that object's shadow as its own. */
+/**
+ * The watching spy for a receiver that is a Proxy of a spied object. The Proxy is another object,
+ * but it shows the spied object's handle as its own property.
+ */
 function watcherBehindProxy(
   receiver: object,
   watched: GatedProperty,
@@ -355,8 +422,8 @@ function watcherBehindProxy(
 }
 
 /**
- * The running call, if all it did was to hand over to this gate: it ran a bound copy of the method,
- * or someone else's spy that lies on top of ours.
+ * The running call, if all it did was to forward to this gate, so that both are one call. That
+ * happens when it ran a bound copy of the method, or another tool's spy that lies on top of ours.
  */
 function callThatForwardsTo(
   entry: PropertyGate,

@@ -28,7 +28,10 @@ interface SpiedObject {
   readonly object: object;
   readonly storage: object;
   readonly isProxy: boolean;
-  /** `localStorage` would store a new property as an item, which could not be taken back cleanly. */
+  /**
+   * Whether the object is like `localStorage`, which would store a new property as an item. That
+   * could not be undone cleanly.
+   */
   readonly isWebStorage: boolean;
   properties: Map<PropertyKey, SpiedProperty>;
 }
@@ -70,7 +73,8 @@ export function originalDescriptor(
 }
 
 /**
- * A new one changes nothing until it is used.
+ * Returns the spied property for that member, and makes it if there is none yet. A new one does not
+ * change the object until a spy uses it.
  *
  * @param made the method that a getter or a Proxy gave
  */
@@ -82,13 +86,15 @@ export function openProperty(object: object, member: Member, made?: Callable): S
   return last;
 }
 
-/** Stands for the method of a property that holds none. */
+/** The placeholder for the original method of a property that holds no function. */
 function noMethod(): void {}
 
 /**
- * One property with our gates in it: its slot, and the first gate for calls of its method. What it
- * holds is derived from who uses it, and is put back when nobody does, so that spies can come and
- * go in any order.
+ * One property that has our gates in it. This object is both the property's slot and the first gate
+ * for calls of its method.
+ *
+ * `sync` derives the property's descriptor from the spies that use it now, and restores the
+ * original when there are none. So spies can begin and end in any order.
  */
 export class SpiedProperty extends PropertyGate implements GatedProperty {
   readonly holder: object;
@@ -101,12 +107,19 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
   wasWritten = false;
   private method: PropertyGate | undefined;
   private ownMethod: Callable | undefined;
-  private halves: Partial<Record<'get' | 'set', PropertyGate>> | undefined = undefined;
+  /** The gates for reads and for writes. */
+  private accessorGates: Partial<Record<'get' | 'set', PropertyGate>> | undefined = undefined;
   private accessors: { get: Callable; set: Callable } | undefined;
-  /** For a holder that takes no new property: the prototype's, which stands in for this. */
+  /**
+   * If the holder cannot take a new property: its prototype's property, which holds the gates
+   * instead.
+   */
   private host: SpiedProperty | undefined = undefined;
 
-  /** @param covered an earlier one of that key, which something has replaced. Its spy may be live. */
+  /**
+   * @param covered an earlier spied property of the same key, which something has overwritten. Its
+   * spy may still be live.
+   */
   constructor(
     private readonly spiedObject: SpiedObject,
     public member: Member,
@@ -117,7 +130,7 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
     const found: unknown = made ?? member.descriptor.value;
     const isOwn = made !== undefined || member.owner === object;
     let method = typeof found === 'function' ? (found as Callable) : undefined;
-    if (standInOf(method)) method = isOwn ? behindEnded(method!) : unwrap(method);
+    if (standInOf(method)) method = isOwn ? unwrapEndedHandle(method!) : unwrap(method);
     super(object, undefined, 'value', method ?? noMethod);
     this.holder = object;
     this.key = member.key;
@@ -131,10 +144,10 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
   }
 
   gateAt(access: Access): PropertyGate | undefined {
-    return access === 'value' ? this.method : this.halves?.[access];
+    return access === 'value' ? this.method : this.accessorGates?.[access];
   }
 
-  /** The gate of the live spy on that use. */
+  /** The gate for that kind of access, if it has a live spy. */
   handleAt(access: Access): PropertyGate | undefined {
     const gate = this.gateAt(access);
     return gate?.isLive ? gate : undefined;
@@ -164,10 +177,12 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
   }
 
   /**
-   * Lets a spy further down see its super calls. Returns false if the holder does not allow it.
+   * Lets a spy on an inheriting object see its super calls to this property. Returns false if the
+   * holder does not allow it.
    *
-   * @param mayHoldGate its target may hold the present gate, say bound as a listener. Calls through
-   * that reference are no super calls, and a fresh gate is how we tell them apart.
+   * @param mayHoldGate the watcher's target may hold a reference to the present gate, say as an
+   * event listener. Calls through that reference are no super calls, so the property gets a fresh
+   * gate to tell the two apart.
    */
   addWatcher(watcher: PropertyGate, mayHoldGate: boolean): boolean {
     const { access } = watcher;
@@ -189,28 +204,32 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
       return true;
     }
     if (host) return this.syncHost(host);
-    // Its other users may be about to end too, and a write to a prototype is slow.
+    // While a scope ends, put the write off: the property's other spies may be about to end too,
+    // and a write to a prototype is slow.
     if (installed && putOffWhileEnding(this)) return true;
     if (installed) return this.rewrite(installed) || this.reuseGates(installed);
-    const wouldBeItem = this.spiedObject.isWebStorage && !this.before;
-    return (!wouldBeItem && put(this, this.describe())) || this.moveToHost();
+    const wouldBeStoredAsItem = this.spiedObject.isWebStorage && !this.before;
+    return (!wouldBeStoredAsItem && put(this, this.wantedDescriptor())) || this.moveToHost();
   }
 
   private hasUsers(): boolean {
-    return !!this.method?.isInUse || (!!this.halves && this.hasAccessorUsers());
+    return !!this.method?.isInUse || (!!this.accessorGates && this.hasAccessorUsers());
   }
 
   private hasAccessorUsers(): boolean {
-    return !!this.halves?.get?.isInUse || !!this.halves?.set?.isInUse;
+    return !!this.accessorGates?.get?.isInUse || !!this.accessorGates?.set?.isInUse;
   }
 
-  /** The gate for that use: a new one if the last was retired, which takes over its other users. */
+  /**
+   * The gate for that kind of access. If the last one was retired, makes a new one, which takes
+   * over its watchers and locked instances.
+   */
   private openGate(access: Access): PropertyGate {
-    const last = access === 'value' ? this.method : this.halves?.[access];
+    const last = access === 'value' ? this.method : this.accessorGates?.[access];
     if (last && last.retiredAt === undefined) return last;
     if (access === 'value') {
       const own = this.made ?? (this.before?.value as Callable | undefined);
-      this.ownMethod = own && behindEnded(own);
+      this.ownMethod = own && unwrapEndedHandle(own);
     }
     const original = this.ownImplementation(access) ?? unwrap(inheritedBy(this, access));
     return this.setGate(new PropertyGate(this.holder, this, access, original));
@@ -221,11 +240,11 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
     gate.watchers = last?.watchers ?? 0;
     gate.gatesOfLockedInstances = last?.gatesOfLockedInstances;
     if (gate.access === 'value') this.method = gate;
-    else (this.halves ??= {})[gate.access] = gate;
+    else (this.accessorGates ??= {})[gate.access] = gate;
     return gate;
   }
 
-  private describe(): PropertyDescriptor {
+  private wantedDescriptor(): PropertyDescriptor {
     const { before, member } = this;
     const real = member.descriptor;
     const enumerable = (member.isVirtual ? real : before)?.enumerable ?? false;
@@ -233,26 +252,29 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
     if (
       isData &&
       !this.method?.gatesOfLockedInstances?.size &&
-      !(this.halves && this.hasAccessorUsers())
+      !(this.accessorGates && this.hasAccessorUsers())
     ) {
       const configurable = before?.configurable ?? true;
       const value = this.wasWritten ? readBehind(this, this.holder) : this.openGate('value').value;
       return { value, writable: real.writable!, enumerable, configurable };
     }
-    const get = isData || real.get ? this.halfFor('get') : undefined;
-    const set = (isData ? real.writable : real.set) ? this.halfFor('set') : undefined;
+    const get = isData || real.get ? this.accessorFor('get') : undefined;
+    const set = (isData ? real.writable : real.set) ? this.accessorFor('set') : undefined;
     return { get, set, enumerable, configurable: true };
   }
 
-  /** An inherited half that is not spied on needs a gate too, or it would look like a super call. */
-  private halfFor(access: 'get' | 'set'): Callable {
+  /**
+   * The getter or setter to install. An inherited one needs a gate even if it is not spied on, or
+   * its calls would look like super calls.
+   */
+  private accessorFor(access: 'get' | 'set'): Callable {
     const own = this.gateAt(access)?.isInUse ? undefined : this.ownImplementation(access);
     return own ?? this.openGate(access).proxy;
   }
 
   /** Changes what we installed, unless something else has replaced it. */
   private rewrite(installed: PropertyDescriptor): boolean {
-    const descriptor = this.describe();
+    const descriptor = this.wantedDescriptor();
     const isSame =
       holdSame(descriptor, installed) && descriptor.enumerable === installed.enumerable;
     if (isSame || !isIntact(this)) return true;
@@ -261,7 +283,10 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
     return true;
   }
 
-  /** Returns false if ours has to stay, as the holder has been frozen since. */
+  /**
+   * Restores the property. Returns false if our descriptor has to stay, as the holder was frozen
+   * since.
+   */
   private takeOff(): boolean {
     if (!this.installed) return true;
     if (isIntact(this)) return putBack(this);
@@ -276,7 +301,8 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
     if (properties.get(key) !== this) return;
     if (covered?.hasUsers()) properties.set(key, covered);
     else if (properties.size > 1) properties.delete(key);
-    // A fresh one for the next test, for the same reason as in `disown`.
+    // Start a fresh Map for the next test: an emptied one slows the garbage collector, see
+    // `disown`.
     else this.spiedObject.properties = new Map();
   }
 
@@ -302,22 +328,28 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
     return host.sync();
   }
 
-  /** The holder was frozen with our gates in it: they serve the new spies. */
+  /**
+   * The holder was frozen with our gates in it, so no new gate can go in. Reuses those for the new
+   * spies.
+   */
   private reuseGates(frozen: PropertyDescriptor): boolean {
     return ACCESSES.every((access) => {
-      const [stuck, wanted] = [propertyGateOf(frozen[access]), this.gateAt(access)];
-      if (!stuck || stuck === wanted) return stuck !== undefined || !wanted?.isLive;
-      this.setGate(stuck).retiredAt = undefined;
-      if (wanted?.isLive) stuck.begin();
+      const [frozenGate, wanted] = [propertyGateOf(frozen[access]), this.gateAt(access)];
+      if (!frozenGate || frozenGate === wanted) return frozenGate !== undefined || !wanted?.isLive;
+      this.setGate(frozenGate).retiredAt = undefined;
+      if (wanted?.isLive) frozenGate.begin();
       return true;
     });
   }
 
-  /** What reading the method gives on that receiver, if not the real one. */
+  /**
+   * The gate's Proxy that a read of the method gives to that receiver. Undefined if the read is to
+   * give the real value.
+   */
   private methodFor(receiver: unknown): Callable | undefined {
     const { method, made } = this;
     if (!method?.isInUse || this.wasWritten) return undefined;
-    // A reactive library may have been given another method, past our setter.
+    // The code may have given a reactive library another method, without going through our setter.
     if (this.storage !== this.holder && made && readBehind(this, receiver) !== made)
       return undefined;
     return quietly(() => {
@@ -347,8 +379,11 @@ export class SpiedProperty extends PropertyGate implements GatedProperty {
   }
 }
 
-/** A store may have copied a handle, which has ended since. */
-function behindEnded(fn: Callable): Callable {
+/**
+ * The original function, if `fn` is a handle whose spy has ended. A store may have copied such a
+ * handle while the spy was live.
+ */
+function unwrapEndedHandle(fn: Callable): Callable {
   const gate = gateOf(fn);
   return gate?.since !== undefined && !gate.isActive() ? gate.original : fn;
 }

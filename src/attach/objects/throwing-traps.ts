@@ -3,7 +3,10 @@ import { quietly } from '../../language/quiet';
 import { attempt, isObject } from '../../language/reflection';
 import { describeValue, misuse } from '../../text/misuse';
 
-/** Runs our work on a user's target. A Proxy may throw at any look, and is refused then. */
+/**
+ * Runs our own work on a user's target, like `quietly`. A Proxy's trap may throw whenever we look
+ * at the target, and that error is turned into a misuse error that explains it.
+ */
 export function quietlyOn<T>(target: unknown, work: () => T): T {
   try {
     return quietly(work);

@@ -10,56 +10,82 @@ import { shared } from '../../language/shared';
 import { spiedProperty } from '../objects/spied-property';
 import { replacements, replacementsIn, type Replacement } from './replacements';
 
-// A replacement undoes whatever the code assigned meanwhile. But it may cover someone else's fake,
-// or be covered by one, and that comes off when its owner pleases. The value alone does not tell such
-// a change from the code's, so we note when it happens: in a teardown hook, or in the owner's undoing.
+// Keeps `replace` working together with the fakes of other tools: the runner's spies, `vi.stubEnv`,
+// fake timers and Sinon.
+//
+// When a replacement ends, it restores its property, whatever the code assigned meanwhile. But it
+// may cover another tool's fake, or be covered by one, and that tool undoes its fake when it likes:
+//
+// - `jest.spyOn(a, 'f')`, then `replace(a, 'f', g)`, then `mockRestore()`. The real function is
+//   back, so the end of the replacement must not put the mock there again.
+// - `replace(a, 'f', g)`, then `jest.spyOn(a, 'f')`, and the replacement ends first.
+//   `mockRestore()` brings `g` back, so we must take it off once more.
+//
+// The value alone does not tell such an undoing from an assignment by the code under test. So we go
+// by when the change happens: in a teardown hook, or inside the other tool's undo function.
 
 const { apply } = intrinsics;
 
 const state = shared('others-fakes', () => ({
   /** What each replacement's property held when the test's teardown began. */
   atTeardown: new WeakMap<Replacement, PropertyDescriptor | undefined>(),
-  /** Those that ended under something, whose undoing may bring their value back; with that thing. */
-  buried: new Map<Replacement, unknown>(),
-  buriedIn: new WeakMap<object, Replacement[]>(),
-  /** Our wrappers of others' undo functions. */
+  /**
+   * The ended replacements whose value another tool may put back when it undoes its fake. Each maps
+   * to the fake that covered it when it ended, if any.
+   */
+  mayComeBack: new Map<Replacement, unknown>(),
+  /** The candidates for `mayComeBack`, by the object that holds their property. */
+  mayComeBackByHolder: new WeakMap<object, Replacement[]>(),
+  /** Our wrappers around other tools' undo functions, so that none is wrapped twice. */
   wrappers: new WeakSet<object>(),
 }));
 
-/** Starts to listen for the undoing of what the new replacement covers. */
+/**
+ * If the new replacement covers another tool's fake, starts to watch for the undoing of that fake.
+ */
 export function watchOthersOf({ holder, covered }: Replacement): void {
   watchUndoOf(holder, covered?.value);
 }
 
-/** Takes off a replacement that has ended, now and whenever someone's undoing brings it back. */
+/** Takes an ended replacement off its property: now, and again if another tool brings it back. */
 export function leave(replacement: Replacement): void {
   if (wasUndoneInTeardown(replacement)) return;
   const { isShowing, holder } = replacement;
-  const earlier = (state.buriedIn.get(holder) ?? []).filter((each) => state.buried.has(each));
-  state.buriedIn.set(holder, [...earlier, replacement]);
+  const earlier = (state.mayComeBackByHolder.get(holder) ?? []).filter((each) =>
+    state.mayComeBack.has(each),
+  );
+  state.mayComeBackByHolder.set(holder, [...earlier, replacement]);
   for (const each of earlier) if (each.liesOn(replacement)) each.takePlaceOf(replacement);
   const cover: unknown = isShowing ? undefined : fakeIn(shownIn(replacement));
-  // A clock that finds another function than its own deletes the global.
+  // Leave a fake timer in place: a fake clock that is uninstalled deletes the global if it finds
+  // another function there than its own.
   if (!clockOf(cover)) replacement.takeOff();
-  if (!isShowing || mayHaveBeenSpiedOn(replacement)) state.buried.set(replacement, cover);
+  if (!isShowing || mayHaveBeenSpiedOn(replacement)) state.mayComeBack.set(replacement, cover);
   watchUndoOf(holder, cover);
 }
 
-/** The value, or the runner's spy on the reads or writes of a replaced accessor. */
+/** The fake that a property may hold: its value, or the runner's spy on its getter or setter. */
 function fakeIn(descriptor: PropertyDescriptor | undefined): unknown {
-  return descriptor?.value ?? [descriptor?.get, descriptor?.set].find(isPlainMock);
+  return descriptor?.value ?? [descriptor?.get, descriptor?.set].find(isMockOfOtherTool);
 }
 
-/** Jest's `restoreAllMocks` puts back what a spy found even if that spy is restored already. */
+/**
+ * Any function may have been under a spy of the runner, and so may come back: Jest's
+ * `restoreAllMocks` puts back what a spy found, even if that spy is restored already.
+ */
 function mayHaveBeenSpiedOn({ descriptor }: Replacement): boolean {
   return isFunction(descriptor?.value);
 }
 
+/**
+ * Whether the property has changed since teardown began, which counts as another tool's undoing.
+ */
 function wasUndoneInTeardown(replacement: Replacement): boolean {
   if (!state.atTeardown.has(replacement) || replacement.isShowing) return false;
   const earlier = state.atTeardown.get(replacement);
-  // A mock that came after the replacement only gives way to what the code had assigned.
-  const wasMocked = isPlainMock(earlier?.value) && !holdSame(earlier, replacement.descriptor);
+  // A mock that was put on top of the replacement does not count. Restoring that mock only uncovers
+  // what the code had assigned, which we still have to undo.
+  const wasMocked = isMockOfOtherTool(earlier?.value) && !holdSame(earlier, replacement.descriptor);
   return !wasMocked && !holdSame(earlier, shownWithoutSpies(replacement));
 }
 
@@ -69,27 +95,31 @@ function shownWithoutSpies(replacement: Replacement): PropertyDescriptor | undef
   return property.member.isVirtual ? property.member.descriptor : asData(property.before);
 }
 
-function noteWhatShows(): void {
+function noteCurrentValues(): void {
   for (const each of replacements)
     if (each.above.length === 0) state.atTeardown.set(each, shownWithoutSpies(each));
 }
 
-function abandonThoseUndone(): void {
+function abandonUndoneReplacements(): void {
   for (const each of [...replacements].reverse())
     if (replacements.has(each) && wasUndoneInTeardown(each)) abandonWithThoseBelow(each);
 }
 
-on('teardown', 'replacements', noteWhatShows);
+on('teardown', 'replacements', noteCurrentValues);
 on('noTeardown', 'replacements', () => (state.atTeardown = new WeakMap()));
 on('teardownOver', 'replacements', () => {
-  abandonThoseUndone();
-  // The option restoreMocks has had its turn by now, for the test before.
-  for (const [each, cover] of state.buried)
+  abandonUndoneReplacements();
+  // By now, the runner's option `restoreMocks` has restored the mocks of the previous test. So
+  // forget the replacements that nothing can bring back any more.
+  for (const [each, cover] of state.mayComeBack)
     if (undoersOf(each.holder, cover).length === 0 && !mayHaveBeenSpiedOn(each))
-      state.buried.delete(each);
+      state.mayComeBack.delete(each);
 });
 
-/** Those that it lay directly on are gone too, unless one of them is what has come to light. */
+/**
+ * Abandons a replacement that another tool has undone. The replacements directly below it are gone
+ * too, down to the one whose value the property now holds, if there is one.
+ */
 function abandonWithThoseBelow(replacement: Replacement): void {
   const below = directlyBelow(replacement);
   replacement.abandon();
@@ -102,53 +132,66 @@ function directlyBelow(replacement: Replacement): Replacement | undefined {
 }
 
 on('restoreAll', 'replacements', () => {
-  abandonThoseUndone();
-  noteWhatShows();
-  forgetThoseShowing();
+  abandonUndoneReplacements();
+  noteCurrentValues();
+  forgetReassignedValues();
 });
 on('restoreAllOver', 'replacements', () => {
-  abandonThoseUndone();
+  abandonUndoneReplacements();
   for (const each of replacements)
     if (wasOnRestoredSpy(each)) for (const gone of [each, ...each.above]) gone.abandon();
-  takeOffThoseShowing(() => true);
+  takeOffReturnedValues(() => true);
   const runner = getRunner();
-  for (const [each, cover] of state.buried) {
-    // Vitest 3 restores each spy that it ever made, each time.
+  for (const [each, cover] of state.mayComeBack) {
+    // Vitest 3 restores every spy that it ever made, at each `restoreAllMocks`.
     const mayComeAgain = !runner.spyOn && mayHaveBeenSpiedOn(each);
     if (!mayComeAgain && !clockOf(cover) && runner.undoersFor(each.holder).length === 0)
-      state.buried.delete(each);
+      state.mayComeBack.delete(each);
   }
 });
 
-/** The runner restores its spies in the order of their making, so some before it tells us. */
+/**
+ * Whether the replacement covered a spy of the runner that has been restored by now. The runner
+ * restores its spies in the order in which they were made, so some are gone before it tells us.
+ */
 function wasOnRestoredSpy(replacement: Replacement): boolean {
   const { holder, key, covered, above } = replacement;
-  if (!isPlainMock(covered?.value) || [replacement, ...above].some((each) => each.isShowing))
+  if (!isMockOfOtherTool(covered?.value) || [replacement, ...above].some((each) => each.isShowing))
     return false;
   const now = attempt(() => Reflect.get(holder, key) as unknown);
   return isRunnerMock(covered?.value) && isFunction(now) && !isRunnerMock(now);
 }
 
-on('restored', 'replacements', forgetThoseShowing);
+on('restored', 'replacements', forgetReassignedValues);
 
-/** Whether an undoing is that of this fake on this object. */
-type Owns = (fake: unknown, holder: object) => boolean;
+/** Tells whether one undo function is responsible for this fake on this object. */
+type IsResponsible = (fake: unknown, holder: object) => boolean;
 
-/** A value that is there before anything is undone was put there anew, and is not ours. */
-function forgetThoseShowing(): void {
-  for (const [each] of state.buried) if (each.isShowing) state.buried.delete(each);
+/**
+ * Forgets the ended replacements whose value is in the property before any undoing has run. Someone
+ * has assigned that value anew, so it is not ours to take off.
+ */
+function forgetReassignedValues(): void {
+  for (const [each] of state.mayComeBack) if (each.isShowing) state.mayComeBack.delete(each);
 }
 
-function takeOffThoseShowing(owns: Owns): void {
-  const buried = [...state.buried].filter(([each, cover]) => owns(cover, each.holder));
-  // Of several with one value, the newest has come back; but not if it lay on a mock, which is older.
-  const layOnMock = ({ covered }: Replacement): number => Number(isPlainMock(covered?.value));
-  for (const [each] of buried.reverse().sort(([a], [b]) => layOnMock(a) - layOnMock(b)))
+/** Takes off the ended replacements that an undo function has just brought back. */
+function takeOffReturnedValues(isResponsible: IsResponsible): void {
+  const mayComeBack = [...state.mayComeBack].filter(([each, cover]) =>
+    isResponsible(cover, each.holder),
+  );
+  // If several replacements had the same value, the newest is the one that came back, so try it
+  // first. Try those that covered a mock last, as that mock is older than they are.
+  const coveredMock = ({ covered }: Replacement): number =>
+    Number(isMockOfOtherTool(covered?.value));
+  for (const [each] of mayComeBack.reverse().sort(([a], [b]) => coveredMock(a) - coveredMock(b)))
     if (each.isShowing) each.takeOff();
 }
 
-/** A function that undoes fakes. */
-type Undoer = readonly [owner: object, key: PropertyKey, owns: Owns];
+/**
+ * Another tool's function that undoes fakes, such as `vi.unstubAllEnvs` or a mock's `mockRestore`.
+ */
+type Undoer = readonly [owner: object, key: PropertyKey, isResponsible: IsResponsible];
 
 function undoersOf(holder: object, fake: unknown): Undoer[] {
   const ofRunner = (on: object): readonly string[] =>
@@ -165,7 +208,7 @@ function undoersOf(holder: object, fake: unknown): Undoer[] {
   const clock = clockOf(fake);
   for (const key of clock ? ['uninstall', 'restore'] : [])
     undoers.push([clock!, key, (other) => clockOf(other) === clock]);
-  for (const key of isPlainMock(fake) ? ['mockRestore', 'restore', Symbol.dispose] : [])
+  for (const key of isMockOfOtherTool(fake) ? ['mockRestore', 'restore', Symbol.dispose] : [])
     undoers.push([fake as object, key, (other) => other === fake]);
   return undoers;
 }
@@ -174,49 +217,56 @@ function watchUndoOf(holder: object, fake: unknown): void {
   undoersOf(holder, fake).forEach(wrapUndo);
 }
 
-/** Lets that function find its properties as it left them, and then looks which of them it changed. */
-function wrapUndo([owner, key, owns]: Undoer): void {
+/**
+ * Wraps an undo function, so that it finds its properties as its tool left them, without our
+ * replacements. Afterwards the wrapper looks at which of those properties it changed.
+ */
+function wrapUndo([owner, key, isResponsible]: Undoer): void {
   const undo = ownValue(owner, key);
   if (!isFunction(undo) || state.wrappers.has(undo)) return;
   function undoUnderReplacements(this: unknown, ...args: unknown[]): unknown {
-    const layAgain = quietly(() => lift(owns));
+    const coverAgain = quietly(() => uncoverFakes(isResponsible));
     try {
       return apply(undo as () => unknown, this, args);
     } finally {
-      quietly(layAgain);
+      quietly(coverAgain);
     }
   }
   state.wrappers.add(undoUnderReplacements);
   Reflect.set(owner, key, undoUnderReplacements);
 }
 
-/** Shows what they cover. Returns what brings back those that have not been undone by then. */
-function lift(owns: Owns): () => void {
-  const onOthers = [...replacements].filter(
-    (each) => owns(each.covered?.value, each.holder) && !directlyBelow(each),
+/**
+ * Takes our replacements off the fakes that an undo function is responsible for. Returns a function
+ * to call after the undoing, which puts back the replacements whose fake is still there.
+ */
+function uncoverFakes(isResponsible: IsResponsible): () => void {
+  const coveringFakes = [...replacements].filter(
+    (each) => isResponsible(each.covered?.value, each.holder) && !directlyBelow(each),
   );
-  const lifted = onOthers
-    .filter(({ above }) => !above.some((each) => onOthers.includes(each)))
+  const uncovered = coveringFakes
+    .filter(({ above }) => !above.some((each) => coveringFakes.includes(each)))
     .map((replacement) => ({ replacement, shown: shownIn(replacement) }));
-  for (const { replacement } of lifted) write(replacement, replacement.covered);
-  forgetThoseShowing();
+  for (const { replacement } of uncovered) write(replacement, replacement.covered);
+  forgetReassignedValues();
   return () => {
-    takeOffThoseShowing(owns);
-    for (const [each, cover] of state.buried)
-      if (owns(cover, each.holder) && !isPlainMock(cover)) state.buried.delete(each);
-    for (const { replacement, shown } of lifted) {
+    takeOffReturnedValues(isResponsible);
+    for (const [each, cover] of state.mayComeBack)
+      if (isResponsible(cover, each.holder) && !isMockOfOtherTool(cover))
+        state.mayComeBack.delete(each);
+    for (const { replacement, shown } of uncovered) {
       const stack = [replacement, ...replacement.above];
       const top = stack.at(-1)!;
-      // What was undone may also have lain on top of them.
-      const hasComeToLight = top.isShowing && !holdSame(shown, top.descriptor);
+      // The undone fake may also have been on top of the replacements, which then stay.
+      const isShowingAgain = top.isShowing && !holdSame(shown, top.descriptor);
       if (holdSame(shownIn(replacement), replacement.covered)) write(replacement, shown);
-      else if (!hasComeToLight) for (const gone of stack) gone.abandon();
+      else if (!isShowingAgain) for (const gone of stack) gone.abandon();
     }
   };
 }
 
-/** The runner's, or Sinon's. */
-function isPlainMock(value: unknown): boolean {
+/** Whether the value is a mock of the runner or of Sinon, and not one of our handles. */
+function isMockOfOtherTool(value: unknown): boolean {
   if (!isFunction(value) || spyOf(value)) return false;
   return isRunnerMock(value) || attempt(() => ownValue(value, 'isSinonProxy')) === true;
 }

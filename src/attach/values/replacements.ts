@@ -21,14 +21,20 @@ import { shared } from '../../language/shared';
 import { propertyGateOf } from '../objects/property-gate';
 import { spiedProperty } from '../objects/spied-property';
 
-/** Oldest first. */
+/** All replacements that have not ended, oldest first. */
 export const replacements = shared('replacements', () => new Set<Replacement>());
 
 const byHolder = shared('replacements-by-holder', () => new WeakMap<object, Set<Replacement>>());
 
-/** One `replace`. Those of one property lie on top of each other, and the newest shows. */
+/**
+ * One value that `replace` has put in a property. Several replacements of the same property form a
+ * stack, and the property holds the value of the newest.
+ */
 export class Replacement implements Slot, Owned {
-  /** What the user gave: the holder, or the namespace whose variable that stands for. */
+  /**
+   * The object that the user passed: the holder, or the namespace if a module's variable is
+   * replaced.
+   */
   object: object;
   readonly key: PropertyKey;
   readonly storage: object;
@@ -36,12 +42,12 @@ export class Replacement implements Slot, Owned {
   before: PropertyDescriptor | undefined;
   installed: PropertyDescriptor | undefined;
   patch: ProxyPatch | undefined;
-  /** An array's items, which a change of its length takes along. */
+  /** A copy of the items if the holder is an array, since replacing its `length` drops items. */
   private readonly items: unknown[] | undefined;
 
   /**
    * @param descriptor undefined to remove the property
-   * @param leave takes it off, as far as others' fakes allow
+   * @param leave takes the ended replacement off, as far as other tools' fakes allow
    */
   constructor(
     readonly holder: object,
@@ -57,17 +63,17 @@ export class Replacement implements Slot, Owned {
     this.items = Array.isArray(holder) ? Array.prototype.slice.call(holder) : undefined;
   }
 
-  /** Whether the property holds its value now. */
+  /** Whether the property holds this replacement's value now. */
   get isShowing(): boolean {
     return holdSame(shownIn(this), this.descriptor);
   }
 
-  /** What the property held when it came. */
+  /** What the property held before this replacement. */
   get covered(): PropertyDescriptor | undefined {
     return this.member.isVirtual ? this.member.descriptor : this.before;
   }
 
-  /** The later ones on the same property, oldest first. */
+  /** The later replacements of the same property, oldest first. */
   get above(): Replacement[] {
     const all = replacementsIn(this.holder).filter(({ key }) => key === this.key);
     return all.slice(all.indexOf(this) + 1);
@@ -77,14 +83,14 @@ export class Replacement implements Slot, Owned {
     return holder === this.holder && key === this.key && holdSame(descriptor, this.covered);
   }
 
-  /** That one has gone from under it. */
+  /** Takes over what the slot below this one was to restore, because that slot has ended. */
   takePlaceOf({ member, before, patch }: Slot): void {
     this.member = member;
     this.before = before;
     this.patch = patch;
   }
 
-  /** Returns false if the holder refuses. */
+  /** Puts the value in the property. Returns false if the holder refuses it. */
   begin(scope?: Scope): boolean {
     if (!(this.descriptor ? put(this, this.descriptor) : write(this, undefined))) return false;
     replacements.add(this);
@@ -107,7 +113,7 @@ export class Replacement implements Slot, Owned {
     this.leave(this);
   }
 
-  /** Ends it, and leaves the property as it is. */
+  /** Ends the replacement without restoring the property. */
   abandon(): void {
     replacements.delete(this);
     byHolder.get(this.holder)?.delete(this);
@@ -116,7 +122,8 @@ export class Replacement implements Slot, Owned {
   }
 
   takeOff(): void {
-    // It may have covered a spy that is gone by now.
+    // The replacement may cover a spy that has ended since. Restore what that spy found, not the
+    // spy.
     const slot = propertyGateOf(this.covered?.value ?? this.covered?.get)?.property;
     if (slot?.holder === this.holder && slot.key === this.key && !slot.installed)
       this.takePlaceOf(slot);
@@ -127,7 +134,7 @@ export class Replacement implements Slot, Owned {
     if (this.items) mendArray(this.holder as unknown[], this.key, this.items);
   }
 
-  /** A spy on the value that goes would be left behind, recording nothing. */
+  /** Ends the spies on the replaced value. They would otherwise outlive it, and record nothing. */
   private endSpiesOnTop(): void {
     const property = spiedProperty(this.holder, this.key);
     if (!property || holdSame(property.installed, this.covered)) return;
@@ -135,19 +142,24 @@ export class Replacement implements Slot, Owned {
   }
 }
 
-/** Oldest first. */
+/** The replacements of that object's properties, oldest first. */
 export function replacementsIn(holder: object): Replacement[] {
   return [...(byHolder.get(holder) ?? [])];
 }
 
-/** The same, and those that the user made through one of the objects. */
+/**
+ * The replacements of those objects' properties, and those made through one of them as a namespace.
+ */
 export function replacementsOn(objects: ReadonlySet<object>): Replacement[] {
   return [...replacements].filter(
     ({ holder, object }) => objects.has(holder) || objects.has(object),
   );
 }
 
-/** A shorter length has dropped items, and an item past the end has made the array longer. */
+/**
+ * Undoes what a replacement did to the rest of an array: a shorter `length` has dropped items, and
+ * an item past the end has made the array longer.
+ */
 function mendArray(array: unknown[], key: PropertyKey, items: readonly unknown[]): void {
   if (key === 'length') {
     items.forEach((item, index) => index in array || Reflect.set(array, index, item));

@@ -3,7 +3,7 @@ import type { Callable } from '../../language/reflection';
 // The contract between transformed code (transform/private/rewrite.ts) and the spies. That code also
 // runs without this package, so whichever side comes first creates the global.
 
-/** The global under which the two sides meet. */
+/** The name of the global through which transformed code and the spies share the registry. */
 export const REGISTRY_GLOBAL = '__partialSpyPrivate';
 
 /** One private method, getter or setter, as its class registers it. */

@@ -8,11 +8,17 @@ import { misuse } from '../../text/misuse';
 import { privateRegistry, type PrivateMember } from './private-members';
 import type { Declaration } from './private-registry';
 
-/** The handles of each declaration, by target: an instance, a prototype, or the class. */
-const watched = shared('private-spies', () => new Map<Declaration, Map<object, Gate>>());
-const gates = new WeakMap<Callable, Callable>();
+/**
+ * The gates of the spies on each private member, by target: an instance, a prototype or the class.
+ */
+const gatesByDeclaration = shared('private-spies', () => new Map<Declaration, Map<object, Gate>>());
+/** For each real private function, the Proxy that the class's own code calls in its place. */
+const proxiesByFunction = new WeakMap<Callable, Callable>();
 
-/** The gate of a handle, or with no spy, of the class's own code. */
+/**
+ * A gate for a `#private` member. One that has a spy is behind a handle. One that has no spy takes
+ * the calls of the class's own code, and routes them to the spies of their receiver.
+ */
 class PrivateGate extends Gate {
   constructor(
     original: Callable,
@@ -53,41 +59,45 @@ class PrivateGate extends Gate {
 
   protected override detach(): void {
     const { declaration } = this.member;
-    const handles = watched.get(declaration)!;
+    const handles = gatesByDeclaration.get(declaration)!;
     handles.delete(this.target);
-    if (handles.size === 0) watched.delete(declaration);
-    if (watched.size === 0) privateRegistry()!.route = undefined;
+    if (handles.size === 0) gatesByDeclaration.delete(declaration);
+    if (gatesByDeclaration.size === 0) privateRegistry()!.route = undefined;
   }
 }
 
-/** The gate of the spy on a `#private` member, put there now if there was none. */
+/** Returns the gate of the spy on a `#private` member, and makes that spy if there is none yet. */
 export function spyOnPrivate(target: object, member: PrivateMember): Gate {
   const { key, declaration } = member;
-  const handles = watched.get(declaration) ?? new Map<object, Gate>();
+  const handles = gatesByDeclaration.get(declaration) ?? new Map<object, Gate>();
   if (!handles.has(target)) {
-    // Only an instance gives access to the function, so a spy on a prototype makes do with its name.
+    // Only an instance gives access to the real function. A spy on a prototype uses an empty
+    // function of the same name instead.
     const original = declaration[3](target) ?? { [key](): void {} }[key]!;
     handles.set(target, new PrivateGate(original, target, member).begin());
-    watched.set(declaration, handles);
-    privateRegistry()!.route = gateFor;
+    gatesByDeclaration.set(declaration, handles);
+    privateRegistry()!.route = proxyToCall;
   }
   return handles.get(target)!;
 }
 
 function gatesFor(declaration: Declaration, receiver: unknown): Gate[] {
-  const handles = watched.get(declaration);
+  const handles = gatesByDeclaration.get(declaration);
   return isObject(receiver) ? chainOf(receiver).flatMap((link) => handles?.get(link) ?? []) : [];
 }
 
 /** What the class's own code calls in place of `real`, if a spy wants the call. */
-function gateFor(receiver: object, real: Callable): unknown {
+function proxyToCall(receiver: object, real: Callable): unknown {
   if (activity.quiet) return undefined;
   return quietly(() => {
-    const declaration = [...watched.keys()].find(([, , , read]) => read(receiver) === real);
+    const declaration = [...gatesByDeclaration.keys()].find(
+      ([, , , read]) => read(receiver) === real,
+    );
     const [nearest] = declaration ? gatesFor(declaration, receiver) : [];
     if (!nearest) return undefined;
     const { member } = nearest as PrivateGate;
-    if (!gates.has(real)) gates.set(real, new PrivateGate(real, member.owner, member).proxy);
-    return gates.get(real);
+    if (!proxiesByFunction.has(real))
+      proxiesByFunction.set(real, new PrivateGate(real, member.owner, member).proxy);
+    return proxiesByFunction.get(real);
   });
 }

@@ -9,9 +9,13 @@ import { interceptorOf } from './interceptor';
 
 const { apply, Error: StackError, Proxy } = intrinsics;
 
-// Two built-in functions would give the transform away.
+// Patches two built-in functions that would otherwise behave differently for transformed code.
 
-/** Puppeteer sends a function's source elsewhere, and awilix and Angular read a constructor's parameters from it. */
+/**
+ * Makes `Function.prototype.toString` give a function's source without what the transform added.
+ * Puppeteer sends that source elsewhere to run, and awilix and Angular read a constructor's
+ * parameters from it.
+ */
 export function keepSources(): void {
   const { prototype } = Function;
   const value = new Proxy(prototype.toString, {
@@ -21,8 +25,8 @@ export function keepSources(): void {
 }
 
 /**
- * `Error.captureStackTrace(error, fn)` leaves out the frames from `fn` up. The engine knows only
- * real functions there, so it is given the one behind our Proxy.
+ * Keeps `Error.captureStackTrace(error, fn)` working, which leaves out the frames from `fn` up. The
+ * engine does not recognise a Proxy as `fn`, so we pass it the real function behind ours.
  */
 export function keepStackBoundaries(): void {
   const { captureStackTrace } = StackError as Partial<ErrorConstructor>;
@@ -37,7 +41,10 @@ function partialSpyCapture(capture: Callable, self: unknown, [error, fn]: unknow
     quietly(() => dropOurFrames(error as { stack?: unknown }));
 }
 
-/** Those of the spy lie below the function's own, and so have come to the top. */
+/**
+ * Removes the spy's frames. They lie just below the function's own, so they are on top once the
+ * stack has been cut at that function.
+ */
 function dropOurFrames(error: { stack?: unknown }): void {
   const { stack } = error;
   if (typeof stack !== 'string') return;

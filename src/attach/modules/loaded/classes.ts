@@ -8,16 +8,22 @@ import { Interceptor } from './interceptor';
 import type { Mark } from './manifest';
 import type { Module } from './registry';
 
-// What a transformed class does as it is defined, and as it is constructed.
+// What a transformed class calls while it is defined, and while it is constructed.
 
 const { defineProperty, getPrototypeOf, ownKeys, Proxy } = intrinsics;
 
-/** The spy on the constructions of a class. */
+/**
+ * Connects the check at the start of a transformed constructor to the spy on the class's
+ * constructions.
+ */
 export interface Guard {
   readonly mark: Mark;
   /** The prototypes of the class, and of the subclasses that were defined under the spy. */
   readonly prototypes: Set<unknown>;
-  /** How many of the next guards are to let the real constructor run. */
+  /**
+   * How many of the next constructor checks are to let the real constructor run. It is above zero
+   * while the spy itself constructs the class.
+   */
   passes: number;
   construct(args: unknown[], newTarget: Callable): unknown;
 }
@@ -25,11 +31,14 @@ export interface Guard {
 export const classes = shared('classes', () => ({
   marks: new WeakMap<Callable, Mark>(),
   modules: new WeakMap<Callable, Module>(),
-  /** By the class that they extend. */
+  /** The direct subclasses of each class. */
   subclasses: new WeakIndex<Callable>(),
-  /** Of a class or a prototype: its methods as they were written, whatever decorators have put there since. */
+  /**
+   * For each class or prototype, its methods as they were written, whatever decorators have put in
+   * their place since.
+   */
   methods: new WeakMap<object, Map<PropertyKey, Interceptor>>(),
-  /** By the class's prototype. */
+  /** The guard of each class that is spied on, by the class's prototype. */
   guards: new Map<object, Guard>(),
   hasGuards: false,
 }));
@@ -67,7 +76,11 @@ function guardFor(mark: Mark, subject: unknown): Guard | undefined {
   });
 }
 
-/** Asked first with no arguments: whether a spy wants the construction. Then with them: gives the instance. */
+/**
+ * A transformed constructor starts by calling this, up to twice. The first call has no `args`, and
+ * returns whether a spy wants the construction. If one does, the second call passes the arguments,
+ * and returns the instance.
+ */
 export function enterConstructor(mark: Mark, args: unknown, newTarget?: Callable): unknown {
   // ES5 code calls its parent's constructor as a function, which is no construction of the parent.
   const guard = newTarget && guardFor(mark, newTarget);
@@ -80,11 +93,16 @@ export function enterConstructor(mark: Mark, args: unknown, newTarget?: Callable
   return guard.passes === 0 || (guard.passes--, false);
 }
 
-/** Undefined if the initialiser is to be skipped; else the function that its value goes through. */
+/**
+ * Called before a field's initialiser, or before the constructor's parameters are evaluated.
+ * Returns undefined to skip that code, because a spy will take over the construction. Otherwise
+ * returns the function that the code's value has to pass through.
+ */
 export function enterInitialiser(mark: Mark, keep: unknown, subject: unknown): unknown {
   const guard = guardFor(mark, subject);
   if (!guard?.passes) return guard ? undefined : keep;
-  // The initialiser may construct the same class, which the spy is to see.
+  // The initialiser may construct the same class again, and the spy must see that. So suspend the
+  // passes until the initialiser has given its value.
   const { passes } = guard;
   guard.passes = 0;
   return (value: unknown) => ((guard.passes = passes), value);
@@ -96,7 +114,10 @@ function* blanks(): Generator<object> {
   for (let count = 0; count < MORE_THAN_ANY_PATTERN; count++) yield BLANK;
 }
 
-/** For parameters that are to be skipped: any pattern can take it apart, and finds no need for a default. */
+/**
+ * Takes the place of a constructor's arguments when its parameters are to be skipped. Any pattern
+ * can destructure it, and no part of it is undefined, so no default value is evaluated.
+ */
 export const BLANK: object = new Proxy(
   {},
   { get: (_, key) => (key === Symbol.iterator ? blanks : BLANK) },

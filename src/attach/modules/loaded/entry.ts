@@ -43,18 +43,26 @@ import {
 import { noteIfImportsApi } from './test-code';
 import { makeNamespaceProxy, seenAs } from './namespace-proxies';
 
-// What a rewritten file talks to. It is a bundle of its own, which runs when the first such file does.
+// The functions that a transformed file calls as it runs; manifest.ts has the contract. This file
+// is a bundle of its own, which is loaded when the first transformed file runs.
 
 const { apply, ownKeys } = intrinsics;
 const { get: getWeak, set: setWeak } = WeakMap.prototype;
 
-/** A constructor that returns another object gives that object the private fields of its subclass. */
-const Itself = function (object: object): object {
+/**
+ * A base class whose constructor returns its argument. A subclass then adds its private fields to
+ * that object.
+ */
+const ReturnsArgument = function (object: object): object {
   return object;
 } as unknown as new (object: object) => object;
 
-/** Leads a function that uses its own inner name to its Proxy. A WeakMap would slow the collector down. */
-class InnerName extends Itself {
+/**
+ * Links a real function to its Proxy, for a function that refers to itself by its inner name, as in
+ * `const f = function self() { self(); }`. The link is a private field on the function, because a
+ * WeakMap would slow the garbage collector down.
+ */
+class InnerName extends ReturnsArgument {
   readonly #proxy: Callable;
 
   constructor({ real, proxy }: Interceptor) {
@@ -102,13 +110,16 @@ function openModule(manifest: Manifest, access: Accessor): Module {
   return module;
 }
 
-/** It runs amid the user's code, so the steps that come often use nothing that can be spied on. */
+/**
+ * Makes the function that a transformed file hands its values to. That function runs in the middle
+ * of the user's code, so its frequent cases use nothing that can be spied on.
+ */
 function entryOf(module: Module): Entry {
   const { marks } = module.manifest!;
   let given: unknown;
   return (_, value, index, more) => {
-    if (index === START) return quietly(() => start(module));
-    if (index === END) return quietly(() => end(module, value));
+    if (index === START) return quietly(() => startModule(module));
+    if (index === END) return quietly(() => endModule(module, value));
     const mark = marks[index]!;
     switch (mark.is) {
       case 'constructor':
@@ -146,7 +157,7 @@ function entryOf(module: Module): Entry {
       case 'literal':
         return quietly(() => noteLiteral(module, value, mark));
       case 'import':
-        return quietly(() => imported(module, mark, value));
+        return quietly(() => enterImport(module, mark, value));
     }
   };
 }
@@ -154,7 +165,8 @@ function entryOf(module: Module): Entry {
 function intercept(module: Module, mark: FunctionMark, real: unknown, self?: unknown): unknown {
   if (typeof real !== 'function' || (mark.isBound && !isBound(real as Callable))) return real;
   const home = isObject(self) ? self : undefined;
-  // A compiler's helper has returned it, and only now does it get its name.
+  // The function may have an interceptor already, because a compiler's helper returned it. Only now
+  // does it get its name.
   const known = interceptorOf(real);
   if (known?.kind === 'value')
     Object.assign(known, { module, kind: mark.is, key: mark.name, home });
@@ -191,13 +203,18 @@ function interceptMethods(
   return literal;
 }
 
+/**
+ * What a factory calls for one of its variables: the value itself, or its late interceptor while
+ * that has a spy; see `lateInterceptorOf` in listeners.ts.
+ */
 function calleeFor(value: unknown, name: string | undefined): unknown {
   if (isFunction(value)) {
     const late = apply(getWeak, modules.lateInterceptors, [value]) as Interceptor | undefined;
     return late?.apply ? late.proxy : value;
   }
   if (name === undefined) return value;
-  // The engine's own message would name our function.
+  // Throw the error ourselves: the engine's message would name our function, not the user's
+  // variable.
   return function notAFunction(): never {
     const error = new TypeError(`${name} is not a function`);
     Error.captureStackTrace?.(error, notAFunction);
@@ -205,8 +222,8 @@ function calleeFor(value: unknown, name: string | undefined): unknown {
   };
 }
 
-/** The imports of an ES module are there before it runs. */
-function start(module: Module): void {
+/** Registers the imports of an ES module, which are all there before its code runs. */
+function startModule(module: Module): void {
   for (const variable of module.variables) {
     const namespace = variable.note.kind === 'namespace' ? variable.read() : undefined;
     if (namespace === undefined) continue;
@@ -215,13 +232,17 @@ function start(module: Module): void {
   }
 }
 
-function imported(module: Module, mark: Extract<Mark, { is: 'import' }>, given: unknown): unknown {
+function enterImport(
+  module: Module,
+  mark: Extract<Mark, { is: 'import' }>,
+  given: unknown,
+): unknown {
   if (given instanceof Promise && mark.variable === undefined) {
-    const arrive = (namespace: unknown): unknown =>
-      quietly(() => imported(module, mark, namespace));
-    if (isRedirecting()) return given.then(arrive);
-    // Beside the code's own chain, which must not take a turn longer.
-    given.then(arrive, () => {});
+    const onLoaded = (namespace: unknown): unknown =>
+      quietly(() => enterImport(module, mark, namespace));
+    if (isRedirecting()) return given.then(onLoaded);
+    // Listen beside the code's own promise chain, which must not take a tick longer.
+    given.then(onLoaded, () => {});
     return given;
   }
   const real = behindNamespaceProxy(given);
@@ -245,7 +266,10 @@ function noteImport(module: Module, index: number, namespace: unknown): void {
     modules.imported.set(inner, { from, by, defaultOf: namespace });
 }
 
-/** Node marks what its `promisify` makes. */
+/**
+ * Remembers which function `promisify` was given. Node's `promisify` can be recognised by its
+ * result, which has itself under `promisify.custom`.
+ */
 function notePromisified(made: unknown, given: unknown): unknown {
   if (isFunction(made) && ownValue(made, PROMISIFY) === made)
     modules.promisified.set(made, unwrap(given));
@@ -274,14 +298,15 @@ function noteLiteral(
     const value = attempt(() => ownValue(object, key));
     return isFunction(value) || isComponent(value) ? propertyAsVariable(module, object, key) : [];
   });
-  // An array offers nothing by name. Its items only get the handles.
+  // An array exports nothing by name, so it is not registered as a literal. Its items are tracked
+  // only so that they get the handles.
   if (variables.length > 0 && !Array.isArray(object)) modules.literals.set(object, module);
   module.properties.push(...variables);
   return object;
 }
 
-function end(module: Module, exports: unknown): void {
-  // `module.exports = require('./other')` stays that other module.
+function endModule(module: Module, exports: unknown): void {
+  // After `module.exports = require('./other')`, the exports still belong to the other module.
   const isOwn = isObject(exports) && !modules.byExports.has(exports);
   if (isOwn && !module.imports.includes(exports)) {
     noteExports(module, (module.exports = exports));

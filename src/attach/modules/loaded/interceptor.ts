@@ -10,32 +10,45 @@ const { construct, defineProperty, get, Proxy } = intrinsics;
 
 type Trap = ProxyHandler<Callable>['apply'];
 
-/** The spies of an interceptor; see route.ts. */
+/** What an interceptor needs to know of its spies. `FunctionRouter` in route.ts implements it. */
 export interface Spies {
-  /** The one whose handle the function stands for. */
+  /** The gate of the spy for which the function itself serves as the handle. */
   readonly shown: Gate | undefined;
-  /** What reading that key of the function gives, in place of its own value. */
+  /** What a read of that key of the function gives, in place of the function's own value. */
   read(key: PropertyKey, value: unknown): unknown;
 }
 
 /**
- * The handler of the Proxy that a function of transformed code is from the start, so that any
- * reference to it can come to lead to a spy. Until then it has no trap for calls.
+ * The handler of the Proxy that wraps a function of transformed code from the moment it is made.
+ * Every reference to the function is that Proxy, so a later spy sees the calls through all of them.
+ * Until there is a spy, the handler has no trap for calls.
  */
 export class Interceptor implements ProxyHandler<Callable>, StandIn {
   readonly proxy: Callable;
   spies: Spies | undefined = undefined;
-  /** Set from the start, as the engine looks for it at each call and finds an own property soonest. */
+  /**
+   * The trap for calls. It is set from the start, even to undefined: the engine looks it up at each
+   * call, and finds an own property soonest.
+   */
   apply: Trap = undefined;
   construct: ProxyHandler<Callable>['construct'];
   set: ProxyHandler<Callable>['set'];
   has: ProxyHandler<Callable>['has'];
-  /** Whether `bind` was read, so that a call with a receiver need not have come through a property. */
+  /**
+   * Whether `bind` was read. If so, a call with a receiver may come from a bound copy, and not
+   * through a property.
+   */
   wasBound: boolean | undefined;
-  /** The variable or the key that its literal was given to, for messages. */
+  /**
+   * For a method of an object literal: the variable or key that the literal was assigned to, for
+   * messages.
+   */
   homeName: string | undefined;
 
-  /** @param home the object that it was written in: a literal, a class, a prototype, or a field's instance */
+  /**
+   * @param home the object that the function was written in: a literal, a class, a prototype, or
+   * the instance that has it as a field
+   */
   constructor(
     readonly real: Callable,
     public module: Module,
@@ -63,19 +76,25 @@ export class Interceptor implements ProxyHandler<Callable>, StandIn {
     return this.spies ? this.spies.read(key, value) : value;
   }
 
-  /** Node shows the handler of a Proxy for `%o`. */
+  /** Keeps our state out of logs: Node prints the handler of a Proxy for `%o`. */
   [Symbol.for('nodejs.util.inspect.custom')](): string {
     return 'partial-spy';
   }
 
-  /** Not sooner, as the engine makes a prototype only for the functions that it is read from. */
+  /**
+   * Points `prototype.constructor` at the Proxy. This waits for the first read of `prototype`,
+   * because the engine creates a function's prototype only when it is read.
+   */
   private becomeConstructorOf(prototype: unknown): void {
     if (isObject(prototype) && ownValue(prototype, 'constructor') === this.real)
       defineProperty(prototype, 'constructor', { value: this.proxy });
   }
 }
 
-/** A bound class makes its instance only if it is the `new.target` itself. */
+/**
+ * The `construct` trap for a bound function. A bound class makes a proper instance only if
+ * `new.target` is the bound function itself, and not our Proxy of it.
+ */
 export function constructBound(
   this: Interceptor,
   real: Callable,
@@ -85,7 +104,11 @@ export function constructBound(
   return construct(real, args, newTarget === this.proxy ? real : (newTarget as Callable)) as object;
 }
 
-/** Set while a class is stubbed, whose spies get the calls of fields that nobody has a list of. */
+/**
+ * `trapFor` is set while a class is stubbed. The class's spies want the calls of its instances'
+ * arrow fields, but there is no list of those, so each field's interceptor asks here when it is
+ * called.
+ */
 export const fields = shared<{ trapFor?: ((field: Interceptor) => Trap) | undefined }>(
   'field-trap',
   () => ({}),
@@ -110,7 +133,10 @@ export function interceptorOf(value: unknown): Interceptor | undefined {
   return standIn && 'home' in standIn ? (standIn as Interceptor) : undefined;
 }
 
-/** The same, only for a function that is declared with a name of its own, by a module or a factory. */
+/**
+ * Like `interceptorOf`, but only for a function that a module or a factory declares under a name of
+ * its own.
+ */
 export function declaredInterceptorOf(value: unknown): Interceptor | undefined {
   const interceptor = interceptorOf(value);
   return interceptor?.kind === 'function' || interceptor?.kind === 'closure'
@@ -118,7 +144,10 @@ export function declaredInterceptorOf(value: unknown): Interceptor | undefined {
     : undefined;
 }
 
-/** What a spy runs for a function, as the call has been given to its spies already. */
+/**
+ * The real function behind an interceptor. A spy runs that one, since the call has been given to
+ * the function's spies already.
+ */
 export function pastInterceptor(fn: Callable): Callable {
   return interceptorOf(fn)?.real ?? fn;
 }

@@ -21,8 +21,8 @@ import {
 } from './registry';
 import { hasExportGetters, isInnerNamespace, mayHaveNamespaceProxy } from './namespace-proxies';
 
-// Finds the variables and imports that may lead to a value, so that no spy has to go through all
-// modules. A module is indexed once, by the first search after it has run.
+// An index of the variables and imports through which code may reach a value, so that no spy has to
+// go through all modules. A module is indexed once, by the first search after it has run.
 
 /** One import of a module, by its number in the manifest. */
 export interface ImportOf {
@@ -30,22 +30,28 @@ export interface ImportOf {
   readonly index: number;
 }
 
-/** The key of the variables whose namespace may give any value. */
+/** The index key for variables that hold a namespace with getters, which may give any value. */
 const ANY = Symbol.for('partial-spy:any value');
 
-/** Each of these is by a value, and by a property's name too, as a property may be given another value. */
+/**
+ * Variables and namespaces are indexed by the values that they hold. They are indexed by property
+ * names too, since a property may be given another value later.
+ */
 const index = shared('lookup', () => ({
   variables: new WeakIndex<ModuleVariable>(),
   namespaces: new WeakIndex<object>(),
-  /** The variables that were given an export, by its value. */
+  /** The variables that hold a copy of an export, by its value. */
   copies: new WeakIndex<ModuleVariable>(),
   firstImports: new WeakMap<object, { module: WeakRef<Module>; index: number }>(),
   indexed: new WeakSet<object>(),
-  /** The variables that may keep a view, and have none. */
+  /** The variables that may keep a namespace proxy, and have none now. */
   withoutNamespaceProxy: [] as WeakRef<ModuleVariable>[],
 }));
 
-/** Returns the modules that are still running, whose variables may yet change. */
+/**
+ * Indexes the modules that have run or reassigned a variable since the last time. Returns the
+ * modules that are still running, whose variables may yet change.
+ */
 export function updateIndex(): Module[] {
   const added = modules.notIndexed.flatMap((each) => each.deref() ?? []);
   const running = added.filter(({ hasRun }) => !hasRun);
@@ -66,7 +72,10 @@ export function variablesOf({ variables, properties }: Module): ModuleVariable[]
   return [...variables, ...properties];
 }
 
-/** All that hold one of the values, or a namespace or an object with one in it; and some more. */
+/**
+ * All variables that hold one of the values, directly or inside a namespace or an object. The
+ * result may include other variables too.
+ */
 export function variablesLeadingTo(valuesAndKeys: Iterable<unknown>): ModuleVariable[] {
   const running = updateIndex();
   const keys = [ANY, ...valuesAndKeys];
@@ -90,13 +99,16 @@ export function importsOf(module: Module): ImportOf[] {
   return Array.from(module.imports, (_, index) => ({ module, index }));
 }
 
-/** The variables that were given an export with that value. Those of a module that has run come only once. */
+/**
+ * The variables that hold a copy of an export with that value. The variables of a module that has
+ * run are removed from the index, so each is returned only once.
+ */
 export function takeCopiesOf(value: unknown): ModuleVariable[] {
   const running = updateIndex();
   return [...running.flatMap(variablesOf).filter(isCopy), ...index.copies.take(value)];
 }
 
-/** Tells the index of a value that a variable has been given since. */
+/** Adds a value to the index that the variable was given after its module was indexed. */
 export function noteValue(variable: ModuleVariable, value: unknown): void {
   if (isObject(value) && !index.variables.get(value).includes(variable))
     index.variables.add(value, variable);
@@ -106,7 +118,10 @@ function isCopy({ note }: ModuleVariable): boolean {
   return note.kind === 'taken' || note.copyOf !== undefined;
 }
 
-/** Whether its code cannot tell a view from the namespace, so that the view may outlast a spy. */
+/**
+ * Whether the module's code cannot tell a namespace proxy in this variable from the real namespace.
+ * If it cannot, the proxy may stay there after the spies have ended.
+ */
 export function mayKeepNamespaceProxy(
   { note: { use } }: ModuleVariable,
   namespace: object,
@@ -160,7 +175,10 @@ function addVariable(variable: ModuleVariable): void {
   if (hasGetters(value)) index.variables.add(ANY, variable);
 }
 
-/** What a getter gives is not known until it runs. */
+/**
+ * Whether the namespace, or one inside it, exports through getters, whose values cannot be indexed
+ * without running them.
+ */
 function hasGetters(namespace: object, seen = new Set<object>()): boolean {
   if (seen.has(namespace) || !mayHaveNamespaceProxy(namespace)) return false;
   seen.add(namespace);
@@ -183,7 +201,8 @@ function addNamespace(namespace: object): void {
       const value: unknown = unwrap(descriptor?.value);
       noteInnerNamespace(holder, value);
       if (isInnerNamespace(key, value)) holders.add(value);
-      // A module's own export is assigned to, and needs no view.
+      // A transformed module's own writable export is replaced by assignment, so its namespace
+      // needs no namespace proxy for that value.
       const isAssigned = descriptor?.writable && module?.exportNotes.has(key as string);
       if (isFunction(value) || !isAssigned) index.namespaces.add(value, namespace);
       if (!module) index.namespaces.add(key, namespace);

@@ -1,26 +1,32 @@
-// The contract between a rewritten file (transform/functions) and the spies. The file hands values
-// to one function, each with the number of a mark, and goes on with what that returns. Without the
-// set-up file it gets them back as they are.
+// The contract between a transformed file (transform/functions) and the spies. The transform lists
+// the places of interest in a file as marks. At each such place, the file passes a value and the
+// mark's number to one function, and goes on with what that returns. Without the set-up file, it
+// gets each value back unchanged.
 
-/** The global under which the two sides meet. */
+/** The name of the global through which a transformed file reaches the spies. */
 export const MODULES_GLOBAL = '__partialSpyModule';
 
-/** In place of a mark's number: the file begins to run; or it has run, and hands over its exports. */
+/**
+ * Passed in place of a mark's number. `START` says that the file begins to run. `END` says that it
+ * has run, and comes with its exports.
+ */
 export const START = -1;
 export const END = -2;
 
 /** What the transform has found out about a file. */
 export interface Manifest {
-  /** From the project's root. */
+  /** The path from the project's root. */
   readonly file: string;
-  /** As the runner knows the file. */
+  /** The path by which the runner knows the file. */
   readonly path: string;
   readonly variables: readonly VariableNote[];
   readonly imports: readonly ImportNote[];
   readonly marks: readonly Mark[];
   readonly exports: readonly ExportNote[];
   readonly callsAtLoad: readonly CallAtLoad[];
-  /** Of an ES module: the imports that it passes on whole. Undefined for CommonJS. */
+  /**
+   * For an ES module, the numbers of the imports in its `export * from`. Undefined for CommonJS.
+   */
   readonly stars?: readonly number[] | undefined;
 }
 
@@ -38,21 +44,29 @@ export interface VariableNote {
   /**
    * - `hoisted`: a function declaration that is exported or used as a value;
    * - `called`: a function that is only ever called by this name;
-   * - `alias`: it is given another variable, or a member;
-   * - `namespace`: it holds an import; `taken`: it is given one key of an import;
+   * - `alias`: a copy of another variable or of a member, as in `const get = api.get`;
+   * - `namespace`: a whole import, as in `const fs = require('fs')`;
+   * - `taken`: one key of an import, as in `const { join } = require('path')`;
    * - `own`: any other.
    */
   readonly kind: 'hoisted' | 'called' | 'alias' | 'namespace' | 'taken' | 'own';
   readonly import?: number;
   readonly key?: string;
-  /** Of `export default a`, which counts as an export of `a`: the number of that variable. */
+  /** For `export default a`, which counts as an export of `a`: the number of the variable `a`. */
   readonly copyOf?: number | undefined;
-  /** The chains of keys that the code reads from it, as `['promises', 'readFile']`. */
+  /**
+   * The chains of keys that the code reads from the variable, such as `['promises', 'readFile']`.
+   */
   readonly paths?: readonly (readonly string[])[] | undefined;
   readonly use?: NamespaceUse;
 }
 
-/** The most that code does with a namespace: it reads keys, calls them with it as `this`, or hands it on. */
+/**
+ * The most that code does with a namespace:
+ * - `read`: it only reads keys;
+ * - `receiver`: it also calls them with the namespace as `this`;
+ * - `value`: it passes the namespace itself on.
+ */
 export type NamespaceUse = 'read' | 'receiver' | 'value';
 
 export interface ImportNote {
@@ -61,7 +75,7 @@ export interface ImportNote {
   readonly keys: readonly string[];
 }
 
-/** An export, with the variable behind it, or the import and the key that it passes on. */
+/** An export, with the variable behind it, or with the import and the key that it re-exports. */
 export interface ExportNote {
   readonly name: string;
   readonly variable?: number | undefined;
@@ -69,28 +83,35 @@ export interface ExportNote {
   readonly key?: string;
 }
 
-/** A function as it is made. */
+/** Marks a place where a function is created. */
 export interface FunctionMark {
   /**
-   * - `function`: it is declared at the top level, or exported;
-   * - `closure`: a factory declares it, and puts it in an object;
-   * - `field`: it is given to a property of `this`;
-   * - `value`: any other that gets a name or is returned.
+   * - `function`: declared at the top level, or exported;
+   * - `closure`: declared by a factory, which puts it in an object;
+   * - `field`: assigned to a property of `this`;
+   * - `value`: any other function that gets a name or is returned.
    */
   readonly is: 'function' | 'closure' | 'field' | 'value';
   readonly name?: string | undefined;
   readonly hasInnerName?: boolean | undefined;
-  /** It is the result of a method called `bind`, which may as well be a socket's. */
+  /**
+   * The value is the result of a method called `bind`. That may as well be a socket's `bind`, so
+   * the value need not be a bound function.
+   */
   readonly isBound?: boolean | undefined;
 }
 
-/** An object literal, with the keys that have a function written under them. With no keys, it is about to be spread, and all have. */
+/** Marks an object literal that has functions written in it. */
 export interface MethodsMark {
   readonly is: 'methods';
+  /**
+   * The keys of those functions. Undefined for a literal that is about to be spread, in which every
+   * key has one.
+   */
   readonly keys?: readonly string[];
-  /** The variable or the key that it is given to. */
+  /** The variable or the key that the literal is assigned to. */
   readonly name?: string | undefined;
-  /** `Object.assign` gives its methods to another object, so it is not their home. */
+  /** `Object.assign` copies the methods to another object, so the literal is not their `home`. */
   readonly isCopied?: boolean | undefined;
   readonly hasInnerName?: boolean | undefined;
 }
@@ -101,37 +122,47 @@ export type Mark =
   | MethodsMark
   /** A class, before its static fields and its decorators. */
   | { readonly is: 'class' }
-  /** The start of the constructor of the class with that mark, or of its parameters or a field's initialiser. */
+  /**
+   * The start of a constructor; or, as `initialiser`, of its parameters or of a field's
+   * initialiser. `of` is the number of the class's mark.
+   */
   | { readonly is: 'constructor' | 'initialiser'; readonly of: number }
   /** The arguments of a constructor, which its parameters are about to take apart. */
   | { readonly is: 'parameters' }
-  /** A function, as its own inner name gives it. */
+  /** A function's reference to itself by its inner name, as in `function self() { self(); }`. */
   | { readonly is: 'inner name' }
-  /** An assignment in a function, to a top-level variable or an export. */
+  /** An assignment to a top-level variable or an export, made inside a function. */
   | { readonly is: 'assignment' }
   /** What `require` or `import()` gave. */
   | { readonly is: 'import'; readonly import: number; readonly variable?: number | undefined }
-  /** A top-level object literal that is given variables under these keys, and maybe more by a spread. */
+  /**
+   * A top-level object literal that holds variables under these keys, and maybe more by a spread.
+   */
   | {
       readonly is: 'literal';
       readonly keys: readonly string[];
       readonly hasSpread?: boolean | undefined;
     }
-  /** An object from which top-level variables take these keys. */
+  /** An object from which top-level variables take these keys, as in `const { get } = api`. */
   | { readonly is: 'source'; readonly keys: readonly string[] }
   /** A literal that a factory returns as it is, with the name of the closure under each key. */
   | { readonly is: 'returned'; readonly names: Readonly<Record<string, string>> }
   /** A factory's variable that is about to be called. An optional call has no name. */
   | { readonly is: 'callee'; readonly name?: string | undefined }
-  /** What a top-level `promisify` is given, and then what it has made of that. */
+  /**
+   * The argument of a top-level `promisify(…)` (`callback style`), and then its result
+   * (`promisified`).
+   */
   | { readonly is: 'callback style' | 'promisified' };
 
 /** Reads the variable of that number, or assigns to it. */
 export type Accessor = (variable: number, assigns?: boolean, value?: unknown) => unknown;
 
 /**
- * Most code calls it as the tag of a template, and so its first argument means nothing.
+ * The function that a transformed file hands its values to. Most code calls it as the tag of a
+ * template, which is why it has a first argument that it ignores.
  *
- * @param more a field's object, or a constructor's arguments
+ * @param more the object of a field, a constructor's `new.target`, or whether its parameters are to
+ * run
  */
 export type Entry = (strings: unknown, value: unknown, mark: number, more?: unknown) => unknown;

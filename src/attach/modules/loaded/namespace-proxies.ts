@@ -13,12 +13,15 @@ import { noteNamespaceProxy } from '../../../language/stand-ins';
 import { isRedirecting, redirects, type Override } from './redirects';
 import { defaultOf, isPackagesNamespace, modules, packageNamed } from './registry';
 
-// A view is a Proxy of a namespace. It gives the handle for a function, and a replaced value for an export.
+// A namespace proxy takes the place of an imported namespace in transformed code. It gives the
+// handle for a function that is spied on, and the new value for an export that is replaced.
 
 const { get, getOwnPropertyDescriptor, ownKeys, Proxy } = intrinsics;
 
 /**
- * What rewritten code is to get for an import.
+ * What transformed code is to get for an import: a handle, a namespace proxy, or the import itself.
+ *
+ * @param known caches which namespaces need a proxy
  */
 export function seenAs(real: unknown, known?: Map<object, boolean>): unknown {
   if (!isObject(real) || !isRedirecting()) return real;
@@ -29,7 +32,9 @@ export function seenAs(real: unknown, known?: Map<object, boolean>): unknown {
   return isNeeded ? namespaceProxyOf(real) : real;
 }
 
-/** Runs no getter. */
+/**
+ * Whether the namespace has, or may have, an export that is spied on or replaced. Runs no getter.
+ */
 function needsNamespaceProxy(object: object, seen: Set<object>): boolean {
   if (seen.has(object) || !mayHaveNamespaceProxy(object)) return false;
   if (redirects.withGetters.has(object)) return true;
@@ -39,24 +44,34 @@ function needsNamespaceProxy(object: object, seen: Set<object>): boolean {
     const descriptor = getOwnPropertyDescriptor(object, key);
     if (descriptor?.get) return hasExportGetters(object) && !!redirects.withGetters.add(object);
     const value: unknown = descriptor?.value;
-    // One that has the handle already needs a view too, or a compiler's copy of it would keep that for good.
+    // A namespace that holds the handle already needs a proxy too. Otherwise a compiler's copy of
+    // the namespace would keep that handle for good.
     if (redirects.gates.has(value) || redirects.reals.has(value as object)) return true;
     if (originals.includes(value) && overrideOf(object, key, value)) return true;
     return isInnerNamespace(key, value) && needsNamespaceProxy(value, seen);
   });
 }
 
-/** An instance or a class gets none, as its methods would have the view for `this`. */
+/**
+ * An instance or a class gets no namespace proxy, as its methods would then have the proxy for
+ * `this`.
+ */
 export function mayHaveNamespaceProxy(object: object): boolean {
   return isFunction(object) ? !isClass(object) : isPlainObject(object);
 }
 
-/** As with `import React from 'react'`, or with `export * as log` in a package. */
+/**
+ * Whether an export is itself a namespace, as with `import React from 'react'`, or with
+ * `export * as log` in a package.
+ */
 export function isInnerNamespace(key: PropertyKey, value: unknown): value is object {
   return key === 'default' ? modules.imported.has(value as object) : isPackagesNamespace(value);
 }
 
-/** A module, a compiler's copy of one, or a package; not an object of the project that has a getter. */
+/**
+ * Whether the object's getters are exports. They are in a module, a compiler's copy of one, or a
+ * package, but not in an ordinary object of the project.
+ */
 export function hasExportGetters(object: object): boolean {
   return (
     isModule(object) ||
@@ -72,7 +87,7 @@ function overrideOf(namespace: object, key: PropertyKey, value: unknown): Overri
   return undefined;
 }
 
-/** What the export is for rewritten code, before any spy. */
+/** The value of an export as transformed code sees it: with replacements, but without handles. */
 export function exportOf(namespace: object, key: PropertyKey): unknown {
   const value: unknown = get(namespace, key);
   if (redirects.overrides.size === 0) return value;
@@ -110,7 +125,10 @@ export function makeNamespaceProxy(real: object, whenIdle?: () => void): object 
 
 type Read = (key: PropertyKey) => unknown;
 
-/** Its target is not the namespace, as a Proxy must give a locked property as it is. */
+/**
+ * The Proxy's target is an empty object. With the namespace as its target, the Proxy would have to
+ * give each locked property unchanged.
+ */
 export function proxyOfObject(real: object, read: Read): object {
   return new Proxy(
     {},
@@ -121,7 +139,8 @@ export function proxyOfObject(real: object, read: Read): object {
         if (!descriptor) return undefined;
         if (typeof key === 'symbol' || key === '__esModule')
           return { ...descriptor, configurable: true };
-        // Never a value: compilers copy a namespace by its descriptors, and keep the copy.
+        // Always report a getter. Compilers copy a namespace by its descriptors and keep the copy,
+        // so a value would stay there after its spy has ended.
         return {
           get: () => read(key),
           set: (value: unknown) => void intrinsics.set(real, key, value),

@@ -7,9 +7,13 @@ import { behindNamespaceProxy, unwrap } from '../../../language/stand-ins';
 import { memberOf } from '../../objects/members';
 import { modules, noteInnerNamespace } from './registry';
 
-// A function may also be read from an object that a variable holds, as in `fs.promises.readFile`.
+// Code may also read a function from an object that a variable holds, as in `fs.promises.readFile`.
+// This file finds such properties, and puts handles in them.
 
-/** Puts the handle in a property that holds its function, if that is not locked. */
+/**
+ * Puts the gate's handle in a property that holds its function, until the spy ends. Returns false
+ * if the property holds something else, or is locked.
+ */
 export function alsoPutIn(gate: Gate, holder: object, key: PropertyKey): boolean {
   const member = memberOf(holder, key);
   const now = attempt(() => Reflect.get(holder, key) as unknown);
@@ -30,9 +34,10 @@ export function alsoPutIn(gate: Gate, holder: object, key: PropertyKey): boolean
 }
 
 /**
- * The own properties along a path that hold a function.
+ * The own properties that hold a function, along a chain of keys such as
+ * `['promises', 'readFile']`.
  *
- * @param mayRunGetters a lazy getter must not run early without a reason
+ * @param mayRunGetters false unless there is a reason, since a lazy getter must not run early
  */
 export function functionsAlong(
   start: unknown,

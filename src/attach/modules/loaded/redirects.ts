@@ -4,8 +4,8 @@ import { shared } from '../../../language/shared';
 import { behindNamespaceProxy } from '../../../language/stand-ins';
 import type { ModuleVariable } from './registry';
 
-// A package's function has no interceptor. So while it is spied on, the variables
-// that hold it get its handle, and those that hold a namespace get a view of that.
+// A package's function has no interceptor. So while it is spied on, it is redirected: the variables
+// that hold the function get its handle, and those that hold a namespace get a namespace proxy.
 
 /** A value that importers are to read in place of an export's. */
 export interface Override {
@@ -15,17 +15,20 @@ export interface Override {
 }
 
 export const redirects = shared('redirects', () => ({
-  /** The live spies, by the real function. */
+  /** The gates of the live spies, by the real function. */
   gates: new Map<unknown, Gate>(),
-  /** Those whose real function a test may have saved, to call it from a stub. */
+  /** The gates whose real function a test may have saved in a variable, to call it from a stub. */
   savable: new WeakSet<Gate>(),
-  /** For each function of ours that was ever led to, the real one. */
+  /** For each function that we ever put in the place of another, the real one. */
   reals: new WeakMap<object, unknown>(),
-  /** Under which keys they were found. */
+  /** The keys under which the redirected functions were found. */
   names: new Set<PropertyKey>(),
   overrides: new Set<Override>(),
   namespaceProxies: new WeakMap<object, object>(),
-  /** The namespaces that need a view for any spy, as a getter does not tell what it gives. */
+  /**
+   * The namespaces that need a namespace proxy for any spy, as we cannot know what their getters
+   * give.
+   */
   withGetters: new WeakSet<object>(),
 }));
 
@@ -38,7 +41,10 @@ export function isTestsOwn({ module, note }: ModuleVariable): boolean {
   return module.isTest && note.kind !== 'namespace' && note.kind !== 'taken';
 }
 
-/** What the variable would hold without us. A handle that a test keeps is its to keep. */
+/**
+ * What the variable would hold without us. A handle that a test has stored itself is returned as it
+ * is.
+ */
 export function valueIn(variable: ModuleVariable, now = variable.read()): unknown {
   if (!isObject(now) || (isTestsOwn(variable) && now !== variable.shown)) return now;
   return redirects.reals.get(now) ?? behindNamespaceProxy(now);

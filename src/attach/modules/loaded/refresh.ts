@@ -19,12 +19,17 @@ import { makeNamespaceProxy, seenAs } from './namespace-proxies';
 // Brings the variables of modules in line with the spies and the replacements that there are now.
 
 const changes = shared('changed-redirects', () => ({
-  /** The values and keys that have got or lost a spy or a replacement since the last time. */
+  /** The values and keys that have got or lost a spy or a replacement since the last refresh. */
   valuesAndKeys: new Set<unknown>(),
-  /** Variables that hold one of those, whatever the index says. */
+  /**
+   * The variables that are known to hold one of those values, even if the index does not list them.
+   */
   variables: new Set<ModuleVariable>(),
   hasNewSpy: false,
-  /** The variables that hold something of ours which must not outlast the spies. */
+  /**
+   * The variables that hold a handle or a namespace proxy, which must be removed when the spies
+   * end.
+   */
   showing: new Set<ModuleVariable>(),
 }));
 
@@ -32,9 +37,12 @@ export function noteChange(...valuesAndKeys: unknown[]): void {
   for (const each of valuesAndKeys) changes.valuesAndKeys.add(each);
 }
 
-/** Leads rewritten code from the gate's function to its handle, from the next `refreshVariables` until it ends. */
+/**
+ * Makes transformed code get the gate's handle in place of its function, from the next
+ * `refreshVariables` until the spy ends.
+ */
 export function redirectTo(gate: Gate, key: PropertyKey, variable?: ModuleVariable): void {
-  const noteThis = (): void => {
+  const noteGateChanged = (): void => {
     noteChange(gate.original, key);
     if (variable) changes.variables.add(variable);
   };
@@ -42,12 +50,12 @@ export function redirectTo(gate: Gate, key: PropertyKey, variable?: ModuleVariab
   redirects.gates.set(gate.original, gate);
   redirects.reals.set(gate.proxy, gate.original);
   changes.hasNewSpy = true;
-  noteThis();
+  noteGateChanged();
   gate.whenEnded(() => {
     redirects.gates.delete(gate.original);
     gate.successor = () => redirects.gates.get(gate.original);
     if (redirects.gates.size === 0) redirects.names.clear();
-    noteThis();
+    noteGateChanged();
     if (!putOffWhileEnding(allVariables)) refreshVariables();
   });
 }
@@ -58,13 +66,13 @@ export function refreshVariables(): void {
   const { valuesAndKeys, variables, hasNewSpy, showing } = changes;
   if (valuesAndKeys.size === 0) return;
   Object.assign(changes, { valuesAndKeys: new Set(), variables: new Set(), hasNewSpy: false });
-  // Compilers keep their copy of each object that they have imported.
+  // Compilers cache their copy of each imported object, so new imports need new namespace proxies.
   redirects.namespaceProxies = new WeakMap();
   const known = new Map<object, boolean>();
   if (!isRedirecting()) return showing.forEach((variable) => refresh(variable));
   for (const variable of new Set([...variablesLeadingTo(valuesAndKeys), ...variables])) {
     refresh(variable, known);
-    // A property gives its handle back by itself.
+    // Only a new spy needs this: a property gives its handle up by itself when the spy ends.
     if (hasNewSpy) followPaths(variable);
   }
   for (const variable of takeVariablesWithoutNamespaceProxy()) refresh(variable);
@@ -78,16 +86,20 @@ export function refreshModule(module: Module): void {
   }
 }
 
+/**
+ * Puts handles in the properties that code reads through the variable, as in
+ * `fs.promises.readFile`.
+ */
 function followPaths(variable: ModuleVariable): void {
   const { paths, kind } = variable.note;
   if (!paths || isTestsOwn(variable)) return;
   const start = variable.read();
-  // The first key of a namespace is its view's to give.
-  const first = kind === 'namespace' ? behindNamespaceProxy(start) : undefined;
+  // Skip the keys of the namespace itself: its namespace proxy gives the handles for those.
+  const namespace = kind === 'namespace' ? behindNamespaceProxy(start) : undefined;
   for (const path of paths) {
     const mayRunGetters = path.some((key, index) => index > 0 && redirects.names.has(key));
     for (const { holder, key, value } of functionsAlong(start, path, mayRunGetters)) {
-      const gate = holder === first ? undefined : redirects.gates.get(value);
+      const gate = holder === namespace ? undefined : redirects.gates.get(value);
       if (gate) alsoPutIn(gate, holder, key);
     }
   }
@@ -106,7 +118,10 @@ export function refresh(variable: ModuleVariable, known?: Map<object, boolean>):
   if (wanted !== real) changes.showing.add(variable);
 }
 
-/** It takes itself out at its first use after the spies, so the modules that do not run cost nothing. */
+/**
+ * Puts a namespace proxy in the variable. The proxy removes itself at its first use after the spies
+ * have ended, so a module that does not run again costs nothing.
+ */
 function giveNamespaceProxy(variable: ModuleVariable, real: object): void {
   if (variable.read() === variable.shown) return;
   const namespaceProxy = makeNamespaceProxy(real, () => {
@@ -128,7 +143,10 @@ function wantedIn(variable: ModuleVariable, real: object, known?: Map<object, bo
     : real;
 }
 
-/** What `promisify` made as the module loaded holds the real function for good. */
+/**
+ * Promisifies the function's handle, if it is spied on. What `promisify` made while the module
+ * loaded holds the real function for good, and would bypass the spy.
+ */
 function promisifiedAnew(made: Callable): unknown {
   const handle = redirects.gates.get(modules.promisified.get(made))?.proxy;
   const anew = handle && getRunner().coreModule('util')?.promisify(handle);

@@ -12,29 +12,35 @@ import { shared } from '../../../language/shared';
 import type { StandIn } from '../../../language/stand-ins';
 import type { ExportNote, Manifest, VariableNote } from './manifest';
 
-/** One evaluation of a rewritten file; or, with no manifest, a package. */
+// The record of all transformed modules that have been loaded, and of the packages that they
+// import.
+
+/** One evaluation of a transformed file. A `Module` with no manifest stands for a package. */
 export class Module {
-  /** Stands for the module in calls: it is their receiver in a trace, under the module's name. */
+  /**
+   * The object that stands for the module in call records. A trace shows it, under the module's
+   * name, as the receiver of the module's functions.
+   */
   readonly actor: object;
-  /** Its variables, in the manifest's order. */
+  /** The top-level variables, in the manifest's order. */
   readonly variables: ModuleVariable[] = [];
   /** The properties of its CommonJS exports and of its top-level literals. */
   readonly properties: ModuleVariable[] = [];
   /** The namespaces that it has imported so far, in the manifest's order. */
   readonly imports: (object | undefined)[] = [];
-  /** Unknown for a real ES module, which cannot name its own namespace. */
+  /** Undefined for a native ES module, which has no way to refer to its own namespace. */
   exports: object | undefined;
-  /** See test-code.ts. */
+  /** Whether the module is test code; see test-code.ts. */
   isTest = false;
   hasRun = false;
   /** Whether it has assigned to a variable since it was indexed. */
   hasReassigned = false;
   private notesByName: Map<string, ExportNote> | undefined;
 
-  /** What messages call it. An `index` file goes by its folder. */
+  /** The module's name in messages. An `index` file goes by its folder. */
   readonly label: string;
 
-  /** @param name what traces call it */
+  /** @param name the module's name in traces */
   constructor(
     readonly name: string,
     path: string,
@@ -54,13 +60,13 @@ export class Module {
 export interface ModuleVariable {
   readonly module: Module;
   readonly note: VariableNote;
-  /** Of a property. */
+  /** Set if this is a property: the object that has it. */
   readonly holder?: object;
-  /** Undefined before it is initialised. */
+  /** Returns undefined before the variable is initialised. */
   read(): unknown;
-  /** Does nothing if it is locked. */
+  /** Does nothing if the variable cannot be assigned to. */
   write(value: unknown): void;
-  /** The handle or the view that we have put in it. */
+  /** The handle or the namespace proxy that we have put in the variable. */
   shown?: unknown;
 }
 
@@ -70,32 +76,34 @@ export interface ModuleFunction {
   readonly name: string;
   /** The function as the user's code knows it. */
   readonly original: Callable;
-  /** The variable in which it was found. */
+  /** The variable in which the function was found. */
   readonly variable?: ModuleVariable | undefined;
-  /** Of its newest spy. */
+  /** The gate of the function's newest spy. */
   gate?: Gate | undefined;
 }
 
-/** How rewritten code has imported an object. */
+/** How transformed code has imported an object. */
 interface Import {
   readonly from: string;
-  /** The file of that code. */
+  /** The importing file. */
   readonly by: string;
-  /** Set if the object is not the namespace, but its default. */
+  /** If the object is a default export: the namespace that it belongs to. */
   readonly defaultOf?: object;
 }
 
 export const modules = shared('modules', () => ({
   isInUse: false,
-  /** Oldest first. Weak, as `resetModules` loads them anew. */
+  /** All modules, oldest first. The references are weak, as `resetModules` loads modules anew. */
   loaded: [] as WeakRef<Module>[],
   notIndexed: [] as WeakRef<Module>[],
   reassigning: [] as WeakRef<Module>[],
-  /** Those whose exports are new to `deep`, in the order in which they came to their end. */
+  /**
+   * The modules whose exports `deep` has not seen yet, in the order in which they finished running.
+   */
   withNewExports: [] as WeakRef<Module>[],
-  /** By the last part of their path. */
+  /** The modules by the last part of their path; see `lastPartOf`. */
   byName: new WeakIndex<Module>(),
-  /** Real ES modules: once one has run, nothing else may hold it. */
+  /** Keeps native ES modules alive: once one has run, nothing else may refer to its `Module`. */
   kept: [] as Module[],
   packages: new Map<string, Module>(),
   byExports: new WeakMap<object, Module>(),
@@ -103,13 +111,19 @@ export const modules = shared('modules', () => ({
   literals: new WeakMap<object, Module>(),
   /** The literals that a factory has returned as they are, with the name of the closure under each key. */
   returned: new WeakMap<object, Readonly<Record<PropertyKey, string>>>(),
-  /** For the functions that a top-level variable has taken from an object: that property. */
+  /**
+   * For each function that a top-level variable took from an object, as in `const { get } = api`:
+   * the property that it came from.
+   */
   takenFrom: new WeakMap<object, { holder: object; key: string }>(),
-  /** For a package's function that a factory has put in its object, and also calls by name. */
+  /**
+   * The interceptors of packages' functions that a factory has put in its object, and also calls by
+   * name.
+   */
   lateInterceptors: new WeakMap<object, StandIn>(),
-  /** For what a top-level `promisify` has made: the function that it was given. */
+  /** For each result of a top-level `promisify`, the function that it was given. */
   promisified: new WeakMap<object, unknown>(),
-  /** As far as they were asked for. */
+  /** The records of the functions that have been asked for so far. */
   functions: new WeakMap<Callable, ModuleFunction>(),
 }));
 
@@ -119,7 +133,10 @@ export function loadedModules(): Module[] {
   return loaded.filter((module) => module !== undefined);
 }
 
-/** `date-fns` or `@scope/name`. Undefined for a path in the project. */
+/**
+ * The package that a specifier names, such as `date-fns` or `@scope/name`. Undefined for a path in
+ * the project.
+ */
 export function packageNamed(specifier: string): string | undefined {
   const inner = /.*(?:(?:^|\/)node_modules\/(?:\.vite\/.*deps\/)?|^\/@id\/)(.+)/.exec(
     specifier,
@@ -128,7 +145,9 @@ export function packageNamed(specifier: string): string | undefined {
   return /^(@[^/]+\/)?[^/?]+/.exec(inner ?? specifier)?.[0].replace(/^node:/, '');
 }
 
-/** `billing`, for a specifier or a path. */
+/**
+ * The file name in a specifier or a path, without its extension: `billing` for `./lib/billing.ts`.
+ */
 export function shortName(path: string): string {
   return path
     .replace(/\?.*/, '')
@@ -136,7 +155,7 @@ export function shortName(path: string): string {
     .replace(/\.\w+$/, '');
 }
 
-/** Stands for what is imported by that specifier, and is not rewritten. */
+/** The `Module` that stands for what a specifier imports, if that is not transformed. */
 export function packageAt(specifier: string): Module {
   const key = packageNamed(specifier) ?? specifier;
   if (!modules.packages.has(key))
@@ -152,7 +171,10 @@ export function defaultOf(namespace: object): unknown {
   return attempt(() => ownValue(namespace, 'default'));
 }
 
-/** `export * as log` in a package gives one more namespace of that package. */
+/**
+ * Registers a namespace inside a package's namespace, as `export * as log` makes one, as part of
+ * that package.
+ */
 export function noteInnerNamespace(outer: object, value: unknown): void {
   const imported = modules.imported.get(outer);
   if (!imported || !isObject(value) || modules.byExports.has(outer)) return;
@@ -168,17 +190,22 @@ export function isPackagesNamespace(value: unknown): value is object {
   return !!isOfPackage && isModule(value as object);
 }
 
-/** With neither an extension nor `/index`. */
-function bare(path: string): string {
+/** The path without its query, its extension or a final `/index`. */
+function withoutExtension(path: string): string {
   return path.replace(/\?.*/, '').replace(/(\/index)?(\.[cm]?[jt]sx?)?\/?$/, '');
 }
 
-/** The key in `modules.byName`. */
+/**
+ * The key of a path in `modules.byName`: `billing` for both `billing.ts` and `billing/index.ts`.
+ */
 export function lastPartOf(path: string): string {
-  return shortName(bare(path));
+  return shortName(withoutExtension(path));
 }
 
-/** The modules that the import may name. An alias is known only by how it ends. */
+/**
+ * The modules that the import may refer to. We cannot resolve a path alias, so that is matched by
+ * its last part alone.
+ */
 export function modulesNamedBy({ from, by }: Import): Module[] {
   if (!from.startsWith('.')) return modules.byName.get(lastPartOf(from));
   const folders = by.split('/').slice(0, -1);
@@ -186,13 +213,13 @@ export function modulesNamedBy({ from, by }: Import): Module[] {
     if (step === '..' && folders.length > 0) folders.pop();
     else if (step !== '.') folders.push(step);
   }
-  const path = bare(folders.join('/'));
+  const path = withoutExtension(folders.join('/'));
   return modules.byName
     .get(lastPartOf(path))
-    .filter(({ manifest }) => bare(manifest!.file) === path);
+    .filter(({ manifest }) => withoutExtension(manifest!.file) === path);
 }
 
-/** The other times that its file was loaded, as after `resetModules`. */
+/** The other evaluations of the module's file, as after `resetModules`. */
 export function copiesOf(module: Module): Module[] {
   const file = module.manifest?.file;
   const alike = file === undefined ? [] : modules.byName.get(lastPartOf(file));

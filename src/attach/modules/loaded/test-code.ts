@@ -4,8 +4,9 @@ import { attempt } from '../../../language/reflection';
 import { shared } from '../../../language/shared';
 import type { Module } from './registry';
 
-// Test code may keep a real function or a handle on purpose, so we leave its variables alone. It is
-// the file that the runner runs, and any file that imports our functions, by whichever helper.
+// Tells which files are test code: the spec that the runner runs, and any file that imports our
+// API, even through a helper. Test code may keep a real function or a handle on purpose, so we
+// leave its variables alone.
 
 const known = shared('test-code', () => ({ files: new Set<string>(), api: new WeakSet<object>() }));
 
@@ -16,7 +17,11 @@ export function noteApi(fn: object): void {
   known.api.add(fn);
 }
 
-/** @param keys those that the module reads from the namespace; none if they are not known */
+/**
+ * Marks the module as test code if the namespace that it imports has functions of our API.
+ *
+ * @param keys the keys that the module reads from the namespace; empty if they are not known
+ */
 export function noteIfImportsApi(module: Module, namespace: object, keys: readonly string[]): void {
   if (module.isTest) return;
   const isOurs = (name: string): boolean | undefined =>

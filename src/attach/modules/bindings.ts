@@ -12,21 +12,28 @@ import { noteValue, takeCopiesOf } from './loaded/lookup';
 import { noteChange, refreshVariables } from './loaded/refresh';
 import { behindCopy, keysOf, moduleOf, specifierOf } from './namespaces';
 
-// What `replace` on a namespace is on: the variable behind a key, whichever import or barrel leads to it.
+// Finds the variable that `replace(namespace, key, value)` has to change. The key may reach that
+// variable through any number of imports and barrel files.
 
 const bindings = shared('variables', () => ({
   ofVariables: new WeakMap<ModuleVariable, Binding>(),
   ofPackages: new WeakMap<object, Map<string, Binding>>(),
-  /** By a namespace and its key. */
+  /** The results of `bindingBehind`, by namespace and key. */
   found: new WeakMap<object, Map<string, Binding>>(),
-  /** The variables that were given its value by an import. */
+  /** For each binding, the variables that copied its value from an import. */
   copies: new WeakIndex<ModuleVariable>(),
 }));
 
-/** A top-level variable of a rewritten module; or an export of a package. */
+/**
+ * Something that `replace` can change: a transformed module's top-level variable, or a package's
+ * export.
+ */
 export class Binding implements Override {
   original: unknown;
-  /** Shows the variable under any key, so that a replacement is put on it as on a property. */
+  /**
+   * An object whose property `VALUE` reads and writes the variable, so that a `Replacement` can
+   * treat the variable as an ordinary property.
+   */
   readonly holder: object = new Proxy(
     {},
     {
@@ -40,7 +47,7 @@ export class Binding implements Override {
       defineProperty: (_, _key, { value }) => (this.write(value), true),
     },
   );
-  /** Of a package's export, while it is replaced. */
+  /** The value of a package's export while it is replaced. */
   private value: unknown;
 
   constructor(
@@ -72,7 +79,10 @@ export class Binding implements Override {
     refreshVariables();
   }
 
-  /** Its own, those that took it from an import, and the CommonJS exports that are copies of any of them. */
+  /**
+   * All variables that a write must update: the binding's own, those that copied its value from an
+   * import, and the CommonJS exports that are copies of any of those.
+   */
   private variablesHolding(value: unknown): ModuleVariable[] {
     const hasValue = (variable: ModuleVariable): boolean => Object.is(valueIn(variable), value);
     const fresh = takeCopiesOf(value);
@@ -93,10 +103,11 @@ export class Binding implements Override {
   }
 }
 
-/** The key of a variable's holder. */
+/** The key under which `Binding.holder` shows its variable. */
 export const VALUE = 'value';
 
-// A teardown hook that assigns to the variable ends its replacement with no write of ours.
+// If a teardown hook assigns to the variable, its replacement ends without a write of ours. So drop
+// the overrides that have no replacement left.
 on('restored', 'variables', () => {
   for (const override of redirects.overrides)
     if (
@@ -107,7 +118,10 @@ on('restored', 'variables', () => {
   refreshVariables();
 });
 
-/** Undefined if the object is no namespace, or has no such export or variable. */
+/**
+ * The binding behind `namespace[key]`. Undefined if the object is no namespace, or has no such
+ * export or variable.
+ */
 export function bindingBehind(
   namespace: object,
   key: string,
@@ -121,7 +135,7 @@ export function bindingBehind(
   return binding;
 }
 
-/** The namespaces that one search has been to, each with the key. Imports may go in a circle. */
+/** The namespaces that one search has visited, each with its key, since imports may be circular. */
 type Tried = Map<object, string>;
 
 function findBinding(namespace: object, key: string, tried: Tried): Binding | undefined {
@@ -137,25 +151,32 @@ function findBinding(namespace: object, key: string, tried: Tried): Binding | un
   }
   const value = attempt(() => Reflect.get(namespace, key) as unknown);
   const variable =
-    variableThatShows(namespace, key, value, module) ?? (module && variableBehind(module, key));
-  // A partial mock may have another value there.
+    variableReadBy(namespace, key, value, module) ?? (module && variableBehind(module, key));
+  // A partial mock may have another value under the key than the module's variable has.
   if (variable && isValueOf(bindingOf(variable), value)) return bindingOf(variable);
   const isInCircle = module?.imports.some((each) => each !== namespace && tried.has(each!));
-  const passed = module && passedOnBy(module, namespace, key, value, tried);
-  // The search may yet find it on another way.
-  if (passed ?? isInCircle) return passed;
+  const reexported = module && reexportedBinding(module, namespace, key, value, tried);
+  // In an import circle, give no answer yet: the search may still find the binding by another path.
+  if (reexported ?? isInCircle) return reexported;
   return exportOfPackage(key === 'default' ? namespace : behindCopy(namespace), key);
 }
 
-/** A copy may still hold what a replaced variable did. */
+/**
+ * Whether the value is the binding's. The value from before a replacement counts too, since a copy
+ * of the namespace may still hold it.
+ */
 function isValueOf(binding: Binding, given: unknown): boolean {
   const value = unwrap(given);
   const wasReplaced = redirects.overrides.has(binding) && Object.is(binding.original, value);
   return wasReplaced || Object.is(unwrap(binding.read()), value);
 }
 
-/** A getter or a live binding does not tell what it reads, so each variable with that value is tried. */
-function variableThatShows(
+/**
+ * The variable that a getter or a live binding of the namespace reads. Neither tells us, so we
+ * write a probe into each variable that has the same value, and see whether the namespace gives the
+ * probe.
+ */
+function variableReadBy(
   namespace: object,
   key: string,
   value: unknown,
@@ -175,7 +196,7 @@ function variableThatShows(
   const among = (some: readonly Module[]): ModuleVariable | undefined =>
     some.flatMap(exportableVariablesOf).find(shows);
   const isLive = !!descriptor?.get || ownValue(namespace, Symbol.toStringTag) === 'Module';
-  const near = module ? modulesPassingOn(module, key) : [];
+  const near = module ? possibleExporters(module, key) : [];
   const variable = among(near) ?? (isLive ? among(loadedModules()) : undefined);
   return variable?.holder
     ? (variableOfExport(variable.module, variable.note.name) ?? undefined)
@@ -189,8 +210,8 @@ function exportableVariablesOf({ variables, properties, exports }: Module): Modu
   ];
 }
 
-/** The module, and those that it may have an export of that name from. */
-function modulesPassingOn(module: Module, key: string): Module[] {
+/** The module itself, and the modules from which it may re-export that name. */
+function possibleExporters(module: Module, key: string): Module[] {
   const found = new Set([module]);
   for (const each of found) {
     const note = each.exportNotes.get(key);
@@ -217,12 +238,13 @@ function importsWith(module: Module, key: string): object[] {
 function variableBehind(module: Module, key: string): ModuleVariable | undefined {
   const { exports } = module;
   const value = attempt(() => Reflect.get(exports!, key) as unknown);
-  return (
-    variableOfExport(module, key) ?? (exports && variableThatShows(exports, key, value, module))
-  );
+  return variableOfExport(module, key) ?? (exports && variableReadBy(exports, key, value, module));
 }
 
-/** The variable that the module exports under that name; in CommonJS, else the property that it assigns. */
+/**
+ * The variable that the module exports under that name. For CommonJS with no such variable, the
+ * result is the property that `exports.name = …` assigns.
+ */
 function variableOfExport(
   { exportNotes, variables, properties, exports }: Module,
   name: string,
@@ -236,7 +258,8 @@ function variableOfExport(
   );
 }
 
-function passedOnBy(
+/** The binding behind a key that the module re-exports from one of its imports. */
+function reexportedBinding(
   module: Module,
   namespace: object,
   key: string,
@@ -252,7 +275,10 @@ function passedOnBy(
     .find((binding) => binding && isValueOf(binding, value));
 }
 
-/** Which import the getter of a compiled barrel reads, and which key of it. */
+/**
+ * Finds which import, and which key of it, the getter of a compiled barrel file reads. It runs the
+ * getter with a recording Proxy in the place of each import.
+ */
 function importReadBy(module: Module, namespace: object, name: string): ExportNote | undefined {
   let found: ExportNote | undefined;
   for (const variable of module.variables.filter(({ note }) => note.kind === 'namespace')) {

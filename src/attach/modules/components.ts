@@ -1,6 +1,7 @@
 import { attempt, isFunction, isObject, ownValue } from '../../language/reflection';
 
-// React's `memo` and `forwardRef` give an object, which counts as the function that renders it.
+// React's `memo` and `forwardRef` return an object, not a function. To spy on such a component, we
+// spy on the render function inside it.
 
 const RENDERS: Partial<Record<symbol, string>> = {
   [Symbol.for('react.memo')]: 'type',

@@ -9,7 +9,8 @@ import { classes, type Guard } from './loaded/classes';
 import type { Module } from './loaded/registry';
 import { isCallOfSavedReference } from './route';
 
-// The spy on the constructions of a transformed class, which the guard in its constructor leads to.
+// Spies on the constructions of a transformed class. The transform starts each constructor with a
+// check, its guard, which asks whether a spy wants the construction; see loaded/classes.ts.
 
 const { apply, construct, defineProperty, deleteProperty, hasOwn } = intrinsics;
 
@@ -22,7 +23,7 @@ export function moduleOfClass(Class: Callable): Module | undefined {
   return classes.modules.get(Class);
 }
 
-/** The classes in transformed code that extend it directly. */
+/** The transformed classes that directly extend `Class`. */
 export function subclassesOf(Class: Callable): Callable[] {
   return classes.subclasses.get(Class);
 }
@@ -30,7 +31,8 @@ export function subclassesOf(Class: Callable): Callable[] {
 export function spyOnConstructions(place: Place, Class: Callable): Gate {
   const prototype = Class.prototype as object;
   const mark = classes.marks.get(Class)!;
-  // A mixin may stand in the chain more than once.
+  // A mixin may be in the chain more than once. All of its copies have the same mark, and each of
+  // their constructors has to be let through.
   const passes = classesOf(prototype).filter((link) => classes.marks.get(link) === mark).length;
   function partialSpyConstruct(this: unknown, ...args: unknown[]): unknown {
     const newTarget = new.target as Callable | undefined;
@@ -68,19 +70,22 @@ export function spyOnConstructions(place: Place, Class: Callable): Gate {
   return gate;
 }
 
-/** So that a spec's own import of the class works in `expect`. Its subclasses inherit none of it. */
+/**
+ * Gives the class the members of a mock, such as `.mock`, so that a spec can pass its own import of
+ * the class to `expect`. Subclasses inherit none of those members.
+ */
 function showAsMock(Class: Callable, gate: Gate): void {
   const keys = mockKeys().filter((key) => !hasOwn(Class, key));
-  // Without those keys, as the class is about to have them.
-  const bare = (): void => {};
+  // The gate needs a function that lacks the mock's keys, and the class is about to have them.
+  const withoutMockKeys = (): void => {};
   for (const key of keys) {
     defineProperty(Class, key, {
       configurable: true,
       get: function partialSpyMockMember(this: unknown): unknown {
-        return this === Class ? gate.show(bare, key, undefined) : undefined;
+        return this === Class ? gate.show(withoutMockKeys, key, undefined) : undefined;
       },
       set(this: object, value: unknown): void {
-        if (this === Class) gate.keepAssigned(bare, key, value);
+        if (this === Class) gate.keepAssigned(withoutMockKeys, key, value);
         else
           defineProperty(this, key, {
             value,

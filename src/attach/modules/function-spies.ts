@@ -22,19 +22,31 @@ import { modules, type ModuleFunction } from './loaded/registry';
 import { specifierOf } from './namespaces';
 import { routerOf } from './route';
 
-/** The gate of the spy on a function, or on the constructions of a class. Call `refreshVariables` afterwards. */
+// Spies on functions and methods in a way that also catches the calls which do not go through a
+// property: by an interceptor for transformed code, and by redirecting variables for a package.
+
+/**
+ * Returns the gate of the spy on a function, or on the constructions of a class, and makes that spy
+ * if there is none yet. Call `refreshVariables` afterwards.
+ */
 export function spyOnFunction({ fn, at, asMethod }: Export): Gate {
   const { original } = fn;
   const live = fn.gate?.isLive ? fn.gate : redirects.gates.get(original);
   const gate = (fn.gate = live ?? openGate(fn, asMethod));
-  const isOwn = interceptorOf(original) !== undefined || hasGuard(original);
-  // Traces name a declared function after the literal that it is called through, so that gets the handle.
-  const place = isOwn ? declaredInterceptorOf(original) && gate.spy!.holder && asMethod : at;
+  const isTransformed = interceptorOf(original) !== undefined || hasGuard(original);
+  // A transformed function needs no handle in its property, with one exception. Traces name a
+  // declared function after the literal that it is called through, so that literal gets the handle.
+  const place = isTransformed
+    ? declaredInterceptorOf(original) && gate.spy!.holder && asMethod
+    : at;
   if (place && alsoPutIn(gate, place.holder, place.key) && !live) redirects.savable.add(gate);
   return gate;
 }
 
-/** What the user gets for the spy: a function with an interceptor serves as its own handle. */
+/**
+ * The handle that the user gets for the spy. A function with an interceptor serves as its own
+ * handle, unless it is a declared function that is spied on as the method of a literal.
+ */
 export function handleOf(gate: Gate): Callable {
   const isShown = interceptorOf(gate.original)?.gate === gate;
   const isItself =
@@ -46,16 +58,16 @@ export function handleOf(gate: Gate): Callable {
 
 function openGate(fn: ModuleFunction, asMethod: Export['asMethod']): Gate {
   const { original, name, module } = fn;
-  const isMade = isClass(original);
+  const isConstructor = isClass(original);
   const place: Place = {
     kind: 'function',
     target: fn,
     key: name,
     access: 'value',
     owner: module.actor,
-    name: isMade ? constructionName(original) : singleLine(name),
-    actor: isMade ? undefined : module.actor,
-    callName: asMethod && !isMade ? memberName(asMethod.holder, asMethod.key) : undefined,
+    name: isConstructor ? constructionName(original) : singleLine(name),
+    actor: isConstructor ? undefined : module.actor,
+    callName: asMethod && !isConstructor ? memberName(asMethod.holder, asMethod.key) : undefined,
     holder: asMethod?.holder,
     receiver: 'this',
   };
@@ -85,12 +97,14 @@ export function spyOnMethod(
   if (!modules.isInUse || spiedProperty(target, member.key)?.handleAt('value'))
     return spyOnMember(hierarchy, member, 'value', made);
   const method = unwrap(made ?? member.descriptor.value) as Callable;
-  const isForeign = member.owner === target && !classOfPrototype(target) && !interceptorOf(method);
+  const isUntransformed =
+    member.owner === target && !classOfPrototype(target) && !interceptorOf(method);
   const isImported =
-    isForeign && (isExports(target) || modules.takenFrom.get(method)?.holder === target);
+    isUntransformed && (isExports(target) || modules.takenFrom.get(method)?.holder === target);
   if (!isImported) return spyAndListen(hierarchy, member, made);
 
-  // A package's function is seen in the imports and the top-level variables that hold it.
+  // The method is a package's function, which has no interceptor. To see its other calls, put the
+  // handle in the imports and the top-level variables that hold it.
   const redirected = redirects.gates.get(method);
   if (redirected?.spy!.kind === 'function') {
     alsoPutIn(redirected, target, member.key);
@@ -105,8 +119,12 @@ export function spyOnMethod(
 }
 
 /**
- * Whether the member has a mock already, which is left as it is. A function that only fills the key
- * does not count: its spy cannot tell that key from others. Nor does one that shows another member's spy.
+ * Whether the member holds a mock already, which is then left as it is. A function that has a live
+ * spy does not count in two cases, where the member needs a spy of its own:
+ *
+ * - The function is under several keys, as in `{ info: noop, error: noop }`. Its spy cannot tell
+ *   one key from another.
+ * - The spy that the function shows is that of another member.
  */
 export function keepsItsMock(member: Member): boolean {
   const { owner, descriptor } = member;
@@ -115,11 +133,11 @@ export function keepsItsMock(member: Member): boolean {
   if (!gate?.isLive) return holdsMock(member);
   if (isUnderSeveralKeys(hierarchyOf(owner), interceptor!.proxy)) return false;
   if (gate.spy!.kind === 'function') return !modules.literals.has(owner);
-  // Two keys of one closure share its spy.
+  // If an object has one closure under two keys, both keys share the closure's spy.
   return kind === 'closure' && gate.target === owner && gate.spy!.key !== member.key;
 }
 
-/** Whether rewritten code may have the object's methods as imports. */
+/** Whether the object is a module's exports, whose methods transformed code may have imported. */
 function isExports(object: object): boolean {
   return (
     modules.byExports.has(object) ||

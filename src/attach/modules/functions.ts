@@ -35,25 +35,38 @@ import {
 import { exportOf, mayHaveNamespaceProxy } from './loaded/namespace-proxies';
 import { behindCopy, exportNamesOf, isNamespace, keysOf, moduleOf, originOf } from './namespaces';
 
-// From a function, or from a namespace's keys, to what a spy can be put on.
+// Finds the `ModuleFunction` that a spy can be put on, given either the function itself or a
+// namespace and a key.
 
 /** A property that holds a function. */
-interface Holding {
+interface FunctionProperty {
   readonly holder: object;
   readonly key: string;
 }
 
-/** A function as a namespace offers it: under the name of its export, or else under its own. */
+/**
+ * A function of a namespace. The key is the name of its export, or its own name if it is not
+ * exported.
+ */
 export interface Export {
   readonly key: string;
   readonly fn: ModuleFunction;
-  /** The property that holds it, for code that reads that past rewritten imports. */
-  readonly at?: Holding | undefined;
-  /** Set if trace format 1 names its calls as those of a method in that property. */
-  readonly asMethod?: Holding | undefined;
+  /**
+   * The property that holds the function. It needs the handle too, for code that reads it without
+   * going through a transformed import.
+   */
+  readonly at?: FunctionProperty | undefined;
+  /**
+   * Set if a trace names the function's calls as those of a method in that property. Users keep
+   * those names in snapshots (trace format 1).
+   */
+  readonly asMethod?: FunctionProperty | undefined;
 }
 
-/** Undefined for a function that nobody has asked for yet, unless it is declared. */
+/**
+ * The record of a function. A declared function gets one on demand. For any other function, the
+ * result is undefined until a search has found it.
+ */
 export function moduleFunctionOf(value: unknown): ModuleFunction | undefined {
   const real = unwrap(value);
   if (!isFunction(real)) return undefined;
@@ -67,7 +80,10 @@ export function moduleFunctionOf(value: unknown): ModuleFunction | undefined {
   return modules.functions.get(real);
 }
 
-/** Undefined for what is no function, or is someone else's mock or another object's handle. */
+/**
+ * The record of the function in `value`, made now if there is none. Undefined if the value is no
+ * function, or is another tool's mock or another object's handle.
+ */
 function functionFor(
   value: unknown,
   module: Module,
@@ -86,7 +102,10 @@ function functionFor(
   return fn;
 }
 
-/** A function that its module only calls by name needs no interceptor until it is asked for. */
+/**
+ * Gives the function in that variable an interceptor. A function that its module only calls by name
+ * gets none until a spy asks for it.
+ */
 function interceptLate(variable: ModuleVariable, name: string): unknown {
   const value = variable.read();
   if (isFunction(value) && !interceptorOf(value) && !isLiveMock(value))
@@ -94,7 +113,10 @@ function interceptLate(variable: ModuleVariable, name: string): unknown {
   return valueIn(variable);
 }
 
-/** A function with an interceptor may show the spy on a member, and is real all the same. */
+/**
+ * Whether the value is a mock and no real function. A function with an interceptor may look like a
+ * mock, because it shows a member's spy, but it is real all the same.
+ */
 function isOthersMock(value: unknown): boolean {
   return isLiveMock(value) && !interceptorOf(value);
 }
@@ -103,12 +125,13 @@ function exportAt(holder: object, key: string, module: Module | undefined): Expo
   const value = attempt(() => exportOf(holder, key));
   const note = module?.exportNotes.get(key);
   const isOwn = module && (!module.manifest || (note !== undefined && note.import === undefined));
-  // A barrel only passes it on. And a spec that is not rewritten may have a copy of the namespace.
+  // Look for where the function comes from: a barrel file only re-exports it, and a spec that is
+  // not transformed may have a copy of the namespace.
   const found =
     !isOwn && isFunction(value) && !isOthersMock(value) ? locateFunction(value) : undefined;
   const fn =
     found?.fn ?? (module ? functionFor(value, module, key) : moduleFunctionOf(renderOf(value)));
-  // The module's own exports are among its variables.
+  // A module's own exports are tracked as its variables, so they need no `at`.
   const at = renderSlotOf(value) ?? (module?.exports === holder ? undefined : { holder, key });
   return (
     fn && {
@@ -120,14 +143,20 @@ function exportAt(holder: object, key: string, module: Module | undefined): Expo
   );
 }
 
-/** A literal does, and so do a package's own exports, unless they are locked. */
+/**
+ * Whether a trace names the function as a method of the holder. It does for an object literal, and
+ * for a package's own exports unless they are locked.
+ */
 function holdsAsMethod(holder: object, key: string): boolean {
   if (!isNamespace(holder)) return true;
   if (moduleOf(holder) || behindCopy(holder) !== holder) return false;
   return Reflect.getOwnPropertyDescriptor(holder, key)?.configurable === true;
 }
 
-/** Of a namespace, all; of an exported literal, those that are given a variable or a declared function. */
+/**
+ * The keys that stand for module functions. For a namespace, that is every key. For an exported
+ * literal, it is those that hold a variable or a declared function, as in `export default { tax }`.
+ */
 function functionKeysOf(object: object): [keys: string[], module: Module | undefined] | undefined {
   if (isNamespace(object)) return [exportNamesOf(object), originOf(object)];
   const module = modules.literals.get(object) ?? modules.byExports.get(object);
@@ -136,7 +165,8 @@ function functionKeysOf(object: object): [keys: string[], module: Module | undef
   const isExport = (variable: ModuleVariable): boolean => {
     const value = unwrap(valueIn(variable));
     if (isComponent(value)) return true;
-    // A literal's variables are all given a variable; a function's may be its own methods.
+    // The tracked properties of a literal were all given a variable. Those of a function may be its
+    // own methods, so they need a closer look.
     const isVariable =
       !isFunction(object) ||
       declaredInterceptorOf(value) !== undefined ||
@@ -165,11 +195,14 @@ function innerFunctionsOf(module: Module | undefined, name?: PropertyKey): Expor
   });
 }
 
-/** What `spy` covers of a namespace: the functions that it exports, and those that its module keeps to itself. */
+/**
+ * The functions that `spy(namespace)` covers: those that the module exports, and those that it does
+ * not.
+ */
 export function functionsOf(object: object): Export[] {
   if (!modules.isInUse) return [];
   const ownModule = modules.byExports.get(object);
-  // CommonJS may have functions that no variable holds.
+  // A CommonJS module may export functions that no variable holds, as in `exports.f = () => {}`.
   if (ownModule?.actor === object && ownModule.exports)
     return [
       ...functionsOf(ownModule.exports).filter(({ fn }) => fn.module === ownModule),
@@ -182,7 +215,10 @@ export function functionsOf(object: object): Export[] {
   return [...exported, ...inner.filter(({ key, fn }) => byKey.get(key) !== fn)];
 }
 
-/** What `spyOn` finds under that name. It reads no other export. */
+/**
+ * The function that `spyOn(namespace, key)` spies on. No other export is read, so no other getter
+ * runs.
+ */
 export function functionNamed(object: object, key: PropertyKey): Export | undefined {
   if (!modules.isInUse || typeof key !== 'string') return undefined;
   const [keys = [], module] = functionKeysOf(object) ?? [];
@@ -190,30 +226,38 @@ export function functionNamed(object: object, key: PropertyKey): Export | undefi
   return key in object ? undefined : innerFunctionsOf(moduleOf(object) ?? module, key)[0];
 }
 
-/** Finds where rewritten code has the function from. Undefined if it cannot be seen to reach it. */
+/**
+ * Finds the module or package from which transformed code has the function. Undefined if no import
+ * or variable of transformed code is seen to reach it.
+ */
 export function locateFunction(original: Callable): Export | undefined {
   const known = moduleFunctionOf(original);
   if (known) return { key: known.name, fn: known };
   const name = nameOf(original);
-  // Code calls a global by that name, past any variable that has it too.
+  // Give up on a global such as `fetch`: code calls it by its global name, so putting a handle in a
+  // variable that also holds it would miss those calls.
   if (
     !modules.isInUse ||
     isOthersMock(original) ||
     attempt(() => ownValue(globalThis, name)) === original
   )
     return undefined;
-  const near = search(
+  const indexed = search(
     original,
     importsLeadingTo(original, name),
     variablesLeadingTo([original, name]),
   );
-  if (near) return near;
-  // Only a getter may give it, or it was put in its place from outside.
+  if (indexed) return indexed;
+  // The index does not know a function that only a getter gives, or that was assigned from outside
+  // its module. So search all modules.
   const loaded = loadedModules();
   return search(original, loaded.flatMap(importsOf), loaded.flatMap(variablesOf));
 }
 
-/** For a function that no variable holds, and whose interceptor or guard sees its calls all the same. */
+/**
+ * The record of a function or class that no variable holds, but whose interceptor or constructor
+ * guard sees its calls all the same.
+ */
 export function unlistedFunction(original: Callable): Export | undefined {
   const { module = moduleOfClass(original), key = nameOf(original) } =
     interceptorOf(original) ?? {};
@@ -229,14 +273,15 @@ function search(
   const name = nameOf(original);
   const testsFirst = <T extends { module: Module }>(items: T[]): T[] =>
     items.toSorted((a, b) => Number(b.module.isTest) - Number(a.module.isTest));
-  const ofCode = variables.filter(({ module }) => !module.isTest);
-  // A getter may load more, so few are tried before those that some code reads.
+  const outsideTests = variables.filter(({ module }) => !module.isTest);
+  // A getter may load more modules. So try the function's own name and the data properties first,
+  // and later only those getters that some code reads.
   return (
-    amongImports(original, imports, (namespace) => [name, ...dataKeysOf(namespace)]) ??
-    alongPaths(original, testsFirst(variables)) ??
-    amongVariables(original, ofCode, ['called', 'own', 'alias', 'taken']) ??
-    amongImports(original, testsFirst(imports), (_, keys) => keys) ??
-    amongVariables(original, variables, ['called', 'own', 'taken'])
+    findInImports(original, imports, (namespace) => [name, ...dataKeysOf(namespace)]) ??
+    findAlongPaths(original, testsFirst(variables)) ??
+    findInVariables(original, outsideTests, ['called', 'own', 'alias', 'taken']) ??
+    findInImports(original, testsFirst(imports), (_, keys) => keys) ??
+    findInVariables(original, variables, ['called', 'own', 'taken'])
   );
 }
 
@@ -244,7 +289,7 @@ function dataKeysOf(namespace: object): string[] {
   return keysOf(namespace).filter((key) => attempt(() => isFunction(ownValue(namespace, key))));
 }
 
-function amongImports(
+function findInImports(
   original: Callable,
   imports: readonly ImportOf[],
   keysToTry: (namespace: object, keysRead: readonly string[]) => readonly string[],
@@ -263,7 +308,8 @@ function amongImports(
       const holds = (key: string): boolean =>
         unwrap(attempt(() => key in holder && (Reflect.get(holder, key) as unknown))) === original;
       const key = keysToTry(holder, keys).find(holds);
-      // No view can stand for an instance or a class, so its property has to get the handle.
+      // An instance or a class cannot have a namespace proxy, so its property has to get the
+      // handle.
       if (key !== undefined)
         return named(key, mayHaveNamespaceProxy(holder) ? undefined : { holder, key });
     }
@@ -271,8 +317,14 @@ function amongImports(
   return undefined;
 }
 
-/** As in `spy(api.get)`. */
-function alongPaths(original: Callable, variables: readonly ModuleVariable[]): Export | undefined {
+/**
+ * Finds the function along the chains of keys that code reads from a variable, as for
+ * `spy(api.get)`.
+ */
+function findAlongPaths(
+  original: Callable,
+  variables: readonly ModuleVariable[],
+): Export | undefined {
   for (const variable of variables.filter((each) => !isTestsOwn(each))) {
     for (const path of variable.note.paths ?? []) {
       const at = functionsAlong(variable.read(), path, path.at(-1) === nameOf(original)).find(
@@ -287,7 +339,7 @@ function alongPaths(original: Callable, variables: readonly ModuleVariable[]): E
   return undefined;
 }
 
-function amongVariables(
+function findInVariables(
   original: Callable,
   variables: readonly ModuleVariable[],
   kinds: readonly string[],

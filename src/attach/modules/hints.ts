@@ -17,13 +17,17 @@ import {
 import { valueIn } from './loaded/redirects';
 import { keysOf, moduleOf, specifierOf } from './namespaces';
 
-// What to say where the transform has a part in a refusal, or in a call that never came.
+// Advice for error messages where the transform is part of the cause: why something cannot be spied
+// on, or why a spy saw no call.
 
 export function isFunctionsOn(): boolean {
   return modules.isInUse || getRunner().hasFunctionsOn();
 }
 
-/** Ends a sentence such as "For all its functions, ". It advises no option that is on. */
+/**
+ * How to get a module transformed, worded to end a sentence such as "For all its functions, ". The
+ * advice never names an option that is on already.
+ */
 export function transformAdvice(namespace?: object): string {
   const skipped = skippedTransformAdvice();
   if (skipped) return skipped;
@@ -36,22 +40,23 @@ export function transformAdvice(namespace?: object): string {
     : 'let the transform reach its file: by the globs and patterns of its config, or for a package by the option nodeModules.';
 }
 
-/** No option transforms a core module of Node. */
+/** Whether the specifier names a core module of Node, which no option can transform. */
 function isCoreSpecifier(specifier: string): boolean {
   return getRunner().coreModule('module')?.isBuiltin(specifier) ?? false;
 }
 
 /**
- * Says so if a module of the project calls a function of that name while it loads.
+ * A hint for a spy that saw no call, if a module of the project calls a function of that name while
+ * it loads.
  *
- * @param holder the name of the object, if it is a method
+ * @param holder the name of the object, if the function is a method
  */
 export function callAtLoadOf(name: string, holder?: string): string | undefined {
-  const isIt = ({ callee }: CallAtLoad): boolean =>
+  const isMatch = ({ callee }: CallAtLoad): boolean =>
     callee.at(-1) === name &&
     (holder === undefined || callee.at(-2)?.toLowerCase() === holder.toLowerCase());
   for (const { isTest, label, manifest } of loadedModules()) {
-    const call = isTest ? undefined : manifest!.callsAtLoad.find(isIt);
+    const call = isTest ? undefined : manifest!.callsAtLoad.find(isMatch);
     if (!call) continue;
     const way =
       call.variable === undefined
@@ -70,7 +75,7 @@ export function whyNoCallOf({ module, original, name }: ModuleFunction): string 
   return [callAtLoadOf(name), !isSeen && unseenCallsOf(module)].filter(Boolean).join('\n');
 }
 
-/** For a function with no interceptor. */
+/** Says which calls a spy cannot see, for a function that has no interceptor. */
 function unseenCallsOf(module: Module): string {
   const early =
     'while a module loaded, or through a reference that it took before spying and keeps in an object or a closure';
@@ -83,7 +88,10 @@ function unseenCallsOf(module: Module): string {
   return `If the code did call it, then ${early}; or ${inside}.`;
 }
 
-/** Why code may have used another copy of that class, prototype or exported object. */
+/**
+ * A hint if the module of that class, prototype or exported object was loaded more than once, so
+ * that the code may have used another copy.
+ */
 export function staleCopyHolding(target: object): string | undefined {
   const value = classOfPrototype(target) ?? target;
   const holds = ({ variables, properties }: Module): boolean =>
@@ -100,14 +108,18 @@ function staleCopyOf(module: Module): string | undefined {
     : undefined;
 }
 
-/** The same, for an export that can only be reached through rewritten imports. */
+/** Like `transformAdvice`, for an export that can only be spied on through transformed imports. */
 export function importAdvice(): string {
   return isFunctionsOn() && !skippedTransformAdvice()
     ? 'import it in a file that the transform reaches, by the globs and patterns of its config.'
     : transformAdvice();
 }
 
-/** A module can be given a missing member like any object, but one that is nearly a variable's name is a slip. */
+/**
+ * Throws if `replace` on a module got a missing key that looks like a mistake. A module can be
+ * given a new member like any object, but not one whose name is close to that of a variable, or is
+ * that of a variable in a module which it imports.
+ */
 export function checkIsNoSlip(namespace: object, key: PropertyKey): void {
   const module = key in namespace ? undefined : moduleOf(namespace);
   if (!module) return;

@@ -6,14 +6,23 @@ import { interceptorOf } from './loaded/interceptor';
 import type { ModuleVariable, Module, ModuleFunction } from './loaded/registry';
 import { valueIn } from './loaded/redirects';
 
-// A key of an object either offers a function, and then shares its spy, as in `{ tax, vat: tax }`.
-// Or the function only fills it, as in `{ info: noop, error: noop }`, and it is a method with a spy
-// of its own: calls of one such key must not count for another.
+// Decides whether a key of an object shares the spy of the function that it holds.
+//
+// In `{ tax, vat: tax }`, the object exports the function `tax`, so both keys share that function's
+// spy. In `{ info: noop, error: noop }`, the keys are separate methods that happen to run the same
+// function. Each gets its own spy, so a call of `info` does not count for `error`.
 
-/** @param fn the function that the key holds, if its home is known */
+/**
+ * Tells whether a key exports its function, and so shares that function's spy.
+ *
+ * @param fn the function that the key holds, if we know which module it comes from
+ */
 type IsExported = (key: ModuleVariable, fn: ModuleFunction | undefined) => boolean;
 
-/** For the keys of a module's top-level literals. It reads the module once, however many are asked about. */
+/**
+ * Makes that predicate for the keys of a module's top-level literals. The module's variables are
+ * read once, however many keys are asked about.
+ */
 export function exportTestOf(module: Module): IsExported {
   const valueOf = (variable: ModuleVariable): unknown => unwrap(valueIn(variable));
   const variables = groupBy(module.variables, valueOf);
@@ -22,18 +31,22 @@ export function exportTestOf(module: Module): IsExported {
     valueOf,
   );
   return (key, fn) => {
-    // `{ id: v4 }` is there to be injected: a stub of it must not reach the package's other users.
+    // A package's function, as in `{ id: v4 }`, is there to be injected. A stub of that key must
+    // not reach the package's other users.
     if (fn && !fn.module.manifest) return false;
     const value = valueOf(key);
     const names = [fn?.name, ...(variables.get(value) ?? []).map(({ note }) => note.name)];
-    const alike = keys.get(value) ?? [];
-    const haveItByName = alike
+    const keysWithSameValue = keys.get(value) ?? [];
+    const holdersByOwnName = keysWithSameValue
       .filter(({ note }) => names.includes(note.name))
       .map(({ holder }) => holder);
-    if (haveItByName.includes(key.holder)) return true;
-    // A default export has no name to go by.
+    if (holdersByOwnName.includes(key.holder)) return true;
+    // Another module's function counts only under its own name. A default export is exempt, as it
+    // has no name to go by.
     if (fn && fn.module !== module && fn.name !== 'default') return false;
-    const others = alike.filter((each) => each !== key && !haveItByName.includes(each.holder));
+    const others = keysWithSameValue.filter(
+      (each) => each !== key && !holdersByOwnName.includes(each.holder),
+    );
     return others.every(({ holder }) => holder !== key.holder && holder === module.exports);
   };
 }
@@ -43,9 +56,11 @@ const keysByFunction = memoize(({ target }: Hierarchy) =>
 );
 
 /**
- * For any other object, such as a factory's: whether the function fills several keys, none by its name.
+ * Whether the object has the function under several keys, none of which is the function's own name.
+ * This decides for objects that are no top-level literals, such as a factory's.
  *
- * @param hierarchy stands for one `spy` of the object, which reads its keys once
+ * @param hierarchy the cache key: it is made for each call of `spy`, so the keys are read once per
+ * call
  */
 export function isUnderSeveralKeys(hierarchy: Hierarchy, fn: Callable): boolean {
   const keys = keysByFunction(hierarchy).get(fn) ?? [];

@@ -23,17 +23,28 @@ import { fields, Interceptor, interceptorOf } from './loaded/interceptor';
 import { modules, packageAt } from './loaded/registry';
 import { isHomeOf, routerOf, stubbedClasses, type Listener } from './route';
 
-// A spy on a member listens at the interceptors of the functions that the member runs.
+// A spy in a property misses the calls that bypass the property, such as those of a copy that was
+// bound earlier. So a spy on a member also adds a listener to the interceptor of each function that
+// the member runs.
 
-/** The spies that stand on a prototype for a field of its instances. */
+/**
+ * The placeholder methods that a prototype has for its instances' arrow fields, and the number of
+ * live spies on them.
+ */
 const fieldSpies = shared('field-spies', () => ({ placeholders: new WeakSet<object>(), count: 0 }));
 
-/** Notes a method that stands on a prototype for a field, while the constructor is stubbed. */
+/**
+ * Registers a placeholder method, which a prototype has for an arrow field while the constructor is
+ * stubbed.
+ */
 export function notePlaceholder(method: object): void {
   fieldSpies.placeholders.add(method);
 }
 
-/** The method as its class has written it, where a decorator may have put a wrapper or a getter since. */
+/**
+ * The interceptor of the method as it was written in its class, even if a decorator has since put a
+ * wrapper or a getter in the property.
+ */
 export function writtenMethodOf({
   owner,
   key,
@@ -49,7 +60,7 @@ export function hearsAllCalls(target: object, key: PropertyKey): boolean {
   return !!method && routerOf(method).listeners.has(target);
 }
 
-/** As `spyOnMember`, and the spy also sees the calls that do not come through the property. */
+/** Like `spyOnMember`, but the spy also sees the calls that do not come through the property. */
 export function spyAndListen(
   hierarchy: Hierarchy,
   member: Member,
@@ -57,43 +68,45 @@ export function spyAndListen(
 ): Gate | undefined {
   const { target } = hierarchy;
   const { key, descriptor } = member;
-  const bound = descriptor.get && !given ? writtenMethodOf(member) : undefined;
-  // A decorator's getter binds the method to an instance, and a prototype has none to ask it for.
-  const made = bound && !classOfPrototype(target) ? attempt(() => peek(target, key)) : given;
-  if (bound && !isFunction(made)) return spyWithoutProperty(target, member, bound);
+  const decorated = descriptor.get && !given ? writtenMethodOf(member) : undefined;
+  // A decorator's getter binds the method to an instance. On a prototype there is no instance to
+  // read it from, so the spy listens at the interceptor alone.
+  const made = decorated && !classOfPrototype(target) ? attempt(() => peek(target, key)) : given;
+  if (decorated && !isFunction(made)) return spyWithoutProperty(target, member, decorated);
 
   const method = unwrap(made ?? descriptor.value) as Callable;
   const interceptor = isClass(method) ? undefined : interceptorOf(method);
   const isOwn = member.owner === target;
   const isShared =
-    (isOwn && isUnderSeveralKeys(hierarchy, method)) || isSecondName(interceptor, target, key);
-  // A class stands for what it inherits too, as a call with no receiver does not tell whose it is.
-  const isOfClass = !isOwn && (isFunction(target) || !!classOfPrototype(target));
+    (isOwn && isUnderSeveralKeys(hierarchy, method)) || isAlias(interceptor, target, key);
+  // A spy on a class also gets the calls of an inherited method that have no receiver, since such a
+  // call does not tell which class it is for.
+  const isInheritedByClass = !isOwn && (isFunction(target) || !!classOfPrototype(target));
   const isOwner =
-    !isShared && !!interceptor && (isOwn ? belongsTo(interceptor, target) : isOfClass);
-  const keeps =
+    !isShared && !!interceptor && (isOwn ? belongsTo(interceptor, target) : isInheritedByClass);
+  const keepsValue =
     isOwn && isOwner && !made && method === descriptor.value && mayKeepValue(interceptor, target);
-  const gate = spyOnMember(hierarchy, member, 'value', made as Callable | undefined, keeps);
+  const gate = spyOnMember(hierarchy, member, 'value', made as Callable | undefined, keepsValue);
   if (!gate) return undefined;
   const name = modules.returned.get(target)?.[key];
   if (typeof name === 'string' && interceptor) gate.callName = name;
   if (isShared) return gate;
   if (isOwner && interceptor.kind === 'closure') gate.receiver = target;
-  if (keeps) routerOf(interceptor).show(gate);
+  if (keepsValue) routerOf(interceptor).show(gate);
   if (interceptor) listen(interceptor, gate, isOwner);
   if (isOwn && !isOwner && interceptor?.kind !== 'function' && !classOfPrototype(target))
     listen(lateInterceptorOf(method), gate, true);
-  listenBehind(gate, hierarchy, interceptor);
+  listenAtWrappedAndOverridden(gate, hierarchy, interceptor);
   if (fieldSpies.placeholders.has(method)) listenAtFields(gate);
   return gate;
 }
 
-/** After `this.dispose = this.close`, a call of `close` is none of `dispose`. A closure's keys share its spy. */
-function isSecondName(
-  interceptor: Interceptor | undefined,
-  target: object,
-  key: PropertyKey,
-): boolean {
+/**
+ * Whether the key is an alias of another member, as after `this.dispose = this.close`. A call of
+ * `close` must not count for `dispose` then. The keys of a closure are no aliases: they share its
+ * spy.
+ */
+function isAlias(interceptor: Interceptor | undefined, target: object, key: PropertyKey): boolean {
   if (interceptor?.key === undefined || interceptor.key === key || interceptor.kind === 'closure')
     return false;
   return findMember(target, interceptor.key)?.descriptor.value === interceptor.proxy;
@@ -104,14 +117,16 @@ function belongsTo(interceptor: Interceptor, target: object): boolean {
   const { kind, home, module } = interceptor;
   if (isHomeOf(interceptor, target) || kind === 'closure') return true;
   if (module.isTest || kind === 'value') return !module.isTest;
-  // A literal's methods may have been copied, by a spread or as a mixin.
+  // The methods of a literal may have been copied to the target, by a spread or as a mixin.
   const mayBeCopy = isPlainObject(target) || isFunction(target) || !!classOfPrototype(target);
   return kind === 'method' && (!home || (mayBeCopy && !classes.methods.has(home)));
 }
 
 /**
- * Whether the property may go on holding the function, which code may compare. A prototype's may not:
- * there a gate tells super calls from others. Nor may a test's own literal, whose handles it may keep.
+ * Whether the property can keep its function in place of a handle, which is better as code may
+ * compare that function with another reference. A prototype needs a handle, because only a gate
+ * tells super calls from others. So does a test's own literal, because the test may keep its
+ * handles.
  */
 function mayKeepValue(interceptor: Interceptor, target: object): boolean {
   const { gate, home, module, kind } = interceptor;
@@ -129,8 +144,11 @@ function listen(interceptor: Interceptor, gate: PropertyGate, isOwner: boolean):
   );
 }
 
-/** The member may wrap a method of its class, and may override those of its ancestors. */
-function listenBehind(
+/**
+ * Listens at the other functions behind the member: the class's method that the member may wrap,
+ * and the ancestors' methods that it may override.
+ */
+function listenAtWrappedAndOverridden(
   gate: PropertyGate,
   { target, home }: Hierarchy,
   own: Interceptor | undefined,
@@ -151,7 +169,11 @@ function listenBehind(
   });
 }
 
-/** A factory calls this in place of a function that it did not make; see `calleeFor`. */
+/**
+ * An interceptor for a function that has none, such as a package's function that a factory has put
+ * in its object. The factory's own calls of the function go through it; see `calleeFor` in
+ * entry.ts.
+ */
 function lateInterceptorOf(fn: Callable): Interceptor {
   if (!modules.lateInterceptors.has(fn))
     modules.lateInterceptors.set(

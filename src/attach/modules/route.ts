@@ -31,58 +31,77 @@ import { innermost, unwrap } from '../../language/stand-ins';
 import type { Interceptor, Spies } from './loaded/interceptor';
 import { isTestFile } from './loaded/test-code';
 
-// The one route from an interceptor to its spies.
+// Routes each call that an interceptor traps to the spies that want it: the spies on members that
+// hold the function, and the spy on the function itself.
 
 const { construct, has, hasOwn, set } = intrinsics;
 
-/** A spy on a member, which also wants the calls of a function that did not come through its property. */
+/**
+ * Registers a spy on a member with a function's interceptor, so that the spy also gets the calls
+ * that did not come through its property.
+ */
 export interface Listener {
   readonly gate: Gate;
-  /** What the spy stands on: the function or a wrapper of it, an override of it, or its class. */
+  /**
+   * What the spy is on:
+   * - `member`: a property that holds the function, or a wrapper of it;
+   * - `override`: a method that overrides the function;
+   * - `class`: a stubbed class, whose instance has the function in a field.
+   */
   readonly isOn: 'member' | 'override' | 'class';
-  /** The function is the target's own, so its calls count whatever their receiver. */
+  /** The function belongs to the spy's target, so its calls count whatever their receiver. */
   readonly isOwner: boolean;
-  /** The target only inherits it, and so has no claim to the calls on other objects that do. */
+  /**
+   * The target only inherits the function, so calls on other objects that inherit it do not count.
+   */
   readonly isInherited?: boolean;
-  /** For an override, the spy on its super calls. */
+  /** The spy that records the call. For an override, that is the spy on its super calls. */
   spy(): Spy;
 }
 
-/** Set while a class is stubbed: gives its listener for a field of one of its instances. */
+/**
+ * `listenerFor` is set while a class is stubbed. It gives that class's listener for an arrow field
+ * of one of its instances.
+ */
 export const stubbedClasses = shared<{
   listenerFor?: ((field: Interceptor) => Listener | undefined) | undefined;
 }>('stubbed-classes', () => ({}));
 
-/** Those that still show a spy which has ended in this test. */
-const recent = shared('recent-routes', () => new Set<FunctionRouter>());
+/** The routers whose function still shows a spy that has ended in this test. */
+const showingEndedSpy = shared('recent-routes', () => new Set<FunctionRouter>());
 
 on('scopeEnd', 'routes', () => {
-  for (const router of recent) if (!router.shown?.isLive) router.shown = undefined;
-  recent.clear();
+  for (const router of showingEndedSpy) if (!router.shown?.isLive) router.shown = undefined;
+  showingEndedSpy.clear();
 });
 
 export function routerOf(interceptor: Interceptor): FunctionRouter {
   return (interceptor.spies ??= new FunctionRouter(interceptor)) as FunctionRouter;
 }
 
-/** Whether the function was written in that object, which either side may know through a reactive Proxy. */
+/**
+ * Whether the function was written in that object. The interceptor or the caller may know the
+ * object through a reactive Proxy.
+ */
 export function isHomeOf({ home }: Interceptor, object: object): boolean {
   return home !== undefined && (home === object || storageOf(home) === storageOf(object));
 }
 
 export class FunctionRouter implements Router, Spies {
   readonly isOfDouble = false;
-  /** It is bound, so that it adds no frame to the stack. */
+  /**
+   * The interceptor's `apply` trap. It is a bound function, so that it adds no frame to the stack.
+   */
   readonly trap = partialSpyInvoke.bind(this);
   shown: Gate | undefined = undefined;
-  /** By their target. */
+  /** The listeners, by the target of their spy. */
   listeners = new Map<unknown, Listener>();
   private owners: readonly Listener[] = [];
-  /** The spy on the function as such. */
+  /** The gate of the spy on the function itself, as opposed to a spy on a member that holds it. */
   private functionGate: Gate | undefined = undefined;
   private wasHandle = false;
   /** Whether `call` or `apply` was read since the last call. */
-  private isBorrowed = false;
+  private wasCallOrApplyRead = false;
 
   private readonly constructTrap: Interceptor['construct'];
   private readonly idleConstructTrap: Interceptor['construct'];
@@ -92,7 +111,10 @@ export class FunctionRouter implements Router, Spies {
     this.constructTrap = this.makeConstructTrap();
   }
 
-  /** Once its spy has ended it is none, but matchers can read its history until the test is over. */
+  /**
+   * Whether the function passes for a mock. Once its spy has ended it does so only inside a
+   * matcher, which can read the spy's history until the test is over.
+   */
   private get isMock(): boolean {
     return !!this.shown && (this.shown.isLive || quietly(isInMatcher));
   }
@@ -103,7 +125,10 @@ export class FunctionRouter implements Router, Spies {
     this.trapUntilEnd(gate, () => (this.functionGate = undefined));
   }
 
-  /** Of several keys of one target, that of the function's own name gets its calls. */
+  /**
+   * Adds a listener. A target has one listener at most: if it holds the function under several
+   * keys, the key that is the function's own name gets the calls.
+   */
   addListener(listener: Listener, key: PropertyKey): void {
     const { gate } = listener;
     const { target } = gate;
@@ -113,7 +138,8 @@ export class FunctionRouter implements Router, Spies {
     this.trapUntilEnd(gate, () => {
       if (this.listeners.get(target) === listener) this.listeners.delete(target);
       if (listener.isOwner) this.owners = this.owners.filter((each) => each !== listener);
-      // A fresh one for the next test, for the same reason as in `disown`.
+      // Start a fresh Map for the next test: an emptied one slows the garbage collector, see
+      // `disown`.
       if (this.listeners.size === 0) this.listeners = new Map();
     });
   }
@@ -130,22 +156,22 @@ export class FunctionRouter implements Router, Spies {
         !!this.shown?.isLive &&
         this.shown.keepAssigned(real, key, value)) ||
       set(real, key, value, receiver);
-    gate.whenEnded(() => recent.add(this));
+    gate.whenEnded(() => showingEndedSpy.add(this));
   }
 
   read(key: PropertyKey, value: unknown): unknown {
     const { shown, interceptor } = this;
-    if (key === 'call' || key === 'apply') this.isBorrowed = true;
+    if (key === 'call' || key === 'apply') this.wasCallOrApplyRead = true;
     if (key === '_isMockFunction' && !this.isMock) return value;
     if (shown) return shown.show(interceptor.real, key, value);
-    // A hook may still call these on a handle whose spy is long gone.
+    // A teardown hook may still call these methods on a handle whose spy is long gone.
     const isUndoing = key === 'mockRestore' || key === 'mockReset' || key === 'mockClear';
     return value ?? (this.wasHandle && isUndoing ? (): Callable => interceptor.proxy : value);
   }
 
   defaultThis(): object | undefined {
     const { kind, home, real } = this.interceptor;
-    // An arrow ignores it, and the record of the call gets its instance.
+    // An arrow function ignores `this`, so it is safe to pass the instance for the call record.
     return kind === 'field' && !hasOwn(real, 'prototype') ? home : undefined;
   }
 
@@ -153,30 +179,33 @@ export class FunctionRouter implements Router, Spies {
     return this.interceptor.real;
   }
 
-  /** For a call that came to the function itself. */
+  /** Routes a call that came straight to the function, and not through a spied property. */
   route(receiver: unknown, args: readonly unknown[] = []): Route | undefined {
-    const { isBorrowed } = this;
-    this.isBorrowed = false;
+    const { wasCallOrApplyRead } = this;
+    this.wasCallOrApplyRead = false;
     const listeners = this.listenersFor(receiver);
     const route =
       listeners.length > 0 ? this.routeTo(listeners, receiver) : this.routeToFunction(receiver);
     if (!route || route.continues) return route;
-    // Here the function itself is what a stub finds under the member's key.
+    // The property may hold the function itself, with no handle. A stub that calls
+    // `object.method()` then makes an ordinary call of the member, which must not be taken for one
+    // of a saved reference.
     const isMemberCall = ({ key }: Spy): boolean =>
-      !isBorrowed &&
+      !wasCallOrApplyRead &&
       !this.interceptor.wasBound &&
       attempt(() => Reflect.get(receiver as object, key) as unknown) === this.interceptor.proxy;
-    const maySave =
+    const mayBeSaved =
       this.interceptor.kind !== 'function' || !!route.spies[0]!.holder || listeners.length > 0;
-    const isSaved = maySave && isCallOfSavedReference(route.spies, args, partialSpyInvoke);
+    const isSaved = mayBeSaved && isCallOfSavedReference(route.spies, args, partialSpyInvoke);
     return isSaved && !route.spies.some(isMemberCall) ? undefined : route;
   }
 
   /**
-   * For a call that came through a spied property: adds the spies that it has not passed, so that it is
-   * recorded once.
+   * Extends the route of a call that came through a spied property. It adds the spies that the call
+   * has not passed yet, so that they all share one call record.
    *
-   * @param mayBeSuper whether the spies of the receiver must not take it for an ordinary call
+   * @param mayBeSuper the call may be a super call, which the receiver's spies must not count as an
+   * ordinary one
    */
   join(passed: Route | undefined, receiver: unknown, mayBeSuper: boolean): Route | undefined {
     const isNew = ({ gate }: Listener): boolean =>
@@ -210,7 +239,8 @@ export class FunctionRouter implements Router, Spies {
     const { proxy, kind } = this.interceptor;
     const partialSpyConstruct = (real: Callable, args: unknown[], given: unknown): object => {
       const newTarget = (given === proxy && isBound(real) ? real : given) as Callable;
-      // Where a class is compiled to a function, `super()` is not among its constructions either.
+      // A class that is compiled to a function has an interceptor. As with a real class, a
+      // subclass's `super()` does not count as one of its constructions.
       if (given !== proxy && kind !== 'function') return construct(real, args, newTarget) as object;
       return partialSpyInvokeSpecial(
         this,
@@ -230,7 +260,10 @@ export class FunctionRouter implements Router, Spies {
     return isClass(proxy) && isInstanceOf(receiver, proxy) ? undefined : route;
   }
 
-  /** Those of the receiver and its classes, nearest first; then the function's owners. */
+  /**
+   * The listeners that want a call: those on the receiver and its prototypes, nearest first, and
+   * then those whose target owns the function.
+   */
   private listenersFor(receiver: unknown): Listener[] {
     const found: Listener[] = [];
     if (isObject(receiver) && this.listeners.size > 0)
@@ -244,13 +277,17 @@ export class FunctionRouter implements Router, Spies {
     return ofClass ? [...found, ofClass] : found;
   }
 
-  /** Whether the call is that of another object, which has been given the same function. */
+  /**
+   * Whether the receiver is another object that was given the same function, so that the call is
+   * that object's and not the owner's.
+   */
   private isAnotherHolder(receiver: unknown, owner: Listener): boolean {
     const { interceptor } = this;
     const { home, kind, module, proxy } = interceptor;
     if (isHomeOf(interceptor, owner.gate.target) || !isObject(receiver)) return false;
     if (this.listeners.has(receiver)) return kind !== 'closure' || module.isTest;
-    // A store may have wrapped or copied the owner, with the function as it is.
+    // The receiver may be the owner in disguise: a store may wrap or copy an object, and keep its
+    // functions as they are.
     const mayBeOwner = isProxy(receiver) || (isPlainObject(receiver) && !module.isTest);
     if (!home && !owner.isInherited && mayBeOwner) return false;
     return chainOf(receiver).some((link) => unwrap(ownValue(link, owner.gate.spy!.key)) === proxy);
@@ -268,7 +305,11 @@ export class FunctionRouter implements Router, Spies {
   }
 }
 
-/** The recorded call of a decorator's wrapper, a bound copy or someone else's mock, which now runs the function. */
+/**
+ * The recorded call of a wrapper that is now running the function, so that the function's call is
+ * not recorded a second time. The wrapper may be a decorator's, a bound copy, or another tool's
+ * mock.
+ */
 function callOfWrapper(
   listeners: readonly Listener[],
   receiver: unknown,
@@ -294,9 +335,11 @@ function runningCallOf(spies: readonly Spy[]): CallRecord | undefined {
 }
 
 /**
- * `const real = api.get` before spying is how a stub reaches a real method.
+ * Whether a stub is calling the real function through a reference that the test saved, as with
+ * `const real = api.get` before spying. Such a call must reach the real code, and not the stub
+ * again.
  *
- * @param entry the function that was called, as the stack has it
+ * @param entry the function that was called, as it appears in the stack
  */
 export function isCallOfSavedReference(
   spies: readonly Spy[],
@@ -306,9 +349,10 @@ export function isCallOfSavedReference(
   const running = spies.some(({ stubs }) => stubs) ? runningCallOf(spies) : undefined;
   if (!running?.stubbed || hasProceeded(running)) return false;
   const file = frameThatCalled(entry)?.file ?? '';
-  // The runner's own mock calls what `mockImplementation(real)` was given.
+  // A package's file counts too: the runner's mock makes the call after `mockImplementation(real)`.
   if (isTestFile(file) || isPackageFile(file)) return true;
-  // So may a helper of the project. With the same arguments, the stub would only be asked again and again.
+  // A helper of the project may also make the call for a stub. We assume so if the arguments are
+  // the same, since the stub would otherwise be asked again and again.
   return (
     running === currentSender() &&
     args.length === running.args.length &&

@@ -5,7 +5,10 @@ import { variablesLeadingTo } from './loaded/lookup';
 import { valueIn } from './loaded/redirects';
 import { modules } from './loaded/registry';
 
-/** The name that transformed code gives to an object: where it was written, or at the top level of a module. */
+/**
+ * The name that transformed code gives to an object, for messages: that of a top-level variable
+ * which holds it, or of the variable or key where its literal was written.
+ */
 export function variableNameOf(object: object): string | undefined {
   if (!modules.isInUse) return undefined;
   const holders = variablesLeadingTo([object]).filter(

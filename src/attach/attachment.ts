@@ -9,9 +9,9 @@ import { refreshVariables } from './modules/loaded/refresh';
 import { refusals } from './objects/locks';
 import { keepShapesWarm } from './warm-shapes';
 
-/** Something that could not be spied on. */
+/** A member or an export that could not be spied on, such as a frozen one. */
 export interface Locked {
-  /** What `except` takes to leave it out. */
+  /** The name or path that the option `except` takes to leave this member out. */
   readonly key: PropertyKey;
   readonly original: object;
   readonly error: Error;
@@ -19,17 +19,23 @@ export interface Locked {
 
 /** What one call of `spy`, `spyOn` or `stub` has put in place so far. */
 export interface Attachment {
-  /** Nothing real may run then, so a member that holds another spy's handle gets a spy too. */
+  /**
+   * Set for `stub`. No real code may run then, so a member that already holds another spy's handle
+   * gets a spy of its own too.
+   */
   readonly isForStub: boolean;
   readonly scope: Scope;
   readonly gates: Gate[];
   readonly replacements: Owned[];
   readonly locked: Locked[];
-  /** The objects that are spied on as a whole, each with the test of which members count. */
+  /** The objects that are spied on as a whole, each with a predicate for its selected members. */
   readonly wholes: [object: object, isSelected: (key: PropertyKey) => boolean][];
 }
 
-/** Lets the spies that `work` adds last for that scope. If it throws, nothing stays half patched. */
+/**
+ * Runs `work`, and makes the spies that it adds last as long as `scope`. If `work` throws, its
+ * spies and replacements are undone, so that nothing stays half patched.
+ */
 export function attach<T>(
   work: (attachment: Attachment) => T,
   isForStub = false,
@@ -61,11 +67,11 @@ export function attach<T>(
   return result;
 }
 
-/** For a stub, which must not leave anything real in silence. */
+/** Throws if a member was locked: `stub` must not leave real code running without saying so. */
 export function requireNothingLocked({ locked: [first] }: Attachment): void {
   if (!first) return;
   const name = typeof first.key === 'symbol' ? 'that symbol' : printValue(first.key);
   const advice = `It would stay real, so stub() refuses. To allow that, pass { except: [${name}] }.`;
-  // A new error, as the runners print the message that is in its stack.
+  // Make a new error, as the runners print the message that is in an error's stack.
   throw errorAtUser(() => new TypeError(`${first.error.message}\n${advice}`));
 }

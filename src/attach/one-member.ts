@@ -30,9 +30,13 @@ import { nameOfMember, nameOfTarget, realTargetOf, sidesOf } from './parts';
 import { findPrivateMember } from './private/private-members';
 import { spyOnPrivate } from './private/private-spy';
 
-// From an object and a key to the spy on that member.
+// Spies on one member, given an object and a key. The member may be a method, an accessor, a field,
+// a `#private` member or a function of a module.
 
-/** Returns its handle, or the mock that it is already. */
+/**
+ * Spies on `target[key]` and returns the handle. A member that is a mock already is returned as it
+ * is.
+ */
 export function spyOnKey(
   attachment: Attachment,
   target: object,
@@ -44,19 +48,20 @@ export function spyOnKey(
   const name = typeof key === 'number' ? String(key) : key;
   if (typeof name === 'string' && name.startsWith('#') && !findMember(real, name)) {
     const { side, member } = findPrivateMember(sidesOf(real), name, access, declaredBy);
-    return add(attachment, spyOnPrivate(side, member));
+    return addGate(attachment, spyOnPrivate(side, member));
   }
   const named = access === 'value' && !doubleOf(real) ? functionNamed(real, name) : undefined;
-  if (named) return add(attachment, spyOnFunction(named));
+  if (named) return addGate(attachment, spyOnFunction(named));
   return (
     membersOfDouble(target)?.handleOf(name, access) ?? spyOnProperty(attachment, real, name, access)
   );
 }
 
 /**
- * For an export of a module that is not rewritten. One that is locked is noted, and has no gate.
+ * Spies on an export of a module that is not transformed. A locked export does not throw: it is
+ * added to `attachment.locked`, and the result is undefined.
  *
- * @param path what `except` takes to leave it out
+ * @param path the name or path that the option `except` takes to leave this export out
  */
 export function spyOnExport(
   attachment: Attachment,
@@ -75,7 +80,7 @@ export function spyOnExport(
   }
 }
 
-function add({ gates }: Attachment, gate: Gate): Callable {
+function addGate({ gates }: Attachment, gate: Gate): Callable {
   gates.push(gate);
   return handleOf(gate);
 }
@@ -101,10 +106,11 @@ function spyOnProperty(
     );
   }
   const property = spiedProperty(target, key);
-  // A method that was assigned through our setter has taken the place of the spied one.
+  // The code has assigned another method through our setter, so the old spy is on a method that is
+  // gone. End that spy, and spy on the new method.
   if (access === 'value' && property?.wasWritten) property.handleAt(access)?.end();
   const existing = spiedProperty(target, key)?.handleAt(access);
-  if (existing) return add(attachment, existing);
+  if (existing) return addGate(attachment, existing);
   const [member, made] =
     access === 'value' ? findMethod(target, key) : [findAccessor(target, key, access)];
   const current: unknown = made ?? member.descriptor[access];
@@ -114,10 +120,11 @@ function spyOnProperty(
     access === 'value'
       ? spyOnMethod(hierarchy, member, made)
       : spyOnMember(hierarchy, member, access);
-  if (gate) return add(attachment, gate);
+  if (gate) return addGate(attachment, gate);
   throw explainLock(target, member, access);
 }
 
+/** Finds the member, or throws if it is no method. `made` is the method that a getter gave. */
 function findMethod(target: object, key: string | symbol): [Member, made?: Callable] {
   const member = memberOf(target, key);
   if (isFunction(member?.descriptor.value) || (member?.descriptor.get && writtenMethodOf(member)))

@@ -19,7 +19,13 @@ import { functionsOf, moduleFunctionOf } from './modules/functions';
 import { exportNamesOf, isNamespace, originOf, specifierOf } from './modules/namespaces';
 import { listMembers } from './objects/members';
 
-/** What stands behind a user's value: the real class of a handle, the namespace of a view, the exports of a core module. */
+// Takes apart the value that a user passes as a target: the real object behind it, the objects that
+// hold its methods, and its name in messages.
+
+/**
+ * The real object behind a user's value: the class behind a handle, the namespace behind a
+ * namespace proxy, or the exports of a core module behind `import * as fs`.
+ */
 export function realTargetOf(value: object): object {
   const real = behindNamespaceProxy(value);
   const inner = attempt(() => isPlainObject(real) && ownValue(real, 'default'));
@@ -34,13 +40,16 @@ export function sidesOf(target: object): object[] {
     : [target];
 }
 
-/** Whether it stands for all that a module exports. */
+/** Whether the target stands for all that a module exports. */
 export function isWholeModule(target: object): boolean {
   const isOfPackage = !isFunction(target) && specifierOf(target) !== undefined;
   return isModule(target) || isNamespace(target) || isOfPackage || getRunner().isCoreModule(target);
 }
 
-/** A package may export an instance, as pg does, whose class has methods too. */
+/**
+ * The names of a module's exports. Inherited methods count too, since a package may export an
+ * instance of a class, as pg does.
+ */
 export function exportedKeysOf(namespace: object): string[] {
   const own = exportNamesOf(namespace).filter((key) => key !== 'module.exports');
   if (isPlainObject(namespace) || getRunner().isCoreModule(namespace)) return own;
@@ -51,7 +60,10 @@ export function exportedKeysOf(namespace: object): string[] {
   return [...new Set([...own, ...inherited.map(({ key }) => key as string)])];
 }
 
-/** All that spies are kept under for one target: its sides, and the functions that it is or has. */
+/**
+ * All objects under which the spies of one target are registered: the target, its prototype if it
+ * is a class, the module functions that it is or has, and the parts that were stubbed with it.
+ */
 export function partsOf(target: object): object[] {
   const itself = isClass(target) ? undefined : moduleFunctionOf(renderOf(target));
   const functions = new Set([

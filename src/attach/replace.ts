@@ -29,7 +29,10 @@ import { leave, watchOthersOf } from './values/others-fakes';
 import { isReactiveState, StateReplacement } from './values/reactive-state';
 import { Replacement } from './values/replacements';
 
-/** The global object may lack the key; and a bare `object` may be a module that does not export it. */
+/**
+ * Whether `replace` accepts a key that the type lacks. A global may be missing from the type, and a
+ * bare `object` may be a module that does not export the variable.
+ */
 type IsOpen<T> = T extends typeof globalThis ? true : [keyof T] extends [never] ? true : false;
 
 /**
@@ -59,36 +62,40 @@ export function replace(...given: [target: object, key: PropertyKey, value: unkn
     sweepLeftovers();
     const real = realTargetOf(target);
     const name = typeof key === 'number' ? String(key) : key;
-    const isState = isReactiveState(real, name) && !isSpiedOn(real, name);
-    const made = isState
+    const isState = isReactiveState(real, name) && !hasAccessorSpy(real, name);
+    const replacements = isState
       ? [new StateReplacement(real, name, value)]
       : replaceAll(real, name, value);
     const dispose = (): void =>
-      quietly(() => (undoTogether([...made], 'restore'), sweepLeftovers()));
-    // The second is what compilers use for `using` where the first is missing.
+      quietly(() => (undoTogether([...replacements], 'restore'), sweepLeftovers()));
+    // Compilers use the second key for `using` where `Symbol.dispose` is missing.
     return { [Symbol.dispose]: dispose, [Symbol.for('Symbol.dispose')]: dispose };
   });
 }
 
-/** On a namespace: the variable behind the key, and the property too if that does not follow it. */
+/**
+ * Replaces a property. If `target` is a module's namespace, replaces the variable behind the key,
+ * and the property too unless it shows the variable's new value by itself.
+ */
 export function replaceAll(target: object, key: string | symbol, value: unknown): Replacement[] {
   const binding = typeof key === 'string' ? bindingBehind(target, key) : undefined;
   if (!binding) checkIsNoSlip(target, key);
   if (!binding) return [replaceValue(target, key, value)];
-  const made = [replaceBinding(binding, target, key, value)];
-  // The exports behind a copy may be a class or an instance, which importers get as it is.
+  const replacements = [replaceBinding(binding, target, key, value)];
+  // An import of CommonJS may be a copy of `module.exports`. The original may be a class or an
+  // instance, which importers read directly, so its property needs the value too.
   for (const holder of new Set([behindCopy(target), target])) {
     if (!(key in holder) || Object.is(unwrap(Reflect.get(holder, key)), unwrap(value))) continue;
     try {
-      made.push(Object.assign(replaceValue(holder, key, value), { object: target }));
+      replacements.push(Object.assign(replaceValue(holder, key, value), { object: target }));
     } catch (error) {
-      // Rewritten importers get the value though the property is locked.
+      // A locked property is no failure here: transformed importers get the value anyway.
       if (modules.imported.has(holder) && !spiedProperty(holder, key)) continue;
-      undoTogether(made, 'end');
+      undoTogether(replacements, 'end');
       throw error;
     }
   }
-  return made;
+  return replacements;
 }
 
 function replaceBinding(
@@ -97,7 +104,7 @@ function replaceBinding(
   key: PropertyKey,
   value: unknown,
 ): Replacement {
-  const member = memberAsItIs(binding.holder, VALUE);
+  const member = currentMember(binding.holder, VALUE);
   const replacement = new Replacement(
     binding.holder,
     member,
@@ -112,7 +119,7 @@ function replaceBinding(
   );
 }
 
-function isSpiedOn(target: object, key: PropertyKey): boolean {
+function hasAccessorSpy(target: object, key: PropertyKey): boolean {
   return ACCESSES.some(
     (access) => access !== 'value' && spiedProperty(target, key)?.handleAt(access),
   );
@@ -120,27 +127,28 @@ function isSpiedOn(target: object, key: PropertyKey): boolean {
 
 function replaceValue(target: object, key: string | symbol, value: unknown): Replacement {
   const name = `${nameOfTarget(target)}.${String(key)}`;
-  const isText = isEnvironment(target);
-  if (isText && value !== undefined && typeof value !== 'string') {
+  const isProcessEnv = isEnvironment(target);
+  if (isProcessEnv && value !== undefined && typeof value !== 'string') {
     throw misuse(
       `${name} can hold only text, but replace() got ${describeValue(value)}.`,
       'Pass a string, or undefined to remove the key.',
     );
   }
-  if (isSpiedOn(target, key)) {
+  if (hasAccessorSpy(target, key)) {
     throw misuse(
       `${name} cannot be replaced: its reads or writes are spied on, and would no longer be seen.`,
       "Stub it with when(spyOn(object, name, 'get')), or replace it before spying.",
     );
   }
-  const member = memberAsItIs(target, key);
+  const member = currentMember(target, key);
   if (storageOf(target) !== target && !isFunction(member.descriptor.value)) {
     throw misuse(
       `${name} cannot be replaced: it is a computed or read-only value of a reactive object, or a whole object behind a setter.`,
       'Replace the state that it is made from, key by key.',
     );
   }
-  const descriptor = isText && value === undefined ? undefined : holding(value, target, member);
+  const descriptor =
+    isProcessEnv && value === undefined ? undefined : descriptorFor(value, target, member);
   const replacement = new Replacement(target, member, descriptor, leave);
   if (!replacement.begin()) {
     const [cause, remedy] = lockOf(target, member);
@@ -150,40 +158,49 @@ function replaceValue(target: object, key: string | symbol, value: unknown): Rep
   return replacement;
 }
 
-/** Stands for the owner of a member that is missing. */
-const NOBODY = {};
+/** A placeholder for the `owner` of a member that does not exist. */
+const NO_OWNER = {};
 
-/** With our spy, if there is one: a replacement goes on top of it. */
-function memberAsItIs(target: object, key: PropertyKey): Member {
+/** The member as it is now, including our spy if it has one: a replacement goes on top of a spy. */
+function currentMember(target: object, key: PropertyKey): Member {
   const descriptor = asData(Reflect.getOwnPropertyDescriptor(target, key));
   const member = descriptor
     ? { key, owner: target, descriptor }
     : findMember(parentOf(target), key);
-  return memberAsRead(target, key, member) ?? { key, owner: NOBODY, descriptor: {} };
+  return memberAsRead(target, key, member) ?? { key, owner: NO_OWNER, descriptor: {} };
 }
 
-function holding(value: unknown, target: object, { key, owner, descriptor }: Member): Descriptor {
+function descriptorFor(
+  value: unknown,
+  target: object,
+  { key, owner, descriptor }: Member,
+): Descriptor {
   const own = owner === target ? descriptor : undefined;
   return {
     value,
     writable: own?.writable ?? true,
-    enumerable: own?.enumerable ?? owner === NOBODY,
+    enumerable: own?.enumerable ?? owner === NO_OWNER,
     configurable: own?.configurable ?? true,
-    held: mayHaveHeirs(target, value) ? inPlaceOfAccessor(target, key) : undefined,
+    held: mayBeInheritedFrom(target, value) ? heldValueFor(target, key) : undefined,
   };
 }
 
 /**
- * Any object may be inherited from. But other tools fake a global, an export or an object's function
- * only in a data property, and a Proxy may take nothing else.
+ * Whether the replacement has to allow for objects that inherit from `target`; see `HeldValue`. Any
+ * object may be inherited from, but some replacements must stay plain data properties. Other tools
+ * can fake a global, an export or an object's function only in such a property, and a Proxy may
+ * accept no other kind.
  */
-function mayHaveHeirs(target: object, value: unknown): boolean {
+function mayBeInheritedFrom(target: object, value: unknown): boolean {
   if (target === globalThis || isProxy(target) || isModule(target)) return false;
   return !isFunction(value) || isFunction(target) || classOfPrototype(target) !== undefined;
 }
 
-/** Undefined for a data property: an assignment to an heir makes a field without us too. */
-function inPlaceOfAccessor(target: object, key: PropertyKey): HeldValue | undefined {
+/**
+ * A `HeldValue` to take the place of the member's accessors. A data property needs none: there,
+ * assigning to an inheriting object adds a field to that object with or without us.
+ */
+function heldValueFor(target: object, key: PropertyKey): HeldValue | undefined {
   const real: Descriptor | undefined = findMember(target, key)?.descriptor;
   const accessors = real?.held?.accessors ?? real;
   return accessors && 'get' in accessors ? new HeldValue(key, accessors) : undefined;

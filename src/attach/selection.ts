@@ -2,6 +2,8 @@ import { checkOptions, checkOptionType, misuse, suggest } from '../text/misuse';
 import { checkPatterns, matchesAny } from '../text/patterns';
 import { printValue } from '../text/print-value';
 
+// The options `only` and `except`, which select the methods that get a spy.
+
 /** Options of `spy`. */
 export interface SpyOptions {
   /** Spy on these methods alone. */
@@ -24,7 +26,10 @@ export function checkSpyOptions(user: string, given: unknown, known: readonly st
   checkPatterns('except', options.except);
 }
 
-/** A name in `only` or `except` that selects nothing is taken for a mistake. */
+/**
+ * Throws if `only` or `except` looks like a mistake: an entry matches no method, or no method is
+ * left to spy on. A RegExp in `except` may match nothing.
+ */
 export function checkSelection(
   methods: readonly { key: PropertyKey }[],
   options: SpyOptions,
@@ -34,13 +39,13 @@ export function checkSelection(
   if (!only && !except) return;
   const keys = methods.map((method) => method.key);
   const names = (except ?? []).filter((pattern) => typeof pattern !== 'object');
-  const idle = [...(only ?? []), ...names].find(
+  const unmatched = [...(only ?? []), ...names].find(
     (pattern) => !keys.some((key) => matchesAny([pattern], key)),
   );
-  if (idle !== undefined) {
+  if (unmatched !== undefined) {
     throw misuse(
-      `${describeTarget()} has no method that matches ${printValue(idle)}.`,
-      `${typeof idle === 'string' ? suggest(idle, keys) : ''}For an accessor, a field or a method made by a getter, use spyOn().`,
+      `${describeTarget()} has no method that matches ${printValue(unmatched)}.`,
+      `${typeof unmatched === 'string' ? suggest(unmatched, keys) : ''}For an accessor, a field or a method made by a getter, use spyOn().`,
     );
   }
   if (keys.some((key) => isSelected(key, options))) return;

@@ -54,7 +54,10 @@ function parentIn(spy: Spy, ancestor: unknown): ParentMethod | undefined {
   return parentsOf(spy).find((method) => method.owner === owner);
 }
 
-/** A handle that has seen a call is in use, whatever lies on top of the parent's method. */
+/**
+ * Why super calls to the method may have been missed. Once its handle has recorded a call, the
+ * handle evidently works, so there is no complaint even if the parent's method was replaced.
+ */
 function gapOf(method: ParentMethod): string | undefined {
   return method.spies.some(({ calls }) => calls.length > 0) ? undefined : gapIn(method);
 }

@@ -13,17 +13,18 @@ import { PropertyGate } from './objects/property-gate';
 
 const samples = shared('samples', (): object[] => []);
 
-/** They are made for an object that nobody else has, and belong to no scope. */
+/** Makes one instance of each such class, for a private object and outside of any scope. */
 export function keepShapesWarm(): void {
   if (samples.length > 0) return;
   const object = Object.create({ method(): void {} }) as object;
   const gate = spyOnMember(hierarchyOf(object), findMember(object, 'method')!, 'value')!;
-  const idle = new PropertyGate(object, gate.property, 'value', gate.original);
+  const gateWithoutSpy = new PropertyGate(object, gate.property, 'value', gate.original);
   samples.push(
     gate.parents[0]!.openSpy(),
-    idle,
-    // A pending call takes itself to begin in the user's code, and would end the quiet.
-    quietly(() => new PendingCall(idle, object, [])),
+    gateWithoutSpy,
+    // The constructor of `PendingCall` assumes that the user's code made the call, and so turns
+    // `activity.quiet` off when it is done. `quietly` puts the flag back.
+    quietly(() => new PendingCall(gateWithoutSpy, object, [])),
     new CallRecord('', object, [], 0),
     new RealTarget(object, 'file'),
     gate,

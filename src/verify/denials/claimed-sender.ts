@@ -14,16 +14,22 @@ import { codeIn, type Code } from '../../language/source/code-of';
 import { isClass } from '../../language/source/kinds';
 import { innermost } from '../../language/stand-ins';
 
-/** The object or the member that is said not to have made a call. */
+/**
+ * The object or the member that is said not to have made a call: `x` in
+ * `.not.toHaveBeenCalledBy(x)`, or the member's own object in `.not.toHaveBeenSelfCalled()`.
+ */
 export interface ClaimedSender {
   readonly code: readonly Code[];
-  /** Those that may see calls of the code. */
+  /** The spies that may record calls of that code. */
   readonly spies: readonly Spy[];
   /** Set if the claimed sender is a whole object. */
   readonly object: object | undefined;
 }
 
-/** A class is two suspects: its statics, and its instances. A double has no code. */
+/**
+ * A class gives two claimed senders: its statics, and its instances. A double gives none, as it has
+ * no code that could make a call.
+ */
 export function claimedSendersOf({ spy, object }: Subject): ClaimedSender[] {
   if (object)
     return (doubleOf(object) ?? gateOf(object)?.isOfDouble)
@@ -50,20 +56,26 @@ export function objectAsClaimedSender(object: object): ClaimedSender {
     access: 'value',
   }));
   return {
-    code: [...ofModule, ...codeIn(chain).flatMap(behindMock)],
+    code: [...ofModule, ...codeIn(chain).flatMap(codeBehindMock)],
     spies: spies.filter((spy) => spy.kind !== 'parent'),
     object,
   };
 }
 
-/** A plain mock has run its implementation, or nothing at all. */
-function behindMock(code: Code): Code[] {
+/**
+ * Replaces a plain mock, such as `jest.fn(impl)`, with the code that it ran: its implementation if
+ * it was called, and otherwise nothing.
+ */
+function codeBehindMock(code: Code): Code[] {
   if (!isRunnerMock(code.fn) || gateOf(code.fn)) return [code];
   const fn = code.fn.mock.calls.length > 0 && code.fn.getMockImplementation();
   return fn ? [{ ...code, fn }] : [];
 }
 
-/** The claimed sender's code whose ordinary calls were not recorded at the time. A class is no call. */
+/**
+ * The claimed sender's functions that no spy was recording at the time of that call. Classes are
+ * left out, as a constructor is never a sender, spied on or not.
+ */
 export function unspiedAt({ code, spies }: ClaimedSender, { order }: CallRecord): Code[] {
   const seen = new Set(spies.filter((spy) => spy.wasLiveAt(order)).flatMap(functionsSeenBy));
   return code.filter(
@@ -72,13 +84,16 @@ export function unspiedAt({ code, spies }: ClaimedSender, { order }: CallRecord)
   );
 }
 
-/** The real functions whose calls the spy records: its own, and those of the parents that it hears. */
+/** The real functions whose calls the spy records: its own, and those that `super` reaches. */
 export function functionsSeenBy(spy: Spy): Callable[] {
   const parents = spy.kind === 'member' ? parentsOf(spy).flatMap(({ real }) => real ?? []) : [];
   return [...functionsRunBy(spy), ...parents];
 }
 
-/** A bound copy runs the method of the class. */
+/**
+ * The real functions that run when the spied member is called. After
+ * `this.save = this.save.bind(this)` there are two: the bound copy, and the method of the class.
+ */
 export function functionsRunBy({ original, owner, key, access }: RecordingSpy): Callable[] {
   const declared: unknown = isBound(original) && originalDescriptor(owner, key)?.[access];
   return isFunction(declared) ? [original, declared] : [original];

@@ -3,11 +3,12 @@ import { isProxy } from '../../core/slots/reactive';
 import type { Callable } from '../../language/reflection';
 import { innermost } from '../../language/stand-ins';
 
-// The engine does not hand out the `this` of a frame. But it keeps it, and answers questions about it.
+// Tells whether a stack frame ran on a certain object. The engine does not hand out the `this` of a
+// frame, but it keeps that value, and uses it to answer `getTypeName()` and `getMethodName()`.
 
 const PROBE = 'partialSpyProbe';
 
-/** The frame of a function that runs on the object. */
+/** Runs a function on the object, and returns its frame, to compare other frames with. */
 function sampleFrame(object: object): { frame: Frame | undefined; fn: Callable } {
   const capture = (): Frame | undefined => frameThatCalled(capture);
   function sample(): Frame | undefined {
@@ -21,21 +22,24 @@ export function typeNameOf(object: object): string {
   return sampleFrame(object).frame?.typeName ?? '';
 }
 
-/** False proves that the frame is not that function running on that very object. */
+/**
+ * Whether the frame may be `fn` running on that very object. True may be wrong; false is certain.
+ */
 export function mayBeOn(frame: Frame, fn: Callable, object: object): boolean {
   if (['', 'Proxy'].includes(frame.typeName)) return true;
   const sample = sampleFrame(object);
   if (frame.typeName !== sample.frame?.typeName) return false;
-  const canTell = isProxy(object) === false && followsProbe(sample.frame, sample.fn, object);
-  return !canTell || followsProbe(frame, innermost(fn), object) !== false;
+  const canTell = isProxy(object) === false && reactsToProbe(sample.frame, sample.fn, object);
+  return !canTell || reactsToProbe(frame, innermost(fn), object) !== false;
 }
 
 /**
- * A frame tells under which key its `this` holds its function now. So we give the object that function
- * under a new key for a moment, and see whether the answer changes. Undefined if the object is locked.
+ * Whether the object is the frame's `this`. A frame tells under which key its `this` holds its
+ * function now. So we give the object that function under a new key for a moment, and see whether
+ * the frame's answer changes. Undefined if the object is locked and takes no new key.
  */
-function followsProbe(frame: Frame, fn: Callable, object: object): boolean | undefined {
-  // The engine looks under the function's own name first, and would stop there.
+function reactsToProbe(frame: Frame, fn: Callable, object: object): boolean | undefined {
+  // Hide the property with the function's own name: the engine looks there first, and would stop.
   const name = frame.name.replace(/^[gs]et |.*\./, '');
   return withProperty(object, name, { value: undefined }, () => {
     const without = frame.methodName();

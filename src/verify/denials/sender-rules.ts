@@ -9,12 +9,13 @@ import { couldCall, isOpaque, mayReachAnything, type Question } from './reach';
 import { stackOf } from './stack';
 import { functionsSeenBy, unspiedAt, type ClaimedSender } from './claimed-sender';
 
-// The claimed sender's code can make a call without being its sender. Each rule is one way in which it can,
-// and gives the cause and the remedy if that may have happened.
+// The rules that refuse `.not.toHaveBeenCalledBy(x)` and `.not.toHaveBeenSelfCalled()`. The code of
+// `x`, the claimed sender, can make a call without being recorded as its sender. Each rule covers
+// one way in which that happens, and returns the cause and the remedy if it may have happened.
 
 interface Evidence extends Question {
   readonly frameMatches: readonly FrameMatch[];
-  /** Where the stack ends, if the sender's own frame is not on it. */
+  /** The same as `stack.end`, but `sender` if a frame was recognised as the recorded sender's. */
   readonly end: Question['stack']['end'];
 }
 
@@ -29,19 +30,19 @@ const BY_COUNT =
  *     run() { this.log(); }    // with spyOn(job, 'log') alone
  */
 const unspiedMethod: Rule = (evidence) => {
-  const seen = evidence.frameMatches.find((each) => each.in === 'unspied code');
-  return seen && 'code' in seen ? blame(seen.code, evidence) : undefined;
+  const match = evidence.frameMatches.find((each) => each.in === 'unspied code');
+  return match && 'code' in match ? blame(match.code, evidence) : undefined;
 };
 
 /**
- * A frame is the constructor's, which is no call and so no sender.
+ * A frame lies in the constructor. A construction is not recorded as a call, so it is no sender.
  *
  *     constructor() { this.log(); }
  */
 const constructor: Rule = ({ frameMatches }) => {
-  const seen = frameMatches.find((each) => each.in === 'constructor');
-  return seen && 'code' in seen
-    ? `The constructor of ${nameOf(seen.code.fn)} made a call, and a constructor is no sender. ${BY_COUNT}`
+  const match = frameMatches.find((each) => each.in === 'constructor');
+  return match && 'code' in match
+    ? `The constructor of ${nameOf(match.code.fn)} made a call, and a constructor is no sender. ${BY_COUNT}`
     : undefined;
 };
 
@@ -51,25 +52,27 @@ const constructor: Rule = ({ frameMatches }) => {
  *     watch(bus) { bus.on('line', () => this.log()); }
  */
 const callback: Rule = (evidence) => {
-  const seen = evidence.frameMatches.find((each) => each.in === 'spied code');
-  return seen && 'code' in seen ? blame(seen.code, evidence) : undefined;
+  const match = evidence.frameMatches.find((each) => each.in === 'spied code');
+  return match && 'code' in match ? blame(match.code, evidence) : undefined;
 };
 
 /**
- * A frame lies in no source that we have, but its `this` is of the claimed sender's class.
+ * A frame lies in no source that we can read, but its `this` is of the claimed sender's class. A
+ * compiler may have moved the body of a method out of the class.
  *
  *     function _run() { this.log(); }    // what Babel makes of #run
  */
 const movedBody: Rule = ({ frameMatches }) => {
-  const seen = frameMatches.find((each) => each.in === 'moved body');
+  const match = frameMatches.find((each) => each.in === 'moved body');
   return (
-    seen &&
-    `Code that runs on a ${seen.typeName}, and is not spied on, may have made the call. ${BY_COUNT}`
+    match &&
+    `Code that runs on a ${match.typeName}, and is not spied on, may have made the call. ${BY_COUNT}`
   );
 };
 
 /**
- * The claimed sender has such a body, and the caller is a callback from outside the spec that may lie in it.
+ * A compiler has moved the body of one of the claimed sender's methods, and the call came from an
+ * anonymous callback outside the spec file. That callback may lie in the moved body.
  *
  *     function _watch(bus) { bus.on('line', () => this.log()); }
  */
@@ -79,8 +82,8 @@ const movedCallback: Rule = ({ frameMatches }) =>
     : undefined;
 
 /**
- * The claimed sender has a bound function that is not spied on. It shows no source, so a frame that is not
- * accounted for may be its.
+ * The claimed sender has a bound function that is not spied on. A bound function shows no source,
+ * so any frame with a matching name may belong to it.
  *
  *     job.run = run.bind(job);
  */
@@ -94,7 +97,8 @@ const boundFunction: Rule = (evidence) => {
 };
 
 /**
- * The stack begins at an `await` or a timer, and a method that is not spied on hands its object on.
+ * The stack begins at an `await` or a timer, and a method that is not spied on passes `this` to
+ * other code, which may have made the call later.
  *
  *     run() { logLater(this); }
  */
@@ -118,7 +122,8 @@ const memberAsCallback: Rule = (evidence) => {
 };
 
 /**
- * The stack does not show where the call began, so all counts that the source says could make it.
+ * The stack is missing or cut off, so it does not show where the call began. Any code of the
+ * claimed sender counts whose source shows that it could make the call.
  *
  *     constructor() { walk(hugeTree, this); }
  */
@@ -144,26 +149,32 @@ const RULES = [
   hiddenStack,
 ];
 
-/** Returns the test of why the claimed sender may have made a call. Give it the calls in order of entry. */
-export function doubtsAbout(
+/**
+ * Returns a function that tells why the claimed sender may have made a call, or gives undefined if
+ * it did not. That function learns from earlier calls, so give it the calls in order of entry.
+ */
+export function refusalFinder(
   claimedSender: ClaimedSender,
   isTransitive: boolean,
 ): (call: CallRecord, object?: object) => string | undefined {
-  /** An object that was called from outside its constructor was fully made by then. */
-  const made = new Set<unknown>();
-  const cleared = new Set<string>();
+  /**
+   * The receivers of calls that had a full stack. Unless a rule blames the constructor for such a
+   * call, the object was fully constructed by then.
+   */
+  const constructed = new Set<unknown>();
+  const clearedSignatures = new Set<string>();
   const ids = new Map<unknown, number>();
   const idOf = (value: unknown): number => ids.get(value) ?? ids.set(value, ids.size).size - 1;
 
   return (call, object = claimedSender.object) => {
     const stack = stackOf(call);
-    const instance = instanceAmong(object ?? claimedSender.spies[0]?.target);
+    const instance = singleReceiver(object ?? claimedSender.spies[0]?.target);
     const live = claimedSender.spies.filter((spy) => spy.wasLiveAt(call.order));
     const mayBeConstructing =
-      !instance || !(made.has(instance) || live.some(({ target }) => target === instance));
-    if (stack.frames.length > 0 && stack.end !== 'hidden') made.add(call.receiver);
+      !instance || !(constructed.has(instance) || live.some(({ target }) => target === instance));
+    if (stack.frames.length > 0 && stack.end !== 'hidden') constructed.add(call.receiver);
 
-    // A loop makes many calls for which all the evidence is the same.
+    // A loop makes many calls with the same evidence, so the rules run once for each signature.
     const signature = [
       ...[call.spies[0], call.sender?.spies[0], ...live].map(idOf),
       ...[call.sender?.receiver, instance].map((each) => each === call.receiver),
@@ -177,7 +188,7 @@ export function doubtsAbout(
         typeName,
       ]),
     ].join();
-    if (cleared.has(signature)) return undefined;
+    if (clearedSignatures.has(signature)) return undefined;
 
     const unspied = unspiedAt(claimedSender, call);
     const question = {
@@ -192,17 +203,22 @@ export function doubtsAbout(
     const frameMatches = frameMatchesOf(question);
     const end = frameMatches.at(-1)?.in === 'sender' ? 'sender' : stack.end;
     for (const rule of RULES) {
-      const doubt = rule({ ...question, frameMatches, end });
-      if (doubt) return doubt;
+      const refusal = rule({ ...question, frameMatches, end });
+      if (refusal) return refusal;
     }
-    // Frames that look the same may run on different objects.
-    if (!frameMatches.some((each) => each.in === 'another object')) cleared.add(signature);
+    // A frame that ran on another object proves nothing about the next call: there, a frame that
+    // looks the same may run on the claimed sender.
+    if (!frameMatches.some((each) => each.in === 'another object'))
+      clearedSignatures.add(signature);
     return undefined;
   };
 }
 
-/** A prototype stands for many instances, and a class for its subclasses. */
-function instanceAmong(object: object | undefined): object | undefined {
+/**
+ * The object, if it is one single receiver. A prototype is not, as it stands for many instances,
+ * and a class is not, as it stands for its subclasses too.
+ */
+function singleReceiver(object: object | undefined): object | undefined {
   return object && !isFunction(object) && !classOfPrototype(object) ? object : undefined;
 }
 

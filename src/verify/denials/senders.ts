@@ -12,40 +12,45 @@ import { codeIn } from '../../language/source/code-of';
 import { misuse } from '../../text/misuse';
 import { subjectOfCall } from '../messages/call-tree';
 import { earlyReferenceTo } from '../messages/history';
-import { doubtsAbout } from './sender-rules';
+import { refusalFinder } from './sender-rules';
 import { objectAsClaimedSender, claimedSendersOf } from './claimed-sender';
 
-// A sender that was not found may still have been there. These say when, so `.not` does not pass.
+// A call can come from a sender without the record showing it. The functions here look for a reason
+// why that may have happened. If there is one, the matcher refuses a `.not` claim about the sender:
+// it throws with that reason, where it would otherwise pass.
 
 /** Why a call of the spy may have come from its own object, though none was seen to. */
-export function selfCallDoubt(spy: Spy): string | undefined {
+export function selfCallRefusal(spy: Spy): string | undefined {
   const { calls } = spy;
-  // Reading the calls of each receiver apart would take time with the square of their number.
+  // The calls are read once and grouped. Reading them for each receiver would take quadratic time.
   const candidates = groupBy(objectSubject(spy.actor ?? spy.target)?.calls ?? calls, subjectOfCall);
-  const byPrototype = new Map<unknown, ReturnType<typeof doubtsAbout>>();
+  const finders = new Map<unknown, ReturnType<typeof refusalFinder>>();
   for (const [actor, own] of groupBy(calls, subjectOfCall)) {
-    const lost = lostSender(own, candidates.get(actor) ?? []);
+    const lost = whySenderMayBeLost(own, candidates.get(actor) ?? []);
     if (lost) return lost;
     if (!isObject(actor) || doubleOf(actor)) continue;
+    // Instances with no spy and no code of their own share one finder for each prototype.
     const isLikeOthers = !spy.actor && !isTarget(actor) && codeIn([actor]).length === 0;
     const kind = isLikeOthers ? Reflect.getPrototypeOf(actor) : actor;
-    if (!byPrototype.has(kind))
-      byPrototype.set(kind, doubtsAbout(objectAsClaimedSender(actor), false));
+    if (!finders.has(kind)) finders.set(kind, refusalFinder(objectAsClaimedSender(actor), false));
     for (const call of own) {
-      const doubt = proxyDoubt(call.sender, actor) ?? byPrototype.get(kind)!(call, actor);
-      if (doubt) return doubt;
+      const refusal = proxyRefusal(call.sender, actor) ?? finders.get(kind)!(call, actor);
+      if (refusal) return refusal;
     }
   }
-  return holderDoubt(spy) ?? earlyCopyDoubt(spy);
+  return holderRefusal(spy) ?? earlyReferenceRefusal(spy);
 }
 
-/** A module's function belongs to the literal that it was spied on through, too. */
-function holderDoubt({ holder, calls }: Spy): string | undefined {
+/**
+ * A module's function that was spied on through an object literal, as in `spy({ tax, total })`, is
+ * a method of that literal too. So a call from the literal's code would be a self call.
+ */
+function holderRefusal({ holder, calls }: Spy): string | undefined {
   if (!holder) return undefined;
-  const doubtAbout = doubtsAbout(objectAsClaimedSender(holder), false);
+  const findRefusal = refusalFinder(objectAsClaimedSender(holder), false);
   for (const call of calls) {
-    const doubt = doubtAbout(call);
-    if (doubt) return doubt;
+    const refusal = findRefusal(call);
+    if (refusal) return refusal;
   }
   return undefined;
 }
@@ -53,16 +58,16 @@ function holderDoubt({ holder, calls }: Spy): string | undefined {
 /**
  * Why a call of the spy may have come from that sender, though none was seen to.
  *
- * @param isBelowSender given if the sender may be anywhere up the chain
+ * @param isBelowSender given under `transitive`, where the sender may be anywhere up the chain
  */
-export function senderDoubt(
+export function senderRefusal(
   spy: Spy,
   sender: Subject,
   isBelowSender: ((call: CallRecord) => boolean) | undefined,
 ): string | undefined {
   const { calls } = spy;
   const last = calls.at(-1);
-  if (!last) return earlyCopyDoubt(spy);
+  if (!last) return earlyReferenceRefusal(spy);
   const restored = sender.spies.find(
     (each) =>
       each.kind !== 'parent' &&
@@ -73,58 +78,69 @@ export function senderDoubt(
     return `${restored.name} was restored before the last of those calls. Keep it spied on until the assertion.`;
 
   const lost = isBelowSender
-    ? lostSender(
+    ? whySenderMayBeLost(
         mergeCalls([calls, calls.map(rootFinder())]),
         mergeCalls([sender.calls, everyCall().filter(isBelowSender)]),
       )
-    : lostSender(calls, sender.calls);
+    : whySenderMayBeLost(calls, sender.calls);
   if (lost) return lost;
-  // Between any two links of a chain there may be code that is not seen.
+  // Under `transitive`, each call up the chain is checked too: the claimed sender's code may have
+  // run unseen between any two of them.
   const links = new Set(calls);
   if (isBelowSender) for (const link of links) if (link.sender) links.add(link.sender);
   const inOrder = mergeCalls([[...links]]);
   for (const claimedSender of claimedSendersOf(sender)) {
-    const doubtAbout = doubtsAbout(claimedSender, isBelowSender !== undefined);
+    const findRefusal = refusalFinder(claimedSender, isBelowSender !== undefined);
     for (const link of inOrder) {
-      const doubt = (sender.object && proxyDoubt(link.sender, sender.object)) ?? doubtAbout(link);
-      if (doubt) return doubt;
+      const refusal =
+        (sender.object && proxyRefusal(link.sender, sender.object)) ?? findRefusal(link);
+      if (refusal) return refusal;
     }
   }
-  return earlyCopyDoubt(spy);
+  return earlyReferenceRefusal(spy);
 }
 
-/** An object and a Proxy of it are two receivers, and nothing tells what is behind a Proxy. */
-function proxyDoubt(sender: CallRecord | undefined, object: object): string | undefined {
+/**
+ * An object and a Proxy of it are two receivers, and JavaScript does not tell what is behind a
+ * Proxy. So a sender that seems to run on another object may in fact run on this one.
+ */
+function proxyRefusal(sender: CallRecord | undefined, object: object): string | undefined {
   const other = sender?.receiver;
   if (!sender || !isObject(other) || other === object) return undefined;
   const isProxy = getRunner().coreModule('util')?.types.isProxy;
-  const showsOurs = (a: object, b: object): boolean =>
+  const showsHandlesOf = (a: object, b: object): boolean =>
     Reflect.ownKeys(a).some(
       (key) =>
         spyOf(ownValue(a, key))?.target === b &&
         !Object.prototype.propertyIsEnumerable.call(a, key),
     );
-  const mayBeOne = attempt(() =>
+  const mayBeSameObject = attempt(() =>
     isProxy
       ? (isProxy(other) || isProxy(object)) &&
         !doubleOf(other) &&
         !(isTarget(other) && isTarget(object)) &&
         parentOf(other) === parentOf(object)
-      : showsOurs(other, object) || showsOurs(object, other),
+      : showsHandlesOf(other, object) || showsHandlesOf(object, other),
   );
-  return mayBeOne
+  return mayBeSameObject
     ? `${sender.label} made the call, and it or the member ran on a Proxy, which may stand for the same object. Use one of the two throughout, or name the method with toHaveBeenCalledBy().`
     : undefined;
 }
 
-/** A field may hold a copy of the member that was taken before spying: its calls pass the spy by. */
-function earlyCopyDoubt(spy: Spy): string | undefined {
+/**
+ * A field may hold a reference to the method that was taken before spying, as after
+ * `this.onClick = this.save.bind(this)`. The spy does not see calls through that field.
+ */
+function earlyReferenceRefusal(spy: Spy): string | undefined {
   const key = earlyReferenceTo(spy);
   if (key === undefined || spyOf(ownValue(spy.target, key))?.calls.length === 0) return undefined;
   return `The property ${key} holds a reference to it that was taken before spying, and calls through that are not seen. Spy on the class before the instance is made.`;
 }
 
-/** The call at the top of a call's chain of senders. Linear over all calls, thanks to `known`. */
+/**
+ * Returns a function that finds the call at the top of a call's chain of senders. It remembers the
+ * chains that it has walked, so that all calls together take linear time.
+ */
 function rootFinder(): (call: CallRecord) => CallRecord {
   const known = new Map<CallRecord, CallRecord>();
   return (call) => {
@@ -137,8 +153,11 @@ function rootFinder(): (call: CallRecord) => CallRecord {
   };
 }
 
-/** Why one of `candidates` may have sent one of `calls` unseen. Both are in order of entry. */
-function lostSender(
+/**
+ * Why one of `candidates` may have sent one of `calls` without being recorded as its sender. Both
+ * lists must be in order of entry.
+ */
+function whySenderMayBeLost(
   calls: readonly CallRecord[],
   candidates: readonly CallRecord[],
 ): string | undefined {
@@ -150,20 +169,25 @@ function lostSender(
   if (generator) {
     return `${generator.name} returned a generator, whose body runs after the call has returned, in the context of whoever iterates it. Assert on the method that consumes it, or on the calls themselves.`;
   }
-  const orphan = calls.findLast((call) => !call.sender);
+  const lastWithoutSender = calls.findLast((call) => !call.sender);
   for (const candidate of earlier) {
     const reason =
-      orphan && candidate.order < orphan.order ? untrackedPath(candidate, orphan) : undefined;
+      lastWithoutSender && candidate.order < lastWithoutSender.order
+        ? untrackedPath(candidate, lastWithoutSender)
+        : undefined;
     if (reason) return reason;
   }
   return undefined;
 }
 
-export function unknownSender(name: string, reason: string): TypeError {
+export function unknownSenderError(name: string, reason: string): TypeError {
   return misuse(`The sender of ${name} cannot be known here, so .not would prove nothing.`, reason);
 }
 
-/** Native, or as compilers lower one. Reads descriptors only: the value may be lazy. */
+/**
+ * Whether the value is a generator, native or as a compiler emulates one. No property is read, as a
+ * lazy value could start its work on a read.
+ */
 function isGenerator(value: unknown): boolean {
   const chain = (isObject(value) && attempt(() => chainOf(value))) || [];
   return ['next', 'throw', 'return'].every((key) => chain.some((link) => Object.hasOwn(link, key)));

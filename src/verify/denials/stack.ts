@@ -7,15 +7,17 @@ import { bodiesOf, type Code } from '../../language/source/code-of';
 import type { Body } from '../../language/source/facts';
 import { factsOf, mayContain } from '../../language/source/function-text';
 
-/** What a call's site shows of the code that ran between its sender and it. */
+/**
+ * What the stack captured for a call (its site) shows of the code between the sender and the call.
+ */
 export interface Stack {
   /** The user's frames, nearest first, down to the sender's or the test's own. */
   readonly frames: readonly Frame[];
   /**
    * Where the frames end:
-   * - `sender`, `test`: at that function, so no other code can have had a part;
-   * - `resumed`: at an `await`, a timer or an event, and what led there is gone;
-   * - `callback`: there is none, as a timer or a promise was given the member itself;
+   * - `sender`, `test`: at that function, so no other code can have had a part in the call;
+   * - `resumed`: at an `await`, a timer or an event, and the frames that led there are gone;
+   * - `callback`: there are no frames, as a timer or a promise was given the member itself;
    * - `hidden`: we do not know, as the site is cut off or missing.
    */
   readonly end: 'sender' | 'test' | 'resumed' | 'callback' | 'hidden';
@@ -26,7 +28,7 @@ export interface Stack {
 export function stackOf({ site }: CallRecord): Stack {
   const all: Frame[] = [];
   const endingAt = (end: Stack['end']): Stack => {
-    const frames = all.filter(isUsers);
+    const frames = all.filter(isUserFrame);
     const caller = frames[0] === all[0] ? frames[0] : undefined;
     return { frames, caller, end: end === 'resumed' && frames.length === 0 ? 'callback' : end };
   };
@@ -39,11 +41,14 @@ export function stackOf({ site }: CallRecord): Stack {
   return endingAt(isCutOff(site) ? 'hidden' : 'resumed');
 }
 
-function isUsers({ name, file }: Frame): boolean {
+function isUserFrame({ name, file }: Frame): boolean {
   return file !== '' && !file.startsWith('node:') && !name.includes('partialSpy');
 }
 
-/** Whether the frame may be that part of `fn`. Two functions can look alike; none is overlooked. */
+/**
+ * Whether the frame may lie in `body`, which is one of the functions in the source of `fn`. Two
+ * functions can look alike, so true may be wrong, but false is certain.
+ */
 export function mayBeIn(frame: Frame, fn: Callable, body: Body): boolean {
   if (isInAnotherFile(frame, fn)) return false;
   // Fields are initialised by a function that the engine makes up, and whose start it may put anywhere.
@@ -55,19 +60,26 @@ export function mayBeIn(frame: Frame, fn: Callable, body: Body): boolean {
   return typeof name !== 'string' || frame.name.endsWith(name);
 }
 
-/** Only the file of a function with an interceptor is known. A name that a URL would spell otherwise tells nothing. */
+/**
+ * Whether the frame is surely in another file than `fn`. The file is known only for a function with
+ * an interceptor. A file name with special characters is not compared, as a frame may have it
+ * URL-encoded.
+ */
 function isInAnotherFile({ file }: Frame, fn: Callable): boolean {
   const name = interceptorOf(fn)?.module.manifest!.file.split('/').at(-1);
   return name !== undefined && /^[\w.-]+$/.test(name) && !file.includes(name);
 }
 
-/** The engine names a closure after what the code around it assigns it to. */
+/**
+ * Whether a closure inside `fn` could have that name in a frame. The engine names a closure after
+ * what it is assigned to, so the name must occur in the source of `fn`.
+ */
 function mayNameClosure(name: string, fn: Callable): boolean {
   const last = /[\p{ID_Continue}$]+$/u.exec(name)?.[0];
   return !last || last === 'eval' || mayContain(fn, last);
 }
 
-/** The functions of that code which the frame may be in. */
+/** The functions in the source of `code` that the frame may lie in. */
 export function bodiesAt(frame: Frame, code: Code): Body[] {
   return bodiesOf(code)?.filter((body) => mayBeIn(frame, code.fn, body)) ?? [];
 }

@@ -12,24 +12,26 @@ import { misuse } from '../../text/misuse';
 import { mayRunOn } from './frames';
 import { bodiesAt, mayBeIn, stackOf } from './stack';
 
+// Finds the reasons to refuse `.not.toHaveBeenCalledOnSuper()`.
+
 /**
- * Why a super call may have happened, though none was seen.
+ * The error that says why a super call may have happened, though none was seen.
  *
  * @param countsOwnCalls whether a super call that reaches the spy's own implementation counts
  */
-export function superCallDoubt(
+export function superCallRefusal(
   spy: Spy,
   parents: readonly ParentMethod[],
   countsOwnCalls: boolean,
 ): TypeError | undefined {
   for (const parent of parents) {
-    const doubt = explainBlindSpot(
+    const refusal = explainBlindSpot(
       parent,
       blindSpotOf(parent) ?? gapIn(parent) ?? unclearCallTo(parent) ?? keptBeforeSpying(parent),
     );
-    if (doubt) return doubt;
+    if (refusal) return refusal;
   }
-  return (countsOwnCalls ? lookAlike(spy) : undefined) ?? unwatchedRoot(spy);
+  return (countsOwnCalls ? subclassRefusal(spy) : undefined) ?? objectPrototypeRefusal(spy);
 }
 
 function unclearCallTo({ hadUnclearCall }: ParentMethod): string | undefined {
@@ -51,8 +53,11 @@ function keptBeforeSpying({ home, overrider }: ParentMethod): string | undefined
     : undefined;
 }
 
-/** From a subclass that neither overrides `m` nor is spied on, `super.m()` arrives just as `this.m()` does. */
-function lookAlike({ target, key, name, calls }: Spy): TypeError | undefined {
+/**
+ * Refuses if a recorded call may have been a super call. When a subclass neither overrides `m` nor
+ * is spied on, its `super.m()` reaches the spy just as `this.m()` does.
+ */
+function subclassRefusal({ target, key, name, calls }: Spy): TypeError | undefined {
   for (const [receiver, own] of groupBy(calls, (call) => call.receiver)) {
     const chain = isObject(receiver) ? chainOf(receiver) : [];
     const below = chain.slice(0, Math.max(0, chain.indexOf(target)));
@@ -81,18 +86,21 @@ function mayHaveCalledSuper(
   // A compiler may have moved the body, with its super call, to where we cannot read it.
   const isMoved = mayContain(code.fn, '.apply', '.call') && hasTrait(code.fn, 'borrows');
   if (bodies.length === 0 && !isMoved) return false;
-  const near = stackOf(call).frames;
-  if (near.length === 0) return bodies.length > 0 || code.access !== 'class';
+  const frames = stackOf(call).frames;
+  if (frames.length === 0) return bodies.length > 0 || code.access !== 'class';
   const isKnown = (frame: Frame): boolean => all.some((each) => bodiesAt(frame, each).length > 0);
-  return near.some(
+  return frames.some(
     (frame) =>
       bodies.some((body) => mayBeIn(frame, code.fn, body)) ||
       (isMoved && mayRunOn(frame, call.receiver) && !frame.isConstructor && !isKnown(frame)),
   );
 }
 
-/** `Object.prototype` is watched only for an override that may ask it. Another method may too. */
-function unwatchedRoot(spy: Spy): TypeError | undefined {
+/**
+ * Refuses if a method such as `describe()` calls `super.toString()`. `Object.prototype` is watched
+ * only where the override itself may call it, so a super call from another method is not seen.
+ */
+function objectPrototypeRefusal(spy: Spy): TypeError | undefined {
   const { target, key, name } = spy;
   if (spy.kind !== 'member' || parentsOf(spy).length > 0 || !(key in Object.prototype))
     return undefined;

@@ -31,11 +31,14 @@ import { misuse } from '../../text/misuse';
 import { memberNameInMessage } from '../../text/names';
 import { isConstructing } from './reach';
 
+// `toHaveReceivedOnly` claims that an object got no other call. This file finds the methods whose
+// calls would not have been recorded, as the claim proves nothing if there is one.
+
 type Reason = readonly [cause: string, remedy: string];
 
-const UNHEARD_OF = 'partialSpyProbe';
+const UNUSED_KEY = 'partialSpyProbe';
 
-const IS_MADE: Reason = [
+const GETTER_GIVES_FUNCTION: Reason = [
   'is a getter that gives a function, whose calls are not seen',
   'Spy on it with spyOn() before the code runs, or ignore it with a RegExp in the option except.',
 ];
@@ -45,7 +48,10 @@ const WAS_BOUND: Reason = [
   'Spy on the class before the instance is made, list that method too, or ignore it with the option except.',
 ];
 
-/** `only` and `except` are the user's choice of what to ignore. Other gaps would hide calls. */
+/**
+ * Throws if the object has a method whose calls are not recorded. A method that the user left out
+ * with the option `only` or `except` does not count, as ignoring it was their choice.
+ */
 export function checkSeesEverything(
   { object, spies, name, calls }: Subject & { object: object },
   allowed: readonly Spy[],
@@ -68,8 +74,9 @@ export function checkSeesEverything(
     );
     const isIgnored = ({ key }: { key: PropertyKey }): boolean =>
       selections.length > 0 && !selections.some((isAskedFor) => isAskedFor(key));
-    // A prototype's getter needs an instance, and must leave nothing on the prototype itself.
-    const reader = classOfPrototype(side)
+    // A prototype's getter is run on an instance: it may need one, and a value that it caches must
+    // not end up on the prototype.
+    const getterReceiver = classOfPrototype(side)
       ? (calls
           .map((call) => call.receiver)
           .filter(isObject)
@@ -85,7 +92,9 @@ export function checkSeesEverything(
         !hearsAllCalls(side, member.key)
       )
         return WAS_BOUND;
-      return !doubleOf(side) && givesUnseenMethod(member, chain, reader) && IS_MADE;
+      return (
+        !doubleOf(side) && givesUnseenMethod(member, chain, getterReceiver) && GETTER_GIVES_FUNCTION
+      );
     };
     const functions = functionsOf(side);
     const missed = functions.find(
@@ -100,7 +109,7 @@ export function checkSeesEverything(
         'Spy on the whole module with spy(), or ignore that function with the option except.',
       );
     }
-    if (makesAnyMethod(side) && !isIgnored({ key: UNHEARD_OF })) {
+    if (makesMethodForAnyKey(side) && !isIgnored({ key: UNUSED_KEY })) {
       throw misuse(
         `Whether ${name} received no other call cannot be known: it is a Proxy that makes a method for any name.`,
         'Spy on each method that matters with spyOn(), and assert on its handle.',
@@ -122,9 +131,12 @@ export function checkSeesEverything(
   }
 }
 
-/** A function that was assigned below a member of a deep double is none of its handles. */
+/**
+ * Throws after an assignment such as `db.users.find = () => []` on a deep double. The assigned
+ * function is not one of the double's handles, so the double does not record its calls.
+ */
 function checkNothingWasAssigned(spies: readonly Spy[], name: string): void {
-  for (const { original, name: above } of spies.filter(
+  for (const { original, name: parentName } of spies.filter(
     ({ kind, gate }) => kind === 'double' && !gate.hasReal,
   )) {
     const key = Object.getOwnPropertyNames(original).find((each) => {
@@ -134,15 +146,15 @@ function checkNothingWasAssigned(spies: readonly Spy[], name: string): void {
     });
     if (key === undefined) continue;
     throw misuse(
-      `Whether ${name} received no other call cannot be known: ${above.replace('#', '.')}.${key} was assigned another function.`,
+      `Whether ${name} received no other call cannot be known: ${parentName.replace('#', '.')}.${key} was assigned another function.`,
       'Leave the member as it is, and give it a rule with when().',
     );
   }
 }
 
-function makesAnyMethod(object: object): boolean {
+function makesMethodForAnyKey(object: object): boolean {
   if (isProxy(object) === false || doubleOf(object)) return false;
-  return isFunction(attempt(() => peek(object, UNHEARD_OF)));
+  return isFunction(attempt(() => peek(object, UNUSED_KEY)));
 }
 
 function isUnseenMethod({ key, owner, descriptor }: Member, chain: readonly object[]): boolean {
@@ -154,18 +166,23 @@ function isUnseenMethod({ key, owner, descriptor }: Member, chain: readonly obje
     return !isOwnHandle && !spiedProperty(owner, key)?.handleAt('value');
   }
   if (!isFunction(method) || isLiveMock(method) || isClass(method)) return false;
-  // A copy that was bound through a spy on the class leads on to it.
+  // A copy that was bound while the class was spied on still calls that spy, so any spy on the
+  // chain will do.
   const passed = boundThroughGates.copies.has(innermost(method))
     ? chain
     : chain.slice(0, chain.indexOf(owner) + 1);
   return !passed.some((link) => spiedProperty(link, key)?.handleAt('value'));
 }
 
-/** Only running a getter tells what it gives, unless its source shows a plain value. */
+/**
+ * Whether the member is a getter that returns a function whose calls are not recorded. The getter
+ * has to be run to tell, unless its reads were recorded or its source shows that it gives no
+ * function.
+ */
 function givesUnseenMethod(
   { key, owner, descriptor }: Member,
   chain: readonly object[],
-  reader: object,
+  getterReceiver: object,
 ): boolean {
   const getter = descriptor.get as Callable | undefined;
   if (chain.some((link) => hearsAllCalls(link, key))) return false;
@@ -182,10 +199,13 @@ function givesUnseenMethod(
     !factsOf(getter)!.isArrow
   )
     return false;
-  return isMethod(attempt(() => peek(reader, key)));
+  return isMethod(attempt(() => peek(getterReceiver, key)));
 }
 
-/** The methods that an instance's constructor has bound and handed out, with no spy there yet. */
+/**
+ * The keys of the methods that the constructor bound and passed on before they were spied on, as in
+ * `bus.on('line', this.log.bind(this))`.
+ */
 function boundBeforeSpying(object: object): PropertyKey[] {
   if (isFunction(object) || classOfPrototype(object) || doubleOf(object)) return [];
   return codeIn(chainOf(object))
@@ -198,7 +218,11 @@ function boundBeforeSpying(object: object): PropertyKey[] {
     .filter((key) => !boundThroughGates.keys.get(object)?.includes(key));
 }
 
-function whyUnseen({ key, descriptor }: Member, spies: readonly Spy[], wasWhole: boolean): Reason {
+function whyUnseen(
+  { key, descriptor }: Member,
+  spies: readonly Spy[],
+  wasSpiedWhole: boolean,
+): Reason {
   if (refusals.has(descriptor.value as object)) {
     return [
       'is locked, and could not be spied on',
@@ -215,7 +239,7 @@ function whyUnseen({ key, descriptor }: Member, spies: readonly Spy[], wasWhole:
     return ['was already restored', 'Assert before you restore it.'];
   return [
     'is not spied on',
-    wasWhole
+    wasSpiedWhole
       ? `It was assigned after spy(), by the code or by a getter, or belongs to an instance or a subclass of the spied class. Call spy() on the object once it has the method, or ignore it with a RegExp in the option except.`
       : 'Spy on the whole object with spy(), or on that method with spyOn().',
   ];

@@ -9,14 +9,14 @@ import {
 import type { CallRecord } from '../../core/calls/call';
 import { gateOf } from '../../core/spies/handles';
 import { checkOptions, checkOptionType } from '../../text/misuse';
-import { senderDoubt, unknownSender } from '../denials/senders';
+import { senderRefusal, unknownSenderError } from '../denials/senders';
 import { listCalls } from '../messages/call-lines';
 import { countOf, summary } from '../messages/failure';
 import { historyOf } from '../messages/history';
 import { treeAround } from '../messages/tree-lines';
 import { checkArity, type Check } from './matcher';
 
-const USER = 'toHaveBeenCalledBy()';
+const MATCHER = 'toHaveBeenCalledBy()';
 
 export const toHaveBeenCalledBy: Check = (context, received, args) => {
   checkArity(
@@ -25,9 +25,9 @@ export const toHaveBeenCalledBy: Check = (context, received, args) => {
     2,
     'Pass one sender, and make another assertion for the next.',
   );
-  const subject = requireHandle(received, USER);
-  const sender = requireHandleOrObject(args[0], `The sender in ${USER}`);
-  checkOptions(USER, args[1], ['transitive']);
+  const subject = requireHandle(received, MATCHER);
+  const sender = requireHandleOrObject(args[0], `The sender in ${MATCHER}`);
+  checkOptions(MATCHER, args[1], ['transitive']);
   const { transitive } = (args[1] ?? {}) as { transitive?: boolean };
   checkOptionType('transitive', transitive, 'boolean');
 
@@ -37,9 +37,11 @@ export const toHaveBeenCalledBy: Check = (context, received, args) => {
   const found = calls.filter(
     (call) => call.sender && (transitive ? isBelowSender(call) : isSender(call.sender)),
   );
-  const doubt =
-    found.length > 0 ? undefined : senderDoubt(spy, sender, transitive ? isBelowSender : undefined);
-  if (doubt && context.isNot) throw unknownSender(name, doubt);
+  const refusal =
+    found.length > 0
+      ? undefined
+      : senderRefusal(spy, sender, transitive ? isBelowSender : undefined);
+  if (refusal && context.isNot) throw unknownSenderError(name, refusal);
   return {
     pass: found.length > 0,
     subject: name,
@@ -63,23 +65,30 @@ export const toHaveBeenCalledBy: Check = (context, received, args) => {
         sender.calls.length === 0 && `${sender.name} was never called.`,
         calls.some(isBelowSender) &&
           'It was called by it indirectly: { transitive: true } accepts that.',
-        doubt && `The sender cannot be known for certain. ${doubt}`,
+        refusal && `The sender cannot be known for certain. ${refusal}`,
       ];
     },
   };
 };
 
-/** Asks the call which spies saw it, so that clearing the sender's history hides nothing. */
+/**
+ * Returns a test for whether a call is one of the sender's. The test looks at the spies that
+ * recorded the call, not at the sender's list of calls, which `mockClear()` may have emptied.
+ */
 function senderTest({ spy, spies, object }: Subject): (call: CallRecord) => boolean {
   const wasSeen = (call: CallRecord): boolean => spies.some((each) => call.spies.includes(each));
   if (spy ?? gateOf(object))
-    return (call) => wasSeen(call) || (isHandedOn(call) && wasSeen(call.sender!));
+    return (call) => wasSeen(call) || (isSecondRecordOfRun(call) && wasSeen(call.sender!));
   const parts = new Set(partsOf(object!));
   return (call) => call.receiver === object || call.spies.some(({ target }) => parts.has(target));
 }
 
-/** A spied member may hold a module's function that has a spy of its own. One run is then two calls. */
-function isHandedOn({ spies: [nearest], sender }: CallRecord): boolean {
+/**
+ * Whether the call is the second record of one run. A spied member may hold a module's function
+ * that has a spy of its own. Both spies then record the run, the member's as the sender of the
+ * function's.
+ */
+function isSecondRecordOfRun({ spies: [nearest], sender }: CallRecord): boolean {
   const outer = sender?.spies[0];
   return (
     !!outer &&
@@ -89,7 +98,10 @@ function isHandedOn({ spies: [nearest], sender }: CallRecord): boolean {
   );
 }
 
-/** Whether any call up the chain passes the test. Linear over all calls, thanks to `known`. */
+/**
+ * Returns a test for whether any sender up a call's chain passes `isSender`. The test remembers the
+ * chains that it has walked, so that all calls together take linear time.
+ */
 function chainTest(isSender: (call: CallRecord) => boolean): (call: CallRecord) => boolean {
   const known = new Map<CallRecord, boolean>();
   return (call) => {

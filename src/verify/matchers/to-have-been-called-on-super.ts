@@ -4,7 +4,7 @@ import { mergeCalls, type CallRecord } from '../../core/calls/call';
 import type { Spy } from '../../core/spies/spy';
 import { classNameOf } from '../../language/reflection';
 import { memberName } from '../../text/names';
-import { superCallDoubt } from '../denials/super-calls';
+import { superCallRefusal } from '../denials/super-calls';
 import { countOf, summary } from '../messages/failure';
 import { historyOf } from '../messages/history';
 import { treeAround } from '../messages/tree-lines';
@@ -22,39 +22,39 @@ export const toHaveBeenCalledOnSuper: Check = (context, received, args) => {
   const owner = args.length > 0 ? declarerIn(spy, args[0]) : undefined;
   const isWanted = (each: { owner: object }): boolean => !owner || each.owner === owner;
   const parents = parentsOf(spy);
-  const above = parents.flatMap((method) => method.spies);
+  const parentSpies = parents.flatMap((method) => method.spies);
   const superCallsOf = (spies: Spy[]): CallRecord[] =>
     mergeCalls(spies.map((each) => each.calls.filter((call) => call.viaSuper)));
-  const found = superCallsOf([spy, ...above].filter(isWanted));
+  const found = superCallsOf([spy, ...parentSpies].filter(isWanted));
 
-  const doubt =
-    found.length > 0 ? undefined : superCallDoubt(spy, parents.filter(isWanted), isWanted(spy));
-  if (doubt && context.isNot) throw doubt;
+  const refusal =
+    found.length > 0 ? undefined : superCallRefusal(spy, parents.filter(isWanted), isWanted(spy));
+  if (refusal && context.isNot) throw refusal;
   return {
     pass: found.length > 0,
     subject: name,
     explain(not) {
       const parent = owner ?? (not ? undefined : parents[0]?.owner);
-      const aim =
+      const wantedMethod =
         parent && spy.kind !== 'constructor'
           ? memberName(parent, spy.key, spy.access)
           : "an ancestor's implementation";
-      const wanted = `${not}to reach ${aim} through super`;
+      const wanted = `${not}to reach ${wantedMethod} through super`;
       if (found.length > 0)
         return [
           summary(context, name, wanted, `it did, ${countOf(found.length)}`),
           treeAround(found),
         ];
-      const others = superCallsOf(above);
+      const others = superCallsOf(parentSpies);
       const outcome =
         calls.length === 0
           ? 'it was never called'
-          : `it was called ${countOf(calls.length)} and ${others.length > 0 ? 'reached other ancestors only' : doubt ? 'no super call was seen' : 'made no super call'}`;
+          : `it was called ${countOf(calls.length)} and ${others.length > 0 ? 'reached other ancestors only' : refusal ? 'no super call was seen' : 'made no super call'}`;
       return [
         summary(context, name, wanted, outcome),
         treeAround(calls, others),
         ...(calls.length === 0 ? historyOf(subject) : []),
-        doubt?.message ?? whyNoSuperCall(spy, calls),
+        refusal?.message ?? whyNoSuperCall(spy, calls),
       ];
     },
   };

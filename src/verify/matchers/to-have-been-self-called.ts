@@ -3,7 +3,7 @@ import { requireHandle } from '../../attach/subjects';
 import type { CallRecord } from '../../core/calls/call';
 import { memoize } from '../../language/collections';
 import { isObject } from '../../language/reflection';
-import { selfCallDoubt, unknownSender } from '../denials/senders';
+import { selfCallRefusal, unknownSenderError } from '../denials/senders';
 import { listCalls } from '../messages/call-lines';
 import { subjectOfCall } from '../messages/call-tree';
 import { countOf, summary } from '../messages/failure';
@@ -21,8 +21,8 @@ export const toHaveBeenSelfCalled: Check = (context, received, args) => {
   const subject = requireHandle(received, 'toHaveBeenSelfCalled()');
   const { name, calls, spy } = subject;
   const found = calls.filter(selfCallTest());
-  const doubt = found.length > 0 ? undefined : selfCallDoubt(spy);
-  if (doubt && context.isNot) throw unknownSender(name, doubt);
+  const refusal = found.length > 0 ? undefined : selfCallRefusal(spy);
+  if (refusal && context.isNot) throw unknownSenderError(name, refusal);
   return {
     pass: found.length > 0,
     subject: name,
@@ -39,7 +39,7 @@ export const toHaveBeenSelfCalled: Check = (context, received, args) => {
         summary(context, name, wanted, `it was called ${countOf(calls.length)} from outside only`),
         listCalls('Calls', calls),
         calls.some((call) => call.sender) && treeAround(calls),
-        doubt && `The sender cannot be known for certain. ${doubt}`,
+        refusal && `The sender cannot be known for certain. ${refusal}`,
       ];
     },
   };
@@ -49,18 +49,23 @@ function selfCallTest(): (call: CallRecord) => boolean {
   const functionsIn = memoize(
     (object: object) => new Set<object>(functionsOf(object).map(({ fn }) => fn)),
   );
-  /** An exported literal may have methods of its own beside its module's functions. */
-  const holds = (ofMethod: CallRecord, ofFunction: CallRecord): boolean => {
-    const object = subjectOfCall(ofMethod);
-    const { actor, target } = ofFunction.spies[0]!;
-    if (!actor || ofMethod.spies[0]!.actor || !isObject(object)) return false;
-    return ofFunction.receiver === object || functionsIn(object).has(target);
+  /**
+   * Whether one call is of an object's method, and the other of a module function that the same
+   * object holds. In `export default { tax, total() {} }`, `tax` and `total` belong to one object.
+   */
+  const shareObject = (methodCall: CallRecord, functionCall: CallRecord): boolean => {
+    const object = subjectOfCall(methodCall);
+    const { actor, target } = functionCall.spies[0]!;
+    if (!actor || methodCall.spies[0]!.actor || !isObject(object)) return false;
+    return functionCall.receiver === object || functionsIn(object).has(target);
   };
   return (call) => {
     const { sender } = call;
     if (!sender) return false;
     return (
-      subjectOfCall(sender) === subjectOfCall(call) || holds(sender, call) || holds(call, sender)
+      subjectOfCall(sender) === subjectOfCall(call) ||
+      shareObject(sender, call) ||
+      shareObject(call, sender)
     );
   };
 }

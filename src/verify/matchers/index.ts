@@ -32,7 +32,9 @@ const checks: Record<MatcherName, Check> = {
   toHaveReceivedOnly,
 };
 
-/** For a handle, its object is asked about. */
+/**
+ * The hint to use the option `deep`, if it applies to the value or, for a handle, to its object.
+ */
 function deepHintFor(received: unknown): string | undefined {
   const spy = spyBehind(received);
   const target = spy ? (spy.holder ?? spy.target) : received;

@@ -5,7 +5,7 @@ import type { Section } from '../messages/failure';
 /** What a matcher found. */
 export interface Verdict {
   readonly pass: boolean;
-  /** Stands for the received value in the message's first line. */
+  /** The text for the received value in the message's first line, as in `expect(Orders#save)`. */
   readonly subject: string;
   /** Called only if the assertion fails. `not` is `'not '` under `.not`, else empty. */
   explain(not: string): Section[];

@@ -1,6 +1,8 @@
 import type { MatcherContext } from '../../core/runner';
 import type { PartialSpyMatchers } from './types';
 
+// What the set-up file needs to register the matchers without loading their code.
+
 export type MatcherName = keyof PartialSpyMatchers<void>;
 
 type MatcherResult = { pass: boolean; message(): string };
@@ -14,7 +16,7 @@ export type Match = (
 
 type Matcher = (this: MatcherContext, received: unknown, ...args: unknown[]) => MatcherResult;
 
-// A record, so that the compiler misses none.
+// This is a record and not an array, so that the compiler reports a missing name.
 const NAMES: Record<MatcherName, true> = {
   toBePartialSpyOf: true,
   toHaveBeenCalledBy: true,
@@ -29,7 +31,10 @@ const NAMES: Record<MatcherName, true> = {
   toHaveReceivedOnly: true,
 };
 
-/** The argument of `expect.extend`. A test file that does not use us never loads their code. */
+/**
+ * The argument of `expect.extend`. Each matcher loads the real code when it is called, so a test
+ * file that uses none of them does not pay for loading it.
+ */
 export function lazyMatchers(load: () => Match): Record<string, Matcher> {
   const matcher = (name: MatcherName): Matcher =>
     function (received, ...args) {

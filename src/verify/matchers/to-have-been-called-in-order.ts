@@ -9,7 +9,7 @@ import { historyOf } from '../messages/history';
 import { treeAround } from '../messages/tree-lines';
 import { checkArity, type Check } from './matcher';
 
-const USER = 'toHaveBeenCalledInOrder()';
+const MATCHER = 'toHaveBeenCalledInOrder()';
 const REMEDY = 'Write it as expect([first, second]).toHaveBeenCalledInOrder().';
 const MAX_STEPS_SHOWN = 15;
 
@@ -17,14 +17,15 @@ export const toHaveBeenCalledInOrder: Check = (context, received, args) => {
   checkArity('toHaveBeenCalledInOrder', args, 0, REMEDY);
   if (!Array.isArray(received) || received.length < 2) {
     throw misuse(
-      `${USER} needs an array of two or more handles or mock functions, but got ${describeValue(received)}.`,
+      `${MATCHER} needs an array of two or more handles or mock functions, but got ${describeValue(received)}.`,
       REMEDY,
     );
   }
   const steps = Array.from(received, (step, index) =>
-    requireHandleOrMock(step, `Item ${index + 1} of ${USER}`),
+    requireHandleOrMock(step, `Item ${index + 1} of ${MATCHER}`),
   );
-  // Taking the earliest call that fits never rules out a later step.
+  // Each step takes its earliest call after the previous step's. That choice never rules out a
+  // later step, so there is no need to backtrack.
   const found: CallRecord[] = [];
   for (const { calls } of steps) {
     const call = calls[firstWhere(calls, ({ order }) => order > (found.at(-1)?.order ?? 0))];

@@ -24,7 +24,7 @@ export const toHaveBeenCalledOn: Check = (context, received, args) => {
   const { name, calls } = subject;
   const isOnWanted = ({ receiver, spies: [nearest] }: CallRecord): boolean =>
     unwrap(receiver) === wanted ||
-    // All members of a deep double count as called on the whole of it too.
+    // A nested member of a deep double, such as `db.users.find`, counts as called on `db` too.
     (nearest?.actor === wanted && doubleOf(wanted) !== undefined) ||
     isInstanceOf(receiver, wanted);
   const pass = calls.some(isOnWanted);

@@ -8,7 +8,7 @@ import { historyOf } from '../messages/history';
 import { explainMismatch } from '../messages/mismatch';
 import { checkArity, type Check } from './matcher';
 
-const USER = 'toHaveBeenInvokedTimes()';
+const MATCHER = 'toHaveBeenInvokedTimes()';
 const REMEDY = 'Pass a whole number from 0 up, or a range such as { atLeast: 1, atMost: 3 }.';
 
 export const toHaveBeenInvokedTimes: Check = (context, received, args) => {
@@ -18,7 +18,7 @@ export const toHaveBeenInvokedTimes: Check = (context, received, args) => {
     2,
     'To count calls with certain arguments, pass { with: [...] }.',
   );
-  const subject = requireHandleOrMock(received, USER);
+  const subject = requireHandleOrMock(received, MATCHER);
   const [least, most] = rangeOf(args[0]);
   const expected = argumentsOf(args[1]);
   const { name, calls } = subject;
@@ -52,24 +52,24 @@ export const toHaveBeenInvokedTimes: Check = (context, received, args) => {
 
 function rangeOf(times: unknown): [number, number] {
   if (typeof times !== 'object' || times === null) return [checkedCount(times), times as number];
-  checkOptions(USER, times, ['atLeast', 'atMost']);
+  checkOptions(MATCHER, times, ['atLeast', 'atMost']);
   const { atLeast, atMost } = times as { atLeast?: unknown; atMost?: unknown };
   const least = atLeast === undefined ? 0 : checkedCount(atLeast);
   const most = atMost === undefined ? Infinity : checkedCount(atMost);
   if (least > most)
-    throw misuse(`${USER} got ${describeValue(times)}, which no count can meet.`, REMEDY);
+    throw misuse(`${MATCHER} got ${describeValue(times)}, which no count can meet.`, REMEDY);
   if (least === 0 && most === Infinity)
-    throw misuse(`${USER} got ${describeValue(times)}, which every count meets.`, REMEDY);
+    throw misuse(`${MATCHER} got ${describeValue(times)}, which every count meets.`, REMEDY);
   return [least, most];
 }
 
 function checkedCount(count: unknown): number {
   if (typeof count === 'number' && Number.isInteger(count) && count >= 0) return count;
-  throw misuse(`${USER} got ${describeValue(count)} as a count.`, REMEDY);
+  throw misuse(`${MATCHER} got ${describeValue(count)} as a count.`, REMEDY);
 }
 
 function argumentsOf(options: unknown): unknown[] | undefined {
-  checkOptions(USER, options, ['with']);
+  checkOptions(MATCHER, options, ['with']);
   if (options === undefined || !('with' in (options as object))) return undefined;
   const expected = (options as { with: unknown }).with;
   if (Array.isArray(expected)) return expected as unknown[];

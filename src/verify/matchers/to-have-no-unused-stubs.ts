@@ -24,12 +24,12 @@ import {
 } from '../messages/mismatch';
 import { checkArity, type Check } from './matcher';
 
-const USER = 'toHaveNoUnusedStubs()';
+const MATCHER = 'toHaveNoUnusedStubs()';
 const MAX_RULES_SHOWN = 10;
 const MAX_RULES_EXPLAINED = 3;
 
 /** The rules of one member, and the calls that they could have answered. */
-interface Stubbed {
+interface StubbedMember {
   readonly book: RuleBook;
   readonly calls: readonly CallRecord[];
 }
@@ -37,7 +37,7 @@ interface Stubbed {
 export const toHaveNoUnusedStubs: Check = (context, received, args) => {
   checkArity('toHaveNoUnusedStubs', args, 0, 'To check one member, pass its handle to expect().');
   const subject = subjectOf(received);
-  const rules = booksOf(subject, received).flatMap(({ book, calls }) =>
+  const rules = stubbedMembersOf(subject, received).flatMap(({ book, calls }) =>
     book.rules.map((rule) => ({ book, rule, calls })),
   );
   for (const { book, rule } of rules) book.requireAction(rule);
@@ -47,7 +47,7 @@ export const toHaveNoUnusedStubs: Check = (context, received, args) => {
     pass: unused.length === 0,
     subject: name,
     explain() {
-      const list = (heading: string, listed: typeof rules): ReturnType<typeof section> =>
+      const list = (heading: string, listed: typeof rules): Section =>
         section(
           heading,
           listed.slice(0, MAX_RULES_SHOWN).map(({ book, rule }) => clip(book.describe(rule), 240)),
@@ -86,11 +86,14 @@ function subjectOf(received: unknown): Subject {
   if (spy && isClass(spy.original)) return classSubject(spy);
   return (isRunnerMock(received) && !spy ? requireHandleOrMock : requireHandleOrObject)(
     received,
-    USER,
+    MATCHER,
   );
 }
 
-function booksOf({ spies, spy, object, name }: Subject, received: unknown): Stubbed[] {
+function stubbedMembersOf(
+  { spies, spy, object, name }: Subject,
+  received: unknown,
+): StubbedMember[] {
   const mocks = object ? plainMocksOf(object) : [];
   if (!spy && !object) mocks.push({ name, mock: received as RunnerMock, isOwn: true });
   return [
@@ -107,15 +110,17 @@ function booksOf({ spies, spy, object, name }: Subject, received: unknown): Stub
 
 function explainUnused(
   context: MatcherContext,
-  { book, rule, calls }: Stubbed & { rule: Rule },
+  { book, rule, calls }: StubbedMember & { rule: Rule },
   all: readonly CallRecord[],
 ): Section[] {
   const { args = [anyArgs] } = rule;
   const [nearest] = nearestFirst(context, calls, (call) => [args, call.args]);
   const unused = section('Unused', [clip(book.describe(rule), 240)]);
   if (!nearest) return [unused];
-  const isTaken = nearest.stubbed && !looksDifferent(context, args, nearest.args, 1);
-  const heading = isTaken ? 'Another stub answered the call that it matches' : 'Nearest call';
+  const isAnsweredByAnother = nearest.stubbed && !looksDifferent(context, args, nearest.args, 1);
+  const heading = isAnsweredByAnother
+    ? 'Another stub answered the call that it matches'
+    : 'Nearest call';
   return [
     `${unused}\n${listRanked(heading, [nearest], all)}`,
     diffOfArguments(context, args, nearest.args),

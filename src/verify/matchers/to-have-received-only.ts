@@ -11,12 +11,13 @@ import { listCalls } from '../messages/call-lines';
 import { summary } from '../messages/failure';
 import type { Check } from './matcher';
 
-const USER = 'toHaveReceivedOnly()';
+const MATCHER = 'toHaveReceivedOnly()';
 
 export const toHaveReceivedOnly: Check = (context, received, handles) => {
-  const subject = requireObject(received, USER);
+  const subject = requireObject(received, MATCHER);
   const allowed = handles.map((handle) => requireMember(subject, handle));
-  // Records of plain mocks are made anew on each read, but the order of a call identifies it.
+  // Calls are compared by their `order`, as a plain mock's call records are new objects on each
+  // read.
   const allowedCalls = new Set(allowed.flatMap(({ calls }) => calls.map((call) => call.order)));
   const others = subject.calls.filter((call) => !call.viaSuper && !allowedCalls.has(call.order));
   if (others.length === 0 && !context.isNot)
@@ -29,7 +30,7 @@ export const toHaveReceivedOnly: Check = (context, received, handles) => {
     pass: others.length === 0,
     subject: name,
     explain() {
-      const but =
+      const exceptions =
         allowed.length > 0
           ? ` but ${clip(allowed.map((member) => member.name).join(', '), 200)}`
           : '';
@@ -38,7 +39,7 @@ export const toHaveReceivedOnly: Check = (context, received, handles) => {
           summary(
             context,
             name,
-            `to receive some call${but}`,
+            `to receive some call${exceptions}`,
             `it received no${allowed.length > 0 ? ' other' : ''} call`,
           ),
           listCalls('Calls', subject.calls),
@@ -46,7 +47,7 @@ export const toHaveReceivedOnly: Check = (context, received, handles) => {
       }
       const count = `${others.length}${allowed.length > 0 ? ' other' : ''} ${others.length === 1 ? 'call' : 'calls'}`;
       return [
-        summary(context, name, `to receive no call${but}`, `it received ${count}`),
+        summary(context, name, `to receive no call${exceptions}`, `it received ${count}`),
         listCalls('Unwanted calls', others, { all: subject.calls }),
       ];
     },
@@ -57,13 +58,13 @@ function requireMember(
   { object, spies, name }: Subject & { object: object },
   handle: unknown,
 ): Subject {
-  const member = requireHandleOrMock(handle, `Each argument of ${USER}`);
+  const member = requireHandleOrMock(handle, `Each argument of ${MATCHER}`);
   const isMember = member.spy
     ? spies.includes(member.spy)
     : plainMocksOf(object).some(({ mock }) => mock === handle);
   if (isMember) return member;
   throw misuse(
-    `${USER} got ${member.spy ? member.name : describeValue(handle)}, which is not a member of this ${name}.`,
+    `${MATCHER} got ${member.spy ? member.name : describeValue(handle)}, which is not a member of this ${name}.`,
     'List handles of the object that is passed to expect().',
   );
 }

@@ -6,16 +6,21 @@ import { clip } from '../../text/print-value';
 import { printCall } from './call-tree';
 import { section, type Section } from './failure';
 
+// The numbered lists of calls in failure messages.
+
 const MAX_LISTED = 12;
 const MAX_CALL_TEXT = 160;
-/** Later calls are told apart by the kinds of their arguments alone, unless they are listed. */
+/**
+ * Limits the work of grouping. After this many calls have been printed, a call with an object among
+ * its arguments is no longer printed for comparison. After this many groups, no place is looked up.
+ */
 const MAX_PRINTED = 500;
 const MAX_RANGES = 4;
 
 /** Calls that would give the same line. */
 interface Group {
   readonly calls: CallRecord[];
-  /** What it has in common with calls that differ in their values only. */
+  /** The name, the sender, the outcome and the types of the arguments, but not their values. */
   readonly kind: string;
   readonly place: string | undefined;
 }
@@ -23,15 +28,15 @@ interface Group {
 interface ListOptions {
   /** The calls that these are numbered among. */
   readonly all?: readonly CallRecord[];
-  /** One that must be listed. */
+  /** A call that must be listed, even if others are left out. */
   readonly focus?: CallRecord | undefined;
-  /** Adds to the text of a call. */
+  /** Returns text to put after a call, such as ` [on Account 2]`. */
   readonly describe?: (call: CallRecord) => string;
 }
 
 /**
- * One line for each call, with its number, sender and place. Repeats are folded into the first. Of
- * too many, those are listed that stand out.
+ * Lists the calls, each on a line with its number, its sender and its place. Calls that would give
+ * the same line share one. If there are too many lines, those that stand out are kept.
  */
 export function listCalls(
   heading: string,
@@ -39,7 +44,9 @@ export function listCalls(
   options: ListOptions = {},
 ): Section {
   const groups = groupsOf(calls, options);
-  const shown = new Set(groups.length <= MAX_LISTED ? groups : mostTelling(groups, options.focus));
+  const shown = new Set(
+    groups.length <= MAX_LISTED ? groups : groupsThatStandOut(groups, options.focus),
+  );
   const lines: string[] = [];
   let omitted = 0;
   const noteOmitted = (): void => void (omitted > 0 && lines.push(`… ${omitted} more`));
@@ -54,7 +61,7 @@ export function listCalls(
   return section(heading, lines);
 }
 
-/** The same for calls that are in order of their importance already. */
+/** Like `listCalls`, for calls that are sorted by importance: the first few lines are kept. */
 export function listRanked(
   heading: string,
   calls: readonly CallRecord[],
@@ -73,7 +80,7 @@ export function shortCall(call: CallRecord): string {
   return clip(printCall(call, call.label), MAX_CALL_TEXT);
 }
 
-/** `Db#write(1), from Orders#save (orders.ts:7)` */
+/** Describes a call, such as `Db#write(1), from Orders#save (orders.ts:7)`. */
 export function describeCall(call: CallRecord, addition = '', place = locate(call.site)): string {
   return (
     shortCall(call) +
@@ -83,7 +90,7 @@ export function describeCall(call: CallRecord, addition = '', place = locate(cal
   );
 }
 
-/** Its place among the calls, from 1. They are in order of entry. */
+/** The position of a call in `all`, counted from 1. `all` must be in order of entry. */
 export function numberOf({ order }: CallRecord, all: readonly CallRecord[]): number {
   return firstWhere(all, (call) => call.order >= order) + 1;
 }
@@ -127,8 +134,12 @@ function groupsOf(calls: readonly CallRecord[], { describe }: ListOptions): Grou
   return groups;
 }
 
-/** What is rare tells most: a sender, a line or a kind of argument of its own, or an odd number of repeats. */
-function mostTelling(groups: readonly Group[], focus: CallRecord | undefined): Group[] {
+/**
+ * Picks the groups to list when there are too many. After the focus, the first and the last, it
+ * prefers what is rare, as that is likely to explain the failure: an unusual number of repeats,
+ * sender, kind of argument or place.
+ */
+function groupsThatStandOut(groups: readonly Group[], focus: CallRecord | undefined): Group[] {
   const rarest = (keyOf: (group: Group) => unknown): Group[] =>
     [...groupBy(groups, keyOf).values()]
       .sort((a, b) => a.length - b.length)
@@ -156,7 +167,7 @@ function lineOf(
   return `${rangesOf(numbers)}. ${describeCall(first, (describe?.(first) ?? '') + repeats(calls.length), place)}`;
 }
 
-/** `1-3, 7` */
+/** Prints sorted numbers as ranges, such as `1-3, 7`. */
 function rangesOf(numbers: readonly number[]): string {
   const ranges: [number, number][] = [];
   for (const number of numbers) {

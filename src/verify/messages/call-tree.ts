@@ -3,7 +3,12 @@ import { groupBy } from '../../language/collections';
 import { attempt, classNameOf, isFunction, isObject } from '../../language/reflection';
 import { printArguments, printValue, singleLine } from '../../text/print-value';
 
-/** Deeper lines give their depth as a number, or a long chain's text would grow with its square. */
+// Arranges calls as a tree by their senders, and names what they ran on, for traces and messages.
+
+/**
+ * A line deeper than this shows its depth as a number. With full indentation, the text of a long
+ * chain of calls would grow with the square of its length.
+ */
 const MAX_INDENT = 32;
 
 export interface TreeLine {
@@ -29,7 +34,7 @@ export function parentsAmong(
   return parents;
 }
 
-/** The calls, given in order of entry, depth first. */
+/** Lists the calls depth first, each with its depth. They must be given in order of entry. */
 export function treeOf(calls: readonly CallRecord[]): TreeLine[] {
   const parents = parentsAmong(calls);
   const children = groupBy(calls, (call) => parents.get(call));
@@ -50,7 +55,7 @@ export function indentation(depth: number): string {
   return depth > MAX_INDENT ? `${'  '.repeat(MAX_INDENT)}(${depth}) ` : '  '.repeat(depth);
 }
 
-/** `Orders#save(7) [super] [stubbed] [threw Error("full")]` */
+/** Prints a call, such as `Orders#save(7) [super] [stubbed] [threw Error("full")]`. */
 export function printCall(call: CallRecord, name = call.name): string {
   return (
     `${name}(${printArguments(call.args)})` +
@@ -60,38 +65,45 @@ export function printCall(call: CallRecord, name = call.name): string {
   );
 }
 
-/** What a call was made on; for a function that was called without `this`, what holds it. */
+/**
+ * The object that a call counts as made on. That is the spy's `actor` if it has one, as a module's
+ * function does, and else the receiver. For a call without `this`, it is the spied object.
+ */
 export function subjectOfCall({ receiver, spies: [nearest] }: CallRecord): unknown {
   return nearest?.actor ?? (isObject(receiver) ? receiver : (nearest?.target ?? receiver));
 }
 
-/** The same in a trace, where a function that was spied on as a method counts as one. */
+/**
+ * The object that a trace shows a call on. It differs from `subjectOfCall` for a module's function
+ * that was spied on as an object's method: a trace shows that call on the object, not on the
+ * module.
+ */
 export function participantOf(call: CallRecord): unknown {
   const { holder, callName } = call.spies[0] ?? {};
   if (!holder || call.name !== callName) return subjectOfCall(call);
   return isObject(call.receiver) ? call.receiver : holder;
 }
 
-export interface Actor {
+export interface Participant {
   /** `Account`, `class Account`, or `Account 2` where there are several. */
   readonly label: string;
   readonly isNumbered: boolean;
 }
 
 /** Names the values, numbering those of one class in order of appearance. */
-export function nameParticipants(values: readonly unknown[]): Map<unknown, Actor> {
-  const byName = groupBy(new Set(values), actorName);
-  const actors = new Map<unknown, Actor>();
+export function nameParticipants(values: readonly unknown[]): Map<unknown, Participant> {
+  const byName = groupBy(new Set(values), participantName);
+  const participants = new Map<unknown, Participant>();
   for (const [name, namesakes] of byName) {
     const isNumbered = namesakes.length > 1;
     namesakes.forEach((value, index) =>
-      actors.set(value, { label: isNumbered ? `${name} ${index + 1}` : name, isNumbered }),
+      participants.set(value, { label: isNumbered ? `${name} ${index + 1}` : name, isNumbered }),
     );
   }
-  return actors;
+  return participants;
 }
 
-function actorName(value: unknown): string {
+function participantName(value: unknown): string {
   if (!isObject(value)) return printValue(value);
   const name = attempt(() => classNameOf(value)) ?? '[Unreadable]';
   return singleLine(isFunction(value) ? `class ${name}` : name);

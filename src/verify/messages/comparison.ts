@@ -5,6 +5,8 @@ import { withStubs } from '../../language/quiet';
 import { attempt, classNameOf, isFunction, isObject, ownValue } from '../../language/reflection';
 import { builtInKindOf } from '../../language/source/kinds';
 
+// Finds where two values differ, with a limit on the work, for the diffs and rankings in messages.
+
 /** The parts of a value that equality looks at, read only when they are asked for. */
 export interface Parts {
   readonly kind: 'list' | 'fields';
@@ -14,7 +16,10 @@ export interface Parts {
   read(key: string): unknown;
 }
 
-/** Undefined for a value that is compared as a whole. */
+/**
+ * The items or fields of a value. Undefined for a value that is compared as a whole, such as a
+ * date.
+ */
 export function partsIn(value: unknown): Parts | undefined {
   if (!isObject(value) || isFunction(value)) return undefined;
   return attempt(() => {
@@ -69,7 +74,7 @@ export interface Pair {
 }
 
 export function pairOf(wanted: unknown, given: unknown): Pair | undefined {
-  // Of `expect.objectContaining`, only the keys of its sample count.
+  // For `expect.objectContaining(sample)`, only the keys of the sample are compared.
   const sample =
     isObject(wanted) &&
     attempt(
@@ -113,8 +118,9 @@ interface Step {
 }
 
 /**
- * Compares for a message, never for a verdict. The runner's equality walks each path through a
- * graph; this visits each pair of objects once, and stops when its steps are used up.
+ * Compares values for a message, never for a verdict. The runner's equality walks every path
+ * through a graph of objects, which can take very long. This class visits each pair of objects
+ * once, and stops when its steps are used up.
  */
 export class Comparison {
   private readonly equalPairs = new Map<unknown, unknown>();
@@ -128,17 +134,22 @@ export class Comparison {
     return this.stepsLeft <= 0;
   }
 
-  /** False once the steps are used up. */
+  /** Uses up one step. Returns false if none was left. */
   takeStep(): boolean {
     return this.stepsLeft-- > 0;
   }
 
-  /** Takes the two for equal from now on, as a walk must take the pair that it is inside of. */
+  /**
+   * Treats the two values as equal from now on. A caller that walks into a pair must do so, or a
+   * circular reference would lead it back to the same differences.
+   */
   assumeEqual(expected: unknown, actual: unknown): void {
     this.equalPairs.set(expected, actual);
   }
 
-  /** The difference that lies nearest to the top. */
+  /**
+   * The least deeply nested difference. Undefined if none is found before the steps are used up.
+   */
   firstDifference(expected: unknown, actual: unknown): Difference | undefined {
     const visited = new Map<unknown, unknown>();
     const steps: Step[] = [{ expected, actual }];

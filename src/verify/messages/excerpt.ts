@@ -3,64 +3,65 @@ import { classNameOf, isObject } from '../../language/reflection';
 import { clip, printValue, singleLine } from '../../text/print-value';
 import { Comparison, pairOf } from './comparison';
 
-// The runner's diff and printer take time with the size of the values, or with the number of paths
-// through them. So they get small copies: what differs, and a little around it.
+// Makes small copies of two values for the runner's diff: the parts that differ, and a little
+// around them. The runner's diff and printer would be slow on the values themselves, as their time
+// grows with the size of a value, or with the number of paths through it.
 
 const MAX_STEPS = 1_000_000;
 const MAX_DIFFERENCES = 6;
-/** Below this depth, the way to a difference is written as one path. */
+/** From this depth on, the keys that lead to a difference are joined into one, as in `a.b.c`. */
 const MAX_DEPTH = 4;
 const MAX_PARTS = 8;
 const MAX_TEXT = 80;
 const CHARACTERS_AROUND = 35;
 const LINES_AROUND = 2;
 
-type Both = [expected: unknown, actual: unknown];
+type ExpectedAndActual = [expected: unknown, actual: unknown];
 
-/** Undefined if no difference was found within the bounds. */
+/** Returns an excerpt of each value, or undefined if no difference was found within the limits. */
 export function excerptsOf(
   context: MatcherContext,
   expected: unknown,
   actual: unknown,
-): Both | undefined {
+): ExpectedAndActual | undefined {
   const comparison = new Comparison(context, MAX_STEPS);
-  let left = MAX_DIFFERENCES;
+  let differencesLeft = MAX_DIFFERENCES;
 
-  const cut = (wanted: unknown, given: unknown, depth: number): Both => {
+  const cut = (wanted: unknown, given: unknown, depth: number): ExpectedAndActual => {
     const pair = pairOf(wanted, given);
-    if (!pair) return (left--, cutLeaves(wanted, given));
+    if (!pair) return (differencesLeft--, cutLeaves(wanted, given));
     if (depth >= MAX_DEPTH) {
       const found = comparison.firstDifference(wanted, given);
-      if (!found) return [sketch(given), sketch(given)];
+      if (!found) return [abbreviate(given), abbreviate(given)];
       const path =
         found.path.length > 12
           ? [...found.path.slice(0, 3), `(${found.path.length - 9} more)`, ...found.path.slice(-6)]
           : found.path;
       return cut(found.expected, found.actual, depth).map((leaf) => ({
         [path.join('.')]: leaf,
-      })) as Both;
+      })) as ExpectedAndActual;
     }
     comparison.assumeEqual(wanted, given);
     const isSmall = Math.max(pair.expected.size, pair.actual.size) <= MAX_PARTS;
     const isList = pair.expected.kind === 'list';
     // In a long list, an item is shown under its index.
     const copies = [0, 1].map(() =>
-      isList && isSmall ? [] : namedLike(given as object),
+      isList && isSmall ? [] : emptyObjectLike(given as object),
     ) as Record<string, unknown>[];
     let omitted = 0;
     for (const key of pair.keys()) {
-      const values: Both = [pair.expected.read(key), pair.actual.read(key)];
+      const values: ExpectedAndActual = [pair.expected.read(key), pair.actual.read(key)];
       const isMissing = isList && !(pair.expected.has(key) && pair.actual.has(key));
       const differs =
-        left > 0 && (isMissing || comparison.firstDifference(...values) !== undefined);
+        differencesLeft > 0 && (isMissing || comparison.firstDifference(...values) !== undefined);
       if (!differs && !isSmall) {
-        if (left <= 0 || ++omitted > MAX_STEPS) break;
+        if (differencesLeft <= 0 || ++omitted > MAX_STEPS) break;
         continue;
       }
       const shown = differs
         ? cut(...values, depth + 1)
-        : left > 0
-          ? [sketch(values[1]), sketch(values[1])]
+        : differencesLeft > 0
+          ? [abbreviate(values[1]), abbreviate(values[1])]
           : ['…', '…'];
       [pair.expected, pair.actual].forEach((parts, side) => {
         if (parts.has(key))
@@ -73,24 +74,26 @@ export function excerptsOf(
           (copies[side]!['…'] =
             `${isList ? size : pair.actual.size} ${isList ? 'items' : 'keys'} in all`),
       );
-    return copies as Both;
+    return copies as ExpectedAndActual;
   };
 
-  const both = cut(expected, actual, 0);
-  return left < MAX_DIFFERENCES ? both : undefined;
+  const excerpts = cut(expected, actual, 0);
+  return differencesLeft < MAX_DIFFERENCES ? excerpts : undefined;
 }
 
-function cutLeaves(expected: unknown, actual: unknown): Both {
+function cutLeaves(expected: unknown, actual: unknown): ExpectedAndActual {
   if (typeof expected === 'string' && typeof actual === 'string') return cutTexts(expected, actual);
   const looksAlike = printValue(expected) === printValue(actual) && expected !== undefined;
   return [
-    sketch(expected),
-    looksAlike ? bare(`${clip(printValue(actual), MAX_TEXT)} (another one)`) : sketch(actual),
+    abbreviate(expected),
+    looksAlike
+      ? unquoted(`${clip(printValue(actual), MAX_TEXT)} (another one)`)
+      : abbreviate(actual),
   ];
 }
 
 /** The lines, or the characters, around the first place where two texts differ. */
-function cutTexts(expected: string, actual: string): Both {
+function cutTexts(expected: string, actual: string): ExpectedAndActual {
   let at = 0;
   while (at < expected.length && expected[at] === actual[at]) at++;
   const cutText = (text: string): string => {
@@ -120,24 +123,28 @@ function countLines(text: string, end: number): number {
   return count;
 }
 
-/** A value in one line. */
-function sketch(value: unknown): unknown {
+/** A short form of the value, which the runner prints on one line. */
+function abbreviate(value: unknown): unknown {
   if (typeof value === 'string')
     return clip(
       value.length > MAX_TEXT ? singleLine(value.slice(0, MAX_TEXT + 1)) : value,
       MAX_TEXT,
     );
   if (!isObject(value)) return value;
-  return bare(clip(printValue(value), MAX_TEXT));
+  return unquoted(clip(printValue(value), MAX_TEXT));
 }
 
-/** Both runners print an asymmetric matcher without quotes. */
-function bare(text: string): object {
+/**
+ * A value that the runner prints as this text, without quotes. It poses as an asymmetric matcher,
+ * as both runners print those that way.
+ */
+function unquoted(text: string): object {
   const $$typeof = Symbol.for('jest.asymmetricMatcher');
   return { $$typeof, toString: () => 'Excerpt', toAsymmetricMatcher: () => text };
 }
 
-function namedLike(object: object): object {
+/** An empty object that the runner prints with the same class name as this one. */
+function emptyObjectLike(object: object): object {
   const name = classNameOf(object);
   return Object.create({ [name]: class {} }[name]!.prototype) as object;
 }

@@ -1,6 +1,8 @@
 import type { MatcherContext } from '../../core/runner';
 import { clip } from '../../text/print-value';
 
+// The building blocks of a failure message: its first sentence, its sections and its size limits.
+
 const MAX_LINE = 400;
 const MAX_MESSAGE = 7000;
 
@@ -20,13 +22,16 @@ export function section(heading: string, lines: readonly string[], omitted = 0):
   );
 }
 
-/** The whole message. Each part bounds itself; this is the guarantee for them all. */
+/**
+ * Joins the sections into the whole message. Each section limits its own size; the limits here make
+ * sure that the message stays short even if one does not.
+ */
 export function joinSections(sections: readonly Section[]): string {
   const lines = sections.filter(Boolean).join('\n\n').split('\n');
   return clip(lines.map((line) => clipLine(line, MAX_LINE)).join('\n'), MAX_MESSAGE);
 }
 
-/** Ends the colour that a cut line may have begun. */
+/** Shortens a line. A coloured line gets a reset code, or its colour would run on into the next. */
 export function clipLine(line: string, length: number): string {
   if (line.length <= length) return line;
   const reset = line.includes('\u001b[') ? '\u001b[0m' : '';

@@ -27,7 +27,12 @@ import { innermost, unwrap } from '../../language/stand-ins';
 import { listCalls } from './call-lines';
 import type { Section } from './failure';
 
-/** The calls of a subject. If a handle has none: what its object got instead, and the likely cause. */
+// The part of a failure message that lists the calls that did happen, or says why there were none.
+
+/**
+ * Lists the subject's calls. For a handle with no calls, it lists what the handle's object received
+ * instead, and adds the likely cause.
+ */
 export function historyOf({ calls, spy }: Subject, focus?: CallRecord): Section[] {
   if (calls.length > 0 || !spy) return [listCalls('Calls', calls, { focus })];
   const object = objectSubject(holderOf(spy));
@@ -38,7 +43,11 @@ export function historyOf({ calls, spy }: Subject, focus?: CallRecord): Section[
   return [received, likelyCause(spy)];
 }
 
-/** The module of a function or of a class's constructions, the class of a prototype, else the spied object. */
+/**
+ * The object whose calls are listed when a handle has none. That is the module for a module's
+ * function or for the constructions of its class, the class for a prototype's method, and else the
+ * spied object.
+ */
 function holderOf({ kind, actor, owner, target }: Spy): object {
   return actor ?? (kind === 'function' ? owner : (classOfPrototype(target) ?? target));
 }
@@ -47,7 +56,7 @@ function likelyCause(spy: Spy): Section {
   if (!spy.isLive && spy.kind !== 'double') {
     return 'Likely cause: the spy was already restored, and records nothing since. What a test spies on lasts for that test, and restoreAllMocks or restoreMocks ends it sooner.';
   }
-  const twins = allSpies().filter(
+  const namesakes = allSpies().filter(
     (other) =>
       other.target !== spy.target &&
       other.name === spy.name &&
@@ -55,7 +64,7 @@ function likelyCause(spy: Spy): Section {
   );
   const elsewhere = listCalls(
     'Likely cause: another instance got the call',
-    mergeCalls(twins.map((twin) => twin.calls)),
+    mergeCalls(namesakes.map((twin) => twin.calls)),
   );
   if (elsewhere || spy.kind === 'double' || spy.kind === 'parent') return elsewhere;
   if (spy.kind === 'function') return whyNoCallOf(spy.target as ModuleFunction);
@@ -79,7 +88,10 @@ function likelyCause(spy: Spy): Section {
   return 'If the code did call it, then through a reference taken before spying, or on another instance. spy(Class), before the instances are made, sees both.';
 }
 
-/** The transform is to blame only where a module or a factory may call the function by name. */
+/**
+ * The hint for a function of a plain object or a module that got no call. It advises the transform
+ * only where that could help: where a module or a factory may call the function by its name.
+ */
 function whyNoCallOn(object: object): string {
   const early = 'If the code did call it, then through a reference taken before spying';
   if (isModule(object) && !moduleOf(object))
@@ -89,11 +101,12 @@ function whyNoCallOn(object: object): string {
   return `${early}, or by name inside the module or factory that made it. To see those, ${transformAdvice()}`;
 }
 
-/** Such as `console` or `Math`. */
+/** Whether the object seems to be one of the platform's, such as `console` or `Math`. */
 function isHostObject(object: object): boolean {
   return object === globalThis || classNameOf(object) !== 'Object';
 }
 
+/** The key of another property that holds the real method, or a bound copy that skips the spy. */
 export function earlyReferenceTo({ kind, target, key, original }: Spy): string | undefined {
   if (kind === 'function') return undefined;
   const isHeard = hearsAllCalls(target, key);

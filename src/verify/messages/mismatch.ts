@@ -8,14 +8,18 @@ import { Comparison, pairOf } from './comparison';
 import { excerptsOf } from './excerpt';
 import { clipLine, section, type Section } from './failure';
 
+// Explains why arguments did not match: which call came nearest, and how it differs.
+
 const MAX_COMPARED_PARTS = 50;
-/** Shared by all that is ranked, so that thousands of calls cost no more than a few. */
+/**
+ * The comparison steps that all items of one ranking share, so that thousands of calls stay cheap.
+ */
 const RANKING_STEPS = 200_000;
 const MAX_DIFF_LINES = 40;
 const MAX_DIFF_LINE = 160;
 
 /**
- * Calls that do not match, the nearest first, and the runner's diff for that one.
+ * Lists calls that do not match, the nearest first, and adds the runner's diff for the nearest.
  *
  * @param all the calls that they are numbered among
  */
@@ -37,7 +41,10 @@ export function explainMismatch(
   ];
 }
 
-/** Sorts by how near the actual arguments come to the expected ones. It never decides a match. */
+/**
+ * Sorts the items by how near their actual arguments come to the expected ones. The order is for
+ * messages only, and never decides whether arguments match.
+ */
 export function nearestFirst<T>(
   context: MatcherContext,
   items: readonly T[],
@@ -45,7 +52,7 @@ export function nearestFirst<T>(
 ): T[] {
   const closeness = (item: T): number => {
     const [pattern, actual] = argumentsOf(item);
-    const expected = expand(pattern, actual);
+    const expected = expandAnyArgs(pattern, actual);
     const comparison = new Comparison(context, Math.max(20, RANKING_STEPS / items.length));
     const scores = expected
       .slice(0, Math.min(actual.length, MAX_COMPARED_PARTS))
@@ -60,15 +67,19 @@ export function nearestFirst<T>(
     .map(({ item }) => item);
 }
 
-/** Whether they differ, as far as a bounded look tells. */
+/**
+ * Whether the arguments differ from the pattern, or are too large to compare within the limit.
+ *
+ * @param callCount how many calls share that limit
+ */
 export function looksDifferent(
   context: MatcherContext,
   pattern: readonly unknown[],
   actual: readonly unknown[],
-  among: number,
+  callCount: number,
 ): boolean {
-  const expected = expand(pattern, actual);
-  const comparison = new Comparison(context, Math.max(20, RANKING_STEPS / among));
+  const expected = expandAnyArgs(pattern, actual);
+  const comparison = new Comparison(context, Math.max(20, RANKING_STEPS / callCount));
   return (
     expected.length !== actual.length ||
     !!comparison.firstDifference(expected, actual) ||
@@ -77,7 +88,7 @@ export function looksDifferent(
 }
 
 /** Puts the actual arguments in place of `anyArgs`, so that they show no difference. */
-function expand(expected: readonly unknown[], actual: readonly unknown[]): unknown[] {
+function expandAnyArgs(expected: readonly unknown[], actual: readonly unknown[]): unknown[] {
   let spare = Math.max(0, actual.length - expected.filter((arg) => arg !== anyArgs).length);
   const expanded: unknown[] = [];
   for (const arg of expected) {
@@ -87,7 +98,7 @@ function expand(expected: readonly unknown[], actual: readonly unknown[]): unkno
   return expanded;
 }
 
-/** From 0 to 1. */
+/** How alike two values are, from 0 for different types to 1 for equal values. */
 function similarity(
   comparison: Comparison,
   wanted: unknown,
@@ -119,7 +130,10 @@ function similarity(
     : 0.1 + (0.9 * scores.reduce((sum, score) => sum + score, 0)) / scores.length;
 }
 
-/** The share of the texts that their common start and end make up, within a bound. */
+/**
+ * The share of the longer text that the common start and end of both make up, from 0 to 1. At most
+ * 1,000 characters are compared.
+ */
 function sharedEnds(a: string, b: string): number {
   const most = Math.min(a.length, b.length, 1000);
   let [start, end] = [0, 0];
@@ -135,7 +149,7 @@ export function diffOfArguments(
 ): Section {
   // A value that cannot be read cannot be compared. The list of calls shows it.
   const diff = attempt(() => {
-    const excerpts = excerptsOf(context, expand(expected, actual), actual);
+    const excerpts = excerptsOf(context, expandAnyArgs(expected, actual), actual);
     return excerpts && context.utils.diff(...excerpts, { expand: false, contextLines: 3 });
   });
   const lines = diff?.split('\n') ?? [];
@@ -143,7 +157,10 @@ export function diffOfArguments(
   return section('Difference in the arguments', shown, lines.length - shown.length);
 }
 
-/** React gives a component a second argument, and `fetch` is mostly given options. */
+/**
+ * A hint for a call that misses a rule only by having more arguments. Those are easy to overlook:
+ * React passes a component a second argument, and most calls of `fetch` pass options.
+ */
 export function trailingArgumentsHint(
   context: MatcherContext,
   rule: readonly unknown[],

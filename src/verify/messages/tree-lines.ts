@@ -5,15 +5,17 @@ import { repeats, shortCall } from './call-lines';
 import { indentation, treeOf } from './call-tree';
 import { section, type Section } from './failure';
 
-const MAX_TREE_SEEDS = 6;
+// The "Call tree" section of a failure message.
+
+const MAX_SAMPLES = 6;
 const MAX_SENDERS = 6;
 const MAX_TREE_LINES = 20;
 
 /** The part of the call tree that leads to the calls of each list. */
 export function treeAround(...lists: (readonly CallRecord[])[]): Section {
-  const seeds = lists.flatMap((calls) => seedsOf(calls));
+  const samples = lists.flatMap((calls) => samplesOf(calls));
   const folded: { text: string; place: string | undefined; count: number }[] = [];
-  for (const { call, depth } of treeOf(mergeCalls(seeds.map(withSenders)))) {
+  for (const { call, depth } of treeOf(mergeCalls(samples.map(withSenders)))) {
     const text = indentation(depth) + shortCall(call);
     const place = locate(call.site);
     const last = folded.at(-1);
@@ -23,7 +25,7 @@ export function treeAround(...lists: (readonly CallRecord[])[]): Section {
   const lines = folded
     .slice(0, MAX_TREE_LINES)
     .map(({ text, count, place }) => text + repeats(count) + (place ? ` (${place})` : ''));
-  const isPartial = lists.some((calls) => calls.length > MAX_TREE_SEEDS);
+  const isPartial = lists.some((calls) => calls.length > MAX_SAMPLES);
   return section(
     isPartial ? 'Call tree (some of the calls)' : 'Call tree',
     lines,
@@ -38,8 +40,11 @@ function withSenders(call: CallRecord): CallRecord[] {
   return chain;
 }
 
-/** The first calls, and the first from each other sender. */
-function seedsOf(calls: readonly CallRecord[]): CallRecord[] {
+/**
+ * Picks the few calls that the tree is drawn for: the first call from each sender, and then the
+ * earliest calls while there is room.
+ */
+function samplesOf(calls: readonly CallRecord[]): CallRecord[] {
   const firsts = [...groupBy(calls, (call) => call.sender?.name).values()].map(([first]) => first!);
-  return [...new Set([...firsts, ...calls.slice(0, MAX_TREE_SEEDS)])].slice(0, MAX_TREE_SEEDS);
+  return [...new Set([...firsts, ...calls.slice(0, MAX_SAMPLES)])].slice(0, MAX_SAMPLES);
 }

@@ -3,14 +3,14 @@ import { nameParticipants, parentsAmong, participantOf, printCall } from './mess
 
 /** A sequence diagram of the calls, in order of entry. */
 export function printSequenceDiagram(calls: readonly CallRecord[]): string {
-  const actors = nameParticipants(calls.map(participantOf));
-  // Generated ids, so that no name can be taken for a keyword.
+  const participants = nameParticipants(calls.map(participantOf));
+  // Participants get generated ids, as Mermaid could take a class's name for one of its keywords.
   const ids = new Map<unknown, string>();
   const lines = ['sequenceDiagram', '  participant p0 as caller'];
-  for (const actor of new Set(calls.map(participantOf))) {
+  for (const participant of new Set(calls.map(participantOf))) {
     const id = `p${ids.size + 1}`;
-    ids.set(actor, id);
-    lines.push(`  participant ${id} as ${escapeText(actors.get(actor)!.label)}`);
+    ids.set(participant, id);
+    lines.push(`  participant ${id} as ${escapeText(participants.get(participant)!.label)}`);
   }
   for (const [call, parent] of parentsAmong(calls)) {
     const from = parent ? ids.get(participantOf(parent)) : 'p0';
@@ -19,7 +19,7 @@ export function printSequenceDiagram(calls: readonly CallRecord[]): string {
   return lines.join('\n');
 }
 
-/** Writes as an entity every character that is not known to mean nothing to Mermaid or to HTML. */
+/** Escapes every character but those that are known to be harmless in both Mermaid and HTML. */
 function escapeText(text: string): string {
   return text.replace(/[^\p{L}\p{N} ().,_[\]…-]/gu, (character) => `#${character.codePointAt(0)};`);
 }

@@ -44,7 +44,8 @@ export function trace(...targets: [...object[], TraceOptions] | object[]): strin
 
 function isOptions(value: unknown): boolean {
   if (!isObject(value) || typeof value === 'function' || isFormerTarget(value)) return false;
-  // An object with methods that is not spied on is a mistake, not a set of options.
+  // Only `{}` and an object with `format` are options. Any other object that is not spied on is the
+  // user's mistake, and must get the error for that.
   return (
     !objectSubject(value) &&
     ('format' in value ||
@@ -70,10 +71,10 @@ function callsOfTarget(target: object): (readonly CallRecord[])[] {
 }
 
 function printTree(calls: readonly CallRecord[]): string {
-  const actors = nameParticipants(calls.map(participantOf));
+  const participants = nameParticipants(calls.map(participantOf));
   return treeOf(calls)
     .map(({ call, depth }) => {
-      const { label, isNumbered } = actors.get(participantOf(call))!;
+      const { label, isNumbered } = participants.get(participantOf(call))!;
       return `${indentation(depth)}${printCall(call)}${isNumbered ? ` [on ${label}]` : ''}`;
     })
     .join('\n');

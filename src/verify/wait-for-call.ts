@@ -38,7 +38,7 @@ export function waitForCall(handle: unknown, options?: WaitOptions): Promise<Cal
     const happened = spy.calls[times - 1];
     if (happened) return Promise.resolve(happened);
 
-    // Made now, so that its stack shows the line that waits.
+    // The error is made now and not at the timeout, so that its stack shows the line that waits.
     const error = errorAtUser(() => new Error('waitForCall() timed out'));
     return new Promise((resolve, reject) => {
       const onCall = (): void => {

@@ -7,7 +7,7 @@ import type {
 import { groupBy, memoize } from '../../language/collections';
 import { markAdded } from '../../language/source/marks';
 import { givesFunction, isMember, keyOf, valueOf } from '../../language/source/syntax';
-import { parseEitherWay } from '../private/scan';
+import { parseAnyDialect } from '../private/scan';
 import { addNamespace } from './imports';
 import { intercept } from './interceptors';
 import type { Rewrite } from './rewrite';
@@ -171,7 +171,7 @@ function variableOfChain(
 
 /** The names that the user's source gives with `export const`, `let` or `var`. */
 const declaredExportsOf = memoize(({ source, filename }: Rewrite): ReadonlySet<string> => {
-  const program = source.includes('export ') ? parseEitherWay(source, filename) : undefined;
+  const program = source.includes('export ') ? parseAnyDialect(source, filename) : undefined;
   const declarations = ((program?.body ?? []) as AnyNode[]).flatMap((node) =>
     node.type === 'ExportNamedDeclaration' && node.declaration?.type === 'VariableDeclaration'
       ? node.declaration.declarations

@@ -4,9 +4,11 @@ import { applyEdits, mapOf } from '../edit-maps';
 import { Edits, NO_COVERAGE } from '../functions/edits';
 import { scan, type PrivateDeclaration, type Scan } from './scan';
 
-// Declarations stay as they are, with their names, decorators and places. Each use, `this.#audit`,
-// becomes `this.#audit$partialSpy`: a private accessor that we add, and that gives the real member
-// unless a spy wants the call. Being private too, it has the same brand check and shows nowhere.
+// Rewrites classes so that their `#private` methods can be spied on. Declarations stay as they are,
+// with their names, decorators and places. Each use, such as `this.#audit`, becomes
+// `this.#audit$partialSpy`. That is a private accessor that we add, and it gives the real member
+// unless a spy wants the call. As it is private too, it throws for the same wrong receivers, and
+// reflection does not show it.
 
 const SUFFIX = '$partialSpy';
 const REGISTRY = `globalThis.${REGISTRY_GLOBAL}`;
@@ -20,13 +22,13 @@ export interface Rewritten {
 interface Layout {
   /** A line to put at the top. */
   readonly header?: string;
-  /** Before and after the members that a class gets. */
+  /** The text before and after the members that we add to a class. */
   readonly around?: string;
-  /** Before the end of each of their bodies. */
+  /** The text before the closing brace of each of those members. */
   readonly inside?: string;
 }
 
-/** Undefined if there is nothing to do, or if the source does not parse. */
+/** Rewrites the user's source. Undefined if it has no private method, or does not parse. */
 export function rewrite(
   source: string,
   filename: string,
@@ -38,13 +40,17 @@ export function rewrite(
   const edits = editsFor(source, found, layout);
   if (source.startsWith('\uFEFF')) edits.replace({ start: 0, end: 1 }, '');
   if (header) edits.insert(/^\uFEFF?#!.*\r?\n/.exec(source)?.[0].length ?? 0, `${header}\n`);
-  // A map that came with the file fits it only if the lines stay, and a compiler would apply it all the same.
+  // If we add lines, drop the file's own source map: it no longer fits, but a compiler would apply
+  // it.
   const ownMap = /^\/\/[#@] sourceMappingURL=\S*\s*(?![^])/m.exec(source);
   if (ownMap && around !== '') edits.replace({ start: ownMap.index, end: source.length }, '');
   return { code: edits.toString(), map: mapOf(edits, filename) };
 }
 
-/** The same in what a compiler has made of the file. Undefined if that has lowered a private method. */
+/**
+ * Rewrites a compiler's output. Undefined if the compiler has turned a private method into older
+ * syntax, so that the source must be rewritten instead.
+ */
 export function rewriteCompiled(compiled: Compiled, file: SourceFile): Compiled | undefined {
   const written = scan(file.source, file.filename);
   if (!written?.classes.length) return compiled;
@@ -61,11 +67,13 @@ function editsFor(
   { around = '\n', inside = '' }: Layout = {},
 ): Edits {
   const edits = new Edits(code);
-  // Only where no map can leave the field out, as TypeScript would move the hint to the user's next statement.
+  // Tell coverage to ignore our field only if it has no line of its own, which the map would leave
+  // out. The hint is a last resort, as TypeScript may move it to the user's next statement.
   const hint = around ? '' : NO_COVERAGE;
   for (const end of uses) edits.insert(end, SUFFIX);
   for (const { bodyStart, declarations, name } of classes) {
-    // In Jest's sandbox, reading a global costs more than most private methods do.
+    // A named class keeps the registry in a static field. In Jest's sandbox, reading a global costs
+    // more than running most private methods does.
     const registry = name === undefined ? REGISTRY : `${name}.#${SUFFIX}`;
     const accessors = declarations.map((each) => accessorFor(each, registry, inside));
     edits.insert(
@@ -77,8 +85,9 @@ function editsFor(
 }
 
 /**
- * First in the body, so that it has run before any static initializer. It is a field, as the Babel
- * presets of React Native and Create React App cannot compile a static block.
+ * The code by which a class registers its private members. It goes first in the class's body, so
+ * that it runs before any other static initializer. It is a field, as the Babel presets of React
+ * Native and Create React App cannot compile a static block.
  */
 function registration(declarations: readonly PrivateDeclaration[], hint: string): string {
   const entries = declarations.map((declaration) => {
@@ -87,11 +96,15 @@ function registration(declarations: readonly PrivateDeclaration[], hint: string)
     return `[${JSON.stringify(`#${name}`)}, "${access}", ${isStatic}, (o) => ${real} in o ? o.${real} : void 0]`;
   });
   const created = `globalThis.Object.defineProperty(globalThis, "${REGISTRY_GLOBAL}", { value: { classes: new globalThis.WeakMap() }, configurable: true }).${REGISTRY_GLOBAL}`;
-  // esbuild maps the first member to the class's line, where Vitest 3 would count it. So that is empty.
+  // An empty field comes first: esbuild maps the first member to the class's line, and Vitest 3
+  // would count an initializer there as a statement.
   return `static #${SUFFIX}_; ${hint} static #${SUFFIX} = ((${REGISTRY} || ${created}).classes.set(this, [${entries.join(', ')}]), ${REGISTRY});`;
 }
 
-/** An accessor's functions cannot be read, so a method that forwards to it stands for each. */
+/**
+ * The name of the private method that runs the real code. The functions of a private getter or
+ * setter cannot be read as values, so each gets a method that forwards to it.
+ */
 function realFunction({ name, access }: PrivateDeclaration): string {
   return access === 'value' ? `#${name}` : `#${name}${SUFFIX}_${access}`;
 }

@@ -7,18 +7,20 @@ export interface PrivateDeclaration {
   readonly isStatic: boolean;
 }
 
-/** A class that declares some. */
+/** A class that declares private methods or accessors. */
 export interface ScannedClass {
   /** The offset just after the `{` of its body. */
   readonly bodyStart: number;
-  /** Undefined if it has none, or if a decorator may give that name to another class. */
+  /** Undefined if the class has no name, or if a decorator may give that name to another class. */
   name: string | undefined;
   readonly declarations: readonly PrivateDeclaration[];
 }
 
 export interface Scan {
   readonly classes: ScannedClass[];
-  /** The offset just after the name in each `object.#member` that means one of those. */
+  /**
+   * The offset just after the name in each `object.#member` that refers to a method or an accessor.
+   */
   readonly uses: number[];
 }
 
@@ -36,26 +38,28 @@ interface ClassMember extends Node {
   static?: boolean;
 }
 
-/** The private names in reach, and whether each is one that we route. */
+/**
+ * The private names that are visible. A method or an accessor maps to true, and a field to false.
+ */
 type Scope = ReadonlyMap<string, boolean>;
 
 /** Finds the private members and their uses. Undefined if the source does not parse. */
 export function scan(source: string, filename: string): Scan | undefined {
   const program = filename.endsWith('.vue')
     ? parseScripts(source)
-    : parseEitherWay(source, filename);
+    : parseAnyDialect(source, filename);
   if (!program) return undefined;
   const found: Scan = { classes: [], uses: [] };
   const pending: [Node, Scope][] = [[program, new Map()]];
   for (let next = pending.pop(); next; next = pending.pop()) {
     const [node, outer] = next;
-    // The heritage clause lies outside the body, and so sees only the outer names.
     if (
       node.type.startsWith('Class') &&
       isNode(node.body) &&
       !(node.decorators as unknown[] | undefined)?.length
     )
       node.body.className = (node.id as { name: string } | null)?.name;
+    // The scope begins at the body, as the `extends` clause sees only the outer private names.
     const scope = node.type === 'ClassBody' ? enterClass(node, outer, found) : outer;
     if (node.type === 'MemberExpression' || node.type === 'OptionalMemberExpression') {
       const property = node.property as ClassMember['key'] & Node;
@@ -95,18 +99,23 @@ function isNode(value: unknown): value is Node {
   return typeof (value as Node | null)?.type === 'string';
 }
 
-/** The two kinds of decorators cannot be parsed at once, nor JSX and `<Type>value` casts. */
-/** The `<script>` blocks of a `.vue` file, each at its own place in the file. */
+/**
+ * Parses the `<script>` blocks of a `.vue` file. Each is padded so that its offsets are the file's.
+ */
 function parseScripts(source: string): Node {
   const blocks = [...source.matchAll(/^(<script\b(?:"[^"]*"|[^>"])*>)([^]*?)<\/script>/gm)];
   const body = blocks.flatMap(({ index, 1: tag, 2: code }) => {
     const language = /\blang=["'](tsx?)/.exec(tag!)?.[1] ?? 'js';
-    return parseEitherWay(' '.repeat(index + tag!.length) + code, `script.${language}`) ?? [];
+    return parseAnyDialect(' '.repeat(index + tag!.length) + code, `script.${language}`) ?? [];
   });
   return { type: 'Program', start: 0, end: source.length, body };
 }
 
-export function parseEitherWay(source: string, filename: string): Node | undefined {
+/**
+ * Parses the source in each dialect that it may be in, until one works. Babel cannot parse the two
+ * kinds of decorators at once, nor JSX along with `<Type>value` casts.
+ */
+export function parseAnyDialect(source: string, filename: string): Node | undefined {
   let languages: ParserPlugin[][] = [['jsx'], ['jsx', 'flow']];
   if (/\.[cm]?ts$/.test(filename)) languages = [['typescript']];
   else if (filename.endsWith('.tsx')) languages = [['typescript', 'jsx']];

@@ -5,7 +5,10 @@ interface Range {
   readonly end: number;
 }
 
-/** At one place: what closes comes first, then what stands alone, what leads, what opens, and what replaces. */
+/**
+ * The order of edits at the same offset: the end of a `wrap`, an `insert`, a `lead`, the start of a
+ * `wrap`, and last a `replace`.
+ */
 enum Rank {
   Closing,
   Alone,
@@ -17,7 +20,7 @@ enum Rank {
 interface Edit extends Range {
   readonly text: string;
   readonly rank: Rank;
-  /** Orders those of one rank, so that they nest. */
+  /** Orders the edits of one rank, so that wraps nest properly. */
   readonly depth: number;
 }
 
@@ -41,31 +44,46 @@ export class Edits {
     this.edits.push({ start: at, end: at, text, rank: Rank.Alone, depth: 0 });
   }
 
-  /** The same for a text that maps to what comes before it, even on the line before. */
+  /** Like `insert`, but the text maps to the code before it, even if that is on an earlier line. */
   lead(at: number, text: string): void {
     this.edits.push({ start: at, end: at, text, rank: Rank.Leading, depth: 0 });
   }
 
-  /** On a line of its own, after all but a source map's comment. */
+  /** Adds a last line. Only the comment that names a source map stays after it. */
   append(text: string): void {
     this.lastLine = `\n${text}`;
   }
 
   replace({ start, end }: Range, text: string): void {
-    this.edits.push({ start, end, text: this.hinted(start, text), rank: Rank.Replacing, depth: 0 });
+    this.edits.push({
+      start,
+      end,
+      text: this.withIgnoreHint(start, text),
+      rank: Rank.Replacing,
+      depth: 0,
+    });
   }
 
-  /** Of two around the same range, the later is the outer. */
+  /** Puts text around a range. Of two wraps of the same range, the later one goes outside. */
   wrap({ start, end }: Range, before: string, after: string): void {
     const size = end - start + this.edits.length / (this.edits.length + 1);
     this.edits.push(
-      { start, end: start, text: this.hinted(start, before), rank: Rank.Opening, depth: -size },
+      {
+        start,
+        end: start,
+        text: this.withIgnoreHint(start, before),
+        rank: Rank.Opening,
+        depth: -size,
+      },
       { start: end, end, text: after, rank: Rank.Closing, depth: size },
     );
   }
 
-  /** Vitest gives a hint to what comes right after it, even to a comment of ours. So it is said again. */
-  private hinted(at: number, text: string): string {
+  /**
+   * Repeats the user's `ignore next` hint inside our text. Vitest applies a hint to whatever comes
+   * right after it, even if that is a comment of ours.
+   */
+  private withIgnoreHint(at: number, text: string): string {
     return this.ignored.has(at)
       ? text.replace(/^(\/\*.*?\*\/|\((?=\/\*))+/, `$&${NO_COVERAGE}`)
       : text;
@@ -91,12 +109,17 @@ export class Edits {
     return parts.join('') + this.code.slice(end);
   }
 
-  /** Mappings of the code as it was, moved to where that code is now. */
+  /**
+   * Takes the mappings of the unedited code, and moves each to where its code is after the edits.
+   */
   shift(lines: readonly SourceMapSegment[][]): string {
     const edits = this.sorted;
     const moved: SourceMapSegment[][] = [[]];
     let next = 0;
-    /** How far the old code has been gone through, and the column that this is at now. */
+    /**
+     * `offset` is the position reached in the unedited code, and `column` its column in the edited
+     * code.
+     */
     let offset = 0;
     let column = 0;
     const pass = (text: string): void => {
@@ -122,14 +145,16 @@ export class Edits {
         for (let edit = edits[next]; edit && edit.start <= at; edit = edits[++next]) {
           if (edit.start === at && edit.rank === Rank.Replacing) break;
           advanceTo(edit.start);
-          // What we put around an expression belongs to its first word, and to its last.
-          // But V8 coverage never looks an end up in the first column, and takes what comes next.
+          // The start of a wrap maps to the expression's first word, and its end to the last word.
+          // An end that follows a line's first character is the exception: V8 coverage never looks
+          // up an end in the first column, and takes the next segment.
           const takesNext = edit.rank === Rank.Closing ? column === 1 : edit.rank === Rank.Opening;
           if (edit.start === at && takesNext) emit(segment);
           if (edit.rank === Rank.Leading && previous) emit(previous);
           pass(edit.text);
           offset = edit.end;
-          // The rest of a line that we broke goes on as it began, where the map says no more of it.
+          // If our text broke a line, the rest of that line keeps the mapping from before the
+          // break, unless a segment of its own begins there.
           const goesOn = offset < at && !/[\r\n]/.test(this.code[offset]!);
           if (goesOn && previous && edit.text.includes('\n')) emit(previous);
         }

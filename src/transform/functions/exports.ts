@@ -11,14 +11,15 @@ import { parseAnyDialect } from '../private/scan';
 import { addNamespace } from './imports';
 import { intercept } from './interceptors';
 import type { Rewrite } from './rewrite';
-import { functionAround, parentNode, pathsFrom, userOf, type Binding } from './parsed-file';
+import { functionAround, parentNode, pathsFrom, consumerOf, type Binding } from './parsed-file';
 import { assignedValue, interceptRenderFunction, noteSource, reportAssignment } from './top-level';
 
-// Which variable lies behind each export, and the functions that are exported with none.
+// Lists each export in the manifest, with the variable behind it. A function that is exported
+// without a variable, as in `exports.tax = () => {}`, gets its interceptor here.
 
 const DEFAULT = '$psDefault';
 
-/** What CommonJS assigns an export to, with its name if it has one. */
+/** Matches the target of a CommonJS export, and captures the export's name if it has one. */
 const EXPORT = /^(?:module\.exports|(?:module\.)?exports\.([\w$]+))$/;
 
 export function rewriteExports(rewrite: Rewrite): void {
@@ -46,7 +47,11 @@ export function rewriteExports(rewrite: Rewrite): void {
     if (isMember(left) && EXPORT.test(rewrite.textOf(left))) reportAssignment(rewrite, left);
 }
 
-/** `export let client;` is compiled to `exports.client = void 0`, and only functions assign to both. */
+/**
+ * Lists the exports that have no value until a function assigns one. `export let client;` is
+ * compiled to `exports.client = void 0`, and the functions assign to both the export and the
+ * variable.
+ */
 function noteUninitialised(rewrite: Rewrite, assignments: readonly AssignmentExpression[]): void {
   const { parsed } = rewrite;
   const byTarget = groupBy(assignments, ({ left }) => rewrite.textOf(left));
@@ -60,7 +65,7 @@ function noteUninitialised(rewrite: Rewrite, assignments: readonly AssignmentExp
     );
     const declared = [parsed.top.set.get(name)].find((each) => each && hasNoValue(each));
     const binding = assigned.find(({ scope }) => scope === parsed.top) ?? declared;
-    // With neither, it is passed on from another module.
+    // An export with no variable, which no function assigns to, is a re-export from another module.
     if (binding ?? nodes.some(functionAround)) noteAssigned(rewrite, name, binding);
   }
 }
@@ -103,7 +108,7 @@ function rewriteDefault(rewrite: Rewrite, node: ExportDefaultDeclaration): void 
     declaration.type === 'FunctionDeclaration' || declaration.type === 'ClassDeclaration';
   if (isDeclaration && declaration.id) return note(numberOfVariable(rewrite, declaration.id.name));
   if (declaration.type === 'FunctionDeclaration') {
-    // It gets a name, and so stays hoisted.
+    // The anonymous function gets a name of ours, so that it has a variable and stays hoisted.
     rewrite.edits.insert(rewrite.code.indexOf('(', declaration.start), markAdded(` ${DEFAULT}`));
     rewrite.opening.push(`globalThis.Object.defineProperty(${DEFAULT},"name",{value:"default"});`);
     return note(rewrite.addVariable({ name: 'default', kind: 'hoisted' }, DEFAULT));
@@ -114,8 +119,9 @@ function rewriteDefault(rewrite: Rewrite, node: ExportDefaultDeclaration): void 
   const keywords = /^export\s+default/.exec(rewrite.code.slice(node.start, declaration.start))?.[0];
   if (!keywords || keywords.includes('\n')) return note();
 
-  // `export default value` gives importers a copy, where a variable could be assigned later. It is
-  // assigned in a class's heritage, the one other place where coverage counts nothing.
+  // `export default value` exports a value that cannot be changed later, so it becomes a variable
+  // that is exported as default. The variable is assigned in the `extends` clause of an empty
+  // class: like the original statement, that is a place where coverage counts nothing.
   const isAnonymous =
     declaration.type.startsWith('Class') && !('id' in declaration && declaration.id);
   const [before, after] = isAnonymous ? ['{default:', '}.default'] : ['', ''];
@@ -129,13 +135,13 @@ function rewriteDefault(rewrite: Rewrite, node: ExportDefaultDeclaration): void 
   note(rewrite.addVariable({ name: 'default', kind, copyOf: rewrite.numberOf(value) }, DEFAULT));
 }
 
-/** `exports.tax = …`, `module.exports.tax = …` and `module.exports = …`. */
+/** Handles `exports.tax = …`, `module.exports.tax = …` and `module.exports = …`. */
 function rewriteAssignment(rewrite: Rewrite, node: AssignmentExpression): void {
   const target = EXPORT.exec(rewrite.textOf(node.left));
   if (!target) return;
   const [, name] = target;
   const value = assignedValue(node);
-  // What compilers begin with.
+  // Compilers begin a file with `exports.tax = void 0`, which exports nothing yet.
   if (isVoid(value)) return;
   if (parentNode(node).type === 'ExpressionStatement') noteSource(rewrite, node.left, value);
   if (givesFunction(value)) intercept(rewrite, value, { is: 'function', name: name ?? 'default' });
@@ -155,16 +161,18 @@ function variableOfChain(
   name: string,
 ): Binding | undefined {
   const { parsed } = rewrite;
-  let [user] = userOf(node);
-  while (user.type === 'AssignmentExpression' && isMember(user.left)) [user] = userOf(user);
-  if (user.type === 'VariableDeclarator') return parsed.bindingOf(user.id);
+  let [consumer] = consumerOf(node);
+  while (consumer.type === 'AssignmentExpression' && isMember(consumer.left))
+    [consumer] = consumerOf(consumer);
+  if (consumer.type === 'VariableDeclarator') return parsed.bindingOf(consumer.id);
   let right = valueOf(node.right);
   while (right.type === 'AssignmentExpression' && isMember(right.left))
     right = valueOf(right.right);
   const binding = parsed.bindingOf(right.type === 'AssignmentExpression' ? right.left : right);
-  // TypeScript compiles `export const b = a` just as it does `export { a as b }`.
+  // TypeScript compiles `export const b = a` just as it does `export { a as b }`, but only the
+  // second exports the variable `a`. The user's source tells them apart.
   const isSame = !binding || name === 'default' || name === binding.name;
-  return isSame || !rewrite.isUsers(binding.name) || !declaredExportsOf(rewrite).has(name)
+  return isSame || !rewrite.isWrittenByUser(binding.name) || !declaredExportsOf(rewrite).has(name)
     ? binding
     : undefined;
 }

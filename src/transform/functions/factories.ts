@@ -8,12 +8,18 @@ import {
   isPutInObject,
   parentNode,
   readsOf,
-  userOf,
+  consumerOf,
   type Binding,
 } from './parsed-file';
 import { assignedValue } from './top-level';
 
-// A factory's object holds functions that its other code calls by name.
+// Handles a factory that puts its local functions in an object, and also calls them by name. A spy
+// on `store.add` should see the call in `addAll` too:
+//
+//     function createStore() {
+//       const add = (item) => { … };
+//       return { add, addAll: (items) => items.forEach((item) => add(item)) };
+//     }
 
 export function rewriteFactories(rewrite: Rewrite): void {
   const { parsed } = rewrite;
@@ -29,7 +35,11 @@ function valueGivenTo({ defs: [definition] }: Binding): AnyNode | undefined {
   return node?.type === 'VariableDeclarator' && node.init ? assignedValue(node.init) : undefined;
 }
 
-/** `const save = debounce(…)` may hold a package's function, which has no interceptor until it is spied on. */
+/**
+ * Hands over the callee at each call of a local such as `const save = debounce(…)`, if that is also
+ * put in an object. It may hold a package's function, which has no interceptor until it is spied
+ * on.
+ */
 function handOverCallees(rewrite: Rewrite, binding: Binding): void {
   const value = valueGivenTo(binding);
   if (value?.type !== 'CallExpression' && value?.type !== 'AwaitExpression') return;
@@ -45,7 +55,10 @@ function handOverCallees(rewrite: Rewrite, binding: Binding): void {
   }
 }
 
-/** Traces call a closure by its own name in the very literal that its factory returns. */
+/**
+ * Hands over a literal that a factory returns, with the name of the local function under each key.
+ * Traces use the function's own name only for a member of that very literal.
+ */
 function nameClosuresIn(rewrite: Rewrite, literal: ObjectExpression): void {
   const factory = functionAround(literal);
   const names = literal.properties.flatMap((each) => {
@@ -63,13 +76,17 @@ function nameClosuresIn(rewrite: Rewrite, literal: ObjectExpression): void {
     rewrite.handOver(literal, { is: 'returned', names: Object.fromEntries(names) });
 }
 
-/** `return { add }`, or `const store = { add }; return store`. */
+/**
+ * Whether its function returns the literal: `return { add }`, or
+ * `const store = { add }; return store`.
+ */
 function isReturned({ parsed }: Rewrite, literal: AnyNode): boolean {
-  const [user] = userOf(literal);
-  const variable = user.type === 'VariableDeclarator' ? parsed.bindingOf(user.id) : undefined;
+  const [consumer] = consumerOf(literal);
+  const variable =
+    consumer.type === 'VariableDeclarator' ? parsed.bindingOf(consumer.id) : undefined;
   return (variable ? readsOf(variable) : [literal]).some(
     (value) =>
-      userOf(value)[0].type === 'ReturnStatement' &&
+      consumerOf(value)[0].type === 'ReturnStatement' &&
       functionAround(value) === functionAround(literal),
   );
 }

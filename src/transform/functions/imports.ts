@@ -21,37 +21,42 @@ import {
 } from './parsed-file';
 import { noteTopLevel } from './top-level';
 
-// Each import is read from a variable that holds its namespace, and that can be given a view of it.
-// Compiled CommonJS has that form already. The references of an ES module are rewritten to it, as
-// a copy in a variable would lose the live binding.
+// Makes the file read each import from a variable that holds the module's namespace, so that a spy
+// can put a namespace proxy in that variable. Compiled CommonJS has that form already. In an ES
+// module each reference is rewritten, as a copy of the import in a variable would lose the live
+// binding.
 
-/** Nobody spies on these. */
-const TOOLS = /(^|\/node_modules\/)(vitest|@vitest\/[^/]+|@jest\/globals)($|[/?])/;
+/** The test runners' own modules. Nobody spies on them, so their imports stay as they are. */
+const RUNNER_MODULES = /(^|\/node_modules\/)(vitest|@vitest\/[^/]+|@jest\/globals)($|[/?])/;
 
-/** What compilers put around `require`. */
+/** The helpers that compilers put around `require`, such as `_interopRequireDefault`. */
 const INTEROP = /interop|import(Star|Default)|toESM/i;
 
 export function rewriteImports(rewrite: Rewrite): void {
   const { parsed } = rewrite;
   for (const declaration of parsed.all('ImportDeclaration'))
     rewriteDeclaration(rewrite, declaration);
-  const claimed = new Set<AnyNode>();
+  const handledLoads = new Set<AnyNode>();
   for (const binding of parsed.top.variables) {
     const [definition] = binding.defs;
     if (definition?.node.type === 'VariableDeclarator' && binding.defs.length === 1)
-      noteVariable(rewrite, binding, definition.node, claimed);
+      noteVariable(rewrite, binding, definition.node, handledLoads);
   }
   for (const node of [...parsed.all('CallExpression'), ...parsed.all('ImportExpression')]) {
     const from = specifierIn(node);
-    if (from === undefined || claimed.has(node)) continue;
+    if (from === undefined || handledLoads.has(node)) continue;
     handOverImport(rewrite, node, from, []);
-    // A lowered `import()` gives a copy of the exports, which the compiler keeps for the next time.
+    // A compiled `import()` is a helper around `require`. The helper gives a copy of the exports,
+    // and keeps it for the next time, so the copy is handed over too.
     const around = parentNode(node);
     if (isInterop(around)) handOverImport(rewrite, around, from, []);
   }
 }
 
-/** Adds an import of the whole namespace beside a declaration. Returns its number, and what reads it. */
+/**
+ * Adds an import of the whole namespace beside a declaration. Returns the import's number in the
+ * manifest, and the name of the function that gives the namespace.
+ */
 export function addNamespace(
   rewrite: Rewrite,
   declaration: AnyNode & { source: Literal },
@@ -66,13 +71,15 @@ export function addNamespace(
   if (namespace === undefined) {
     namespace = `$psNamespace${number}`;
     const rest = rewrite.code.slice(source.start, end).replace(/;$/, '');
-    // On a line of its own, or coverage would count the last line of the declaration for it.
+    // The import gets a line of its own, or coverage would count it for the declaration's last
+    // line.
     rewrite.edits.insert(
       end,
       `${rewrite.code[end - 1] === ';' ? '' : ';'}\nimport*as ${namespace} from${rest};`,
     );
   }
-  // A function, as it is there even before the module runs.
+  // This is a function because that is hoisted: an import circle may use it before this module
+  // runs.
   rewrite.trailer.push(`function ${reader}(){return ${namespace}}`);
   const note: VariableNote = { name: reader, kind: 'namespace', import: number, ...use };
   rewrite.addVariable(note, `${reader}()`, `${reader}=()=>$psValue`);
@@ -81,7 +88,7 @@ export function addNamespace(
 
 function rewriteDeclaration(rewrite: Rewrite, declaration: ImportDeclaration): void {
   const { specifiers, source } = declaration;
-  if (specifiers.length === 0 || TOOLS.test(stringOf(source)!)) return;
+  if (specifiers.length === 0 || RUNNER_MODULES.test(stringOf(source)!)) return;
   const uses = specifiers.map((specifier) => {
     const binding = rewrite.parsed.declaredBy(specifier)[0]!;
     const named =
@@ -123,7 +130,8 @@ function readFromNamespace(
   const member =
     key === undefined ? '' : /^[a-z_$][\w$]*$/i.test(key) ? `.${key}` : `[${JSON.stringify(key)}]`;
   const parent = parentNode(read);
-  // After a call in parentheses V8 would give no name to a function before it, and not count that.
+  // The reader is called as a template tag. After an ordinary call, V8 would infer no name for a
+  // function that comes before it, and its coverage would not count that function.
   let text = `${reader}\`\`${member}`;
   // An import is called with no `this`.
   if (isCallee(read)) text = `${startsStatement(read) ? '0,' : ''}(0,${text})`;
@@ -132,24 +140,28 @@ function readFromNamespace(
   rewrite.edits.replace(read, markAdded(text) + markRemoved(read.name));
 }
 
-/** `const a = require('a')`, `const { b } = require('a')`, `const b = require('a').b`. */
+/**
+ * Lists a top-level variable that holds an import or one key of it, as in `const a = require('a')`,
+ * `const { b } = require('a')` or `const b = require('a').b`.
+ */
 function noteVariable(
   rewrite: Rewrite,
   binding: Binding,
   declarator: VariableDeclarator,
-  claimed: Set<AnyNode>,
+  handledLoads: Set<AnyNode>,
 ): void {
   const { id } = declarator;
   const init = declarator.init && valueOf(declarator.init);
   if (!init || functionAround(declarator)) return;
-  const whole = id.type === 'Identifier' ? loadIn(init, !rewrite.isUsers(id.name)) : undefined;
+  const whole =
+    id.type === 'Identifier' ? loadIn(init, !rewrite.isWrittenByUser(id.name)) : undefined;
   const specifier = whole
     ? specifierIn(whole)
     : id.type === 'Identifier'
       ? specifierOfCopy(rewrite, init)
       : undefined;
   if (specifier !== undefined) {
-    if (whole) claimed.add(whole);
+    if (whole) handledLoads.add(whole);
     const note = {
       kind: 'namespace',
       import: rewrite.imports.length,
@@ -167,19 +179,22 @@ function noteVariable(
   const [from, key] =
     isMember(init) && id.type === 'Identifier'
       ? [init.object, keyOf(init.property, init.computed)]
-      : [init, keyTaking(binding, id)];
+      : [init, keyInPattern(binding, id)];
   const load = loadIn(from, false);
   if (!load || key === undefined) return;
-  if (!claimed.has(load)) handOverImport(rewrite, valueOf(from), specifierIn(load)!, []);
-  claimed.add(load);
-  // The variables of one pattern come one after another.
+  if (!handledLoads.has(load)) handOverImport(rewrite, valueOf(from), specifierIn(load)!, []);
+  handledLoads.add(load);
+  // The variables of one pattern are visited in a row, so the latest import is this variable's.
   const number = rewrite.imports.length - 1;
   const note = rewrite.imports[number]!;
   rewrite.imports[number] = { ...note, keys: [...note.keys, key] };
   noteTopLevel(rewrite, binding, { kind: 'taken', import: number, key });
 }
 
-/** A compiler gives a second import of the same module the variable of the first. */
+/**
+ * The module that `init` stands for, if it reads the variable of an earlier import. A compiler does
+ * that when a file imports the same module twice.
+ */
 function specifierOfCopy(rewrite: Rewrite, init: AnyNode): string | undefined {
   const first = rewrite.parsed.bindingOf((isInterop(init) && init.arguments[0]) || init);
   const note = first && rewrite.variables[rewrite.numbers.get(first) ?? -1];
@@ -193,7 +208,7 @@ function isInterop(node: AnyNode): node is CallExpression {
   );
 }
 
-function keyTaking({ name }: Binding, pattern: AnyNode): string | undefined {
+function keyInPattern({ name }: Binding, pattern: AnyNode): string | undefined {
   const property = (pattern.type === 'ObjectPattern' ? pattern.properties : []).find(
     (each) =>
       each.type === 'Property' && each.value.type === 'Identifier' && each.value.name === name,
@@ -215,7 +230,10 @@ function handOverImport(
   });
 }
 
-/** Of `require('a')` or `import('a')`. */
+/**
+ * The `'a'` of `require('a')` or `import('a')`. Undefined for other nodes, and for the runners'
+ * modules.
+ */
 function specifierIn(node: AnyNode): string | undefined {
   const isRequire =
     node.type === 'CallExpression' &&
@@ -227,24 +245,25 @@ function specifierIn(node: AnyNode): string | undefined {
       : isRequire
         ? stringOf(node.arguments[0])
         : undefined;
-  return from === undefined || TOOLS.test(from) ? undefined : from;
+  return from === undefined || RUNNER_MODULES.test(from) ? undefined : from;
 }
 
 /**
  * The `require` or `import()` whose namespace the expression gives.
  *
- * @param isCompilers any call around it is the compiler's or the runner's
+ * @param isGenerated the user did not write it, so any call around it is the compiler's or the
+ * runner's
  */
-function loadIn(expression: AnyNode, isCompilers: boolean, isAwaited = false): AnyNode | undefined {
+function loadIn(expression: AnyNode, isGenerated: boolean, isAwaited = false): AnyNode | undefined {
   const node = valueOf(expression);
   if (specifierIn(node) !== undefined)
     return isAwaited || node.type === 'CallExpression' ? node : undefined;
-  if (node.type === 'AwaitExpression') return loadIn(node.argument, isCompilers, true);
+  if (node.type === 'AwaitExpression') return loadIn(node.argument, isGenerated, true);
   if (node.type === 'ArrowFunctionExpression' && isAwaited)
-    return loadIn(node.body, isCompilers, true);
+    return loadIn(node.body, isGenerated, true);
   if (node.type !== 'CallExpression' || !node.arguments[0]) return undefined;
-  return (isCompilers && isAwaited) || isInterop(node)
-    ? loadIn(node.arguments[0], isCompilers, isAwaited)
+  return (isGenerated && isAwaited) || isInterop(node)
+    ? loadIn(node.arguments[0], isGenerated, isAwaited)
     : undefined;
 }
 

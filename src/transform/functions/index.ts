@@ -13,6 +13,9 @@ import { Rewrite } from './rewrite';
 import { ParsedFile } from './parsed-file';
 import { rewriteTopLevel } from './top-level';
 
+// The transform behind the option `functions`. It rewrites a compiled file to hand its functions,
+// classes, imports and variables to the spies. `attach/modules/loaded/manifest.ts` is the contract.
+
 /** A file, and what a compiler has made of it. */
 interface Input {
   readonly code: string;
@@ -42,7 +45,7 @@ function editsFor({ code, source, filename, query = '', root }: Input): Edits | 
       relative(root, filename).replaceAll('\\', '/') + (query.includes('vue&') ? query : ''),
     );
   } catch (error) {
-    // An expression can be too deep to walk.
+    // A very deep expression overflows the stack of our walk. Such a file is left as it is.
     if (error instanceof RangeError) return undefined;
     throw error;
   }
@@ -54,7 +57,7 @@ export function exposeInCompiled(compiled: Compiled, file: SourceFile): Compiled
   return edits ? applyEdits(compiled, edits, file) : compiled;
 }
 
-/** The same for what Vite's plugins have made of it. */
+/** Lets tests reach the functions in what Vite's plugins have made of a file. */
 export function exposeForVite(input: Input): { code: string; map: string } | undefined {
   const edits = editsFor(input);
   return edits && { code: edits.toString(), map: mapOf(edits, input.filename) };

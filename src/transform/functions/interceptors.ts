@@ -17,13 +17,14 @@ import {
   namesInCallee,
   parentNode,
   readsOf,
-  userOf,
+  consumerOf,
   type Binding,
 } from './parsed-file';
 
-// Each function that gets a name, is listed or is returned gets an interceptor as it is made, wherever it goes next.
+// Gives an interceptor to each function that gets a name, is put in a literal or is returned. That
+// happens as the function is made, so no code can hold a reference that skips the interceptor.
 
-/** What compilers lower a field or a computed key to. */
+/** The helpers that compilers call to define a class field or a property with a computed key. */
 const DEFINES_PROPERTY = /define_?property|publicField/i;
 
 export function interceptFunctions(rewrite: Rewrite): void {
@@ -39,16 +40,21 @@ export function interceptFunctions(rewrite: Rewrite): void {
   for (const literal of parsed.all('ObjectExpression')) interceptMethods(rewrite, literal);
 }
 
-/** @param home the code that gives a field's object */
+/**
+ * Wraps a function expression, so that the code goes on with its interceptor.
+ *
+ * @param home the code that gives the object, if the function is assigned to a field
+ */
 export function intercept(rewrite: Rewrite, fn: AnyNode, mark: FunctionMark, home?: string): void {
-  if (rewrite.settled.has(fn)) return;
-  rewrite.settled.add(fn);
+  if (rewrite.handledFunctions.has(fn)) return;
+  rewrite.handledFunctions.add(fn);
   const more = {
     hasInnerName: redirectInnerName(rewrite, fn),
     isBound: bindsMethod(rewrite, fn) || undefined,
   };
   const [before, after] = rewrite.aroundValue({ ...mark, ...more }, home);
-  // In a literal it gets the name that its place would have given it.
+  // Wrapped, an anonymous function would lose the name that it takes from its variable or key.
+  // `{ name: fn }['name']` gives it that name again.
   const name = isFunctionNode(fn) && !fn.id ? nameGivenTo(fn) : undefined;
   if (name === undefined || name === '__proto__') return rewrite.wrap(fn, before, after);
   const key = JSON.stringify(name);
@@ -61,11 +67,14 @@ function makesFunction(rewrite: Rewrite, expression: AnyNode): boolean {
   const isUsersCall =
     node.type === 'CallExpression' &&
     node.callee.type === 'Identifier' &&
-    rewrite.isUsers(node.callee.name);
+    rewrite.isWrittenByUser(node.callee.name);
   return bindsMethod(rewrite, node) || (givesFunction(node) && !isUsersCall);
 }
 
-/** As in `handler.bind(this)` or `store.save.bind(store)`. */
+/**
+ * Whether the call binds a method to its object, as in `handler.bind(this)` or
+ * `store.save.bind(store)`.
+ */
 function bindsMethod(rewrite: Rewrite, node: AnyNode): boolean {
   if (node.type !== 'CallExpression' || !isMember(node.callee, 'bind') || !node.arguments[0])
     return false;
@@ -76,11 +85,16 @@ function bindsMethod(rewrite: Rewrite, node: AnyNode): boolean {
   );
 }
 
-/** Inside a function, its own name must give the interceptor too. Returns whether it uses that name. */
+/**
+ * Makes a named function expression's own name give the interceptor too, so that recursive calls
+ * are seen. Returns true if the function uses that name.
+ */
 function redirectInnerName(rewrite: Rewrite, fn: AnyNode): true | undefined {
-  // What `keepNames` adds gives the function itself.
-  const isKept = fn.type === 'CallExpression' && fn.arguments.length === 2 && !isMember(fn.callee);
-  const inner = rewrite.parsed.innerNameOf(isKept ? fn.arguments[0]! : fn);
+  // esbuild's `keepNames` wraps a function as `__name(fn, 'name')`, which returns the function
+  // itself.
+  const isKeepNamesCall =
+    fn.type === 'CallExpression' && fn.arguments.length === 2 && !isMember(fn.callee);
+  const inner = rewrite.parsed.innerNameOf(isKeepNamesCall ? fn.arguments[0]! : fn);
   for (const read of inner ? readsOf(inner) : []) rewrite.handOver(read, { is: 'inner name' });
   return inner && true;
 }
@@ -98,48 +112,52 @@ function nameGivenTo(fn: AnyNode): string | undefined {
   return target && target.type === 'Identifier' ? target.name : undefined;
 }
 
+/**
+ * Decides by where the function's value goes whether it gets an interceptor, and under which name.
+ */
 function interceptByPlace(rewrite: Rewrite, fn: AnyNode): void {
-  let [user, operand] = userOf(fn);
+  let [consumer, operand] = consumerOf(fn);
   while (
-    user.type === 'LogicalExpression' ||
-    (user.type === 'ConditionalExpression' && user.test !== operand)
+    consumer.type === 'LogicalExpression' ||
+    (consumer.type === 'ConditionalExpression' && consumer.test !== operand)
   )
-    [user, operand] = userOf(user);
+    [consumer, operand] = consumerOf(consumer);
   const asMember = (object: AnyNode | undefined, name: string | undefined): void => {
-    if (name?.startsWith('#') || (name !== undefined && !rewrite.isUsers(name))) return;
+    if (name?.startsWith('#') || (name !== undefined && !rewrite.isWrittenByUser(name))) return;
     const home = object ? thisIn(rewrite, object) : 'this';
     intercept(rewrite, fn, { is: home ? 'field' : 'value', name }, home);
   };
-  switch (user.type) {
+  switch (consumer.type) {
     case 'VariableDeclarator':
     case 'AssignmentExpression': {
-      const target = user.type === 'VariableDeclarator' ? user.id : user.left;
+      const target = consumer.type === 'VariableDeclarator' ? consumer.id : consumer.left;
       if (isMember(target)) return asMember(target.object, keyOf(target.property, target.computed));
       const mark = markOfVariable(rewrite, rewrite.parsed.bindingOf(target), fn);
       return mark && intercept(rewrite, fn, mark);
     }
     case 'PropertyDefinition':
-      if (user.value === fn && isFunctionNode(fn)) return interceptField(rewrite, user, fn);
-      return asMember(undefined, keyOf(user.key, user.computed));
+      if (consumer.value === fn && isFunctionNode(fn)) return interceptField(rewrite, consumer, fn);
+      return asMember(undefined, keyOf(consumer.key, consumer.computed));
     case 'CallExpression':
-      if (!definesProperty(user, operand)) return;
-      return asMember(user.arguments[0], stringOf(user.arguments[1]));
+      if (!definesProperty(consumer, operand)) return;
+      return asMember(consumer.arguments[0], stringOf(consumer.arguments[1]));
     case 'Property': {
-      const [call, descriptor] = userOf(parentNode(user));
+      const [call, descriptor] = consumerOf(parentNode(consumer));
       if (definesProperty(call, descriptor)) {
-        if (keyOf(user.key, user.computed) === 'value' && !user.method)
+        if (keyOf(consumer.key, consumer.computed) === 'value' && !consumer.method)
           asMember(call.arguments[0], stringOf(call.arguments[1]));
-        return void rewrite.settled.add(fn);
+        return void rewrite.handledFunctions.add(fn);
       }
-      // Babel lowers a method to `{ key: 'run', value: … }`, which is no home of it.
-      const [first] = (parentNode(user) as ObjectExpression).properties;
+      // Babel compiles a method to `{ key: 'run', value: fn }`. The function is not a method of
+      // that literal.
+      const [first] = (parentNode(consumer) as ObjectExpression).properties;
       const isLowered =
         first?.type === 'Property' &&
         keyOf(first.key, false) === 'key' &&
-        keyOf(user.key, false) === 'value';
-      if (isLowered && !user.method)
+        keyOf(consumer.key, false) === 'value';
+      if (isLowered && !consumer.method)
         return intercept(rewrite, fn, { is: 'value', name: stringOf(first.value) });
-      // One that stands right under its key goes with the whole literal.
+      // A function that is written directly under its key is left to `interceptMethods`.
       return valueOf(operand) === fn ? undefined : intercept(rewrite, fn, { is: 'value' });
     }
     // A parameter's default is left out, as Vitest's coverage would count its branch differently.
@@ -151,7 +169,10 @@ function interceptByPlace(rewrite: Rewrite, fn: AnyNode): void {
   }
 }
 
-/** The field is declared once more, as Vitest's coverage counts an initialiser by what it begins with. */
+/**
+ * Declares the field a second time, with the interceptor of its first value. The first initialiser
+ * is not wrapped, as Vitest's coverage counts an initialiser by what it begins with.
+ */
 function interceptField(rewrite: Rewrite, field: PropertyDefinition, fn: AnyNode): void {
   const name = keyOf(field.key, field.computed);
   if (name === undefined || name.startsWith('#')) return;
@@ -170,7 +191,10 @@ function definesProperty(
   return namesInCallee(valueOf(node.callee)).some((name) => DEFINES_PROPERTY.test(name));
 }
 
-/** The code for `this`, if the expression gives that: maybe by a compiler's variable or check. */
+/**
+ * The code that gives `this`, if the expression stands for `this`. It may also be a compiler's
+ * alias or check, such as `_this` or `_assertThisInitialized(_this)`.
+ */
 function thisIn(rewrite: Rewrite, node: AnyNode): string | undefined {
   if (node.type === 'CallExpression' && node.arguments.length === 1)
     return thisIn(rewrite, node.arguments[0]!);
@@ -178,7 +202,10 @@ function thisIn(rewrite: Rewrite, node: AnyNode): string | undefined {
   return node.type === 'ThisExpression' || isAlias ? rewrite.textOf(node) : undefined;
 }
 
-/** Undefined for a compiler's variable, and for a local function that is only ever called by its name. */
+/**
+ * The mark for a function that is assigned to this variable. Undefined if the function needs no
+ * interceptor: the variable is a compiler's, or is local and only ever called by its name.
+ */
 function markOfVariable(
   rewrite: Rewrite,
   binding: Binding | undefined,
@@ -195,16 +222,24 @@ function markOfVariable(
   return name === undefined || isOnlyCalled ? undefined : { is: 'value', name };
 }
 
-/** As in `a = b = fn`, where another name gets it too. */
+/** Whether the assignment passes the function on, as `b = fn` does in `a = b = fn`. */
 function isChained(fn: AnyNode): boolean {
-  const [user] = userOf(fn);
-  return user.type === 'AssignmentExpression' && userOf(user)[0].type !== 'ExpressionStatement';
+  const [consumer] = consumerOf(fn);
+  return (
+    consumer.type === 'AssignmentExpression' &&
+    consumerOf(consumer)[0].type !== 'ExpressionStatement'
+  );
 }
 
-/** A compiler renames a variable that shadows another, and may leave its name to the function. */
+/**
+ * The name that the user gave the variable. A compiler renames a variable that shadows another, as
+ * to `_save` or `save2`, and may leave the original name on the function.
+ */
 export function usersNameOf(rewrite: Rewrite, { name }: Binding, fn?: AnyNode): string | undefined {
   const own = isFunctionNode(fn) ? fn.id?.name : undefined;
-  return [name, own, name.replace(/^_|_?\d+$/g, '')].find((each) => each && rewrite.isUsers(each));
+  return [name, own, name.replace(/^_|_?\d+$/g, '')].find(
+    (each) => each && rewrite.isWrittenByUser(each),
+  );
 }
 
 /** A declaration is hoisted, so its variable gets the interceptor as the block begins. */
@@ -212,7 +247,7 @@ function interceptDeclaration(rewrite: Rewrite, fn: AnyNode): void {
   const block = parentNode(fn);
   const [binding] = rewrite.parsed.declaredBy(fn);
   const mark = block.type === 'BlockStatement' && markOfVariable(rewrite, binding, fn);
-  if (!mark || rewrite.settled.has(fn)) return;
+  if (!mark || rewrite.handledFunctions.has(fn)) return;
   const { name } = binding!;
   rewrite.prepend(block, `${name}=${ENTRY}(0,${name},${rewrite.addMark(mark)});`);
 }
@@ -223,14 +258,15 @@ function interceptMethods(rewrite: Rewrite, literal: ObjectExpression): void {
     each.type === 'Property' &&
     each.kind === 'init' &&
     makesFunction(rewrite, each.value) &&
-    !rewrite.settled.has(valueOf(each.value)) &&
+    !rewrite.handledFunctions.has(valueOf(each.value)) &&
     keyOf(each.key, each.computed) !== '__proto__';
   const methods = properties.filter(isMethod);
   if (methods.length === 0) return;
   const innerNames = methods.map(({ value }) => redirectInnerName(rewrite, valueOf(value)));
   const mark = { is: 'methods', hasInnerName: innerNames.find(Boolean) } as const;
 
-  // What comes later may put another function under the key, so such a method gets a literal of its own.
+  // A later spread or computed key may overwrite a method, and the other function must not get this
+  // interceptor. So a method before one is handed over in a literal of its own, which is spread in.
   const lastUnknown = properties.findLastIndex(
     (each) => each.type !== 'Property' || keyOf(each.key, each.computed) === undefined,
   );
@@ -247,12 +283,14 @@ function interceptMethods(rewrite: Rewrite, literal: ObjectExpression): void {
     (each) => [keyOf(each.key, each.computed)!, each] as const,
   );
   const keys = [...new Map(known)].flatMap(([key, each]) => (isMethod(each) ? key : []));
-  const [user] = userOf(literal);
+  const [consumer] = consumerOf(literal);
+  // Only `Object.assign` itself counts. `isCopyingCall` in literals.ts guesses by a part of the
+  // name, and a wrong guess here would part the methods from their object.
   const isCopied =
-    user.type === 'CallExpression' &&
-    isMember(user.callee, 'assign') &&
-    user.arguments[0] !== literal &&
-    rewrite.textOf(user.callee.object) === 'Object';
+    consumer.type === 'CallExpression' &&
+    isMember(consumer.callee, 'assign') &&
+    consumer.arguments[0] !== literal &&
+    rewrite.textOf(consumer.callee.object) === 'Object';
   if (keys.length > 0)
     rewrite.handOver(literal, {
       ...mark,
@@ -262,12 +300,17 @@ function interceptMethods(rewrite: Rewrite, literal: ObjectExpression): void {
     });
 }
 
-/** Also through a call around it, as in `const dice = spy({ … })` or `Object.freeze({ … })`. */
+/**
+ * The variable or key that the literal is given to. A call may lie between them, as in
+ * `const dice = spy({ … })` or `Object.freeze({ … })`.
+ */
 function nameOfLiteral(rewrite: Rewrite, literal: AnyNode): string | undefined {
-  const [user] = userOf(literal);
+  const [consumer] = consumerOf(literal);
   const isWrapped =
-    user.type === 'CallExpression' &&
-    /^(spy|stub|freeze|seal)$/.test(namesInCallee(valueOf(user.callee)).at(-1) ?? '');
-  const name = nameGivenTo(userOf(isWrapped ? user : literal)[1]);
-  return name !== undefined && name !== 'default' && rewrite.isUsers(name) ? name : undefined;
+    consumer.type === 'CallExpression' &&
+    /^(spy|stub|freeze|seal)$/.test(namesInCallee(valueOf(consumer.callee)).at(-1) ?? '');
+  const name = nameGivenTo(consumerOf(isWrapped ? consumer : literal)[1]);
+  return name !== undefined && name !== 'default' && rewrite.isWrittenByUser(name)
+    ? name
+    : undefined;
 }

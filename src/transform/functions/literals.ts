@@ -1,23 +1,30 @@
 import type { AnyNode, ArrayExpression, ObjectExpression } from 'acorn';
 import { isMember, keyOf, valueOf } from '../../language/source/syntax';
 import type { Rewrite } from './rewrite';
-import { functionAround, namesInCallee, parentNode, userOf } from './parsed-file';
+import { functionAround, namesInCallee, parentNode, consumerOf } from './parsed-file';
 
-// The object literals at a file's top level, which may offer its functions.
+// Hands over the top-level literals that may hold the file's functions, as in
+// `export default { tax, total }`, so that a spy on such a function reaches the literal too.
 
-const NAMING = ['VariableDeclarator', 'AssignmentExpression', 'ExportDefaultDeclaration'];
+// The nodes that give a value a name.
+const NAMING_NODES = ['VariableDeclarator', 'AssignmentExpression', 'ExportDefaultDeclaration'];
 
 export function rewriteLiterals(rewrite: Rewrite): void {
   for (const literal of rewrite.parsed.all('ObjectExpression')) {
     if (!functionAround(literal)) noteVariables(rewrite, literal);
   }
-  // Not one inside a decorator's options, whose classes are compared with those in its metadata.
+  // Only an array that gets a name counts. An array in a decorator's options must stay as it is, as
+  // its classes are compared with those in the decorator's metadata.
   for (const list of rewrite.parsed.all('ArrayExpression'))
-    if (!functionAround(list) && NAMING.includes(userOf(list)[0].type))
+    if (!functionAround(list) && NAMING_NODES.includes(consumerOf(list)[0].type))
       noteVariables(rewrite, list);
 }
 
-/** `{ tax, total }` or `[Build]`, and what a call around it gives, which may be a copy for a spread. */
+/**
+ * Hands over a literal that holds top-level variables, such as `{ tax, total }` or `[Build]`. If a
+ * call such as `Object.assign` or a compiler's helper for spreads is around it, that call's result
+ * is handed over, as it may be a copy.
+ */
 function noteVariables(rewrite: Rewrite, literal: ObjectExpression | ArrayExpression): void {
   const isVariable = (node: AnyNode): boolean =>
     isMember(node)
@@ -37,21 +44,24 @@ function noteVariables(rewrite: Rewrite, literal: ObjectExpression | ArrayExpres
   const hasSpread = isSpreadInto(literal) || undefined;
   if (keys.length === 0 && !hasSpread) return;
   let outer: AnyNode = literal;
-  while (isCopiedBy(parentNode(outer))) outer = parentNode(outer);
-  const [user] = userOf(outer);
-  // What another function is given is not the module's to export.
-  if (user.type === 'CallExpression' || user.type === 'NewExpression') return;
+  while (isCopyingCall(parentNode(outer))) outer = parentNode(outer);
+  const [consumer] = consumerOf(outer);
+  // A literal that is passed to any other function is not the module's to export.
+  if (consumer.type === 'CallExpression' || consumer.type === 'NewExpression') return;
   rewrite.handOver(outer, { is: 'literal', keys, hasSpread });
 }
 
-/** A compiler may lower `{ ...billing }` to a call that copies into a literal. */
+/**
+ * Whether something is spread into the literal. A compiler may have turned `{ ...billing }` into a
+ * call such as `Object.assign({}, billing)`.
+ */
 function isSpreadInto(literal: ObjectExpression | ArrayExpression): boolean {
   if (literal.type === 'ArrayExpression') return false;
   const call = parentNode(literal);
   const isCopiedInto =
     call.type === 'CallExpression' && call.arguments.length > 1 && call.arguments[0] === literal;
   return (
-    (isCopiedInto && isCopiedBy(call)) ||
+    (isCopiedInto && isCopyingCall(call)) ||
     literal.properties.some(({ type }) => type === 'SpreadElement')
   );
 }
@@ -66,7 +76,8 @@ function entriesOf(
     .map(({ key, computed, value }) => [keyOf(key, computed), value]);
 }
 
-function isCopiedBy(node: AnyNode): boolean {
+/** Whether the node calls a function that returns its argument or a copy, judging by its name. */
+function isCopyingCall(node: AnyNode): boolean {
   return (
     node.type === 'CallExpression' &&
     namesInCallee(valueOf(node.callee)).some((name) =>

@@ -8,7 +8,7 @@ export interface NameScope {
   readonly type: string;
   readonly block: AnyNode;
   readonly variables: readonly Binding[];
-  /** The same by name. */
+  /** The variables by their names. */
   readonly set: ReadonlyMap<string, Binding>;
   readonly variableScope: NameScope;
   readonly references: readonly Reference[];
@@ -33,7 +33,10 @@ export interface Reference {
   isRead(): boolean;
 }
 
-/** These two checks search all names of a scope for each name. The engine makes them again anyway. */
+/**
+ * Acorn without its checks for duplicate declarations and undeclared exports. Both take quadratic
+ * time in the number of names, and the engine makes them anyway when it runs the file.
+ */
 const LenientParser = Parser.extend(
   (Base) =>
     class extends Base {
@@ -48,13 +51,16 @@ export function parentNode(node: AnyNode): AnyNode {
   return (node as AnyNode & { [PARENT]: AnyNode })[PARENT];
 }
 
-/** The node that uses the value, past the sequences in which coverage counters come before it. */
-export function userOf(node: AnyNode): [user: AnyNode, operand: AnyNode] {
+/**
+ * The node that consumes an expression's value, and its child through which the value arrives. This
+ * looks past the sequence that coverage puts around a value, as in `(counter++, value)`.
+ */
+export function consumerOf(node: AnyNode): [consumer: AnyNode, operand: AnyNode] {
   const parent = parentNode(node);
   const passesOn =
     parent.type === 'ChainExpression' ||
     (parent.type === 'SequenceExpression' && parent.expressions.at(-1) === node);
-  return passesOn ? userOf(parent) : [parent, node];
+  return passesOn ? consumerOf(parent) : [parent, node];
 }
 
 export function isCallee(node: AnyNode): boolean {
@@ -63,14 +69,21 @@ export function isCallee(node: AnyNode): boolean {
   return parent.type === 'CallExpression' && parent.callee === node;
 }
 
-/** As in `{ add }` or `store.add = add`. */
+/** Whether the value becomes a property, as `add` does in `{ add }` or `store.add = add`. */
 export function isPutInObject(value: AnyNode): boolean {
-  const [user, operand] = userOf(value);
-  if (user.type === 'Property') return user.value === operand;
-  return user.type === 'AssignmentExpression' && user.right === operand && isMember(user.left);
+  const [consumer, operand] = consumerOf(value);
+  if (consumer.type === 'Property') return consumer.value === operand;
+  return (
+    consumer.type === 'AssignmentExpression' &&
+    consumer.right === operand &&
+    isMember(consumer.left)
+  );
 }
 
-/** The nearest function around the node, or class field, whose code may run any time and anywhere. */
+/**
+ * The nearest function or class body around the node. Undefined for top-level code, which runs once
+ * as the file loads. A class body counts because its field initialisers may run at any time.
+ */
 export function functionAround(node: AnyNode): AnyNode | undefined {
   let outer: AnyNode | undefined = parentNode(node);
   while (outer && !isFunctionNode(outer) && outer.type !== 'ClassBody') outer = parentNode(outer);
@@ -112,9 +125,10 @@ export class ParsedFile {
     this.visit(program);
   }
 
-  /** Undefined for code that has nothing to run, or does not parse. */
+  /** Parses the code. Undefined if it has nothing to run, or does not parse. */
   static of(code: string): ParsedFile | undefined {
-    // The older keyword for import attributes, which the parser no longer knows.
+    // Acorn does not know `assert`, the older keyword for import attributes. `with` is padded to
+    // the same length, so that offsets stay.
     const text = code.replace(/(\b(?:from|import)\s*(["']).*?\2\s*)assert(?=\s*\{)/g, '$1with  ');
     const read = (sourceType: 'module' | 'script'): Program | undefined =>
       attempt(() =>
@@ -158,7 +172,7 @@ export class ParsedFile {
   }
 }
 
-/** `['React', 'memo']` for `React.memo`. */
+/** The names in a callee, such as `['React', 'memo']` for `React.memo`. */
 export function namesInCallee(callee: AnyNode): string[] {
   if (isMember(callee))
     return [...namesInCallee(callee.object), keyOf(callee.property, callee.computed) ?? ''];
@@ -175,14 +189,18 @@ function pathAfter(node: AnyNode): string[] {
   return key === undefined || key.startsWith('#') ? [] : [key, ...pathAfter(parent)];
 }
 
-/** Each distinct chain of at least that many keys that is read from one of the expressions. */
+/**
+ * The distinct chains of keys that the code reads from these expressions, such as
+ * `['promises', 'readFile']` from `fs`. Chains shorter than `minLength` are left out. Undefined if
+ * none is left.
+ */
 export function pathsFrom(
   reads: readonly (readonly [node: AnyNode, ...keys: string[]])[],
-  least: number,
+  minLength: number,
 ): string[][] | undefined {
   const paths = reads
     .map(([node, ...keys]) => [...keys, ...pathAfter(node)])
-    .filter(({ length }) => length >= least);
+    .filter(({ length }) => length >= minLength);
   const distinct = [...new Map(paths.map((path) => [path.join(), path])).values()];
   return distinct.length > 0 ? distinct : undefined;
 }

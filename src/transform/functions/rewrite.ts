@@ -14,13 +14,17 @@ import { markAdded, markHidden, MARKS, REAL_TO_STRING } from '../../language/sou
 import { Edits, NO_COVERAGE } from './edits';
 import { isReassigned, parentNode, type Binding, type ParsedFile } from './parsed-file';
 
-/** The function that a rewritten file hands values to. It is hoisted, so an import circle may use it early. */
+/**
+ * The name of the entry: the function that a rewritten file hands values to. Its declaration is
+ * hoisted, so in an import circle it can be called before the file has run.
+ */
 export const ENTRY = '$ps';
 
 /**
- * The text of a function may be sent elsewhere to run, so `toString` must leave our additions out. The
- * set-up file sees to that; this does where there is none, as in a global set-up. A guard around each
- * addition would do too, but V8's coverage would count its arms.
+ * The code of the entry when our set-up file has not run, as in a global set-up. It returns each
+ * value as it is, and patches `toString` to leave our additions out, as the set-up file would: the
+ * text of a function may be sent elsewhere to run. A check around each addition would work too, but
+ * V8's coverage would count its branches.
  */
 const WITHOUT_SET_UP = `(({Function:{prototype:p},Proxy,Symbol},k=Symbol.for("${REAL_TO_STRING}"))=>{globalThis[k]??=[p.toString,p.toString=new Proxy(p.toString,{apply:(t,f)=>t.call(f).replace(${MARKS},"$1")})][0];return(_,v)=>v})(globalThis)`;
 
@@ -30,7 +34,10 @@ interface Access {
   readonly write: string;
 }
 
-/** The changes to one file, and its manifest. All code that is added to it with branches goes to its end. */
+/**
+ * Collects the changes to one file, and its manifest. Any added code that has branches goes at the
+ * end of the file.
+ */
 export class Rewrite {
   readonly edits: Edits;
   readonly variables: VariableNote[] = [];
@@ -38,19 +45,22 @@ export class Rewrite {
   readonly exports = new Map<string, ExportNote>();
   readonly stars: number[] = [];
   readonly callsAtLoad: CallAtLoad[] = [];
-  /** The number of each top-level variable that has one. */
+  /** The index in `variables` of each top-level variable that is listed there. */
   readonly numbers = new Map<Binding, number>();
-  /** Code for the end of the file, and for when it first hands a value over. */
+  /** Code to add at the end of the file. */
   readonly trailer: string[] = [];
+  /** Code to run when the file first calls the entry. */
   readonly opening: string[] = [];
   /** The functions that have an interceptor already, or need none. */
-  readonly settled = new Set<AnyNode>();
+  readonly handledFunctions = new Set<AnyNode>();
   private readonly marks: Mark[] = [];
   private readonly accesses: Access[] = [];
   private readonly declarations = new Map<AnyNode, boolean>();
   private readonly words: ReadonlySet<string>;
 
-  /** @param source the user's: a name that is not among its words is the compiler's */
+  /**
+   * @param source the user's text. A name in `code` that does not occur there is the compiler's.
+   */
   constructor(
     readonly code: string,
     readonly parsed: ParsedFile,
@@ -61,7 +71,7 @@ export class Rewrite {
     this.words = new Set(source.split(/[^\p{ID_Continue}$]+/u));
   }
 
-  isUsers(name: string): boolean {
+  isWrittenByUser(name: string): boolean {
     return this.words.has(name);
   }
 
@@ -74,24 +84,27 @@ export class Rewrite {
     return this.variables.push(note) - 1;
   }
 
-  /** The first note of a name counts. */
+  /** Lists an export, unless one of that name is listed already. */
   addExport(note: ExportNote): void {
     if (!this.exports.has(note.name)) this.exports.set(note.name, note);
   }
 
-  /** Turns `const` into `let`. Returns false where the code may count on the error of assigning to it. */
+  /**
+   * Turns `const` into `let`, so that a spy can assign to the variable. Returns false and changes
+   * nothing if the code itself assigns to the constant, as it may count on the error.
+   */
   makeAssignable(declaration: AnyNode): boolean {
     if (declaration.type !== 'VariableDeclaration' || declaration.kind !== 'const') return true;
     if (!this.declarations.has(declaration)) {
-      const isFree = !this.parsed.declaredBy(declaration).some(isReassigned);
+      const isNeverAssigned = !this.parsed.declaredBy(declaration).some(isReassigned);
       const { start } = declaration;
-      if (isFree) this.edits.replace({ start, end: start + 'const'.length }, 'let  ');
-      this.declarations.set(declaration, isFree);
+      if (isNeverAssigned) this.edits.replace({ start, end: start + 'const'.length }, 'let  ');
+      this.declarations.set(declaration, isNeverAssigned);
     }
     return this.declarations.get(declaration)!;
   }
 
-  /** Of the top-level variable that the expression names, if it has one. */
+  /** The index in `variables` of the variable that the expression names, if it is listed there. */
   numberOf(node: AnyNode): number | undefined {
     const binding = this.parsed.bindingOf(node);
     return binding && this.numbers.get(binding);
@@ -102,19 +115,24 @@ export class Rewrite {
   }
 
   /**
-   * The code before and after a value that goes through the entry. It is a tagged template: after a call,
-   * V8 would infer no name for an anonymous function, and its coverage counts none without one.
+   * The code to put before and after a value to pass it through the entry. It calls the entry as
+   * the tag of a template. With an ordinary call, V8 would infer no name for an anonymous function,
+   * and its coverage does not count a function that has no name.
    */
   aroundValue(mark: Mark, more?: string): [before: string, after: string] {
     return [`0,${ENTRY}\`\${`, `}\${${this.addMark(mark)}}${more ? `\${${more}}` : ''}\``];
   }
 
-  /** Lets the value of an expression go through the entry. */
+  /**
+   * Passes the value of an expression through the entry. The code goes on with what that returns.
+   */
   handOver(node: AnyNode, mark: Mark): void {
     this.wrap(node, ...this.aroundValue(mark));
   }
 
-  /** Puts code around an expression. To the reader of sources it is a pair of parentheses. */
+  /**
+   * Puts code around an expression. Our reader of function sources sees only a pair of parentheses.
+   */
   wrap(node: AnyNode, before: string, after: string): void {
     const parent = parentNode(node);
     const isShorthand = parent.type === 'Property' && parent.shorthand;
@@ -170,14 +188,20 @@ function afterDirectives(statements: readonly AnyNode[]): number | undefined {
   return statements.findLast((each) => 'directive' in each && each.directive !== undefined)?.end;
 }
 
-/** In `new a.b()`, a call around `a` would take the `new` for itself. */
+/**
+ * Whether the node begins the callee of `new`. If `a` in `new a.b()` is replaced with a call, the
+ * call needs parentheses, or `new` would apply to it.
+ */
 export function isConstructed(node: AnyNode): boolean {
   const parent = parentNode(node);
   if (parent.type === 'MemberExpression') return parent.object === node && isConstructed(parent);
   return parent.type === 'NewExpression' && parent.callee === node;
 }
 
-/** Where a parenthesis would continue the line before, if that has no semicolon. */
+/**
+ * Whether the node begins a statement. A parenthesis that is added there would continue the line
+ * before, if that has no semicolon.
+ */
 export function startsStatement(node: AnyNode): boolean {
   const parent = parentNode(node);
   if (parent.start !== node.start || parent.type === 'Program') return false;

@@ -18,11 +18,12 @@ import {
   parentNode,
   pathsFrom,
   readsOf,
-  userOf,
+  consumerOf,
   type Binding,
 } from './parsed-file';
 
-// The top-level variables can be read and assigned from outside.
+// Lists a file's top-level variables in the manifest, so that spies can read and assign them from
+// outside the file. The functions that they are declared with get their interceptors here.
 
 /** What compilers call a default export that has no name. */
 const COMPILED_DEFAULT = /^(\w*_default\d*|default_\d+)$/;
@@ -36,7 +37,7 @@ export function noteTopLevel(
 ): number {
   const declaration = binding.defs[0]!.parent;
   if (declaration) rewrite.makeAssignable(declaration);
-  // A view gives a namespace's own keys.
+  // A namespace proxy covers the namespace's own keys, so only longer paths are listed for one.
   const paths = pathsFrom(
     readsOf(binding).map((read) => [read]),
     note.kind === 'namespace' ? 2 : 1,
@@ -50,7 +51,10 @@ export function noteTopLevel(
 
 const PLAIN_VALUE = /^(Literal|TemplateLiteral|(Array|Object|Binary|Unary)Expression)$/;
 
-/** A function that may give a variable or an export a function tells of it, so that no spy has to look. */
+/**
+ * Hands over an assignment inside a function that may put a function in a top-level variable or an
+ * export. Spies then know which modules have changed, and need not search the others.
+ */
 export function reportAssignment(rewrite: Rewrite, target: AnyNode): void {
   let node = parentNode(target);
   while (/Pattern$|^Property$|^RestElement$/.test(node.type)) node = parentNode(node);
@@ -77,31 +81,38 @@ export function rewriteTopLevel(rewrite: Rewrite): void {
   }
 }
 
-/** For the message of a spy that has seen no call. */
+/**
+ * Lists the calls that run as the file loads. A failure message names one if a spy came too late
+ * for it.
+ */
 function noteCallsAtLoad(rewrite: Rewrite): void {
   const { parsed } = rewrite;
   const known = new Set<string>();
   for (const call of [...parsed.all('CallExpression'), ...parsed.all('NewExpression')]) {
     const callee = functionAround(call) ? [] : namesInCallee(valueOf(call.callee)).slice(-2);
     const name = callee.at(-1);
-    if (!name || name === 'require' || !rewrite.isUsers(name) || known.has(callee.join())) continue;
+    if (!name || name === 'require' || !rewrite.isWrittenByUser(name) || known.has(callee.join()))
+      continue;
     known.add(callee.join());
     rewrite.callsAtLoad.push({ callee, variable: variableGiven(call) });
   }
 }
 
-/** `const a = …`, or as a compiler exports it, `exports.a = …`. */
+/** The name that the value is assigned to, as in `const a = …` or a compiler's `exports.a = …`. */
 function variableGiven(value: AnyNode): string | undefined {
-  const [user] = userOf(value);
-  if (user.type === 'AwaitExpression') return variableGiven(user);
-  if (user.type === 'VariableDeclarator')
-    return user.id.type === 'Identifier' ? user.id.name : undefined;
-  if (user.type !== 'AssignmentExpression') return undefined;
-  const names = namesInCallee(user.left);
+  const [consumer] = consumerOf(value);
+  if (consumer.type === 'AwaitExpression') return variableGiven(consumer);
+  if (consumer.type === 'VariableDeclarator')
+    return consumer.id.type === 'Identifier' ? consumer.id.name : undefined;
+  if (consumer.type !== 'AssignmentExpression') return undefined;
+  const names = namesInCallee(consumer.left);
   return names.length === 1 || names.at(-2) === 'exports' ? names.at(-1) : undefined;
 }
 
-/** `const { get } = api` or `const get = api.get`: a spy on that member is for the variable too. */
+/**
+ * Hands over the object in `const { get } = api` or `const get = api.get`, so that a spy on
+ * `api.get` also reaches the variable.
+ */
 export function noteSource(rewrite: Rewrite, target: AnyNode, given: AnyNode): void {
   const value = assignedValue(given);
   const isPattern = target.type === 'ObjectPattern';
@@ -134,7 +145,7 @@ function rewriteVariable(rewrite: Rewrite, binding: Binding): void {
       !rewrite.parsed.innerNameOf(value) &&
       isFunctionNode(value);
     if (isLocal && rewrite.makeAssignable(parentNode(node))) {
-      rewrite.settled.add(value);
+      rewrite.handledFunctions.add(value);
       return note('called');
     }
     intercept(rewrite, value, { is: 'function', name });
@@ -153,13 +164,14 @@ function topLevelNameOf(
   value: AnyNode | undefined,
 ): string | undefined {
   const { name } = binding;
-  if (rewrite.isUsers(name)) return name;
-  // swc has a helper with such a name, which is called where an export never is.
+  if (rewrite.isWrittenByUser(name)) return name;
+  // swc has a helper with such a name too. The file calls that helper, but never its own default
+  // export.
   if (COMPILED_DEFAULT.test(name) && !readsOf(binding).some(isCallee)) return 'default';
   // Babel renames the variable of a recursive arrow, and leaves its name to the function.
   const stem = /^_(.+?)\d*$/.exec(name)?.[1];
   const own = stem && value && givesFunction(value) ? ownNameIn(value, stem) : undefined;
-  return own && rewrite.isUsers(own) ? own : undefined;
+  return own && rewrite.isWrittenByUser(own) ? own : undefined;
 }
 
 function ownNameIn(value: AnyNode, stem: string): string | undefined {
@@ -183,7 +195,10 @@ export function assignedValue(expression: AnyNode): AnyNode {
     : node;
 }
 
-/** React keeps the function of a mounted `memo(fn)`, where a handle that comes later would not reach it. */
+/**
+ * Intercepts the function inside `memo(fn)` or `forwardRef(fn)`. React keeps that function once the
+ * component is mounted, so a handle that replaced it later would not be called.
+ */
 export function interceptRenderFunction(rewrite: Rewrite, value: AnyNode, name: string): void {
   if (value.type !== 'CallExpression' || !value.arguments[0]) return;
   if (!['memo', 'forwardRef'].includes(namesInCallee(valueOf(value.callee)).at(-1)!)) return;

@@ -1,3 +1,5 @@
+// The types of what passes between Jest, our transformer and the transformer that it wraps.
+
 /** What a Jest transformer returns. */
 export interface Compiled {
   code: string;

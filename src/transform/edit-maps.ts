@@ -7,23 +7,30 @@ import type { Edits } from './functions/edits';
 import { givenMap, parseMap, withMap, type SourceMap } from './inline-map';
 import { segmentsForV8 } from './v8-offsets';
 
-// Source maps for edited code, through which tools see what they would have seen without the edits.
+// Makes the source map for code that we have edited, so that stack traces and coverage show what
+// they would have shown without the edits.
 
-/** Edits what a Jest transformer has made of a file. */
+/**
+ * Applies the edits to what a Jest transformer has made of a file, and gives the result a source
+ * map.
+ */
 export function applyEdits(compiled: Compiled, edits: Edits, file: SourceFile): Compiled {
   const { filename, source, hasV8Coverage } = file;
   const given = parseMap(givenMap(compiled)) ?? (file.isInstrumented ? undefined : mapOfFile(file));
   let map: string;
   if (given) map = JSON.stringify({ ...given, mappings: edits.shift(decode(given.mappings)) });
   else if (hasV8Coverage) {
-    // Jest has taken a shebang out of the source that it gave us.
+    // The file is read again, as Jest takes a shebang out of the source that it gives us.
     const text = attempt(() => readFileSync(filename, 'utf8')) ?? source;
     map = mapOf(edits, filename, text, segmentsForV8(edits, text));
   } else map = mapOf(edits, filename);
   return withMap({ ...compiled, code: edits.toString() }, map);
 }
 
-/** The map that came with the file. Stack traces and V8 coverage fall back on it. */
+/**
+ * The map that the file's own `sourceMappingURL` comment names. Stack traces and V8 coverage use it
+ * when the compiler gives none.
+ */
 function mapOfFile({ source, filename }: SourceFile): SourceMap | undefined {
   const link = /\/\/[#@] sourceMappingURL=(\S+)\s*$/.exec(source)?.[1];
   if (link === undefined) return undefined;
@@ -47,7 +54,10 @@ export function mapOf(
   return JSON.stringify(map);
 }
 
-/** One for each word, sign and gap, as a range of coverage may begin or end at any of them. */
+/**
+ * Maps the code to itself, with a segment for each word, punctuation mark and run of spaces, as a
+ * coverage range may begin or end at any of them.
+ */
 function segmentsOf(code: string): SourceMapSegment[][] {
   return code
     .split('\n')

@@ -1,10 +1,14 @@
 import { dirname, isAbsolute, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { normalPath } from '../language/paths';
 import { describeValue, misuse } from '../text/misuse';
 import { globTest, type FileTest } from './globs';
 import type { PartialSpyOptions } from './options';
 
-/** `#name(`, or `#name<`, or a comment after the name. Files without it are never parsed. */
+/**
+ * Matches `#name(`, `#name<`, or `#name` followed by a comment. A file with no match declares no
+ * private method, and need not be parsed for one.
+ */
 const MAY_DECLARE_METHOD =
   /#[\p{ID_Start}$_\\][\p{ID_Continue}$\\{}\u200c\u200d]*\s*(?:[(<]|\/[*/])/u;
 
@@ -28,20 +32,20 @@ export class FileFilter {
 
   mayHavePrivateMethods(source: string, filename: string, root: string): boolean {
     return (
-      SCRIPT.test(filename) && MAY_DECLARE_METHOD.test(source) && this.isInReach(filename, root)
+      SCRIPT.test(filename) && MAY_DECLARE_METHOD.test(source) && this.mayTransform(filename, root)
     );
   }
 
   wantsFunctions(filename: string, root: string): boolean {
     const { matchesGlobs } = this;
     const isCode = SCRIPT.test(filename) || /\.(vue|svelte)$/.test(filename);
-    if (!matchesGlobs || !isCode || !this.isInReach(filename, root)) return false;
-    // A package that is named needs no glob besides.
+    if (!matchesGlobs || !isCode || !this.mayTransform(filename, root)) return false;
+    // A package that the option `nodeModules` names need not match a glob as well.
     const isNamed = this.nodeModules !== true && pathInPackages(filename, root) !== undefined;
     return matchesGlobs === true || isNamed || matchesGlobs(filename, root);
   }
 
-  private isInReach(filename: string, root: string): boolean {
+  private mayTransform(filename: string, root: string): boolean {
     if (relative(OWN_FOLDER, dirname(filename)) === '') return false;
     const { nodeModules } = this;
     const path = pathInPackages(filename, root);
@@ -52,17 +56,16 @@ export class FileFilter {
   }
 }
 
-/** The path from the nearest `node_modules`, unless the project itself lies in that same package. */
+/**
+ * The file's path below the nearest `node_modules`, such as `lodash/map.js`. Undefined if the file
+ * is in no package, or if the project itself lies in that same package.
+ */
 function pathInPackages(filename: string, root: string): string | undefined {
-  const [, packages, path] = /^(.*\/node_modules\/)(.*)$/.exec(withSlashes(filename)) ?? [];
+  const [, packages, path] = /^(.*\/node_modules\/)(.*)$/.exec(normalPath(filename)) ?? [];
   if (packages === undefined || path === undefined) return undefined;
   const folder = packages + /^(@[^/]*\/)?[^/]*/.exec(path)![0];
-  const toRoot = relative(folder, withSlashes(root));
+  const toRoot = relative(folder, normalPath(root));
   return isAbsolute(toRoot) || toRoot.split(sep)[0] === '..' ? path : undefined;
-}
-
-function withSlashes(path: string): string {
-  return path.replaceAll('\\', '/');
 }
 
 function checkSwitchOrList(name: string, value: unknown, items: string): void {

@@ -5,7 +5,10 @@ export type FileTest = (filename: string, root: string) => boolean;
 
 const STEPS_UP = /^(\.\.\/)*/;
 
-/** A glob that starts with `!` leaves files out. With no other kind, all other files are in. */
+/**
+ * Returns a test for whether a file matches the globs. A glob that starts with `!` leaves files
+ * out. If all globs are of that kind, every other file matches.
+ */
 export function globTest(globs: readonly string[]): FileTest {
   const plain = (glob: string): string => glob.replace(/^!?(<rootDir>[\\/]|\.\/)?/, '');
   const wanted = globs.filter((glob) => !glob.startsWith('!')).map(plain);
@@ -15,7 +18,8 @@ export function globTest(globs: readonly string[]): FileTest {
     const path = pathFrom(root, filename);
     const leavesOut = (glob: string): boolean => {
       if (isAbsolute(plain(glob))) return covers(plain(glob), filename, root);
-      // A glob for any folder holds outside the root too, though `**` matches no `..`.
+      // A glob such as `!**/gen/**` applies outside the root too. `**` does not match `..`, so the
+      // leading steps up are taken off the path.
       return matches(plain(glob), glob.startsWith('!**') ? path.replace(STEPS_UP, '') : path);
     };
     return (
@@ -24,7 +28,10 @@ export function globTest(globs: readonly string[]): FileTest {
   };
 }
 
-/** The folders that a glob shares with the root are compared as paths, as their names may look like patterns. */
+/**
+ * Whether the glob matches the file. The folders that the glob shares with the root are compared as
+ * paths, as a name such as `app (copy)` would be read as a pattern.
+ */
 function covers(glob: string, filename: string, root: string): boolean {
   const fromRoot = isAbsolute(glob) ? pathFrom(root, glob) : glob;
   const [up] = STEPS_UP.exec(fromRoot)!;

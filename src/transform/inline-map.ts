@@ -1,6 +1,8 @@
 import { attempt } from '../language/reflection';
 import type { Compiled } from './compiled';
 
+// Reads and replaces the source map of a compiler's output.
+
 /** The part of a source map that we read. */
 export interface SourceMap {
   readonly mappings: string;
@@ -18,7 +20,7 @@ export function givenMap({ code, map }: Compiled): string | undefined {
   return inline ? Buffer.from(inline[1]!, 'base64').toString() : undefined;
 }
 
-/** One that is broken, or maps nothing, counts as none. */
+/** Undefined if the map is missing, is broken, or maps nothing. */
 export function parseMap(text: string | undefined): SourceMap | undefined {
   const map = attempt(() => JSON.parse(text ?? '') as SourceMap);
   return map?.sources && /[^;]/.test(map.mappings ?? '') ? map : undefined;
@@ -32,7 +34,8 @@ export function withMap(compiled: Compiled, map: string): Compiled {
     ...compiled,
     // Jest's coverage takes the map only as an object.
     map: JSON.parse(map),
-    // Joined, or this very file would have a line that tools take for its own source map.
+    // The comment is joined on. With a line break before it in the template, tools would take it
+    // for the source map of this very file.
     code: [code, `//# sourceMappingURL=${url}`].join(code.endsWith('\n') ? '' : '\n'),
   };
 }

@@ -13,21 +13,24 @@ type Exported = Partial<Transformer> & {
   createTransformer?(options: object): Transformer | Promise<Transformer>;
 };
 
-/** Leads from Jest to the copy of babel-jest that it brings along. */
+/**
+ * Each package here is resolved from the one before, to find the babel-jest that Jest brings along.
+ */
 const TO_BABEL_JEST = ['jest', '@jest/core', 'jest-config', 'babel-jest'];
 
 /**
- * The transformer that ours wraps. Jest resolves it from the project's root, but does not tell us
- * that until the first file. Until then the working directory stands for it.
+ * The transformer that ours wraps, such as ts-jest. Its name must be resolved from the project's
+ * root, but Jest tells us the root only with the first file. Until then we use the working
+ * directory, and load the transformer again if the root leads to another one.
  */
 export class InnerTransformer {
-  /** Set while it starts asynchronously. */
+  /** Set while the transformer is starting asynchronously. */
   pending: Promise<unknown> | undefined;
   loaded: Transformer | undefined;
   private path: string | undefined;
   private root = process.cwd();
 
-  /** @param name false for none: the file runs as it is */
+  /** @param name false for no transformer: files then run as they are written */
   constructor(
     private readonly name: string | false,
     private readonly options: object,
@@ -37,7 +40,7 @@ export class InnerTransformer {
   }
 
   forFile({ config }: FileOptions): Transformer {
-    this.follow(config?.rootDir);
+    this.useRoot(config?.rootDir);
     if (this.loaded) return this.loaded;
     throw misuse(
       `The transformer '${this.name}' starts asynchronously, and <rootDir> was not known in time for that.`,
@@ -46,12 +49,15 @@ export class InnerTransformer {
   }
 
   async forFileAsync(options: FileOptions): Promise<Transformer> {
-    this.follow(options.config?.rootDir);
+    this.useRoot(options.config?.rootDir);
     await this.pending;
     return this.forFile(options);
   }
 
-  private follow(root = this.root): void {
+  /**
+   * Switches to the transformer that the name resolves to from this root, if that is another one.
+   */
+  private useRoot(root = this.root): void {
     const { name } = this;
     if (name === false || (this.path && root === this.root)) return;
     this.root = root;

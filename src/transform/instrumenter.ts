@@ -3,7 +3,11 @@ import { attempt } from '../language/reflection';
 import type { Compiled, FileOptions, SourceFile } from './compiled';
 import { givenMap } from './inline-map';
 
-/** @param isAsWritten no compiler has run, so the code's lines are the user's */
+/**
+ * Adds coverage counters to compiled code.
+ *
+ * @param isAsWritten no compiler has run, so the code's lines are the user's
+ */
 export type Instrumenter = (compiled: Compiled, file: SourceFile, isAsWritten: boolean) => Compiled;
 
 interface Babel {
@@ -11,8 +15,9 @@ interface Babel {
 }
 
 /**
- * Adds coverage counters as the running Jest does, with its own copies of Babel and Istanbul.
- * Undefined if those are not found, and then Jest adds the counters after our changes.
+ * Returns a function that adds coverage counters as the running Jest does, with Jest's copies of
+ * Babel and Istanbul. Undefined if those are not found; Jest then adds the counters itself, after
+ * our changes.
  */
 export function instrumenterOf({ config }: FileOptions): Instrumenter | undefined {
   const load = attempt(() => {

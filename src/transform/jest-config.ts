@@ -22,7 +22,10 @@ interface Config {
 
 const DEFAULT_TRANSFORM = { '\\.[jt]sx?$': 'babel-jest' };
 const DEFAULT_IGNORED = ['/node_modules/', '\\.pnp\\.[^\\/]+$'];
-/** For the scripts that no transformer of the config takes. It differs from any pattern that users write. */
+/**
+ * The pattern for scripts that no transformer of the config takes. The empty group `(?:)` keeps it
+ * from being the same key as a pattern of the user's.
+ */
 const OTHER_SCRIPTS = '\\.(?:js|cjs|mjs)(?:)$';
 
 const SETUP = join(OWN_FOLDER, 'setup.js');
@@ -41,6 +44,7 @@ export function withPartialSpy<Given extends object>(
 ): Given;
 export function withPartialSpy(config: unknown, options: PartialSpyOptions = {}): unknown {
   checkOptions('withPartialSpy()', options, ['nodeModules', 'functions']);
+  // Made only to report a wrong option now, and not when Jest loads the transformer.
   new FileFilter(options);
   const folders = configFolders(withPartialSpy);
   const extend = (given: unknown): unknown => {
@@ -60,7 +64,10 @@ export function withPartialSpy(config: unknown, options: PartialSpyOptions = {})
 
 type Eventually<T> = T | Promise<T>;
 
-/** Stays synchronous unless a preset is an ES module or a promise. */
+/**
+ * Calls `use` with the values, and waits only if one is a promise. So a config stays synchronous
+ * unless its preset is an ES module or a promise.
+ */
 function withAll<T, Result>(
   values: Eventually<T>[],
   use: (values: T[]) => Eventually<Result>,
@@ -76,49 +83,63 @@ interface Context {
   readonly isInline: boolean;
 }
 
-/** The preset is only read. Jest merges it with what we return. */
+/**
+ * Adds our set-up file and transformer to one project. Its preset is read but not merged in: Jest
+ * does that with the config that we return.
+ */
 function extendProject(config: Config, context: Context): Eventually<Config> {
   const preset = config.preset
     ? loadPreset<Config>(config.preset, rootsOf(config, context))
     : undefined;
-  return withAll<Config, Config>([preset?.config ?? {}], ([ofPreset = {}]) => {
-    const given = config.projects ?? ofPreset.projects;
+  return withAll<Config, Config>([preset?.config ?? {}], ([presetConfig = {}]) => {
+    const given = config.projects ?? presetConfig.projects;
     const projects = (given ?? []).map((each) =>
       typeof each === 'string' ? each : extendProject(each, { ...context, isInline: true }),
     );
     return withAll<string | Config, Config>(projects, (extended) => ({
       ...config,
-      ...setUpFirst(config, ofPreset, preset),
-      ...transformed(config, ofPreset, context.options),
+      ...setUpFirst(config, presetConfig, preset),
+      ...transformConfig(config, presetConfig, context.options),
       ...(given && { projects: extended }),
     }));
   });
 }
 
-/** Jest takes a relative `rootDir` from the config's folder, but an inline project's from the working one. */
+/**
+ * The folders that the project's `rootDir` may be. Jest resolves a relative `rootDir` from the
+ * config's folder, but that of an inline project from the working directory.
+ */
 function rootsOf({ rootDir }: Config, { folders, isInline }: Context): string[][] {
   const rootFrom = (folder: string): string =>
     !rootDir || rootDir.startsWith('<rootDir>')
       ? join(folder, rootDir?.slice('<rootDir>'.length) ?? '')
       : resolve(isInline ? '' : folder, rootDir);
   const forced = fromCommandLine('rootDir');
-  return [forced ? [forced] : [], ...folders.map((equals) => equals.map(rootFrom))];
+  return [forced ? [forced] : [], ...folders.map((equallyLikely) => equallyLikely.map(rootFrom))];
 }
 
-/** Jest runs a preset's set-up files ahead of the config's, so where it has some, ours goes there. */
-function setUpFirst(config: Config, ofPreset: Config, preset: Preset<Config> | undefined): Config {
+/**
+ * Puts our set-up file first. Jest runs a preset's set-up files ahead of the config's, so if the
+ * preset has any, ours goes into a copy of the preset.
+ */
+function setUpFirst(
+  config: Config,
+  presetConfig: Config,
+  preset: Preset<Config> | undefined,
+): Config {
   const others = ({ setupFiles }: Config): string[] =>
     (setupFiles ?? []).filter((file) => file !== SETUP && file !== 'partial-spy/setup');
-  return preset && ofPreset.setupFiles?.length
+  return preset && presetConfig.setupFiles?.length
     ? {
-        preset: presetWithSetUpFiles(preset, [SETUP, ...others(ofPreset)]),
+        preset: presetWithSetUpFiles(preset, [SETUP, ...others(presetConfig)]),
         setupFiles: others(config),
       }
     : { setupFiles: [SETUP, ...others(config)] };
 }
 
-function transformed(config: Config, preset: Config, options: PartialSpyOptions): Config {
-  // The config's own entries are tried first, and win.
+function transformConfig(config: Config, preset: Config, options: PartialSpyOptions): Config {
+  // The config's entries are spread twice: first so that Jest tries them before the preset's, and
+  // last so that they win where both have the same pattern.
   const transform =
     config.transform || preset.transform
       ? { ...config.transform, ...preset.transform, ...config.transform }
@@ -132,15 +153,15 @@ function transformed(config: Config, preset: Config, options: PartialSpyOptions)
   const { nodeModules } = options;
   return {
     transform: Object.fromEntries(
-      entries.map(([pattern, entry]) => [pattern, wrapped(entry, options)]),
+      entries.map(([pattern, entry]) => [pattern, wrapEntry(entry, options)]),
     ),
     ...(nodeModules && {
-      transformIgnorePatterns: ignored.map((each) => sparing(nodeModules, each)),
+      transformIgnorePatterns: ignored.map((each) => exceptPackages(nodeModules, each)),
     }),
   };
 }
 
-function wrapped(entry: TransformEntry | false, options: PartialSpyOptions): TransformEntry {
+function wrapEntry(entry: TransformEntry | false, options: PartialSpyOptions): TransformEntry {
   const [transformer, own] = Array.isArray(entry) ? entry : [entry];
   const isOurs = transformer === 'partial-spy/transform' || transformer === TRANSFORMER;
   return [
@@ -149,8 +170,11 @@ function wrapped(entry: TransformEntry | false, options: PartialSpyOptions): Tra
   ];
 }
 
-/** The pattern, for all files but those of the packages. On Windows, Jest turns each `/` into a backslash. */
-function sparing(packages: true | readonly string[], pattern: string): string {
+/**
+ * Narrows a pattern of `transformIgnorePatterns`, so that it no longer ignores these packages. The
+ * result works on Windows too, where Jest turns each `/` into a backslash.
+ */
+function exceptPackages(packages: true | readonly string[], pattern: string): string {
   const names =
     packages === true
       ? '(?!partial-spy/)'

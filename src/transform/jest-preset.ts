@@ -13,9 +13,13 @@ export interface Preset<Config> {
   readonly config: Config | Promise<Config>;
 }
 
-const GIVE_ROOT = "set rootDir in the config to the full path of the project's folder.";
+const SET_ROOT_DIR = "set rootDir in the config to the full path of the project's folder.";
 
-/** @param roots what `rootDir` may be, in the order of `configFolders` */
+/**
+ * Finds and loads a preset as Jest would.
+ *
+ * @param roots the folders that `rootDir` may be, in the order of `configFolders`
+ */
 export function loadPreset<Config extends object>(name: string, roots: string[][]): Preset<Config> {
   const path = findPreset(name, roots);
   type Exports = Config & { default?: Config };
@@ -30,19 +34,19 @@ export function loadPreset<Config extends object>(name: string, roots: string[][
 }
 
 function findPreset(name: string, roots: string[][]): string {
-  for (const equals of roots) {
-    const [path, other] = new Set(equals.flatMap((root) => resolvePreset(name, root) ?? []));
+  for (const equallyLikely of roots) {
+    const [path, other] = new Set(equallyLikely.flatMap((root) => resolvePreset(name, root) ?? []));
     if (other && /^(\.|<rootDir>)/.test(name)) {
       throw misuse(
         `withPartialSpy() cannot tell which config it is called for, so the preset '${name}' may be ${path} or ${other}.`,
-        `Call it before the helper awaits anything, or ${GIVE_ROOT}`,
+        `Call it before the helper awaits anything, or ${SET_ROOT_DIR}`,
       );
     }
     if (path) return path;
   }
   throw misuse(
     `withPartialSpy() cannot find the preset '${name}' from ${roots.flat()[0]}.`,
-    `Install it, or ${GIVE_ROOT}`,
+    `Install it, or ${SET_ROOT_DIR}`,
   );
 }
 
@@ -60,7 +64,7 @@ function resolvePreset(given: string, root: string): string | undefined {
     .find(Boolean);
 }
 
-let scratch: string | undefined;
+let tempFolder: string | undefined;
 
 /**
  * The path of a preset that differs from this one in its `setupFiles` alone. Jest takes a preset only
@@ -70,11 +74,11 @@ export function presetWithSetUpFiles(
   { path, isImported, config }: Preset<object>,
   setupFiles: readonly string[],
 ): string {
-  if (!scratch) {
-    const made = (scratch = mkdtempSync(join(tmpdir(), 'partial-spy-')));
+  if (!tempFolder) {
+    const made = (tempFolder = mkdtempSync(join(tmpdir(), 'partial-spy-')));
     process.once('exit', () => rmSync(made, { recursive: true, force: true }));
   }
-  const folder = mkdtempSync(join(scratch, 'preset-'));
+  const folder = mkdtempSync(join(tempFolder, 'preset-'));
   const exported = isImported
     ? `import(${JSON.stringify(pathToFileURL(path))}).then(inner)`
     : `inner(require(${JSON.stringify(path)}))`;
@@ -84,7 +88,8 @@ export function presetWithSetUpFiles(
 const change = (preset) => ({ ...preset, setupFiles: ${JSON.stringify(setupFiles)} });
 module.exports = ${config instanceof Promise ? `${exported}.then(change)` : `change(${exported})`};`,
   );
-  // Given a folder, Jest 29 looks for that name, and the newest Jest for the main file.
+  // In a preset's folder, Jest 29 looks for `jest-preset.js`, and the newest Jest for the main
+  // file.
   writeFileSync(join(folder, 'package.json'), '{ "main": "jest-preset.js" }');
   return folder;
 }

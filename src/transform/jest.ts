@@ -53,7 +53,10 @@ export function createTransformer(config: TransformOptions): Transformer | Promi
 
 export default { createTransformer };
 
-/** Yields each text to compile, is given what the compiler made of it, and returns the code to run. */
+/**
+ * The steps for one file. The generator yields each text to compile, is given what the compiler
+ * made of it, and returns the code to run. That lets `process` and `processAsync` share the steps.
+ */
 type Work = Generator<string, Compiled, Compiled>;
 
 function wrap(inner: InnerTransformer, filter: FileFilter, config: TransformOptions): Transformer {
@@ -63,7 +66,9 @@ function wrap(inner: InnerTransformer, filter: FileFilter, config: TransformOpti
     innerKey: string | undefined,
     ...[source, filename, options]: Parameters<Step<void>>
   ): string => {
-    // Jest asks for the key of each file, cached or not.
+    // Note the file, so that the runner's adapter can tell that `functions` is on. This is done
+    // here because Jest asks for the key of each file, but processes only those that are not
+    // cached.
     if (config.functions)
       ((globalThis as { [SEEN_BY_JEST]?: Set<string> })[SEEN_BY_JEST] ??= new Set()).add(filename);
     return createHash('sha256')
@@ -85,26 +90,27 @@ function wrap(inner: InnerTransformer, filter: FileFilter, config: TransformOpti
 
   let instrumenter: Instrumenter | undefined;
 
-  // Coverage counters are added first, so that they count the very code that they would without us.
+  // Coverage counters are added before our changes, so that they count the same code as without us.
   function* workFor(...[source, filename, options]: Parameters<Step<void>>): Work {
     const root = options.config?.rootDir ?? process.cwd();
     const isInstrumented = !!options.instrument;
     const file = { source, filename, root, isInstrumented, hasV8Coverage: hasV8Coverage(options) };
-    const countsItself = isInstrumented && !!inner.loaded?.canInstrument;
-    if (isInstrumented && !countsItself) instrumenter ??= instrumenterOf(options);
-    const count = (compiled: Compiled): Compiled =>
+    const compilerAddsCounters = isInstrumented && !!inner.loaded?.canInstrument;
+    if (isInstrumented && !compilerAddsCounters) instrumenter ??= instrumenterOf(options);
+    const addCounters = (compiled: Compiled): Compiled =>
       isInstrumented && instrumenter
         ? instrumenter(compiled, file, config.transformer === false)
         : compiled;
     const compiled = filter.mayHavePrivateMethods(source, filename, root)
-      ? yield* withPrivateMethods(file, count, countsItself)
-      : count(yield source);
+      ? yield* withPrivateMethods(file, addCounters, compilerAddsCounters)
+      : addCounters(yield source);
     if (!filter.wantsFunctions(filename, root)) return compiled;
     return (require('./functions') as typeof Functions).exposeInCompiled(compiled, file);
   }
 
   return {
-    // Jest asks after each file is processed.
+    // This is a getter, as the answer is known only once a file is processed. Jest asks after each
+    // file.
     get canInstrument(): boolean {
       return !!(inner.loaded?.canInstrument || instrumenter);
     },
@@ -155,25 +161,31 @@ function hasV8Coverage({ collectCoverage, coverageProvider }: FileOptions): bool
   return !!collectCoverage && coverageProvider === 'v8';
 }
 
-/** `#private` methods are rewritten after the compiler, or before it if it lowers them beyond recognition. */
+/**
+ * Rewrites `#private` methods in the compiler's output. If the compiler has turned them into older
+ * syntax, the source is rewritten instead, and compiled a second time.
+ */
 function* withPrivateMethods(
   file: SourceFile,
-  count: (compiled: Compiled) => Compiled,
-  countsItself: boolean,
+  addCounters: (compiled: Compiled) => Compiled,
+  compilerAddsCounters: boolean,
 ): Work {
   const { rewrite, rewriteCompiled } = require('./private/rewrite') as typeof Rewrite;
   const { source, filename } = file;
-  const kept = rewriteCompiled(count(yield source), file);
+  const kept = rewriteCompiled(addCounters(yield source), file);
   if (kept) return kept;
-  // A compiler that adds the counters itself needs the user's lines. Given a map, Jest 29 would lose
-  // each `else` that is not written.
-  if (countsItself) return yield rewrite(source, filename, { around: '' })!.code;
+  // A compiler that adds the coverage counters itself must see the user's line numbers, so no line
+  // is added. A source map would not do: with one, Jest 29 loses the branch of an `if` that has no
+  // `else`.
+  if (compilerAddsCounters) return yield rewrite(source, filename, { around: '' })!.code;
   const rewritten = rewrite(source, filename, {
-    // The user's own type errors have been reported by now.
+    // Our additions need not pass the type check. The first compilation reported the user's own
+    // errors.
     header: /\.[cm]?tsx?$/.test(filename) ? '// @ts-nocheck' : '',
-    // TypeScript would put our lowered members on one line with the user's first.
+    // Without a line break, TypeScript would put our compiled members on the line of the user's
+    // first one.
     inside: file.hasV8Coverage ? '\n' : '',
   })!;
   const { mapToOriginal } = require('./private/source-maps') as typeof SourceMaps;
-  return count(mapToOriginal(yield rewritten.code, rewritten));
+  return addCounters(mapToOriginal(yield rewritten.code, rewritten));
 }

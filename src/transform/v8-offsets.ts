@@ -5,48 +5,58 @@ import { markAdded } from '../language/source/marks';
 import { childrenOf } from '../language/source/syntax';
 import type { Edits } from './functions/edits';
 
-// Where code has no source map, Jest looks the offsets of V8's ranges up in the user's file, whatever
-// the compiler has done to it, while a stack trace has the lines of the code. One map must give both.
+// Builds a source map for V8 coverage where the compiler gave none. Without a map, Jest looks up
+// the offsets of V8's ranges directly in the user's file, whatever the compiler has changed, while
+// a stack trace shows the lines of the compiled code. Our edits need a map, and that one map must
+// keep both results as they were.
 
-/** V8 has a range that may begin with the first word of these. */
+/** The types of nodes at whose first word a range of V8's coverage may begin. */
 const MAY_BEGIN_RANGE = /^(Property|MethodDefinition|ArrowFunction|\w+Statement)/;
 
 /**
- * Maps each character of the code to the same offset in the text, but those that a stack frame may
- * point at to themselves. It adds the edits that keep the two kinds apart.
+ * Maps each character of the compiled code to the same offset in `text`, the user's file, as
+ * coverage expects. A character that a stack frame may point at keeps its own line and column
+ * instead. Where one character would have to serve both, this adds an edit that keeps them apart.
  */
 export function segmentsForV8(edits: Edits, text: string): SourceMapSegment[][] {
   const { code } = edits;
   const nodes = nodesOf(code);
-  // Coverage cannot tell a range that ends before a line's first character from one that ends after it.
+  // Coverage cannot tell a range that ends before a line's first character from one that ends after
+  // it. So an empty addition moves each closing bracket out of the first column.
   const closings = nodes.filter(
     ({ type, end }) => type !== 'TemplateElement' && /^\n[)\]}]/.test(code.slice(end - 2, end)),
   );
   for (const end of new Set(closings.map(({ end }) => end))) edits.lead(end - 1, markAdded(''));
-  const framed = code === text ? new Set() : placesOfFrames(edits, nodes);
+  const frameOffsets = code === text ? new Set() : offsetsOfFrames(edits, nodes);
 
   const lengths = text.split('\n').map(({ length }) => length + 1);
   let [offset, line, lineStart] = [0, 0, 0];
   return code.split('\n').map(({ length }, ownLine) =>
     Array.from({ length: length + 1 }, (_, column): SourceMapSegment => {
       const at = offset++;
-      if (framed.has(at)) return [column, 0, ownLine, column];
+      if (frameOffsets.has(at)) return [column, 0, ownLine, column];
       while (at >= lineStart + (lengths[line] ?? Infinity)) lineStart += lengths[line++]!;
-      // A range whose last character falls on a line break takes in an empty line after it.
+      // If the last character of a range falls on a line break, the range includes an empty line
+      // that follows.
       const isBeforeEmptyLine = text.startsWith('\n\n', at) && ')]};'.includes(code[at]!);
       return isBeforeEmptyLine ? [column, 0, line + 1, 0] : [column, 0, line, at - lineStart];
     }),
   );
 }
 
-/** The offsets of calls and of names, where no range begins or ends. */
-function placesOfFrames(edits: Edits, nodes: readonly AnyNode[]): Set<number> {
+/**
+ * The offsets that a stack frame may point at: calls, and names at which no coverage range begins
+ * or ends. A statement that begins with a call gets `0,` in front, so that its range begins
+ * earlier.
+ */
+function offsetsOfFrames(edits: Edits, nodes: readonly AnyNode[]): Set<number> {
   const calls = new Set<number>();
   const names = new Set<number>();
   for (const node of nodes) {
     // The call of `super` in a constructor that we add maps to the start of the body.
     if (node.type === 'NewExpression' || node.type === 'ClassBody') calls.add(node.start);
-    // A range may end with a name, and is then looked up by its last letter.
+    // A range that ends with a name is looked up by the last letter, so a name of one letter is
+    // left out.
     if (/Identifier$/.test(node.type) && node.end - node.start > 1) names.add(node.start);
     if (node.type !== 'CallExpression') continue;
     const callee = node.callee.type === 'MemberExpression' ? node.callee.property : node.callee;

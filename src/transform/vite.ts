@@ -7,7 +7,7 @@ import {
   addSetUpFile,
   addToCacheKey,
   allowOwnFiles,
-  announce,
+  announcePlugin,
   inlinePackages,
   type ProjectContext,
   type TestConfig,
@@ -21,7 +21,10 @@ type Transform = (
   id: string,
 ) => Promise<{ code: string; map: string | null } | undefined>;
 
-/** The part of Vite's `Plugin` that ours have, so that Vite's types need not be installed. */
+/**
+ * The part of Vite's `Plugin` type that our plugins use, so that Vite's types need not be
+ * installed.
+ */
 export interface PrivateMethodsPlugin {
   name: string;
   enforce: 'pre' | 'post';
@@ -43,8 +46,9 @@ export function partialSpy(options?: PartialSpyOptions): PrivateMethodsPlugin[] 
   const filter = new FileFilter(options ?? {});
   const configure = (test: TestConfig): void => {
     addSetUpFile(test);
-    announce(test, options ?? {});
-    // After the other plugins that come last too: Svelte's compiler, and Vitest's hoisting of mocks.
+    announcePlugin(test, options ?? {});
+    // Run after the other `post` plugins too, such as Svelte's compiler and Vitest's hoisting of
+    // mocks.
     const handler: unknown = functions.transform;
     if (isFunction(handler)) Object.assign(functions, { transform: { order: 'post', handler } });
   };
@@ -93,7 +97,7 @@ export function privateMethods(options?: PrivateMethodsOptions): PrivateMethodsP
 }
 
 /** What our two plugins differ in. */
-interface Part extends Pick<PrivateMethodsPlugin, 'name' | 'enforce'> {
+interface PluginParts extends Pick<PrivateMethodsPlugin, 'name' | 'enforce'> {
   readonly options: object | undefined;
   configure(test: TestConfig): void;
   transform(
@@ -102,7 +106,13 @@ interface Part extends Pick<PrivateMethodsPlugin, 'name' | 'enforce'> {
   ): ReturnType<Transform>;
 }
 
-function plugin({ name, enforce, options, configure, transform }: Part): PrivateMethodsPlugin {
+function plugin({
+  name,
+  enforce,
+  options,
+  configure,
+  transform,
+}: PluginParts): PrivateMethodsPlugin {
   // One plugin object may serve several projects.
   const configs: ViteConfig[] = [];
   const forVitest = {
@@ -117,7 +127,8 @@ function plugin({ name, enforce, options, configure, transform }: Part): Private
     name: `partial-spy:${name}`,
     enforce,
     apply: 'serve',
-    // In place, as a merge would put our entries last, and would make a list of `true` and names.
+    // The config is changed in place. Vite's merge of a returned config would put our set-up file
+    // last, and would turn `inline: true` plus package names into a list of both.
     config: (config: { test?: TestConfig } = {}) => (configure((config.test ??= {})), {}),
     configResolved(config): void {
       configs.unshift(config);
@@ -129,7 +140,7 @@ function plugin({ name, enforce, options, configure, transform }: Part): Private
       const isScript =
         !id.startsWith('\0') && !/[?&](raw|url|type=(style|template|custom))\b/.test(query);
       const context = this as { environment?: { config: ViteConfig } } | undefined;
-      const config = context?.environment?.config ?? nearest(configs, filename);
+      const config = context?.environment?.config ?? nearestConfig(configs, filename);
       if (!isScript || (config && !isForVitest(config))) return undefined;
       return transform(code, { filename, query, root: config?.root ?? process.cwd() });
     },
@@ -140,8 +151,11 @@ function isForVitest(config: ViteConfig): boolean {
   return config.plugins.some((each) => each.name.startsWith('vitest'));
 }
 
-/** Vite 5 does not say which project asks, so the innermost one that holds the file stands for it. */
-function nearest(configs: readonly ViteConfig[], filename: string): ViteConfig | undefined {
+/**
+ * The config of the innermost project that contains the file. This is a guess for Vite 5, which
+ * does not tell a plugin which project is asking.
+ */
+function nearestConfig(configs: readonly ViteConfig[], filename: string): ViteConfig | undefined {
   const around = configs.filter(({ root }) => filename.startsWith(`${root}/`));
   return around.sort((a, b) => b.root.length - a.root.length)[0] ?? configs[0];
 }

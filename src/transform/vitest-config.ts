@@ -4,6 +4,8 @@ import { PLUGIN_KEY } from '../text/set-up';
 import { OWN_FOLDER } from './file-filter';
 import type { PartialSpyOptions } from './options';
 
+// The changes that our Vite plugins make to the config of Vitest.
+
 /** The part of Vitest's own config that we add to. */
 export interface TestConfig {
   setupFiles?: string | string[];
@@ -38,7 +40,7 @@ export function inlinePackages(test: TestConfig, packages: boolean | readonly st
       : [...new Set([deps.inline ?? [], packages].flat())];
 }
 
-/** Ours comes first, as the modules that the user's set-up files import need it. */
+/** Puts our set-up file first, as the modules that the user's set-up files import need it. */
 export function addSetUpFile(test: TestConfig): void {
   const ours = join(OWN_FOLDER, 'vitest.mjs').replaceAll('\\', '/');
   const others = [test.setupFiles ?? []]
@@ -49,8 +51,9 @@ export function addSetUpFile(test: TestConfig): void {
 }
 
 /**
- * With a DOM, Vite reads no file outside its list, and we may be installed above the project or linked.
- * The resolved list is added to, as an entry in the config would take the place of Vite's default.
+ * Lets Vite read this package's files. In a DOM environment Vite reads only what `server.fs.allow`
+ * lists, and this package may be linked, or installed above the project. We add to the resolved
+ * list, as an entry in the config would replace Vite's default.
  */
 export function allowOwnFiles({ server }: ViteConfig): void {
   const ours = OWN_FOLDER.replaceAll('\\', '/');
@@ -58,12 +61,18 @@ export function allowOwnFiles({ server }: ViteConfig): void {
   if (allowed && !allowed.includes(ours)) allowed.push(ours);
 }
 
-/** Tells the tests of all projects, also of those that the plugin does not reach, so that errors are true. */
-export function announce(test: TestConfig, { functions }: PartialSpyOptions): void {
+/**
+ * Tells the tests that the plugin is in the config, and whether `functions` is on, so that error
+ * messages give the right advice. This reaches all projects, even those that the plugin does not
+ * run in.
+ */
+export function announcePlugin(test: TestConfig, { functions }: PartialSpyOptions): void {
   test.provide = { ...test.provide, [PLUGIN_KEY]: { hasFunctions: !!functions } };
 }
 
-/** Vitest's cache of modules on disk knows nothing of our options or our version. */
+/**
+ * Makes Vitest's module cache on disk depend on our options and our version, which it cannot know.
+ */
 export function addToCacheKey(context: ProjectContext, options: object | undefined): void {
   const define = context.defineCacheKeyGenerator ?? context.experimental_defineCacheKeyGenerator;
   define?.(() => JSON.stringify([BUILD, options]));

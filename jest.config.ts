@@ -4,7 +4,7 @@ import type { Config } from 'jest';
 // Published packages whose functions, or whose #private methods, the specs spy on.
 const SOME_FILES = [
   '{examples,__tests__/attach/modules/{shop,transformed}}/**',
-  '__tests__/docs/pages/{README,modules,other-tools,libraries}.test.ts',
+  '__tests__/docs/pages/{README,getting-started,modules,other-tools,libraries}.test.ts',
 ];
 const nodeModules = ['lru-cache', 'quick-lru', 'marked', 'immer', 'ramda', 'minimatch'];
 

@@ -5,7 +5,7 @@ import { defineConfig } from 'vitest/config';
 const nodeModules = ['lru-cache', 'quick-lru', 'marked', 'immer', 'ramda', 'minimatch'];
 const SOME_FILES = [
   '{examples,__tests__/attach/modules/{shop,transformed}}/**',
-  '__tests__/docs/pages/{README,modules,other-tools,libraries}.test.ts',
+  '__tests__/docs/pages/{README,getting-started,modules,other-tools,libraries}.test.ts',
 ];
 
 // The specs import 'partial-spy', which is this package's own dist/: they test what is shipped.

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { PAGE_SPECS, root } from './project.mjs';
 
 const TRANSFORM_PAGE = 'docs/transform.md';
-const TRANSFORM_SPECS = ['private-methods', 'modules', 'other-tools'].map(
+const TRANSFORM_SPECS = ['getting-started', 'private-methods', 'modules', 'other-tools'].map(
   (page) => `${PAGE_SPECS}/${page}.test.ts`,
 );
 

@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { mock, spy, when } from 'partial-spy';
-import { RushOrders } from '../../examples/orders';
+import { Orders, RushOrders } from '../../examples/orders';
 import { CHILD_TIMEOUT, runFixtures } from '../support/child-run';
 import { messageOf } from '../support/runner';
 
@@ -18,6 +18,26 @@ test("the README's failure message is the real one", async () => {
   );
   expect(message.replace(/^.*\n\n/, '')).toBe(blockOf('README.md', 'text'));
 });
+
+test('the failure message in "Getting started" is the real one', async () => {
+  const orders = spy(new Orders(mock()));
+  when(orders.charge).thenResolve('tx-1');
+  await orders.checkout({ customer: 'Ann', prices: [40, 2] });
+  const message = messageOf(() => expect(orders.charge).toHaveBeenInvokedOnceWith(40));
+  const body = message.replace(/^.*\n\n/, '').replace(/ +$/gm, '');
+  expect(body.replace('Array [', '[')).toBe(blockOf('docs/getting-started.md', 'text'));
+});
+
+test(
+  'the note in "Troubleshooting" is a real one, but for its places',
+  () => {
+    const withoutPlaces = (text) => text.replace(/ at \S+:\d+ /g, ' at (here) ');
+    expect(withoutPlaces(runFixtures(['notes.fixture']).failures['a missed rule'])).toContain(
+      withoutPlaces(blockOf('docs/troubleshooting.md', 'text')),
+    );
+  },
+  CHILD_TIMEOUT,
+);
 
 test(
   'the recipe for a strict mock fails as it says',
@@ -45,8 +65,8 @@ test('each link leads to a page, and to a heading on it', () => {
           .replaceAll(' ', '-'),
       );
   const links = pages.flatMap((page) =>
-    [...read(page).matchAll(/\]\(([\w/-]+\.md)(?:#([\w-]+))?\)/g)].map(([, path, anchor]) => [
-      join(dirname(page), path),
+    [...read(page).matchAll(/\]\(([\w/-]+\.md)?(?:#([\w-]+))?\)/g)].map(([, path, anchor]) => [
+      path ? join(dirname(page), path) : page,
       anchor,
     ]),
   );

@@ -131,9 +131,9 @@ export function currentTests(): object[] {
  * Fails the tests when they end, even if some code catches the error. If the list is empty, fails
  * the file.
  */
-export function failLater(suspects: readonly object[], error: Error): void {
-  if (suspects.length === 0) getRunner().failFile(error);
-  for (const test of suspects) lifetime.running.get(test)?.errors.push(error);
+export function failLater(tests: readonly object[], error: Error): void {
+  if (tests.length === 0) getRunner().failFile(error);
+  for (const test of tests) lifetime.running.get(test)?.errors.push(error);
 }
 
 function isRunning(scope: Scope): boolean {

@@ -55,11 +55,9 @@ export class Inert implements Fallback {
   private violation(call: CallRecord): Error {
     const running = currentTests();
     const makers = running.filter((test) => this.makers.includes(test));
-    const suspects = makers.length > 0 ? makers : running;
-    const error = errorAtUser(
-      () => new Error(describeViolation(call, this.maker, suspects.length)),
-    );
-    failLater(suspects, error);
+    const failing = makers.length > 0 ? makers : running;
+    const error = errorAtUser(() => new Error(describeViolation(call, this.maker, failing.length)));
+    failLater(failing, error);
     return error;
   }
 }

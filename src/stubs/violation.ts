@@ -10,7 +10,7 @@ import { diffOfArguments, nearestFirst, trailingArgumentsHint } from '../verify/
 const MAX_RULES_SHOWN = 10;
 
 /** The message for an unexpected call of a strict double or stub. */
-export function describeViolation(call: CallRecord, maker: string, suspects: number): string {
+export function describeViolation(call: CallRecord, maker: string, testCount: number): string {
   const books = (call.spies as Spy[]).map(({ stubs }) => stubs?.currentRules());
   const place = locate(call.site);
   const from = call.sender ? `, from ${call.sender.label}` : '';
@@ -18,8 +18,8 @@ export function describeViolation(call: CallRecord, maker: string, suspects: num
     `partial-spy: A strict ${maker} got an unexpected call: ${call.label}(${printArguments(call.args)})${from}.${place ? `\nIt was made at ${place}.` : ''}`,
     ...nearestRules(books.find(Boolean), call),
     `Stub the call with when(), or make the ${maker} without { strict: true }.`,
-    suspects > 1 &&
-      `The call came from one of ${suspects} concurrent tests, so each of them fails.`,
+    testCount > 1 &&
+      `The call came from one of ${testCount} concurrent tests, so each of them fails.`,
   ]);
 }
 

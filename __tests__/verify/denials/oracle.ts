@@ -228,7 +228,7 @@ export async function judge(description, how, compiler) {
   const { claims, records, isAllSeen } = claimsAbout(played);
   const isInTime = how.spyings.every(({ moment }) => moment < 2);
   const isPlain = isAllSeen && isInTime && !how.usesProxy && !played.source.includes('listen(');
-  // Idle code that is not spied on leaves a doubt only if it hands its object on, as lowered code does.
+  // Idle code that is not spied on causes a refusal only if it hands its object on, as lowered code does.
   const keepsThis =
     !/relay|world.key|bind|prototype/.test(played.source) &&
     !compiler.includes('lowered') &&

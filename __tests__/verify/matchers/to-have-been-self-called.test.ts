@@ -77,9 +77,9 @@ test('.not does not pass when an accessor that is not spied on may have made the
     });
   const unseen = cart();
   void unseen.total;
-  const doubt = /get Object#total may have made the call.*spyOn\(object, "total", 'get'\)/;
-  expect(() => expect(unseen.sum).not.toHaveBeenSelfCalled()).toThrow(doubt);
-  expect(() => expect(unseen.sum).not.toHaveBeenCalledBy(unseen)).toThrow(doubt);
+  const refusal = /get Object#total may have made the call.*spyOn\(object, "total", 'get'\)/;
+  expect(() => expect(unseen.sum).not.toHaveBeenSelfCalled()).toThrow(refusal);
+  expect(() => expect(unseen.sum).not.toHaveBeenCalledBy(unseen)).toThrow(refusal);
 
   const seen = cart();
   spyOn(seen, 'total', 'get');

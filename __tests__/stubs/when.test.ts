@@ -104,7 +104,7 @@ describe.each(Object.keys(subjects))('when on %s', (kind) => {
   test('a rule with no action is refused, when it is met or passed by', () => {
     const rule = when(find).calledWith(1);
     expect(() => repo.find(1)).toThrow(
-      /calledWith\(1\) \(.*when.test.ts:\d+\) has no action.\nEnd it with thenReturn/,
+      /calledWith\(1\) \(.*when.test.ts:\d+\) has no action.\nEnd it with an action/,
     );
     expect(() => rule.calledWith(2)).toThrow(/has no action/);
   });

@@ -85,10 +85,10 @@ function addGate({ gates }: Attachment, gate: Gate): Callable {
   return handleOf(gate);
 }
 
-export function checkedAccess(user: string, access: unknown): Access {
+export function checkedAccess(apiName: string, access: unknown): Access {
   if (access === undefined || access === 'get' || access === 'set') return access ?? 'value';
   throw misuse(
-    `${user} got ${describeValue(access)} as the kind of access.`,
+    `${apiName} got ${describeValue(access)} as the kind of access.`,
     "Pass 'get' or 'set' for an accessor or a field, and nothing for a method.",
   );
 }

@@ -16,9 +16,9 @@ export interface SpyOptions {
   snapshotArgs?: boolean;
 }
 
-export function checkSpyOptions(user: string, given: unknown, known: readonly string[]): void {
+export function checkSpyOptions(apiName: string, given: unknown, known: readonly string[]): void {
   if (given === undefined) return;
-  checkOptions(user, given, known);
+  checkOptions(apiName, given, known);
   const options = given as SpyOptions;
   checkOptionType('snapshotArgs', options.snapshotArgs, 'boolean');
   checkOptionType('deep', options.deep, 'boolean');

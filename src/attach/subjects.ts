@@ -45,32 +45,37 @@ export function spyBehind(value: unknown): Spy | undefined {
   return spyOf(fn) ?? (redirected?.kind === 'function' && !isClass(fn) ? redirected : undefined);
 }
 
-export function requireSpy(value: unknown, user: string): Spy {
+/**
+ * For what needs senders or super calls, and so refuses a plain mock. Else use `requireHandleOrMock`.
+ *
+ * @param apiName the function or matcher that asks, as in `'superOf()'`
+ */
+export function requireSpy(value: unknown, apiName: string): Spy {
   const spy = spyBehind(value);
   if (spy) return spy;
   if (isRunnerMock(value)) {
     throw misuse(
-      `${user} needs a handle, but got a plain mock, whose senders and super calls cannot be known.`,
+      `${apiName} needs a handle, but got a plain mock, whose senders and super calls cannot be known.`,
       "Spy on the real member with spy(object) or spyOn(object, 'name'), or use a mock() double.",
     );
   }
-  throw notASpy(value, user, 'a handle (a spied member)');
+  throw notASpy(value, apiName, 'a handle (a spied member)');
 }
 
-export function requireHandle(value: unknown, user: string): Subject & { spy: Spy } {
-  const spy = requireSpy(value, user);
+export function requireHandle(value: unknown, apiName: string): Subject & { spy: Spy } {
+  const spy = requireSpy(value, apiName);
   return { name: spy.name, calls: spy.calls, spies: spy.alone, spy };
 }
 
-export function requireHandleOrMock(value: unknown, user: string): Subject {
-  if (spyBehind(value)) return requireHandle(value, user);
+export function requireHandleOrMock(value: unknown, apiName: string): Subject {
+  if (spyBehind(value)) return requireHandle(value, apiName);
   if (!isRunnerMock(value))
-    throw notASpy(value, user, 'a handle (a spied member) or a mock function');
+    throw notASpy(value, apiName, 'a handle (a spied member) or a mock function');
   const name = singleLine(value.getMockName());
   return { name, calls: callsOfPlainMock(value, name), spies: [] };
 }
 
-export function requireObject(value: unknown, user: string): Subject & { object: object } {
+export function requireObject(value: unknown, apiName: string): Subject & { object: object } {
   const spy = spyOf(value);
   if (isStubbedClass(spy)) return classSubject(spy!);
   const subject = isObject(value)
@@ -79,14 +84,14 @@ export function requireObject(value: unknown, user: string): Subject & { object:
   if (subject) return subject;
   if (isRunnerMock(value)) {
     throw misuse(
-      `${user} needs a spied object, class or mock(), but got one member.`,
+      `${apiName} needs a spied object, class or mock(), but got one member.`,
       'Pass the object that it belongs to.',
     );
   }
-  throw notASpy(value, user, 'a spied object, class or mock()');
+  throw notASpy(value, apiName, 'a spied object, class or mock()');
 }
 
-export function requireHandleOrObject(value: unknown, user: string): Subject {
+export function requireHandleOrObject(value: unknown, apiName: string): Subject {
   const spy = spyBehind(value);
   if (spy && spy.gate.branches.length > 0) return branchSubject(value as object)!;
   // A function such as axios has spied methods of its own, whose calls count as its calls too.
@@ -96,10 +101,10 @@ export function requireHandleOrObject(value: unknown, user: string): Subject {
     !isClass(spy.original) &&
     (spiesOn(spy.original).length > 0 || deepSpiesOn(spy.original).length > 0);
   if (isStubbedClass(spy)) return classSubject(spy!);
-  if ((spy ?? isRunnerMock(value)) && !hasMethods) return requireHandle(value, user);
+  if ((spy ?? isRunnerMock(value)) && !hasMethods) return requireHandle(value, apiName);
   const subject = isObject(value) ? objectSubject(realTargetOf(value)) : undefined;
   if (subject) return subject;
-  throw notASpy(value, user, 'a handle, or a spied object, class or mock()');
+  throw notASpy(value, apiName, 'a handle, or a spied object, class or mock()');
 }
 
 export function isStubbedClass(spy: Spy | undefined): boolean {
@@ -175,11 +180,14 @@ export function objectSubject(object: object): (Subject & { object: object }) | 
   return { name: nameOfTarget(object), calls, spies: [...spies, ...classSpies], object };
 }
 
-export function notASpy(value: unknown, user: string, wanted: string): Error {
+export function notASpy(value: unknown, apiName: string, wanted: string): Error {
   getRunner();
   const refusal = isObject(value) && refusals.get(value);
   if (refusal) return errorAtUser(() => new TypeError(refusal.message));
-  return misuse(`${user} needs ${wanted}, but got ${describeValue(value)}.`, likelyRemedy(value));
+  return misuse(
+    `${apiName} needs ${wanted}, but got ${describeValue(value)}.`,
+    likelyRemedy(value),
+  );
 }
 
 function likelyRemedy(value: unknown): string {

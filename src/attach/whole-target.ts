@@ -38,16 +38,16 @@ interface Side {
 /**
  * Returns the handle, if the target is a function that is spied on itself.
  *
- * @param user the function that was given it; undefined for a part, which may have nothing to spy on
+ * @param apiName the function that was given it; undefined for a part, which may have nothing to spy on
  */
 export function spyOnAll(
   attachment: Attachment,
   target: object,
   options: SpyOptions,
-  user: string | undefined,
+  apiName: string | undefined,
 ): Callable | undefined {
   if (doubleOf(target)) return undefined;
-  const shown = user ? interceptorOf(target)?.gate : undefined;
+  const shown = apiName ? interceptorOf(target)?.gate : undefined;
   if (shown?.isLive && shown.spy!.kind !== 'function')
     return (attachment.gates.push(shown), target as Callable);
   const exports = functionsOf(target);
@@ -55,9 +55,9 @@ export function spyOnAll(
   const sides = sidesOf(target).map((side) => sideOf(side, exports, options, attachment.isForStub));
   let found: readonly { key: PropertyKey }[] = functions;
   for (const { methods, privates } of sides) found = found.concat(methods, privates);
-  const itself = user ? functionItself(target) : undefined;
-  if (found.length === 0 && !itself && user) checkMayBeEmpty(target, user);
-  if (user)
+  const itself = apiName ? functionItself(target) : undefined;
+  if (found.length === 0 && !itself && apiName) checkMayBeEmpty(target, apiName);
+  if (apiName)
     checkSelection(itself ? [...found, itself] : found, options, () => nameOfTarget(target));
   const chosen = chooseFunctions(functions, options);
   if (itself) chosen.push(itself);
@@ -162,20 +162,20 @@ function isWanted(key: PropertyKey, value: unknown, { only }: SpyOptions): boole
   return typeof value === 'function' && (!isClass(value) || !!only?.includes(key as string));
 }
 
-function checkMayBeEmpty(target: object, user: string): void {
+function checkMayBeEmpty(target: object, apiName: string): void {
   if (
     isFunction(target) &&
     !isClass(target) &&
     attempt(() => Reflect.get(globalThis, nameOf(target)) === target)
   ) {
     throw misuse(
-      `${user} got ${describeValue(target)}, which code calls as a global.`,
-      `Name it on the global object: ${user === 'spy()' ? 'spyOn' : 'stub'}(globalThis, ${printValue(nameOf(target))}).`,
+      `${apiName} got ${describeValue(target)}, which code calls as a global.`,
+      `Name it on the global object: ${apiName === 'spy()' ? 'spyOn' : 'stub'}(globalThis, ${printValue(nameOf(target))}).`,
     );
   }
   if (isFunction(target) && !isClass(target)) {
     throw misuse(
-      `${user} got ${describeValue(target)}, which has no methods to spy on, and which no transformed module has at its top level or imports.`,
+      `${apiName} got ${describeValue(target)}, which has no methods to spy on, and which no transformed module has at its top level or imports.`,
       `Spy on the object or module that holds it, with spyOn(object, 'name'), or wrap it in jest.fn or vi.fn. For a function of a module or a package, ${importAdvice()}`,
     );
   }

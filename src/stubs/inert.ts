@@ -37,17 +37,19 @@ export class Inert implements Fallback {
     )
       return 'real';
     // A double's call is not marked as stubbed, as nobody could think that real code ran.
-    const isReal = call && spy!.kind !== 'double';
-    if (isReal) call.markStubbed(true);
+    const replacesRealMember = call && spy!.kind !== 'double';
+    if (replacesRealMember) call.markStubbed(true);
     // An error's constructor runs, as an error with no message or stack would hide why the code threw it.
-    const makesError = isReal && newTarget && isErrorClass(newTarget);
+    const makesError = replacesRealMember && newTarget && isErrorClass(newTarget);
     if (call && !newTarget && spy!.access !== 'set') noteDefault(call);
     return () => {
       if (call && this.isStrict) throw quietly(() => this.violation(call));
       // A flowing stream reads until it gets `null`, and would never stop.
       if (spy?.key === 'read' && isObject(self) && '_readableState' in self) return null;
       if (makesError) return callReal(invocation, args);
-      return isReal && newTarget ? quietly(() => instanceOfHostClass(newTarget)) : undefined;
+      return replacesRealMember && newTarget
+        ? quietly(() => instanceOfHostClass(newTarget))
+        : undefined;
     };
   }
 

@@ -13,10 +13,11 @@ import { describeValue, misuse } from '../text/misuse';
 import { printArguments } from '../text/print-value';
 import type { Stubbing } from './types';
 
-interface Stubbed {
+interface StubTarget {
   readonly book: RuleBook;
   readonly hasReal: boolean;
-  readonly isThen: boolean;
+  /** Whether the member is the `then` of a promise-like object, which answers through its callbacks. */
+  readonly isThenMethod: boolean;
 }
 
 /**
@@ -37,17 +38,17 @@ export function when<F extends AnyFunction | ClassOf<unknown>>(handle: F): Stubb
 export function when<F extends AnyFunction>(handle: F | undefined): Stubbing<F>;
 export function when(handle: unknown): unknown {
   return quietly(() => {
-    const stubbed = open(handle);
-    return chainFor(stubbed, stubbed.book.add(undefined, captureCallSite(when, FRAMES_OF_A_RULE)));
+    const target = open(handle);
+    return chainFor(target, target.book.add(undefined, captureCallSite(when, FRAMES_OF_A_RULE)));
   });
 }
 
-function open(handle: unknown): Stubbed {
+function open(handle: unknown): StubTarget {
   getRunner();
   const spy = spyBehind(handle);
   if (spy?.gate.isActive()) {
     const book = spy.openStubs().openRules(spy.name);
-    return { book, hasReal: spy.gate.hasReal, isThen: isThen(spy) };
+    return { book, hasReal: spy.gate.hasReal, isThenMethod: isThen(spy) };
   }
   if (spy) {
     throw misuse(
@@ -58,11 +59,12 @@ function open(handle: unknown): Stubbed {
   if (!isRunnerMock(handle))
     throw notASpy(handle, 'when()', 'a handle (a spied member) or a mock function');
   const { book, takeover } = openRulesOfMock(handle);
-  return { book, hasReal: takeover.hasReal, isThen: false };
+  return { book, hasReal: takeover.hasReal, isThenMethod: false };
 }
 
-function chainFor(stubbed: Stubbed, rule: Rule): object {
-  const { book, hasReal } = stubbed;
+function chainFor(target: StubTarget, rule: Rule): object {
+  const { book, hasReal } = target;
+  // Check an action's arguments inside `actions`, so that a refusal leaves no empty rule.
   const queue = (actions: () => Action[]): object => {
     quietly(() => {
       // The rule is taken out first, so that no empty rule stays behind if the action is refused.
@@ -71,6 +73,7 @@ function chainFor(stubbed: Stubbed, rule: Rule): object {
     });
     return chain;
   };
+  // Queues one action for each value. With no values, it queues one for `undefined`.
   const each = (values: unknown[], run: (value: unknown, args: unknown[]) => unknown): object =>
     queue(() =>
       (values.length > 0 ? values : [undefined]).map(
@@ -79,11 +82,13 @@ function chainFor(stubbed: Stubbed, rule: Rule): object {
     );
   const eachPromise = (values: unknown[], how: 'resolve' | 'reject'): object =>
     each(values, (value, args) =>
-      quietly(() => (stubbed.isThen ? settle(Promise[how](value), args) : Promise[how](value))),
+      quietly(() =>
+        target.isThenMethod ? settle(Promise[how](value), args) : Promise[how](value),
+      ),
     );
-  const withoutReal = (user: string): TypeError =>
+  const withoutReal = (apiName: string): TypeError =>
     misuse(
-      `${user} cannot run ${book.memberName}: there is no real method behind it.`,
+      `${apiName} cannot run ${book.memberName}: there is no real method behind it.`,
       'Make the double with mock(Class), give the mock function an implementation, or use thenAnswer or thenReturn.',
     );
 
@@ -97,7 +102,7 @@ function chainFor(stubbed: Stubbed, rule: Rule): object {
       const isFirst = !rule.args && rule.actions.length === 0 && !hasBranched;
       hasBranched = true;
       return chainFor(
-        stubbed,
+        target,
         book.add(args, isFirst ? rule.site : captureCallSite(calledWith, FRAMES_OF_A_RULE)),
       );
     });
@@ -120,7 +125,7 @@ function chainFor(stubbed: Stubbed, rule: Rule): object {
         if (!hasReal) throw withoutReal('thenCallReal()');
         return ['real'];
       }),
-  };
+  } satisfies Record<keyof Stubbing<unknown>, unknown>;
   return chain;
 }
 

@@ -30,15 +30,18 @@ export function suggest(wrong: PropertyKey, names: Iterable<PropertyKey>): strin
 }
 
 /** Checks that `options` is absent, or an object with none but the known keys. */
-export function checkOptions(user: string, options: unknown, known: readonly string[]): void {
+export function checkOptions(apiName: string, options: unknown, known: readonly string[]): void {
   if (options === undefined) return;
   const remedy = `The options are: ${known.join(', ')}.`;
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {
-    throw misuse(`${user} takes an options object, but got ${describeValue(options)}.`, remedy);
+    throw misuse(`${apiName} takes an options object, but got ${describeValue(options)}.`, remedy);
   }
   const unknown = Object.keys(options).find((key) => !known.includes(key));
   if (unknown !== undefined) {
-    throw misuse(`${user} has no option ${printValue(unknown)}.`, suggest(unknown, known) + remedy);
+    throw misuse(
+      `${apiName} has no option ${printValue(unknown)}.`,
+      suggest(unknown, known) + remedy,
+    );
   }
 }
 
@@ -67,11 +70,18 @@ function editDistance(from: string, to: string): number {
   return row[to.length]!;
 }
 
-export function checkTargetAndKey(user: 'spyOn' | 'replace', target: unknown, key: unknown): void {
-  const remedy = `Call it as ${user}(object, 'name'${user === 'replace' ? ', value' : ''}).`;
+export function checkTargetAndKey(
+  apiName: 'spyOn' | 'replace',
+  target: unknown,
+  key: unknown,
+): void {
+  const remedy = `Call it as ${apiName}(object, 'name'${apiName === 'replace' ? ', value' : ''}).`;
   if (!isObject(target))
-    throw misuse(`${user}() takes an object or a class, but got ${describeValue(target)}.`, remedy);
+    throw misuse(
+      `${apiName}() takes an object or a class, but got ${describeValue(target)}.`,
+      remedy,
+    );
   if (!['string', 'symbol', 'number'].includes(typeof key)) {
-    throw misuse(`${user}() takes the name of a member, but got ${describeValue(key)}.`, remedy);
+    throw misuse(`${apiName}() takes the name of a member, but got ${describeValue(key)}.`, remedy);
   }
 }

@@ -22,7 +22,7 @@ import type { SpyOptions } from '../selection';
 import { Patcher, type Source } from './patcher';
 import type { Undo } from './patches';
 import { pathTo, PathSelection, type Path } from './paths';
-import { makesAnyMember, StandInGate, standInForObject } from './stand-ins';
+import { makesAnyMember, FieldProxyGate, fieldProxyOfObject } from './field-proxies';
 import { Survey, type Findings, type Held } from './survey';
 
 /** How many functions and getters a target may hold. The largest clients have a few thousand. */
@@ -53,7 +53,7 @@ export class DeepSpy implements Owned, Source {
   private traceName: string | undefined;
   private readonly undos: Undo[] = [];
   private readonly gates = new Map<Gate, Path>();
-  private readonly standInPaths = new WeakMap<object, Path>();
+  private readonly fieldProxyPaths = new WeakMap<object, Path>();
   /** The first gate at each path that a getter or a Proxy leads to. */
   private readonly firstGates = new Map<Path, Gate>();
   /** What the code gets for a function or a Proxy that it has read before, by the path of that read. */
@@ -121,7 +121,7 @@ export class DeepSpy implements Owned, Source {
   }
 
   spiesBelow(object: object): Spy[] | undefined {
-    const above = this.survey.paths.get(object) ?? this.standInPaths.get(object);
+    const above = this.survey.paths.get(object) ?? this.fieldProxyPaths.get(object);
     if (!above) return undefined;
     return [...this.gates].flatMap(([gate, path]) =>
       path.startsWith(`${above}.`) ? gate.spy! : [],
@@ -144,16 +144,16 @@ export class DeepSpy implements Owned, Source {
     return this.uncovered[0];
   }
 
-  give(held: Held, isThroughStandIn = false): unknown {
+  give(held: Held, isThroughFieldProxy = false): unknown {
     const { value, path, holder, key } = held;
     if (this.isOver || !this.selection.mayLeadOn(path)) return value;
     const known = this.given.get(path) ?? new WeakMap<object, unknown>();
     this.given.set(path, known);
     if (known.has(value)) return (this.stablePaths.add(path), known.get(value));
     this.selection.checkBelow(path, value);
-    if (this.survey.ownerOf(value) === 'other') return value;
+    if (this.survey.ownerOf(value) === 'real') return value;
     // A getter may have stored its result in its own place, where the next read finds it.
-    const isStored = !isThroughStandIn && ownValue(holder!, key!) === value;
+    const isStored = !isThroughFieldProxy && ownValue(holder!, key!) === value;
     const isFresh = !this.stablePaths.has(path) && !isInFieldOf(holder!, value);
     const { given } = this.cover(held, { isStored, isFresh });
     known.set(value, given);
@@ -161,10 +161,10 @@ export class DeepSpy implements Owned, Source {
   }
 
   /** A handle or a Proxy of ours that takes the place of the value. */
-  standInFor({ value, path }: Held, coversMembers: boolean): { given: object; gate?: Gate } {
+  fieldProxyFor({ value, path }: Held, coversMembers: boolean): { given: object; gate?: Gate } {
     const give = (key: string, made: object): unknown =>
       this.give({ value: made, path: pathTo(path, key), holder: value, key }, true);
-    if (!isFunction(value)) return { given: standInForObject(value, path, give) };
+    if (!isFunction(value)) return { given: fieldProxyOfObject(value, path, give) };
     const { object: target } = this;
     const key = path.replace(/.*\./, '');
     const place: Place = {
@@ -175,7 +175,7 @@ export class DeepSpy implements Owned, Source {
       owner: target,
       ...this.namesOf(path),
     };
-    const gate = new StandInGate(place, value, path, coversMembers ? give : undefined);
+    const gate = new FieldProxyGate(place, value, path, coversMembers ? give : undefined);
     return { given: gate.proxy, gate };
   }
 
@@ -202,7 +202,7 @@ export class DeepSpy implements Owned, Source {
       this.uncovered.push(...attachment.locked.map(({ key }) => key as Path));
       if (read) this.shareSpies(patcher.gates, read.isFresh);
       for (const [gate, path] of patcher.gates) this.gates.set(gate, path);
-      for (const { value, path } of found.standIns) this.standInPaths.set(value, path);
+      for (const { value, path } of found.fieldProxies) this.fieldProxyPaths.set(value, path);
       // A spy that was there before is not this one's to end.
       const added = attachment.gates.filter(({ ownedBy }) => !ownedBy);
       this.undos.push(() => added.toReversed().forEach((gate) => gate.end()));
@@ -242,8 +242,8 @@ export class DeepSpy implements Owned, Source {
   }
 
   private checkIsNotIdle({ gates, locked }: Attachment, found: Findings): void {
-    const { holders, standIns } = found;
-    const hasLater = standIns.length > 0 || holders.some(({ getters }) => getters.length > 0);
+    const { holders, fieldProxies } = found;
+    const hasLater = fieldProxies.length > 0 || holders.some(({ getters }) => getters.length > 0);
     const hasMocks = holders.some(({ methods }) => methods.length > 0);
     if (gates.length > 0 || hasLater) return;
     if (locked[0]) throw locked[0].error;

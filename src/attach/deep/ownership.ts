@@ -24,18 +24,18 @@ import { isWholeModule } from '../parts';
 import { exporterOf } from './exporters';
 
 /**
- * - `target`: it gets spies in place.
+ * - `target`: it gets spies in place. The target itself always does.
  * - `package`: other code may use it too, so only the holder's reference to it is covered.
- * - `other`: it stays real, with all that it holds.
+ * - `real`: it stays real, with all that it holds. A function in a field still gets a spy, as its holder's method.
  */
-export type Owner = 'target' | 'package' | 'other';
+export type Owner = 'target' | 'package' | 'real';
 
 /** The built-in classes whose subclasses hold data, and no services. */
 const VALUES = /^(Error|Promise|Date|RegExp|\w*(8|16|32|64)\w*Array|ArrayBuffer)$/;
 
-/** Tells whose each of the values is that a target holds. */
+/** Decides who owns each value that a target holds. */
 export class Ownership {
-  /** What these modules export is the target's own. */
+  /** What these modules export is the target's own. `undefined` stands for a value that no known module exports. */
   private readonly homes = new Set<Module | undefined>([undefined]);
   private readonly claimed = new WeakSet<object>();
 
@@ -44,7 +44,7 @@ export class Ownership {
     private readonly isStub: boolean,
   ) {}
 
-  /** Takes the value's module for the target's own. It is called for the target, and for each export of a module. */
+  /** Treats the module that the value comes from as part of the target. It is called for the target, and for each export of a module. */
   claim(value: object): void {
     const [Class] = isFunction(value) ? [value] : (attempt(() => classesOf(value)) ?? []);
     this.claimed.add(value);
@@ -54,13 +54,13 @@ export class Ownership {
 
   ownerOf(value: object, holder?: object, key?: PropertyKey): Owner {
     if (value === this.target) return 'target';
-    if (attempt(() => isMockOrHosts(value)) ?? true) return 'other';
+    if (attempt(() => alwaysStaysReal(value)) ?? true) return 'real';
     const exporter = exporterOf(value) ?? (isFunction(value) ? undefined : moduleOf(value));
-    // With no transform, only a package that is its own default shows what it is, as Mongoose does.
+    // Without the transform, we recognise a package only by `value.default === value`, as with Mongoose.
     if (!exporter && ownValue(value, 'default') === value && !this.claimed.has(value))
       return 'package';
     if (this.homes.has(exporter)) return holder ? this.ownerOfField(holder, key, value) : 'target';
-    return exporter!.manifest && !isPackageFile(exporter!.manifest.path) ? 'other' : 'package';
+    return exporter!.manifest && !isPackageFile(exporter!.manifest.path) ? 'real' : 'package';
   }
 
   /**
@@ -74,7 +74,7 @@ export class Ownership {
     if (isPrivate && hasMethods(holder)) {
       if (this.isStub && !isCollection(value)) return 'package';
       // Without the transform, it may as well be the project's own.
-      if (modules.isInUse) return 'other';
+      if (modules.isInUse) return 'real';
     }
     return this.isStub && !isCollection(value) && isSharedByClass(holder, value)
       ? 'package'
@@ -118,8 +118,8 @@ export function isModuleObject(value: object): boolean {
   return isModule(value) || (behindCopy(value) !== value && Object.keys(value).length > 1);
 }
 
-/** Whether it is a mock or belongs to the host. True for a plain value too, such as a date, an error or an element of React. */
-function isMockOrHosts(value: object): boolean {
+/** True for a mock, for what belongs to the host, and for a plain value such as a date, an error or an element of React. */
+function alwaysStaysReal(value: object): boolean {
   if (doubleOf(value) ?? gateOf(value)?.isOfDouble) return true;
   if (isFunction(value))
     return (

@@ -47,7 +47,7 @@ export interface Source {
   namesOf(path: Path): { name: string; callName: string };
   /** Covers a value that a getter or a Proxy has just made, and returns what the code is to get. */
   give(held: Held): unknown;
-  standInFor(held: Held, coversMembers: boolean): { given: object; gate?: Gate };
+  fieldProxyFor(held: Held, coversMembers: boolean): { given: object; gate?: Gate };
 }
 
 /** Puts the spies on what one survey has found. */
@@ -73,9 +73,9 @@ export class Patcher {
   }
 
   /** Returns what the code is to get for a value that it has just read. */
-  patchRead(held: Held, { standIns }: Findings, isStored: boolean): unknown {
+  patchRead(held: Held, { fieldProxies }: Findings, isStored: boolean): unknown {
     const { value, path, holder, key } = held;
-    const coversMembers = standIns.includes(held);
+    const coversMembers = fieldProxies.includes(held);
     const isCalled = isFunction(value) && this.source.selection.includes(path);
     const keepsIdentity = isClass(value) && (hasGuard(value as Callable) || !this.source.isStub);
     if (!coversMembers && (!isCalled || keepsIdentity)) return value;
@@ -85,7 +85,7 @@ export class Patcher {
       this.spyOnMethod(holder!, memberOf(holder!, key!)!, path);
       return ownValue(holder!, key!);
     }
-    const { given, gate } = this.source.standInFor(held, coversMembers);
+    const { given, gate } = this.source.fieldProxyFor(held, coversMembers);
     if (gate) this.add(gate, path);
     return given;
   }
@@ -97,7 +97,7 @@ export class Patcher {
     for (const each of found.classes) this.patchClass(each, each.path !== unplaced?.path);
     for (const each of found.holders) this.patchHolder(each);
     for (const each of found.items) this.patchItem(each);
-    for (const each of found.standIns) if (each !== unplaced) this.putStandIn(each, true);
+    for (const each of found.fieldProxies) if (each !== unplaced) this.putFieldProxy(each, true);
   }
 
   private add(gate: Gate, path: Path): Gate {
@@ -185,7 +185,7 @@ export class Patcher {
     if (holder ? isWholeModule(holder) : this.source.isOfMember) return;
     const located = isOwn ? unlistedFunction(Class) : !holder && locateFunction(Class);
     if (located) this.spyOnFunction(located, path);
-    else if (holder && isPlaced && key === undefined) this.putStandIn(held, false);
+    else if (holder && isPlaced && key === undefined) this.putFieldProxy(held, false);
     else if (holder && isPlaced) {
       // A package builds its own classes by name anyway, so a locked property is no reason to refuse.
       const member = memberOf(holder, key!)!;
@@ -236,13 +236,13 @@ export class Patcher {
     const itself = !known?.isLive && interceptorOf(value) && unlistedFunction(value);
     if (known?.isLive) this.add(known, path);
     else if (itself) this.spyOnFunction(itself, path);
-    else this.putStandIn(held, false);
+    else this.putFieldProxy(held, false);
   }
 
-  private putStandIn(held: Held, coversMembers: boolean): void {
+  private putFieldProxy(held: Held, coversMembers: boolean): void {
     const { value, path, holder, key } = held;
     if (!holder) return;
-    const { given, gate } = this.source.standInFor(held, coversMembers);
+    const { given, gate } = this.source.fieldProxyFor(held, coversMembers);
     if (gate) this.add(gate, path);
     if (key === undefined) return void this.undos.push(putItem(holder, value, given));
     if (isWholeModule(holder)) {

@@ -36,7 +36,7 @@ function isData(value: unknown): boolean {
 
 const isRoot = memoize(isRootPrototype);
 
-/** But for those of a built-in class, which stay real. */
+/** Whether the prototype has no methods to spy on. Those of a built-in class do not count. */
 function hasNoMethods(prototype: object): boolean {
   if (isBuiltIn(prototype) && Object.hasOwn(prototype, 'constructor')) return true;
   const parent = getPrototypeOf(prototype);

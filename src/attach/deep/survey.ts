@@ -25,7 +25,7 @@ import { isHostLink, isHostObject, isHostState, updateHost } from '../host';
 import { isModuleObject, Ownership, type Owner } from './ownership';
 import { pathTo, type Path, type PathSelection } from './paths';
 import { holdsNothing } from './plain-data';
-import { hidesMembers } from './stand-ins';
+import { hidesMembers } from './field-proxies';
 
 // Finds all that a target holds, and changes nothing. So what is too large is refused before any patch.
 
@@ -53,8 +53,8 @@ export interface Findings {
   readonly classes: Held<Callable>[];
   /** The functions in arrays, Maps and Sets. */
   readonly items: Held<Callable>[];
-  /** What cannot or must not be patched in place, so that its holder needs a stand-in for it. */
-  readonly standIns: Held[];
+  /** What cannot or must not be patched in place, so that its holder needs a field proxy for it. */
+  readonly fieldProxies: Held[];
   /** Set if the survey stopped at its limit, where it had come to that path. */
   stoppedAt?: Path;
 }
@@ -79,7 +79,7 @@ export class Survey {
 
   /** Goes through the target, or through a value that has come to light since. The nearest come first. */
   search(start: Held = { value: this.target, path: '' }): Findings {
-    this.found = { holders: [], namespaces: [], classes: [], items: [], standIns: [] };
+    this.found = { holders: [], namespaces: [], classes: [], items: [], fieldProxies: [] };
     this.queue = [];
     this.count = 0;
     updateExporters();
@@ -101,25 +101,25 @@ export class Survey {
 
   ownerOf(value: object, holder?: object, key?: PropertyKey): Owner {
     const real = unwrap(behindNamespaceProxy(value));
-    return this.selection.excepted.has(real) ? 'other' : this.ownership.ownerOf(real, holder, key);
+    return this.selection.excepted.has(real) ? 'real' : this.ownership.ownerOf(real, holder, key);
   }
 
-  /** Returns whether the value is to get a stand-in. */
+  /** Queues the value, to be gone through. Returns whether its holder is to get a Proxy in its place. */
   private add(held: Held): boolean {
     const value = unwrap(behindNamespaceProxy(held.value));
     const owner = this.ownerOf(value, held.holder, held.key);
-    if (owner === 'other') return false;
-    const isOfOther = owner === 'package' || (isModuleObject(value) && !this.isNamespace(held));
-    const needsStandIn = isOfOther || (value !== this.target && hidesMembers(value));
-    if (needsStandIn) this.found.standIns.push(held);
-    if (isOfOther) return true;
+    if (owner === 'real') return false;
+    const isShared = owner === 'package' || (isModuleObject(value) && !this.isNamespace(held));
+    const needsFieldProxy = isShared || (value !== this.target && hidesMembers(value));
+    if (needsFieldProxy) this.found.fieldProxies.push(held);
+    if (isShared) return true;
     if (isClass(value) && this.selection.includes(held.path))
       this.found.classes.push({ ...held, value: value as Callable });
     if (!this.paths.has(value)) {
       this.paths.set(value, held.path);
       this.queue.push({ ...held, value });
     }
-    return needsStandIn;
+    return needsFieldProxy;
   }
 
   /** The target if it is a module, and the namespaces that such a module exports. */
@@ -180,10 +180,10 @@ export class Survey {
     const items = storageOf(collection);
     const isArray = Array.isArray(items);
     const visitItem = (item: unknown, step: PropertyKey): void => {
-      const hasStandIn = this.addBelow(collection, above, step, item, isArray);
-      if (hasStandIn || !isFunction(item) || isClass(item)) return;
+      const hasFieldProxy = this.addBelow(collection, above, step, item, isArray);
+      if (hasFieldProxy || !isFunction(item) || isClass(item)) return;
       const path = pathTo(above, step);
-      if (!this.selection.includes(path) || this.ownerOf(item) === 'other') return;
+      if (!this.selection.includes(path) || this.ownerOf(item) === 'real') return;
       this.found.items.push({
         value: item,
         path,

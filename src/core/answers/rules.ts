@@ -86,7 +86,7 @@ export class RuleBook implements Stub {
     if (rule.actions.length > 0) return;
     throw misuse(
       `The rule ${this.describe(rule)} has no action.`,
-      'End it with thenReturn, thenResolve, thenReject, thenThrow, thenAnswer, thenCallBack or thenCallReal.',
+      'End it with an action, such as thenReturn, thenResolve, thenThrow or thenAnswer.',
     );
   }
 

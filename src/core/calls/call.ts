@@ -27,7 +27,10 @@ export interface Call<Args extends readonly unknown[] = unknown[], Result = unkn
   readonly sender: Call | undefined;
   /** Whether the call came through `super`. */
   readonly viaSuper: boolean;
-  /** Whether a stub answered in place of the real method. */
+  /**
+   * Whether a rule, a `mock*` method or the default of `stub()` took the call, even if it then called
+   * `proceed()`. False for `thenCallReal()`, and for the default answer of a double.
+   */
   readonly stubbed: boolean;
 }
 

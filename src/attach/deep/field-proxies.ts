@@ -13,7 +13,7 @@ import { listMembers } from '../objects/members';
 import type { Path } from './paths';
 
 // A Proxy that makes its members on demand has no property to patch, and a package's export must stay
-// real for its other users. So their holder gets a Proxy of ours, which sees what the code reads.
+// real for its other users. So the field that holds one gets a Proxy of ours, which sees what the code reads.
 
 const { apply, construct, get } = intrinsics;
 
@@ -52,14 +52,14 @@ function read(real: object, key: PropertyKey, path: Path, give: Give): unknown {
   });
 }
 
-export function standInForObject(real: object, path: Path, give: Give): object {
-  const standIn = proxyOfObject(real, (key) => read(real, key, path, give));
-  noteNamespaceProxy(standIn, behindNamespaceProxy(real));
-  return standIn;
+export function fieldProxyOfObject(real: object, path: Path, give: Give): object {
+  const proxy = proxyOfObject(real, (key) => read(real, key, path, give));
+  noteNamespaceProxy(proxy, behindNamespaceProxy(real));
+  return proxy;
 }
 
-/** The gate of the stand-in for a function, which is its handle too. */
-export class StandInGate extends DirectGate {
+/** The gate of the field proxy for a function, which is its handle too. */
+export class FieldProxyGate extends DirectGate {
   /** @param give undefined if the function's members have their spies in place */
   constructor(
     place: Place,
@@ -67,7 +67,7 @@ export class StandInGate extends DirectGate {
     private readonly path: Path,
     private readonly give: Give | undefined,
   ) {
-    // A method that is read from a stand-in needs the real object for `this.#private`.
+    // A method that is read from a field proxy needs the real object for `this.#private`.
     function partialSpyOnReal(this: unknown, ...args: unknown[]): unknown {
       const newTarget = new.target as Callable | undefined;
       return newTarget

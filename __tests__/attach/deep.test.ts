@@ -213,6 +213,23 @@ describe('a getter', () => {
     expect([client.send(), client.hooks.run()]).toEqual(['real', 'real']);
   });
 
+  test('does not keep an instance whose constructor was stubbed', () => {
+    class Pool {
+      size = 5;
+      query() {}
+    }
+    const db = {
+      Pool,
+      cached: null as Pool | null,
+      get pool() {
+        return (this.cached ??= new this.Pool());
+      },
+    };
+    expect(stub(db, deep).pool.size).toBeUndefined();
+    restore(db);
+    expect([db.cached, db.pool.size]).toEqual([null, 5]);
+  });
+
   test('keeps its setter', () => {
     let volume = 1;
     const player = {

@@ -27,6 +27,11 @@ describe('the report of a failed test', () => {
     expect(failures['a changed argument']).toContain('has been changed since');
   });
 
+  test('names a constructor that has set no fields', () =>
+    expect(notesOf('a stubbed constructor')).toEqual([
+      expect.stringMatching(/new Repo\(\) at .* gave an instance with no fields/),
+    ]));
+
   test('covers the rules of a plain mock', () =>
     expect(failures['a plain mock']).toMatch(/\("a", "more"\) matched no rule[^]*anyArgs/));
 

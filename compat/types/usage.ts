@@ -334,6 +334,8 @@ declare const readText: (path: string, done: (error: Error | null, text: string)
 when(readText).thenCallBack(null, 'text').thenCallBack(new Error('gone'));
 // @ts-expect-error -- a wrong argument
 when(readText).thenCallBack(null, 1);
+// @ts-expect-error -- options are no callback
+when(stub<(done: (text: string) => void, options?: object) => void>()).thenCallBack(5);
 // @ts-expect-error -- it takes no callback
 when(useResult).thenCallBack();
 

@@ -41,7 +41,7 @@ export class Inert implements Fallback {
     if (replacesRealMember) call.markStubbed(true);
     // An error's constructor runs, as an error with no message or stack would hide why the code threw it.
     const makesError = replacesRealMember && newTarget && isErrorClass(newTarget);
-    if (call && !newTarget && spy!.access !== 'set') noteDefault(call);
+    if (call && !makesError && spy!.access !== 'set') noteDefault(call);
     return () => {
       if (call && this.isStrict) throw quietly(() => this.violation(call));
       // A flowing stream reads until it gets `null`, and would never stop.

@@ -32,7 +32,7 @@ type CallbackArgs<Arg> = unknown extends Arg
   : Arg extends AnyFunction
     ? Partial<ArgsOf<Arg>>
     : // eslint-disable-next-line @typescript-eslint/no-unsafe-function-type -- older typings take callbacks so
-      Function extends Arg
+      Arg extends Function
       ? unknown[]
       : never;
 

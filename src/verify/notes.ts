@@ -40,7 +40,7 @@ export function explainFailure(error: unknown, journal: Journal): string[] {
       .filter((call) => !explained.has(call))
       .map(
         (call) =>
-          `${describe(call.label, call.args, call)} returned undefined, as it is stubbed and no rule answered it.`,
+          `${describe(call.label, call.args, call)} ${call.result.value === undefined ? 'returned undefined' : 'gave an instance with no fields'}, as it is stubbed and no rule answered it.`,
       ),
   ].slice(0, MAX_NOTES);
 }

@@ -116,6 +116,10 @@ export class DeepSpy implements Owned, Source {
     return { name: this.nameOf(path), callName: singleLine(pathTo(this.traceName, path)) };
   }
 
+  isOwn(value: object): boolean {
+    return this.survey.ownerOf(value) === 'target';
+  }
+
   nameOf(path: Path): string {
     return singleLine(pathTo(this.name, path));
   }

@@ -32,7 +32,15 @@ import { spyOnPrivate } from '../private/private-spy';
 import { replaceAll } from '../replace';
 import { functionItself, spyOnListedMethod } from '../whole-target';
 import { isHostLink, isHostObject } from '../host';
-import { putItem, putValue, watchGetter, type Undo } from './patches';
+import {
+  forgetEmptyInstance,
+  ownValuesOf,
+  putItem,
+  putValue,
+  watchGetter,
+  type Undo,
+  type Values,
+} from './patches';
 import { pathTo, type Path, type PathSelection } from './paths';
 import type { Findings, Held, Holder } from './survey';
 
@@ -43,6 +51,7 @@ export interface Source {
   readonly isStub: boolean;
   /** The target is the function of a member, whose own calls that member's spy sees. */
   readonly isOfMember: boolean;
+  isOwn(value: object): boolean;
   nameOf(path: Path): string;
   namesOf(path: Path): { name: string; callName: string };
   /** Covers a value that a getter or a Proxy has just made, and returns what the code is to get. */
@@ -203,10 +212,13 @@ export class Patcher {
     for (const member of methods) {
       const path = pathTo(above, member.key);
       const exported = exports.get(member.key as string);
-      if (exported) this.spyOnFunction(exported, path);
+      // A function that another module exports is covered only where it is read from this object.
+      if (exported && this.source.isOwn(exported.fn.original)) this.spyOnFunction(exported, path);
       else this.spyOnMethod(object, member, path, hierarchy);
     }
-    for (const member of getters) this.patchGetter(object, member, pathTo(above, member.key));
+    const before = this.source.isStub && getters.length > 0 ? ownValuesOf(object) : undefined;
+    for (const member of getters)
+      this.patchGetter(object, member, pathTo(above, member.key), before);
     for (const member of listPrivateMembers(object)) {
       const path = pathTo(above, member.key);
       if (member.access !== 'value' || !selection.includes(path)) continue;
@@ -221,10 +233,20 @@ export class Patcher {
     if (above === '' || this.parts.has(object)) this.attachment.wholes.push([object, isCovered]);
   }
 
-  private patchGetter(holder: object, member: Member, path: Path): void {
+  private patchGetter(
+    holder: object,
+    member: Member,
+    path: Path,
+    before: Values | undefined,
+  ): void {
     const { source } = this;
     const { key } = member;
-    const undo = watchGetter(holder, member, (value) => source.give({ value, path, holder, key }));
+    const give = (value: object): unknown => {
+      const forget = before && forgetEmptyInstance(holder, before, value);
+      if (forget) this.undos.push(forget);
+      return source.give({ value, path, holder, key });
+    };
+    const undo = watchGetter(holder, member, give);
     if (undo) return void this.undos.push(undo);
     this.refuse(holder, member, path);
   }

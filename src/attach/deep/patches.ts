@@ -3,7 +3,13 @@ import { storageOf } from '../../core/slots/reactive';
 import { isIntact, put, putBack, type Member, type Slot } from '../../core/slots/slot';
 import { intrinsics } from '../../language/intrinsics';
 import { activity, quietly } from '../../language/quiet';
-import { isObject, type Callable } from '../../language/reflection';
+import {
+  isFunction,
+  isObject,
+  isPlainObject,
+  ownValue,
+  type Callable,
+} from '../../language/reflection';
 import { builtInKindOf } from '../../language/source/kinds';
 
 // What a deep spy changes besides the methods. Each function returns its undoing, or nothing if it is refused.
@@ -29,6 +35,35 @@ export function watchGetter(
   }
   const { set } = own ?? descriptor;
   return patch(holder, member, { get: partialSpyRead, set, configurable: true });
+}
+
+export type Values = Map<PropertyKey, unknown>;
+
+export function ownValuesOf(object: object): Values {
+  return new Map(Reflect.ownKeys(object).map((key) => [key, ownValue(object, key)]));
+}
+
+/**
+ * A getter such as `this.pool ??= new Pool()` gets an instance with no fields from a stubbed constructor.
+ * The next test must not find that one in the field.
+ *
+ * @param before the holder's fields when the stub began
+ */
+export function forgetEmptyInstance(
+  holder: object,
+  before: Values,
+  value: object,
+): Undo | undefined {
+  if (isFunction(value) || isPlainObject(value)) return undefined;
+  const isEmpty = Object.keys(value).length === 0;
+  const keys = isEmpty ? Object.keys(holder) : [];
+  const key = keys.find((each) => ownValue(holder, each) === value && before.get(each) !== value);
+  if (key === undefined) return undefined;
+  return () => {
+    if (ownValue(holder, key) !== value) return;
+    if (before.has(key)) Reflect.set(holder, key, before.get(key));
+    else Reflect.deleteProperty(holder, key);
+  };
 }
 
 export function putValue(holder: object, member: Member, value: unknown): Undo | undefined {

@@ -103,7 +103,7 @@ export function checkSeesEverything(
         !isClass(each.fn.original) &&
         !functions.some((alias) => alias.fn === each.fn && isIgnored(alias)),
     );
-    if (missed) {
+    if (missed && deepSpies.length === 0) {
       throw misuse(
         `Whether ${name} received no other call cannot be known: ${missed.fn.name} is not spied on.`,
         'Spy on the whole module with spy(), or ignore that function with the option except.',

@@ -4,7 +4,8 @@ import { Archive, check } from './deep/archive';
 import * as clients from './deep/client';
 import { Client, client } from './deep/client';
 import * as connections from './deep/connection';
-import { logger } from './deep/logger';
+import { logger, slug } from './deep/logger';
+import { services } from './deep/services';
 import { ran } from './reach/ran';
 
 const deep = { deep: true } as const;
@@ -76,6 +77,12 @@ describe.each([
     stub(target(), deep);
     expect([client.dates.isWeekend(sunday), isWeekend(sunday)]).toEqual([undefined, true]);
   });
+});
+
+test("another module's function is stubbed only where it is read from the target", () => {
+  stub(services, deep);
+  expect([services.slug('A'), slug('A')]).toEqual([undefined, 'a']);
+  expect(services).toHaveReceivedOnly(services.slug);
 });
 
 describe("a class's arrow fields are covered", () => {

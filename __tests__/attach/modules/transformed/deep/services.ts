@@ -1,0 +1,3 @@
+import { slug } from './logger';
+
+export const services = { slug, ping() {} };

@@ -14,6 +14,7 @@ import {
 } from './checks.mjs';
 import { jestConfigChecks, vitestConfigChecks } from './configs.mjs';
 import { manualChecks } from './manual.mjs';
+import { noteChecks } from './notes.mjs';
 import { releaseChecks } from './releases.mjs';
 import { roundTripChecks } from './round-trip.mjs';
 import {
@@ -101,6 +102,7 @@ const isAbsent = (project, name) => () =>
 
 const allOfJest = (project) => ({
   ...jestChecks(project),
+  ...noteChecks.jest(project),
   ...jestFunctionChecks(project),
   ...jestLifetimeChecks(project),
   ...jestSetUpChecks(project),
@@ -113,6 +115,7 @@ const allOfJest = (project) => ({
 });
 const allOfVitest = (project) => ({
   ...vitestChecks(project),
+  ...noteChecks.vitest(project),
   ...vitestFunctionChecks(project),
   ...vitestSetUpChecks(project),
   ...vitestConfigChecks(project),
@@ -237,6 +240,7 @@ const projects = {
               { globals: true },
             ),
           ...vitestSetUpChecks(project),
+          ...noteChecks.vitest(project),
         };
       },
     ]),

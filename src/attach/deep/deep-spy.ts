@@ -17,7 +17,7 @@ import { attach, requireNothingLocked, type Attachment } from '../attachment';
 import { originOf } from '../modules/namespaces';
 import { isLiveMock } from '../objects/member-spies';
 import { spiedProperty } from '../objects/spied-property';
-import { nameOfTarget } from '../parts';
+import { isWholeModule, nameOfTarget } from '../parts';
 import type { SpyOptions } from '../selection';
 import { Patcher, type Source } from './patcher';
 import type { Undo } from './patches';
@@ -165,10 +165,17 @@ export class DeepSpy implements Owned, Source {
   }
 
   /** A handle or a Proxy of ours that takes the place of the value. */
-  fieldProxyFor({ value, path }: Held, coversMembers: boolean): { given: object; gate?: Gate } {
+  fieldProxyFor(
+    { value, path, holder }: Held,
+    coversMembers: boolean,
+  ): { given: object; gate?: Gate } {
     const give = (key: string, made: object): unknown =>
       this.give({ value: made, path: pathTo(path, key), holder: value, key }, true);
-    if (!isFunction(value)) return { given: fieldProxyOfObject(value, path, give) };
+    if (!isFunction(value)) {
+      const proxy = fieldProxyOfObject(value, path, give, !!holder && isWholeModule(holder));
+      this.fieldProxyPaths.set(proxy, path);
+      return { given: proxy };
+    }
     const { object: target } = this;
     const key = path.replace(/.*\./, '');
     const place: Place = {

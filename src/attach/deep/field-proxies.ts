@@ -52,9 +52,15 @@ function read(real: object, key: PropertyKey, path: Path, give: Give): unknown {
   });
 }
 
-export function fieldProxyOfObject(real: object, path: Path, give: Give): object {
+/** @param isExport the Proxy goes into a module's variable, where a namespace proxy would be taken out again */
+export function fieldProxyOfObject(
+  real: object,
+  path: Path,
+  give: Give,
+  isExport: boolean,
+): object {
   const proxy = proxyOfObject(real, (key) => read(real, key, path, give));
-  noteNamespaceProxy(proxy, behindNamespaceProxy(real));
+  if (!isExport) noteNamespaceProxy(proxy, behindNamespaceProxy(real));
   return proxy;
 }
 

@@ -29,7 +29,7 @@ import { spyOnExport } from '../one-member';
 import { exportedKeysOf, isWholeModule } from '../parts';
 import { listPrivateMembers } from '../private/private-members';
 import { spyOnPrivate } from '../private/private-spy';
-import { replaceAll } from '../replace';
+import { replaceAll } from '../values/replace-value';
 import { functionItself, spyOnListedMethod } from '../whole-target';
 import { isHostLink, isHostObject } from '../host';
 import {

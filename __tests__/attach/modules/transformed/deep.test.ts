@@ -33,6 +33,12 @@ describe('a deep stub of a module', () => {
     expect(ran).toHaveLength(8);
   });
 
+  test('covers an exported Proxy for the code of its own module too', () => {
+    stub(clients, { ...deep, except: ['fetchUser'] });
+    clients.fetchUser();
+    expect([ran, calls(clients.remote).length]).toEqual([[], 1]);
+  });
+
   test('takes paths in except', () => {
     stub(clients, { ...deep, except: ['connect', 'api.v1', 'models.User.findAll'] });
     useAll();

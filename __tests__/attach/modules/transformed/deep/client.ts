@@ -40,4 +40,4 @@ export const remote = new Proxy({} as Record<string, () => unknown>, {
     typeof key === 'string' && /^[a-z]+[A-Z]/.test(key) ? () => note(key) : undefined,
 });
 export const connect = () => note('connect');
-export const createUser = () => new User();
+export const fetchUser = () => remote.getUser();

@@ -342,6 +342,8 @@ describe('a deep stub leaves real', () => {
       bytes: Buffer.from('a'),
       later: Promise.resolve(),
     };
+    // Newer versions of Node load some globals at the first look, which adds others.
+    rememberShape(globalThis);
     const isSame = rememberShape(...Object.values(held), Array.prototype, Map.prototype);
     stub({ ...held, list: [], map: new Map(), run() {} }, deep);
     expect(isSame()).toBe(true);

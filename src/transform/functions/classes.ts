@@ -1,4 +1,5 @@
 import type { AnyNode, BlockStatement, Class, FunctionDeclaration, MethodDefinition } from 'acorn';
+import { memoize } from '../../language/collections';
 import { markAdded, markHidden } from '../../language/source/marks';
 import { childrenOf, isFunctionNode, isMember, valueOf } from '../../language/source/syntax';
 import { NO_COVERAGE } from './edits';
@@ -26,7 +27,7 @@ export function interceptLoweredClasses(rewrite: Rewrite): void {
  */
 function isLoweredClass(rewrite: Rewrite, fn: AnyNode): fn is FunctionDeclaration {
   const block = parentNode(fn);
-  const last = block.type === 'BlockStatement' ? block.body.findLast(isNoDeclaration) : undefined;
+  const last = block.type === 'BlockStatement' ? lastStatementOf(block) : undefined;
   if (last?.type !== 'ReturnStatement' || !last.argument || !isCallee(parentNode(block)))
     return false;
   const [binding] = rewrite.parsed.declaredBy(fn);
@@ -50,9 +51,10 @@ function usesThis(fn: AnyNode): boolean {
   );
 }
 
-function isNoDeclaration({ type }: AnyNode): boolean {
-  return !type.endsWith('Declaration');
-}
+/** Declarations do not count, as a compiler may put its helpers after the `return`. */
+const lastStatementOf = memoize(({ body }: BlockStatement) =>
+  body.findLast(({ type }) => !type.endsWith('Declaration')),
+);
 
 /**
  * An ES5 class gets a guard and no interceptor, as a Proxy would have no name in a stack trace. Its

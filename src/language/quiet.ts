@@ -9,6 +9,11 @@ import { shared } from './shared';
  */
 export const activity = shared('activity', () => ({ quiet: false, isUsers: false }));
 
+/** Whether the code that runs now is ours, and not the user's that ours has called. */
+export function isOurOwnUse(): boolean {
+  return activity.quiet && !activity.isUsers;
+}
+
 /** Runs our own code: no spy records its calls, and no stub answers them. */
 export function quietly<T>(work: () => T): T {
   const { quiet, isUsers } = activity;

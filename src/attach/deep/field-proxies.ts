@@ -3,7 +3,7 @@ import type { Member } from '../../core/slots/slot';
 import { DirectGate } from '../../core/spies/gate';
 import type { Place } from '../../core/spies/spy';
 import { intrinsics } from '../../language/intrinsics';
-import { activity, quietly } from '../../language/quiet';
+import { isOurOwnUse, quietly } from '../../language/quiet';
 import { attempt, isFunction, isObject, type Callable } from '../../language/reflection';
 import { isCollection } from '../../language/source/kinds';
 import { behindNamespaceProxy, innermost, noteNamespaceProxy } from '../../language/stand-ins';
@@ -37,10 +37,6 @@ export function hidesMembers(value: object): boolean {
 
 /** Chooses what the code gets for a member that it has read, or under `prototype` for a new instance. */
 export type Give = (key: string, value: object) => unknown;
-
-function isOurOwnUse(): boolean {
-  return activity.quiet && !activity.isUsers;
-}
 
 function read(real: object, key: PropertyKey, path: Path, give: Give): unknown {
   const value: unknown = get(real, key);

@@ -2,7 +2,7 @@ import { rememberLeftover } from '../../core/slots/leftovers';
 import { storageOf } from '../../core/slots/reactive';
 import { isIntact, put, putBack, type Member, type Slot } from '../../core/slots/slot';
 import { intrinsics } from '../../language/intrinsics';
-import { activity, quietly } from '../../language/quiet';
+import { isOurOwnUse, quietly } from '../../language/quiet';
 import {
   isFunction,
   isObject,
@@ -30,8 +30,7 @@ export function watchGetter(
     const value: unknown = own
       ? apply(own.get as Callable, this, [])
       : get(getPrototypeOf(holder)!, key, this);
-    const isOurRead = activity.quiet && !activity.isUsers;
-    return isObject(value) && !isOurRead ? quietly(() => give(value)) : value;
+    return isObject(value) && !isOurOwnUse() ? quietly(() => give(value)) : value;
   }
   const { set } = own ?? descriptor;
   return patch(holder, member, { get: partialSpyRead, set, configurable: true });

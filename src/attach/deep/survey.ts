@@ -1,4 +1,4 @@
-import { isObservedByMobx, isProxy, storageOf } from '../../core/slots/reactive';
+import { isObservedByMobx, isProxy, isVueRef, storageOf } from '../../core/slots/reactive';
 import type { Member } from '../../core/slots/slot';
 import { PROMISIFY } from '../../core/spies/function-traits';
 import { intrinsics } from '../../language/intrinsics';
@@ -153,7 +153,7 @@ export class Survey {
     if (isProxy(innermost(value))) this.count++;
     if (isCollection(value)) this.visitItems(value, path);
     // Vue keeps the value of a ref among its own machinery.
-    if (ownValue(value, '__v_isRef') === true)
+    if (isVueRef(value))
       return void this.addBelow(value, path, 'value', ownValue(value, '_rawValue'));
     const hasOwnMembers = isFunction(value)
       ? !isHostObject(value)

@@ -4,6 +4,7 @@ import {
   isComputedOfMobx,
   isMobxObject,
   isObservedByMobx,
+  isVueRef,
   storageOf,
 } from '../../core/slots/reactive';
 import { DirectGate, type Gate } from '../../core/spies/gate';
@@ -11,7 +12,7 @@ import { gateOf } from '../../core/spies/handles';
 import { rememberAsFormer } from '../../core/targets';
 import { intrinsics } from '../../language/intrinsics';
 import { asUsersCode, withStubs } from '../../language/quiet';
-import { isFunction, isObject, ownValue, type Callable } from '../../language/reflection';
+import { isFunction, isObject, type Callable } from '../../language/reflection';
 import { findMember, peek } from '../objects/members';
 
 // Vue and MobX keep state behind the property, and tell their watchers of an assignment alone.
@@ -26,17 +27,13 @@ export function isReactiveState(target: object, key: PropertyKey): boolean {
     const isMissing = storage !== target && !(key in storage);
     return isMissing || (isObservedByMobx(target, key) && !isComputedOfMobx(target, key));
   }
-  if (isRef(target)) return key === 'value' && !isReadOnly(target);
+  if (isVueRef(target)) return key === 'value' && !isReadOnly(target);
   if (storage === target || isReadOnly(target)) return false;
   const descriptor = findMember(storage, key)?.descriptor;
   const value: unknown = descriptor?.value;
   // A setter may merge an object into the old one, as Pinia's `$state` does, and that cannot be undone.
   if (descriptor && !descriptor.writable) return !!descriptor.set && !isObject(peek(target, key));
-  return !isFunction(value) && !(isRef(value) && isReadOnly(value));
-}
-
-function isRef(value: unknown): value is object {
-  return isObject(value) && ownValue(value, '__v_isRef') === true;
+  return !isFunction(value) && !(isVueRef(value) && isReadOnly(value));
 }
 
 function isReadOnly(object: object): boolean {

@@ -51,10 +51,18 @@ export function isComputedOfMobx(object: object, key: PropertyKey): boolean {
 export function isBypassed(holder: object, descriptor: PropertyDescriptor): boolean {
   if (storageOf(holder) === holder) return false;
   const value: unknown = descriptor.value;
-  return isMobxObject(holder) || (isObject(value) && ownValue(value, '__v_isRef') === true);
+  return isMobxObject(holder) || isVueRef(value);
 }
 
 /** Whether the object is a Proxy. Undefined in a browser, which has no way to tell. */
 export function isProxy(object: object): boolean | undefined {
   return getRunner().coreModule('util')?.types.isProxy(object);
+}
+
+interface VueRef {
+  readonly __v_isRef: true;
+}
+
+export function isVueRef(value: unknown): value is VueRef {
+  return isObject(value) && ownValue(value, '__v_isRef') === true;
 }

@@ -4,7 +4,7 @@ import { copiesOf, type Module } from '../attach/modules/loaded/registry';
 import { allSpies } from '../attach/subjects';
 import type { RuleBook } from '../core/answers/rules';
 import { anyArgs } from '../core/calls/any-args';
-import type { CallRecord } from '../core/calls/call';
+import type { CallRecord, CallSite } from '../core/calls/call';
 import { locate } from '../core/calls/call-site';
 import { argumentsMatch } from '../core/calls/match-arguments';
 import type { Journal, UnmatchedCall } from '../core/journal';
@@ -40,7 +40,7 @@ export function explainFailure(error: unknown, journal: Journal): string[] {
       .filter((call) => !explained.has(call))
       .map(
         (call) =>
-          `${describe(call.label, call.args, call)} ${call.result.value === undefined ? 'returned undefined' : 'gave an instance with no fields'}, as it is stubbed and no rule answered it.`,
+          `${describe(call.label, call.args, call.site)} ${call.result.value === undefined ? 'returned undefined' : 'gave an instance with no fields'}, as it is stubbed and no rule answered it.`,
       ),
   ].slice(0, MAX_NOTES);
 }
@@ -52,8 +52,8 @@ function isAboutUndefined(message: string): boolean {
   );
 }
 
-function describe(name: string, args: readonly unknown[], call: CallRecord | undefined): string {
-  const place = locate(call?.site);
+function describe(name: string, args: readonly unknown[], site: CallSite | undefined): string {
+  const place = locate(site);
   return `${name}(${clip(printArguments(args), MAX_ARGUMENTS)})${place ? ` at ${place}` : ''}`;
 }
 
@@ -79,8 +79,8 @@ function missedRules({
     else if (call && !call.stubbed && !defaults.includes(call))
       outcome = 'ran the real code, as no rule matched';
     const lines = [
-      `${describe(call?.label ?? book.memberName, args, call)} ${outcome}.`,
-      `  The unused rule ${describeRule(rule.args!, locate(rule.site))} is the nearest.`,
+      `${describe(call?.label ?? book.memberName, args, call?.site)} ${outcome}.`,
+      `  The unused rule ${describe('calledWith', rule.args!, rule.site)} is the nearest.`,
     ];
     const hint =
       trailingArgumentsHint(context, rule.args!, args) || hiddenDifference(rule.args!, args);
@@ -106,10 +106,6 @@ function hiddenDifference(
     clip(printValue(value), MAX_ARGUMENTS),
   );
   return `They differ in argument ${Number(index) + 1}${keys.length > 0 ? `, at ${keys.join('.')}` : ''}: the rule has ${wanted}, and the call ${given}.`;
-}
-
-function describeRule(args: readonly unknown[], place: string | undefined): string {
-  return `calledWith(${clip(printArguments(args), MAX_ARGUMENTS)})${place ? ` at ${place}` : ''}`;
 }
 
 /** One for each member, the latest first. Where the error came from a file that made some, only those. */

@@ -32,9 +32,13 @@ export function adviseDeep(target: object, wanted?: unknown): string | undefined
   const isStubbed = realTargetsOf(target).some(
     ({ gates, parts }) => parts.length > 0 || gates.some(({ fallback }) => fallback),
   );
-  const isFlat = deepSpiesOn(target).length === 0 && !doubleOf(target) && !classOfPrototype(target);
+  const isFlat =
+    deepSpiesOn(target).length === 0 &&
+    !doubleOf(target) &&
+    !classOfPrototype(target) &&
+    !spiesBelow(target);
   const path = (isStubbed || !!wanted) && isFlat && attempt(() => realMethodBelow(target, wanted));
-  if (!path || spiesBelow(target)) return undefined;
+  if (!path) return undefined;
   const name = nameOfTarget(target);
   return `${name} is ${isStubbed ? 'stubbed' : 'spied on'} without the option deep, so what it holds stays real, such as ${pathTo(name, path)}. To cover that too, pass { deep: true }.`;
 }

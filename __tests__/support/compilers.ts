@@ -6,11 +6,11 @@ import { minify_sync as minify } from 'terser';
 import ts from 'typescript';
 import { hasAllFunctions, isVitest } from './runner';
 
-const babel = (source, targets) =>
+const babel = (source, targets, options = {}) =>
   transformSync(source, {
     configFile: false,
     sourceType: 'script',
-    presets: [['@babel/preset-env', { targets }]],
+    presets: [['@babel/preset-env', { targets, ...options }]],
   }).code;
 
 const typescript = (source, target) =>
@@ -32,6 +32,14 @@ export const compilers = {
   'lowered to ES2016 by Babel': (source) => babel(source, 'chrome 52'),
   'lowered to ES5 by Babel': (source) => babel(source, 'ie 11'),
   'lowered to ES5 and minified': (source) => minify(babel(source, 'ie 11')).code,
+};
+
+/** Each compiler lowers a class to ES5 in a way of its own. */
+export const es5Compilers = {
+  TypeScript: (source) =>
+    ts.transpileModule(source, { compilerOptions: { target: ts.ScriptTarget.ES5 } }).outputText,
+  Babel: (source) => babel(source, 'ie 11'),
+  'Babel in loose mode': (source) => babel(source, 'ie 11', { loose: true }),
 };
 
 function withFunctions(code) {

@@ -1,8 +1,7 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { transformSync } from '@babel/core';
 import { stub, when } from 'partial-spy';
-import ts from 'typescript';
+import { es5Compilers } from '../support/compilers';
 
 const load =
   typeof vi === 'undefined' ? require : createRequire(join(process.cwd(), 'package.json'));
@@ -21,27 +20,13 @@ const SOURCE = `
   module.exports = { ran, Base, Child, build: () => new (kinds.get('base'))() };
 `;
 
-const babel = (options) => () =>
-  transformSync(SOURCE, {
-    configFile: false,
-    sourceType: 'script',
-    presets: [['@babel/preset-env', { targets: 'ie 11', ...options }]],
-  }).code;
-
-const compilers = {
-  TypeScript: () =>
-    ts.transpileModule(SOURCE, { compilerOptions: { target: ts.ScriptTarget.ES5 } }).outputText,
-  Babel: babel({}),
-  'Babel in loose mode': babel({ loose: true }),
-};
-
-describe.each(Object.keys(compilers))('a class that %s compiles to ES5', (name) => {
+describe.each(Object.keys(es5Compilers))('a class that %s compiles to ES5', (name) => {
   let shapes;
   beforeEach(() => {
     const transformer = createTransformer({
       transformer: join(process.cwd(), '__tests__/transform/echo-transformer.cjs'),
       functions: true,
-      options: { code: compilers[name]() },
+      options: { code: es5Compilers[name](SOURCE) },
     });
     const module = { exports: {} };
     new Function('module', transformer.process(SOURCE, '/app/shapes.js', {}).code)(module);

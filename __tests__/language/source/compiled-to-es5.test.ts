@@ -1,6 +1,5 @@
-import { transformSync } from '@babel/core';
 import { calls, spy, superOf } from 'partial-spy';
-import ts from 'typescript';
+import { es5Compilers } from '../../support/compilers';
 
 const SOURCE = `
   class Base {
@@ -20,27 +19,13 @@ const SOURCE = `
   }
 `;
 
-const babel = (options) =>
-  transformSync(SOURCE, {
-    configFile: false,
-    sourceType: 'script',
-    presets: [['@babel/preset-env', { targets: 'ie 11', ...options }]],
-  }).code;
-
-const compilers = {
-  TypeScript: () =>
-    ts.transpileModule(SOURCE, { compilerOptions: { target: ts.ScriptTarget.ES5 } }).outputText,
-  Babel: () => babel({}),
-  'Babel in loose mode': () => babel({ loose: true }),
-};
-
 function compile(name) {
-  const code = compilers[name]();
+  const code = es5Compilers[name](SOURCE);
   expect(code).not.toMatch(/class \w+ (extends|\{)/);
   return new Function(`${code}; return { Base, Child, List };`)();
 }
 
-describe.each(Object.keys(compilers))('classes compiled by %s', (name) => {
+describe.each(Object.keys(es5Compilers))('classes compiled by %s', (name) => {
   test('show super calls of an instance', () => {
     const { Base, Child } = compile(name);
     const child = spy(new Child());
